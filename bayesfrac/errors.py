@@ -1,0 +1,54 @@
+"""What the package raises and what it warns of."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """The input is refused. The message names the file, row or key, and the cause."""
+
+
+class UnidentifiedError(InputError):
+    """The input is well formed, but holds too little to fix a parameter of one law."""
+
+
+class FitError(RuntimeError):
+    """No trustworthy posterior was found."""
+
+
+class Caution(UserWarning):
+    """Something that a reviewer must know about a result. Its `code` is stable."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return f"[{self.code}] {self.message}"
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put a file, row or key in front of any refusal raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}" if place else str(error)) from None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """Refuse a name, and suggest the nearest known one."""
+    by_lower_case = {each.lower(): each for each in known}
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
+    if nearest:
+        return InputError(f"unknown {kind} '{name}'; did you mean '{by_lower_case[nearest[0]]}'?")
+    choices = ", ".join(by_lower_case.values()) or "none"
+    return InputError(f"unknown {kind} '{name}'; known here: {choices}")
+
+
+def listed(names: Iterable[str]) -> str:
+    """Join names as a sentence would."""
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

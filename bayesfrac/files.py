@@ -1,0 +1,56 @@
+"""Reading text, and writing files whole or not at all."""
+
+import codecs
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from bayesfrac.errors import InputError
+
+Writer = Callable[[Path], object]
+
+
+def read_text(path: Path) -> str:
+    """Decode a file as UTF-8, or as the UTF-16 that its byte-order mark announces."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+    is_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    not_text = InputError("this is not UTF-8 or UTF-16 text; save it as UTF-8 (CSV for a table)")
+    try:
+        text = raw.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise not_text from None
+    if "\0" in text:
+        raise not_text
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_destination(path: Path, *, is_folder: bool) -> None:
+    """Refuse a place that cannot be written, before any long work is done for it."""
+    try:
+        if path.exists() and path.is_dir() != is_folder:
+            raise InputError(f"{path}: exists, and is {'not ' if is_folder else ''}a folder")
+        nearest = next(each for each in (path / "any").absolute().parents if each.exists())
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from None
+    folder = nearest.parent if nearest == path.absolute() and not is_folder else nearest
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"{path}: cannot write, because {folder} is not a writable folder")
+
+
+def write_whole(folder: Path, writers: Mapping[str, Writer]) -> None:
+    """Write every file aside first, and move them into `folder` only once all are complete."""
+    for name in writers:
+        check_destination(folder / name, is_folder=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".bayesfrac-") as staging:
+            for name, write in writers.items():
+                write(Path(staging, name))
+            for name in writers:
+                Path(staging, name).replace(folder / name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write: {error.strerror or error}") from None

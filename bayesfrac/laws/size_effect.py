@@ -1,0 +1,32 @@
+"""The four-parameter size effect of Migliore and Zanotto."""
+
+from bayesfrac.laws.law import Field, Hazard, Parameter, Values, at_peak
+from bayesfrac.laws.maths import Maths, Tensor
+from bayesfrac.laws.weibull import Weibull
+
+
+class SizeEffect(Weibull):
+    """H = (σ/σ0)^m · (V_eff(m)/V0)^p.
+
+    σ0 and V0 enter only as σ0^m V0^p, so V0 is the study's reference size and is never fitted.
+    Unless p = 1, the hazards of a body's pieces do not add up to that of the whole.
+    """
+
+    name = "size-effect"
+    parameters = (
+        *Weibull.parameters,
+        # A prior flat in ln p would pile up at p = 0, where size does no harm.
+        Parameter("size_exponent", "size exponent p", "", (0.0, 20.0), flat=True),
+    )
+
+    def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
+        m, p = values["m"], values["size_exponent"]
+        weibull = super().hazard(xp, values, field)
+        log_peak = m * (at_peak(field.log_stress) - xp.log(values["sigma_0"]))
+        return Hazard(
+            log_peak + p * (weibull.log - log_peak),
+            (1 - p) * m * at_peak(field.rate) + p * weibull.slope,
+        )
+
+    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
+        return super().rescaled(xp, values, values["size_exponent"] * log_ratio)

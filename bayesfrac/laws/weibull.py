@@ -1,0 +1,35 @@
+"""Weibull's law with size scaling."""
+
+from collections.abc import Collection
+from typing import ClassVar
+
+from bayesfrac.laws.law import Field, Hazard, Law, Parameter, Values, weakest_link
+from bayesfrac.laws.maths import Maths, Tensor
+
+
+class Weibull(Law):
+    """H = (σ/σ0)^m · V_eff(m)/V0."""
+
+    name = "weibull"
+    parameters: ClassVar[tuple[Parameter, ...]] = (
+        Parameter("m", "Weibull modulus", "", (1e-3, 1e5)),
+        Parameter("sigma_0", "characteristic strength of the reference size", "MPa", (1e-6, 1e10)),
+    )
+    level = "sigma_0"
+    scatter = ("m",)
+    stress_scale = "sigma_0"
+
+    def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
+        m = values["m"]
+        return weakest_link(xp, field, m * (field.log_stress - xp.log(values["sigma_0"])), m)
+
+    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
+        return values["sigma_0"] * xp.exp(-log_ratio / values["m"])
+
+    def uncentred(
+        self, xp: Maths, coordinates: Values, centred: Collection[str], log_stress: Tensor
+    ) -> tuple[dict[str, Tensor], Tensor]:
+        if "sigma_0" not in centred:
+            return dict(coordinates), 0.0
+        log_sigma_0 = log_stress - coordinates["sigma_0"] * xp.exp(-coordinates["m"])
+        return {**coordinates, "sigma_0": log_sigma_0}, -coordinates["m"]

@@ -1,0 +1,1 @@
+"""Tables in, validated specimens in mm, MPa and h out."""

@@ -1,0 +1,113 @@
+"""Which column of a table holds what, and in which unit."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from bayesfrac.errors import InputError, located, unknown
+
+MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "time": "h"}
+
+# Passing over one of these would turn run-outs into failures.
+_LIKE_STATUS = re.compile(r"status|censor|runout|event|^fail(ed|ure)?$|surviv|suspen|^broken?$")
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    header: str
+    name: str
+    unit: str | None
+
+
+def plain(text: str) -> str:
+    """Text without case, spaces or punctuation, for matching names."""
+    return re.sub(r"[\W_]", "", text).casefold()
+
+
+def _split(index: int, header: str) -> Column:
+    match = re.fullmatch(r"(.*?)\s*(?:\[(.+)\]|\((.+)\))", header)
+    if match is None:
+        return Column(index, header, header, None)
+    return Column(index, header, match[1], (match[2] or match[3]).strip())
+
+
+def _named(name: str, columns: list[Column]) -> list[Column]:
+    exact = [column for column in columns if column.header == name]
+    return exact or [column for column in columns if plain(column.name) == plain(name)]
+
+
+def _required(name: str, columns: list[Column]) -> list[Column]:
+    if found := _named(name, columns):
+        return found
+    raise unknown("column", name, [column.name for column in columns])
+
+
+def assign_columns(
+    header: list[str],
+    dimensions: Collection[str],
+    renamed: Mapping[str, str],
+    ignored: Collection[str],
+) -> tuple[dict[str, Column], list[Column]]:
+    """The column for each role that the table fills, and the columns that nothing claims."""
+    roles = [*MEASURED_UNITS, "status", *dimensions]
+    free = [_split(index, text) for index, text in enumerate(header)]
+    with located("ignore"):
+        skipped = [column for name in ignored for column in _required(name, free)]
+    free = [column for column in free if column not in skipped]
+
+    assigned: dict[str, Column] = {}
+    for role in [*renamed, *(role for role in roles if role not in renamed)]:
+        if role in renamed:
+            with located("columns"):
+                if role not in roles:
+                    raise unknown("key", role, roles)
+                found = _required(renamed[role], free)
+        elif role == "force" and assigned.keys() & {"strength", "stress"}:
+            continue  # a stress beside a force has been worked out from it
+        else:
+            found = _named(role, free)
+        if len(found) > 1:
+            raise InputError(f"{len(found)} columns could hold the {role}; rename all but one")
+        if found:
+            assigned[role] = found[0]
+            free.remove(found[0])
+
+    _check_kind_of_test(assigned, header, renamed)
+    for column in free:
+        if "status" not in assigned and _LIKE_STATUS.search(plain(column.name)):
+            raise InputError(
+                f"column '{column.header}' may mark run-outs. If so, fill it with failed and "
+                f'runout and set columns = {{ status = "{column.name}" }}; if not, set '
+                f'ignore = ["{column.name}"]'
+            )
+    return assigned, free
+
+
+def _check_kind_of_test(
+    assigned: Mapping[str, Column], header: list[str], renamed: Mapping[str, str]
+) -> None:
+    loads = [role for role in ("strength", "stress", "force") if role in assigned]
+    if not loads:
+        raise InputError(
+            f"found no strength, stress or force column in the first row ({', '.join(header)}); "
+            'name it with columns = { strength = "..." }, or { stress = "..." } for lifetimes'
+        )
+    if len(loads) > 1:
+        raise InputError(f"has both {loads[0]} and {loads[1]} columns; list one under ignore")
+    if loads == ["stress"] and "time" not in assigned:
+        raise InputError(
+            'has a stress column but no time column. For lifetimes set columns = { time = "..." }; '
+            f'for strengths set columns = {{ strength = "{assigned["stress"].name}" }}'
+        )
+    if loads == ["strength"] and "time" in assigned:
+        raise InputError(
+            "has both strength and time columns. For lifetimes set columns = "
+            f'{{ stress = "{assigned["strength"].name}" }}; for strengths set '
+            f'ignore = ["{assigned["time"].name}"]'
+        )
+    if loads == ["force"] and "time" in assigned.keys() - renamed and "status" not in assigned:
+        raise InputError(
+            "has force and time columns, which fit both kinds of test. For lifetimes add a "
+            f'status column; for strengths set ignore = ["{assigned["time"].name}"]'
+        )

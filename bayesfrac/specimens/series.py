@@ -1,0 +1,142 @@
+"""A table as one series of validated specimens."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bayesfrac.errors import InputError, located
+from bayesfrac.specimens import cells
+from bayesfrac.specimens.cells import FAILED, LOADING, RUNOUT
+from bayesfrac.specimens.columns import MEASURED_UNITS, Column, assign_columns
+from bayesfrac.specimens.table import Table
+from bayesfrac.units import conversion_factor, tidy
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user has said about a table, where its header does not say enough."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
+    unit: str | None = None
+    decimal: str | None = None
+
+
+class Specimen(NamedTuple):
+    """One row. `load` is a peak stress in MPa or a force in N; `time` is 0 unless it was held."""
+
+    row: int
+    load: float
+    time: float
+    status: str
+    dimensions: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Series:
+    specimens: list[Specimen]
+    load_is_force: bool
+    account: str
+    unused_columns: list[str]
+
+
+def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout) -> Series:
+    """Read every row, or refuse the table and name the first row that cannot be read."""
+    columns, unused = assign_columns(table.header, dimension_units, layout.columns, layout.ignore)
+    if not table.rows:
+        raise InputError("has a header but no specimens")
+    for number, row in table.rows.items():
+        with located(f"row {number}"):
+            _check_row(row, len(table.header))
+
+    load = next(role for role in ("strength", "stress", "force") if role in columns)
+    factors = {
+        role: _factor(columns[role], unit, layout.unit if role == load else None)
+        for role, unit in {**MEASURED_UNITS, **dimension_units}.items()
+        if role in columns
+    }
+    texts = {
+        number: {role: row[column.index] for role, column in columns.items()}
+        for number, row in table.rows.items()
+    }
+    decimal = layout.decimal or cells.decimal_mark(
+        (row[role] for row in texts.values() for role in factors), table.delimiter
+    )
+    specimens = []
+    for number, text in texts.items():
+        with located(f"row {number}"):
+            specimens.append(_read_specimen(number, text, load, factors, decimal))
+
+    return Series(
+        specimens,
+        load_is_force=load == "force",
+        account=_account(specimens, columns, layout, table.empty_rows),
+        unused_columns=[
+            column.header or f"column {column.index + 1}"
+            for column in unused
+            if any(any(row[column.index : column.index + 1]) for row in table.rows.values())
+        ],
+    )
+
+
+def _check_row(row: list[str], width: int) -> None:
+    if len(row) < width or any(row[width:]):
+        raise InputError(f"has {len(row)} cells, but the header has {width}")
+    for cell in row:
+        if cells.names_a_statistic(cell):
+            raise InputError(f"'{cell}' marks a statistic, not a specimen; remove the row")
+
+
+def _factor(column: Column, target: str, stated_unit: str | None) -> float:
+    with located(f"column '{column.header}'"):
+        units = [unit for unit in (column.unit, stated_unit) if unit]
+        if not units:
+            raise InputError(f"has no unit; write the header like '{column.name} [{target}]'")
+        factors = {tidy(conversion_factor(unit, target)) for unit in units}
+        if len(factors) > 1:
+            raise InputError(f"its unit contradicts unit = '{stated_unit}'")
+        return conversion_factor(units[0], target)
+
+
+def _read_specimen(
+    row: int, text: Mapping[str, str], load: str, factors: Mapping[str, float], decimal: str
+) -> Specimen:
+    def measured(role: str) -> float:
+        with located(role):
+            value = tidy(cells.read_number(text[role], decimal) * factors[role])
+            if not 0 < value < float("inf"):
+                hint = " (a break on loading has the status 'loading')" if role == "time" else ""
+                raise InputError(f"must be greater than zero, not {text[role]}{hint}")
+            return value
+
+    status = cells.read_status(text.get("status", FAILED))
+    if status == LOADING:
+        if "time" not in text:
+            raise InputError("the status 'loading' belongs in a table of lifetimes")
+        with located("time"):
+            if text["time"] and cells.read_number(text["time"], decimal) != 0:
+                raise InputError("must be empty or 0 for a break on loading")
+    time = measured("time") if "time" in text and status != LOADING else 0.0
+    dimensions = {
+        role: measured(role) for role in factors if role not in MEASURED_UNITS and text[role]
+    }
+    return Specimen(row, measured(load), time, status, dimensions)
+
+
+def _account(
+    specimens: list[Specimen], columns: Mapping[str, Column], layout: Layout, empty_rows: int
+) -> str:
+    counts = Counter(specimen.status for specimen in specimens)
+    words = {FAILED: "failed", RUNOUT: "ran out", LOADING: "broke on loading"}
+    outcomes = ", ".join(f"{counts[key]} {word}" for key, word in words.items() if counts[key])
+    kind = "lifetime" if "time" in columns else "strength"
+    terms = [
+        f"{len(specimens)} {kind} tests ({outcomes})",
+        ", ".join(f"{role} from '{column.header}'" for role, column in columns.items()),
+    ]
+    if layout.unit:
+        terms.append(f"load in {layout.unit}")
+    if empty_rows:
+        terms.append(f"{empty_rows} empty rows")
+    return "; ".join(terms)

@@ -1,0 +1,90 @@
+"""Text with units in, numbers in mm, MPa and h out."""
+
+import math
+import re
+from functools import cache
+from typing import Any
+
+from bayesfrac.errors import InputError
+
+HOURS_PER_YEAR = 8760.0
+NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+
+_KINDS = {
+    "MPa": "stress",
+    "h": "time",
+    "N": "force",
+    "mm": "length",
+    "mm^2": "area",
+    "mm^3": "volume",
+}
+_FACTOR = r"[^\W\d_]+(?:(?:\^|\*\*)\(?-?[0-9]+(?:\.[0-9]+)?\)?|[0-9])?"
+_UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/·]\s*|\s+){_FACTOR})*")
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to load, and not every command needs it
+
+    registry: Any = pint.UnitRegistry(on_redefinition="ignore")
+    # Pint's own year is Julian; the lifetime literature counts 365 days.
+    registry.define(f"year = {HOURS_PER_YEAR} * hour = a = yr")
+    return registry
+
+
+@cache
+def conversion_factor(unit: str, target: str) -> float:
+    """How many of `target` make one `unit`."""
+    spelled = unit.strip().replace("²", "^2").replace("³", "^3")
+    spelled = re.sub(r"√\s*(\w+)|sqrt\((\w+)\)", lambda root: f" {root[1] or root[2]}^0.5", spelled)
+    unreadable = InputError(f"'{unit}' is not a known unit; write it like {target} (case matters)")
+    if not _UNIT.fullmatch(spelled):
+        raise unreadable
+    try:
+        given = _registry().Quantity(1.0, re.sub(r"(?<=[^\W\d_])([0-9])", r"^\1", spelled))
+    except Exception:  # Pint's parser raises many unrelated types
+        raise unreadable from None
+    if not given.is_compatible_with(target):
+        raise InputError(f"'{unit}' is not a unit of {_KINDS.get(target, 'the kind')} ({target})")
+    return float(given.to(target).magnitude)
+
+
+def tidy(value: float) -> float:
+    """Round off conversion noise, so that the same data in another unit give the same draws."""
+    return float(f"{value:.12g}")
+
+
+def quantity(value: object, unit: str, *, positive: bool = True) -> float:
+    """Read text such as "4.4 mm", or a Pint quantity, in `unit`. An empty `unit` takes a number."""
+    text = str(value).strip()
+    match = re.fullmatch(rf"({NUMBER})\s*(.*)", text, re.DOTALL)
+    if match is None or re.match(r"[,.0-9]", match[2]):
+        example = f'"1.5 {unit}"' if unit else "1.5"
+        raise InputError(f"cannot read '{text}'; write it like {example}")
+    number, given = float(match[1]), match[2]
+    if unit and not given:
+        raise InputError(f'{text} has no unit; write it like "{text} {unit}"')
+    if given and not unit:
+        raise InputError(f"'{text}' must be a plain number")
+    if unit:
+        number = tidy(number * conversion_factor(given, unit))
+    if not math.isfinite(number):
+        raise InputError(f"'{text}' is too large")
+    if positive and number <= 0:
+        raise InputError(f"'{text}' must be greater than zero")
+    return number
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """A number as people write it: 14750 rather than 1.475e+04, and 1e-6 rather than 1e-06."""
+    text = f"{value:.{digits}g}"
+    if 1 <= abs(float(text)) < 1e6:
+        return f"{float(text):g}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)
+
+
+def duration(hours: float, digits: int = 4) -> str:
+    """A time in hours, or in years once it reaches one."""
+    if hours < HOURS_PER_YEAR:
+        return f"{figure(hours, digits)} h"
+    return f"{figure(hours / HOURS_PER_YEAR, digits)} yr"
