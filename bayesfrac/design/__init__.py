@@ -1,0 +1,1 @@
+"""From posterior draws to admissible stress, lifetime, failure probability and a verdict."""

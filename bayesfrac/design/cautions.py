@@ -1,0 +1,144 @@
+"""What a reviewer must know about how far a prediction lies from the tests."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from bayesfrac.bodies.shape import Part
+from bayesfrac.design.predictions import Prediction
+from bayesfrac.design.risk import LOG_LIMIT, Risk
+from bayesfrac.errors import Caution, listed
+from bayesfrac.inference.evidence import Evidence, nominal_size
+from bayesfrac.inference.fit import Fit
+from bayesfrac.requirement import Requirement
+from bayesfrac.units import figure
+
+_FAR = 5.0
+_FAR_IN_STRESS = 1.5
+_FEW_DRAWS = 25.0
+_NEGLIGIBLE_GAP = 1e-3
+_CRUSHED = "side-crushed-cylinder"
+_TOO_SHORT = (
+    "is shorter, for its stress, than any tested. Breaks on loading may matter there, and "
+    "lifetimes alone cannot count them, so the prediction may be unsafe. Add inert strength tests."
+)
+
+
+def part_cautions(evidence: Evidence, part: Part) -> Iterator[Caution]:
+    shapes = {body.shape for body in evidence.bodies}
+    if part.body.shape is None:
+        yield Caution(
+            "no-size-scaling",
+            "No part is described, so no size scaling to a real part was applied. The predictions "
+            f"hold for {part.body.description}; a larger part is weaker.",
+        )
+    if _CRUSHED in shapes and shapes | {part.body.shape} != {_CRUSHED}:
+        yield Caution(
+            "nominal-size",
+            "A side-crushed cylinder counts its whole volume as stressed, which holds only among "
+            "such cylinders. Carried over to another shape, its strength comes out too high.",
+        )
+
+
+def extrapolation(
+    evidence: Evidence, part: Part, requirement: Requirement, design_stress: float | None
+) -> Iterator[Caution]:
+    if not len(evidence):
+        return
+    distances = []
+    target, life = requirement.failure_probability, requirement.life
+    if target is not None and (ratio := 1 / len(evidence) / target) > _FAR:
+        distances.append(
+            f"the failure probability is {figure(ratio, 2)} times smaller than one in the "
+            f"{len(evidence)} specimens"
+        )
+    size = part.count * nominal_size(part.body)
+    if (ratio := size / evidence.size.max()) > _FAR:
+        distances.append(f"the stressed size is {figure(ratio, 2)} times the largest tested")
+    if (ratio := evidence.size.min() / size) > _FAR:
+        distances.append(f"the stressed size is {figure(ratio, 2)} times below the least tested")
+    if life is not None and evidence.held.any() and (ratio := life / evidence.time.max()) > _FAR:
+        distances.append(f"the life is {figure(ratio, 2)} times the longest test")
+    lowest, highest = evidence.stress.min(), evidence.stress.max()
+    for name, stress in (("design", design_stress), ("service", requirement.stress)):
+        if stress and (ratio := lowest / stress) > _FAR_IN_STRESS:
+            distances.append(
+                f"the {name} stress is {figure(ratio, 2)} times below the least tested"
+            )
+        if stress and (ratio := stress / highest) > _FAR_IN_STRESS:
+            distances.append(f"the {name} stress is {figure(ratio, 2)} times the highest tested")
+    if distances:
+        yield Caution(
+            "far-extrapolation",
+            f"The prediction lies far from the tests: {'; '.join(distances)}. The bounds cover "
+            "doubt about the parameters, not about the law or about flaws that no specimen showed.",
+        )
+
+
+def law_cautions(
+    fit: Fit, risk: Risk, requirement: Requirement, predictions: Mapping[str, Prediction]
+) -> Iterator[Caution]:
+    evidence = fit._formulation.evidence
+    size = nominal_size(risk.part.body)
+    is_tested_size = len(evidence) and evidence.size.min() <= size <= evidence.size.max()
+    if np.any(risk.draws.get("size_exponent", 1) != 1) and not is_tested_size:
+        yield Caution(
+            "non-additive-hazard",
+            f"{fit.law}: unless size_exponent is 1, the risks of a body's pieces do not add up to "
+            "that of the whole. Beyond the tested sizes this law is a curve fit.",
+        )
+
+    # A law that levels off below F = 1 leaves some parts unbreakable.
+    single = Risk(risk.law, risk.draws, Part(risk.part.body), risk.reference_size)
+    log_ceiling = np.median(single.log_hazard(LOG_LIMIT, 0.0 if "n" in risk.draws else None))
+    if (gap := np.exp(-np.exp(min(log_ceiling, 10.0)))) > _NEGLIGIBLE_GAP:
+        yield Caution(
+            "hazard-ceiling",
+            f"{fit.law}: under this law {figure(100 * gap, 2)} % of such parts never break at any "
+            "stress, so it does not suit a part of this size. Quantiles above that do not exist.",
+        )
+
+    noisy = [
+        name
+        for name, prediction in predictions.items()
+        if len(risk) > 1 and prediction.predictive_draws < _FEW_DRAWS
+    ]
+    if noisy:
+        yield Caution(
+            "noisy-predictive",
+            f"{fit.law}: a handful of draws carry the predictive {listed(noisy)}, which may be too "
+            "favourable by more than its Monte Carlo error. The median and bound are not affected.",
+        )
+
+    lifetime = predictions.get("lifetime")
+    if lifetime is not None and lifetime.bound.value == 0:
+        yield Caution(
+            "fails-on-loading",
+            f"{fit.law}: at this stress the risk of breaking on loading may already exceed the "
+            "target, so the design lifetime is zero.",
+        )
+    if lifetime is not None and is_too_short(fit, requirement.stress, lifetime.bound.value):
+        yield Caution("short-life", f"{fit.law}: the design lifetime {_TOO_SHORT}")
+    if is_design_too_short(fit, requirement, predictions):
+        yield Caution(
+            "short-life",
+            f"{fit.law}: the required life {_TOO_SHORT} Until then no verdict of met is given.",
+        )
+
+
+def is_too_short(fit: Fit, stress: float | None, life: float | None) -> bool:
+    """Lifetimes alone leave out breaks on loading, which is fair only from the least σ²t tested."""
+    if not fit._formulation.lifetimes_alone or stress is None or life is None:
+        return False
+    evidence = fit._formulation.evidence
+    return bool(
+        stress * stress * life < (evidence.stress**2 * evidence.time)[evidence.failed].min()
+    )
+
+
+def is_design_too_short(
+    fit: Fit, requirement: Requirement, predictions: Mapping[str, Prediction]
+) -> bool:
+    admissible = predictions.get("admissible_stress")
+    stress = requirement.stress if admissible is None else admissible.bound.value
+    return is_too_short(fit, stress, requirement.life)

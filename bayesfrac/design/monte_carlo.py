@@ -1,0 +1,26 @@
+"""Monte Carlo errors, by batch means over draws that are laid out chain after chain."""
+
+import numpy as np
+
+from bayesfrac.inference.evidence import Floats
+
+
+def error_of_mean(draws: Floats) -> float:
+    """Batches much longer than the chains' memory have nearly independent means."""
+    if len(draws) == 1:
+        return 0.0
+    means = [batch.mean() for batch in np.array_split(draws, int(np.sqrt(len(draws))))]
+    return float(np.std(means, ddof=1) / np.sqrt(len(means)))
+
+
+def quantile_with_error(draws: Floats, level: float) -> tuple[float, float]:
+    """A quantile and its standard error. It is one of the draws, so these may be infinite."""
+
+    def quantile(at: float) -> float:
+        return float(np.quantile(draws, np.clip(at, 0, 1), method="inverted_cdf"))
+
+    value = quantile(level)
+    # Two standard errors to each side: one alone spans too few draws to give a steady slope.
+    reach = 2 * error_of_mean((draws <= value).astype(float))
+    lower, upper = quantile(level - reach), quantile(level + reach)
+    return value, 0.0 if lower == upper else (upper - lower) / 4

@@ -1,0 +1,122 @@
+"""Comparing laws by leave-one-out cross-validation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import softmax
+
+from bayesfrac.errors import Caution, InputError, listed
+from bayesfrac.inference.evidence import Floats
+from bayesfrac.inference.fit import Fit
+
+MIN_DIFFERENCE = 4.0
+MIN_STANDARD_ERRORS = 2.0
+MAX_PARETO_K = 0.7
+
+
+@dataclass(frozen=True)
+class Score:
+    """`elpd_difference` is against the best law. `pareto_k_max` is None if nothing was sampled."""
+
+    elpd: float
+    elpd_se: float
+    elpd_difference: float
+    elpd_difference_se: float
+    stacking_weight: float
+    pareto_k_max: float | None
+    pareto_k_high: int
+
+    @property
+    def rejected(self) -> bool:
+        lag = -self.elpd_difference
+        return lag > MIN_DIFFERENCE and lag > MIN_STANDARD_ERRORS * self.elpd_difference_se
+
+
+def score_laws(fits: Sequence[Fit]) -> dict[str, Score]:
+    evidence = fits[0]._formulation.evidence
+    if not all(evidence.same_specimens(fit._formulation.evidence) for fit in fits):
+        raise InputError("these fits are of different specimens, so LOO cannot compare them")
+    elpds, pareto_ks = zip(*map(_leave_one_out, fits), strict=True)
+    best = max(elpds, key=np.sum)
+    weights = _stacking_weights(np.array(elpds))
+    return {
+        fit.law: Score(
+            elpd=float(elpd.sum()),
+            elpd_se=_standard_error(elpd),
+            elpd_difference=float((elpd - best).sum()),
+            elpd_difference_se=_standard_error(elpd - best),
+            stacking_weight=float(weight),
+            pareto_k_max=float(k[np.isfinite(k)].max()) if np.isfinite(k).any() else None,
+            pareto_k_high=int((~(k <= MAX_PARETO_K)).sum()),
+        )
+        for fit, elpd, k, weight in zip(fits, elpds, pareto_ks, weights, strict=True)
+    }
+
+
+def _leave_one_out(fit: Fit) -> tuple[Floats, Floats]:
+    """Pointwise elpd, and Pareto k for the specimens that need importance sampling."""
+    log_likelihood = fit._groups["log_likelihood"]["specimens"].values
+    elpd = log_likelihood.mean(axis=(0, 1))
+    # Where the draws agree on a specimen, leaving it out changes nothing, and there is no tail.
+    varies = np.ptp(log_likelihood, axis=(0, 1)) > 1e-6
+    if fit.diagnostics is None or not varies.any():
+        return elpd, np.empty(0)
+
+    from bayesfrac.inference.libraries import psis_loo
+
+    relative_ess = min(1.0, fit.diagnostics.ess_bulk / fit.diagnostics.draws)
+    elpd[varies], pareto_k = psis_loo(log_likelihood[..., varies], relative_ess)
+    return elpd, pareto_k
+
+
+def _standard_error(pointwise: Floats) -> float:
+    return float(np.sqrt(len(pointwise) * np.var(pointwise)))
+
+
+def _stacking_weights(elpds: Floats) -> Floats:
+    """The mixture with the best elpd. ArviZ's own cannot take a law whose parameters are fixed."""
+    densities, count = softmax(elpds, axis=0), len(elpds)
+    weights = minimize(
+        lambda weights: -np.log(weights @ densities).mean(),
+        np.full(count, 1 / count),
+        jac=lambda weights: -(densities / (weights @ densities)).mean(axis=1),
+        method="SLSQP",
+        bounds=[(1e-12, 1)] * count,
+        constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
+        tol=1e-12,
+    ).x
+    return np.round(weights / weights.sum(), 9)
+
+
+def conclusion(scores: Mapping[str, Score]) -> str:
+    """One plain statement of whether the data can tell the laws apart."""
+    if len(scores) == 1:
+        return f"Only {next(iter(scores))} was fitted, so no other law was tested against it."
+    best, *others = sorted(scores, key=lambda law: -scores[law].elpd)
+
+    def with_lags(laws: list[str]) -> str:
+        return listed(
+            f"{law} ({scores[law].elpd_difference:.1f} ± {scores[law].elpd_difference_se:.1f})"
+            for law in laws
+        )
+
+    sentences = []
+    if kept := [law for law in others if not scores[law].rejected]:
+        sentences.append(f"The data cannot tell {best}, which scores best, from {with_lags(kept)}.")
+    if rejected := [law for law in others if scores[law].rejected]:
+        sentences.append(f"The data favour {best} and reject {with_lags(rejected)}.")
+    return " ".join(sentences)
+
+
+def loo_cautions(scores: Mapping[str, Score]) -> list[Caution]:
+    return [
+        Caution(
+            "high-pareto-k",
+            f"{law}: Pareto k is above {MAX_PARETO_K} for {score.pareto_k_high} of the specimens. "
+            "They sway the fit, so its LOO score is uncertain and probably too good.",
+        )
+        for law, score in scores.items()
+        if score.pareto_k_high
+    ]

@@ -1,0 +1,169 @@
+"""From a formulation to a fit: draw, check what the data have fixed, and label the result."""
+
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfrac.errors import Caution, FitError, UnidentifiedError, listed
+from bayesfrac.inference.centring import working_values
+from bayesfrac.inference.evidence import Floats
+from bayesfrac.inference.fit import Fit
+from bayesfrac.inference.formulation import Formulation, explain_unidentified
+from bayesfrac.inference.identifiability import unidentified
+from bayesfrac.inference.likelihood import log_likelihood_of_draws
+from bayesfrac.laws.crack_growth import LIFE_CONSTANT, log10_velocity_constant
+from bayesfrac.laws.maths import NUMPY
+
+# The share of a prior's width that may be left in the posterior of a measured parameter.
+_LEFT_OF_VAGUE_PRIOR = 0.3
+_LEFT_OF_GIVEN_PRIOR = 0.7
+_FEW_FAILURES = 10
+
+_DERIVED = {
+    "lifetime_shape": ("", "Weibull modulus of lifetime, m/(n-2)"),
+    "A": ("mm/h/(MPa mm^0.5)^n", "A in v = A K^n"),
+    "log10_A_si": ("", "log10 A, for v in m/s and K in MPa m^0.5"),
+}
+
+
+def fit_law(formulation: Formulation) -> Fit:
+    """Raises `FitError` or `UnidentifiedError` rather than return draws that cannot be trusted."""
+    evidence, dims = formulation.evidence, ("chain", "draw")
+    groups, diagnostics, best = {}, None, None
+    if formulation.free and len(evidence):
+        from bayesfrac.inference.sampling import sample
+
+        working, diverging, diagnostics, best = sample(formulation)
+        groups["sample_stats"] = xr.Dataset({"diverging": (dims, diverging)})
+    else:
+        working = _prior_draws(formulation)
+
+    statuses = _statuses(formulation, working)
+    values = _reported(formulation, working)
+    if len(evidence):
+        reference_size = formulation.setting.reference_size
+        with np.errstate(all="ignore"):
+            pointwise = log_likelihood_of_draws(formulation.law, values, evidence, reference_size)
+        if not np.isfinite(pointwise).all():
+            raise FitError("some specimens are impossible under these parameters")
+        groups["log_likelihood"] = xr.Dataset({"specimens": ((*dims, "specimen"), pointwise)})
+
+    at_best = {} if best is None else _reported(formulation, best)
+    posterior = xr.Dataset()
+    for name, draws in values.items():
+        attributes = _labels(formulation, name, statuses)
+        if name in at_best and _has_ml(formulation, name):
+            attributes["ml"] = float(at_best[name])
+        posterior[name] = (dims, draws, attributes)
+
+    libraries = ("bayesfrac", "pymc", "arviz", "nutpie", "numpy")
+    return Fit(
+        _indexed(posterior),
+        diagnostics,
+        tuple(_cautions(formulation, statuses, has_maximum=best is not None)),
+        formulation,
+        {name: _indexed(group) for name, group in groups.items()},
+        {name: version(name) for name in libraries},
+    )
+
+
+def _indexed(group: xr.Dataset) -> xr.Dataset:
+    return group.assign_coords({dim: np.arange(size) for dim, size in group.sizes.items()})
+
+
+def _prior_draws(formulation: Formulation) -> dict[str, Floats]:
+    """Exact draws where nothing is learnt from specimens; a single one if all is fixed."""
+    setting, free = formulation.setting, formulation.free
+    shape = (4, setting.draws) if free else (1, 1)
+    centre, spread = np.reshape(
+        [formulation.priors[name].centre_and_spread() for name in free], (-1, 2)
+    ).T
+    points = np.random.default_rng(setting.seed).normal(centre, spread, (*shape, len(free)))
+    return working_values(formulation, points)
+
+
+def _reported(formulation: Formulation, working: dict[str, Floats]) -> dict[str, Floats]:
+    with np.errstate(all="ignore"):
+        values = formulation.reported(NUMPY, working, formulation.log_size_ratio)
+    for name, draws in values.items():
+        floor = formulation.parameters[name].floor
+        if not (np.isfinite(draws) & (floor is None or draws > floor)).all():
+            raise FitError(
+                f"the data leave {name} so open that it overflows; give a prior under [parameters]"
+            )
+    if values.keys() >= {"m", "n"}:
+        values["lifetime_shape"] = values["m"] / (values["n"] - 2)
+    if values.keys() >= {"B", "toughness", "geometry_factor"}:
+        log10_a = log10_velocity_constant(values, si=False)
+        # For n near 150, A is too small for a float; its logarithm is always given.
+        if np.abs(np.quantile(log10_a, [0.05, 0.95])).max() < 300:
+            values["A"] = 10 ** np.minimum(log10_a, 308)
+        values["log10_A_si"] = log10_velocity_constant(values, si=True)
+    return values
+
+
+def _statuses(formulation: Formulation, working: dict[str, Floats]) -> dict[str, str]:
+    priors = formulation.priors
+    left = {name: priors[name].share_left(working[name]) for name in formulation.free}
+    open_ended = [name for name in left if priors[name].vague and left[name] > _LEFT_OF_VAGUE_PRIOR]
+    if open_ended:
+        why = "the posterior is hardly narrower than the very wide prior"
+        raise UnidentifiedError(explain_unidentified(dict.fromkeys(open_ended, why)))
+
+    beyond_data = unidentified(formulation.law, formulation.evidence, priors, known=())
+    statuses = dict.fromkeys(priors, "fixed")
+    for name, share in left.items():
+        is_informed = name in formulation.in_likelihood and name not in beyond_data
+        statuses[name] = "measured" if is_informed and share < _LEFT_OF_GIVEN_PRIOR else "assumed"
+    return statuses
+
+
+def _has_ml(formulation: Formulation, name: str) -> bool:
+    if name in _DERIVED:
+        sources = {"m", "n"} if name == "lifetime_shape" else {"n", "B", "toughness"}
+        sources |= {"geometry_factor"} if "B" in sources else set()
+        free = sources & set(formulation.free)
+        return bool(free) and free <= set(formulation.in_likelihood)
+    return name in formulation.in_likelihood
+
+
+def _labels(formulation: Formulation, name: str, statuses: dict[str, str]) -> dict[str, Any]:
+    if name in _DERIVED:
+        unit, meaning = _DERIVED[name]
+        return {"units": unit, "meaning": meaning, "status": "derived"}
+    meaning = formulation.parameters[name].meaning
+    return {"units": formulation.unit(name), "meaning": meaning, "status": statuses[name]}
+
+
+def _life_product(formulation: Formulation) -> str:
+    power = "((n-2)/mu)" if "mu" in formulation.priors else "(n-2)"
+    return f"B {formulation.law.stress_scale}^{power}"
+
+
+def _cautions(
+    formulation: Formulation, statuses: dict[str, str], *, has_maximum: bool
+) -> list[Caution]:
+    law, evidence, cautions = formulation.law, formulation.evidence, []
+    if formulation.lifetimes_alone:
+        message = (
+            f"{law.name}: without inert strengths, {law.stress_scale} and B are not identified. "
+            f"Only their product {_life_product(formulation)} is, and {LIFE_CONSTANT} is its "
+            "logarithm. Fast fracture cannot be predicted."
+        )
+        cautions.append(Caution("lifetimes-alone", message))
+    if assumed := [name for name, status in statuses.items() if status == "assumed"]:
+        message = (
+            f"{law.name}: the data do not measure {listed(assumed)}. The values shown rest on the "
+            "priors or fixed values, and so do the predictions."
+        )
+        cautions.append(Caution("assumed-parameter", message))
+    if formulation.in_likelihood and not has_maximum:
+        message = f"{law.name}: the likelihood has no single maximum, so no such estimate is given."
+        cautions.append(Caution("no-maximum-likelihood", message))
+    broken = int((evidence.failed | evidence.broke_on_loading).sum())
+    if formulation.in_likelihood and broken < _FEW_FAILURES:
+        message = f"Only {broken} of the specimens broke, too few to check the form of any law."
+        cautions.append(Caution("few-failures", message))
+    return cautions

@@ -1,0 +1,135 @@
+"""One law set against one study: its parameters, their priors, and how they are reported."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.errors import UnidentifiedError, listed
+from bayesfrac.inference.evidence import Evidence
+from bayesfrac.inference.identifiability import unidentified
+from bayesfrac.inference.priors import Prior
+from bayesfrac.inference.setting import Setting
+from bayesfrac.laws import crack_growth
+from bayesfrac.laws.crack_growth import LIFE_CONSTANT, OF_LIFETIMES_ALONE
+from bayesfrac.laws.law import Law, Parameter, Values
+from bayesfrac.laws.maths import Maths, Tensor
+from bayesfrac.units import figure, tidy
+
+CRACK_GROWTH = (
+    crack_growth.N,
+    crack_growth.B,
+    crack_growth.TOUGHNESS,
+    crack_growth.GEOMETRY_FACTOR,
+)
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """`priors` hold for a reference size of `working_size`.
+
+    Unless the user has stated the law's level, that is the specimens' own size, so the choice of
+    reference size cannot move a default prior.
+    """
+
+    law: Law
+    setting: Setting
+    priors: dict[str, Prior]
+    working_size: float
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.setting.evidence
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        every = (*self.law.parameters, *(OF_LIFETIMES_ALONE if self.lifetimes_alone else ()))
+        every = (*CRACK_GROWTH, *every)
+        by_name = {each.name: each for each in every}
+        return {name: by_name[name] for name in self.priors}
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name, prior in self.priors.items() if not prior.is_fixed]
+
+    @property
+    def lifetimes_alone(self) -> bool:
+        return LIFE_CONSTANT in self.priors
+
+    @property
+    def in_likelihood(self) -> list[str]:
+        names = [each.name for each in self.law.parameters] if len(self.evidence) else []
+        names += ["n", "B", LIFE_CONSTANT] if self.evidence.held.any() else []
+        return [name for name in self.free if name in names]
+
+    @property
+    def log_size_ratio(self) -> float:
+        return float(np.log(self.setting.reference_size / self.working_size))
+
+    @property
+    def level(self) -> str:
+        """The parameter that depends on the reference size."""
+        return self.law.level if self.law.level in self.priors else LIFE_CONSTANT
+
+    def is_restated(self, name: str) -> bool:
+        """Whether the prior is on the parameter at the tested size, rather than as reported."""
+        return name == self.level and self.priors[name].vague
+
+    def reported(self, xp: Maths, working: Values, log_size_ratio: Tensor) -> dict[str, Tensor]:
+        """The parameters for a reference size exp(log_size_ratio) times the working one."""
+        law = self.law
+        if self.level == law.level:
+            return {**working, law.level: law.rescaled(xp, working, log_size_ratio)}
+        factor = law.rescaled(xp, {**working, law.level: 1.0}, log_size_ratio)
+        shift = (working["n"] - 2) * xp.log(factor) / law.stress_power(working)
+        return {**working, LIFE_CONSTANT: working[LIFE_CONSTANT] + shift}
+
+    def unit(self, name: str) -> str:
+        fixed = {key: prior.lower for key, prior in self.priors.items() if prior.is_fixed}
+        return self.law.unit(self.parameters[name], fixed)
+
+    def describe_priors(self) -> dict[str, str]:
+        described = {name: prior.describe(self.unit(name)) for name, prior in self.priors.items()}
+        if self.is_restated(self.level):
+            size = f"{figure(self.working_size)} {SIZE_UNITS[self.setting.flaws]}"
+            described[self.level] += f", at the tested size of {size}"
+        return described
+
+
+def formulate(law: Law, setting: Setting, given: Mapping[str, Prior]) -> Formulation:
+    """Fill in the default priors, and refuse where the data cannot fix what is left open."""
+    evidence = setting.evidence
+    priors = {
+        each.name: Prior.default(each) if each.usually is None else Prior.fixed(each.usually)
+        for each in law.parameters
+    }
+    if evidence.held.any() or given.keys() & {"n", "B"}:
+        priors |= {each.name: Prior.default(each) for each in CRACK_GROWTH[:2]}
+        priors |= {each.name: given[each.name] for each in CRACK_GROWTH if each.name in given}
+    priors |= {name: prior for name, prior in given.items() if name in priors}
+
+    only_lifetimes = evidence.held.all() and evidence.failed.any()
+    if only_lifetimes and not given.keys() & {"B", law.stress_scale}:
+        del priors["B"], priors[law.stress_scale]
+        for each in OF_LIFETIMES_ALONE:
+            priors[each.name] = given.get(each.name, Prior.default(each))
+
+    known = [name for name, prior in priors.items() if not prior.vague]
+    if reasons := unidentified(law, evidence, priors, known):
+        raise UnidentifiedError(explain_unidentified(reasons))
+
+    if law.level in given:
+        return Formulation(law, setting, priors, setting.reference_size)
+    return Formulation(law, setting, priors, tidy(np.exp(np.log(evidence.size).mean())))
+
+
+def explain_unidentified(reasons: Mapping[str, str]) -> str:
+    by_reason: dict[str, list[str]] = {}
+    for name, why in reasons.items():
+        by_reason.setdefault(why, []).append(name)
+    causes = ", nor ".join(f"{listed(names)} ({why})" for why, names in by_reason.items())
+    return (
+        f"the data cannot fix {causes}. Add tests, or give a value or a prior under [parameters], "
+        f"as in {next(iter(reasons))} = {{ between = [low, high] }}"
+    )

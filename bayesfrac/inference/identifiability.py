@@ -1,0 +1,80 @@
+"""Which parameters a set of specimens can fix at all, judged before any fit."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from bayesfrac.inference.evidence import Evidence, Flags
+from bayesfrac.laws.law import Law
+
+# Standard errors of the size exponent: below the first it is worth fitting unasked, and above
+# the second it is not measured in any useful sense.
+SIZE_EXPONENT_USEFUL = 0.5
+SIZE_EXPONENT_HOPELESS = 1.5
+
+
+def size_exponent_error(evidence: Evidence) -> float:
+    """The standard error to expect for p, if stress said nothing of size."""
+    log_size = np.log(evidence.size[evidence.failed | evidence.broke_on_loading])
+    information = len(log_size) * np.var(log_size) if len(log_size) else 0.0
+    return float(information**-0.5) if information > 0 else np.inf
+
+
+def _shows_scatter(evidence: Evidence, among: Flags) -> bool:
+    """Two failures or more, with some result beyond the lowest of them."""
+    failures = evidence.observed[among & evidence.failed]
+    return len(failures) > 1 and evidence.observed[among].max() > failures.min()
+
+
+def _why_no_scatter(evidence: Evidence) -> str:
+    failures = int(evidence.failed.sum())
+    if len(evidence) == 1:
+        return "a single value shows no scatter"
+    if failures == 0:
+        return "no specimen has a measured strength or lifetime, only run-outs or breaks on loading"
+    if failures == 1:
+        return "one failure shows no scatter"
+    if len(np.unique(evidence.observed[evidence.failed])) == 1:
+        return "all values are equal, so they show no scatter"
+    return "it needs two different strengths, or failures in time at two stresses"
+
+
+def unidentified(
+    law: Law, evidence: Evidence, wanted: Collection[str], known: Collection[str]
+) -> dict[str, str]:
+    """The `wanted` parameters that the specimens cannot fix, given the `known` ones, and why."""
+    if not len(evidence):
+        return {name: "the study has no tests" for name in wanted if name not in known}
+
+    failed_in_time = evidence.held & evidence.failed
+    levels = len(np.unique(evidence.stress[failed_in_time]))
+    lifetimes_scatter = _shows_scatter(evidence, evidence.held)
+    has_inert_scatter = any(name in known for name in law.scatter) or _shows_scatter(
+        evidence, ~evidence.held & ~evidence.broke_on_loading
+    )
+    has_inert_level = law.stress_scale in known or evidence.broke_at_once.any()
+    has_n = (
+        "n" in known
+        or levels > 1
+        or (lifetimes_scatter and has_inert_scatter)
+        or (levels == 1 and "B" in known and has_inert_level)
+    )
+
+    reasons: dict[str, str] = {}
+    if not (has_inert_scatter or (lifetimes_scatter and has_n)):
+        reasons |= dict.fromkeys(law.scatter, _why_no_scatter(evidence))
+    if not has_n:
+        reasons["n"] = (
+            "it needs failures in time at two stresses, or at one beside inert strengths"
+            if levels
+            else "no specimen failed in time under load"
+        )
+    if not levels:
+        reasons["B"] = "no specimen failed in time under load"
+        if not evidence.broke_at_once.any():
+            reasons[law.level] = "no specimen failed"
+    elif "B" in wanted and "B" not in known and not has_inert_level:
+        reasons["B"] = reasons[law.stress_scale] = "no specimen broke in a strength test"
+    if size_exponent_error(evidence) > SIZE_EXPONENT_HOPELESS:
+        reasons["size_exponent"] = "the broken specimens are all of one size, or nearly so"
+    return {name: why for name, why in reasons.items() if name in wanted and name not in known}

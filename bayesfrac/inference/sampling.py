@@ -1,0 +1,122 @@
+"""Sampling with NUTS, checked, and repeated with more care where the checks fail."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfrac.errors import FitError, listed
+from bayesfrac.inference.centring import first_guess, working_values
+from bayesfrac.inference.density import densities
+from bayesfrac.inference.diagnostics import Diagnostics
+from bayesfrac.inference.evidence import Flags, Floats
+from bayesfrac.inference.formulation import Formulation
+from bayesfrac.inference.libraries import nutpie, rhat_and_ess
+from bayesfrac.inference.optimum import Density, climb, maximum_likelihood, whitening
+
+CHAINS = 4
+
+
+class Care(NamedTuple):
+    tune: int
+    target_accept: float
+    draws_factor: int
+
+
+ATTEMPTS = (Care(300, 0.85, 1), Care(800, 0.96, 1), Care(1500, 0.995, 2))
+
+
+class Sample(NamedTuple):
+    """Working values by chain and draw, and at the maximum of the likelihood if it has one."""
+
+    draws: dict[str, Floats]
+    diverging: Flags
+    diagnostics: Diagnostics
+    maximum_likelihood: dict[str, Floats] | None
+
+
+def sample(formulation: Formulation) -> Sample:
+    posterior, likelihood = densities(formulation)
+    peak = climb(posterior, first_guess(formulation))
+    if not np.isfinite(posterior(peak)[0]):
+        raise FitError(
+            "no parameter values were found under which these specimens could occur; check the "
+            "units, and any values under [parameters]"
+        )
+    basis = whitening(posterior, peak)
+
+    def standardised(point: Floats) -> tuple[float, Floats]:
+        value, gradient = posterior(peak + basis @ point)
+        return value, gradient @ basis
+
+    for attempt, care in enumerate(ATTEMPTS, start=1):
+        rng = np.random.default_rng([formulation.setting.seed, attempt])
+        whitened, diverging = _nuts(standardised, len(peak), formulation.setting.draws, care, rng)
+        points = peak + whitened @ basis.T
+        with np.errstate(over="ignore"):  # the caller refuses draws that overflow
+            draws = working_values(formulation, points)
+        diagnostics = _diagnose([draws[name] for name in formulation.free], diverging, attempt)
+        if not diagnostics.faults():
+            break
+    else:
+        raise FitError(
+            f"the sampler did not converge in {len(ATTEMPTS)} attempts: "
+            f"{listed(diagnostics.faults())}. More specimens, a prior under [parameters] or more "
+            "draws may help"
+        )
+
+    moving = [formulation.free.index(name) for name in formulation.in_likelihood]
+    best = maximum_likelihood(likelihood, points.reshape(-1, len(peak)), moving) if moving else None
+    at_best = None if best is None else working_values(formulation, best)
+    return Sample(draws, diverging, diagnostics, at_best)
+
+
+def _diagnose(draws: list[Floats], diverging: Flags, attempt: int) -> Diagnostics:
+    rhat, bulk, tail = np.array([rhat_and_ess(each) for each in draws]).T
+    return Diagnostics(
+        rhat=float(rhat.max()),
+        ess_bulk=float(bulk.min()),
+        ess_tail=float(tail.min()),
+        divergences=int(diverging.sum()),
+        draws=diverging.size,
+        attempts=attempt,
+    )
+
+
+def _nuts(
+    density: Density, dimensions: int, draws: int, care: Care, rng: np.random.Generator
+) -> tuple[Floats, Flags]:
+    def start(seed: int) -> Floats:
+        # Wider than the posterior, so that R-hat can see chains that disagree.
+        return np.random.default_rng(seed).uniform(-2, 2, dimensions)
+
+    target = nutpie.compiled_pyfunc.from_pyfunc(
+        dimensions,
+        lambda: density,
+        lambda *seeds: lambda point: {"point": np.array(point)},
+        [np.dtype(float)],
+        [(dimensions,)],
+        ["point"],
+        make_initial_point_fn=start,
+    )
+    # A blocking run would take Ctrl-C as a wish for the draws so far.
+    run = nutpie.sample(
+        target,
+        draws=draws * care.draws_factor,
+        tune=care.tune,
+        chains=CHAINS,
+        cores=1,  # the density holds the interpreter lock
+        seed=int(rng.integers(1, 2**62)),
+        target_accept=care.target_accept,
+        maxdepth=8,
+        save_warmup=False,
+        progress_bar=False,
+        blocking=False,
+    )
+    try:
+        trace = run.wait()
+    except RuntimeError as error:
+        raise FitError(f"the sampler stopped: {error}") from None
+    except KeyboardInterrupt:
+        run.cancel()
+        raise
+    return trace.posterior["point"].values, trace.sample_stats["diverging"].values

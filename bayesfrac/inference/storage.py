@@ -1,0 +1,151 @@
+"""A fit as one netCDF file. docs/saved-fits.md describes the format."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfrac.bodies.shape import Body, Part
+from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
+from bayesfrac.errors import Caution, InputError, located
+from bayesfrac.inference.diagnostics import Diagnostics
+from bayesfrac.inference.evidence import Evidence
+from bayesfrac.inference.fit import Fit
+from bayesfrac.inference.formulation import Formulation
+from bayesfrac.inference.priors import Prior
+from bayesfrac.inference.setting import Setting
+from bayesfrac.laws import law_named
+from bayesfrac.requirement import Requirement
+
+FORMAT = 1
+
+_SPECIMEN_UNITS = {"stress": "MPa", "time": "h", "status": "", "body": "", "series": "", "row": ""}
+_SAMPLER_GROUPS = ("log_likelihood", "sample_stats")
+
+
+def _bodies(setting: Setting) -> list[Body]:
+    return [*setting.evidence.bodies, setting.part.body]
+
+
+def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
+    setting = fit._formulation.setting
+    spectra = [body.spectrum for body in _bodies(setting)]
+    sizes = np.concatenate([spectrum.size for spectrum in spectra])
+    groups = {"posterior": fit.posterior, **fit._groups}
+    groups["constant_data"] = xr.Dataset(
+        {
+            "log_stress": ("entry", np.concatenate([each.log_stress for each in spectra])),
+            "size": ("entry", sizes, {"units": SIZE_UNITS[setting.flaws]}),
+            "entries": ("spectrum", [len(spectrum.size) for spectrum in spectra]),
+        }
+    )
+    if len(setting.evidence):
+        columns = {
+            name: ("specimen", getattr(setting.evidence, name), {"units": unit})
+            for name, unit in _SPECIMEN_UNITS.items()
+        }
+        groups["observed_data"] = xr.Dataset(columns, {"specimen": range(len(setting.evidence))})
+    return {name: group.copy(deep=True) for name, group in groups.items()}
+
+
+def write_fit(fit: Fit, path: Path) -> None:
+    formulation = fit._formulation
+    setting = formulation.setting
+    record = {
+        "law": fit.law,
+        "priors": {name: asdict(prior) for name, prior in formulation.priors.items()},
+        "working_size": formulation.working_size,
+        "title": setting.title,
+        "laws": setting.laws,
+        "flaws": setting.flaws,
+        "reference_size": setting.reference_size,
+        "seed": setting.seed,
+        "draws": setting.draws,
+        "accounts": setting.evidence.accounts,
+        "bodies": [[body.shape, body.description] for body in _bodies(setting)],
+        "count": setting.part.count,
+        "requirement": asdict(setting.requirement),
+        "study_warnings": [caution.args for caution in setting.cautions],
+        "warnings": [caution.args for caution in fit.warnings],
+        "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
+        "versions": fit._versions,
+    }
+    groups = groups_of(fit)
+    # Checksums turn a damaged draw into an error rather than a wrong number.
+    encoding = {
+        f"/{path_in_file}": {
+            name: {"fletcher32": True} for name in group if group[name].dtype.kind in "fi"
+        }
+        for path_in_file, group in groups.items()
+    }
+    tree = xr.DataTree.from_dict(groups)
+    tree.attrs = {"bayesfrac_format": FORMAT, "bayesfrac": json.dumps(record, allow_nan=False)}
+    tree.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+
+
+def read_fit(path: Path) -> Fit:
+    with located(str(path)):
+        if not path.is_file():
+            raise InputError("no such file")
+        try:
+            with xr.open_datatree(path, engine="h5netcdf", decode_timedelta=False) as tree:
+                if "bayesfrac_format" not in tree.attrs:
+                    raise InputError("this netCDF file is not a fit saved by bayesfrac")
+                if (found := int(tree.attrs["bayesfrac_format"])) > FORMAT:
+                    raise InputError(
+                        f"saved in format {found}, and this release reads up to {FORMAT}; "
+                        "upgrade bayesfrac"
+                    )
+                groups = {name: node.to_dataset().load() for name, node in tree.children.items()}
+                return _assemble(json.loads(tree.attrs["bayesfrac"]), groups)
+        except InputError:
+            raise
+        except Exception as error:  # a damaged file can fail anywhere in HDF5 or in the record
+            raise InputError(f"not a saved fit, or a damaged one ({error})") from None
+
+
+def _assemble(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Fit:
+    spectra = groups["constant_data"]
+    ends = np.cumsum(spectra["entries"].values)[:-1]
+    log_stresses, sizes = (np.split(spectra[name].values, ends) for name in ("log_stress", "size"))
+    *bodies, part_body = (
+        Body(shape, description, Spectrum(log_stress, size))
+        for (shape, description), log_stress, size in zip(
+            record["bodies"], log_stresses, sizes, strict=True
+        )
+    )
+    evidence = Evidence.collect([], [])
+    if bodies:
+        columns = {name: groups["observed_data"][name].values for name in _SPECIMEN_UNITS}
+        columns["status"] = columns["status"].astype(str)
+        evidence = Evidence(**columns, bodies=tuple(bodies), accounts=tuple(record["accounts"]))
+
+    setting = Setting(
+        title=record["title"],
+        laws=tuple(record["laws"]),
+        flaws=record["flaws"],
+        reference_size=record["reference_size"],
+        evidence=evidence,
+        part=Part(part_body, record["count"]),
+        requirement=Requirement(**record["requirement"]),
+        seed=record["seed"],
+        draws=record["draws"],
+        cautions=tuple(Caution(*each) for each in record["study_warnings"]),
+    )
+    formulation = Formulation(
+        law_named(record["law"]),
+        setting,
+        {name: Prior(**prior) for name, prior in record["priors"].items()},
+        record["working_size"],
+    )
+    return Fit(
+        groups["posterior"],
+        record["diagnostics"] and Diagnostics(**record["diagnostics"]),
+        tuple(Caution(*each) for each in record["warnings"]),
+        formulation,
+        {name: groups[name] for name in _SAMPLER_GROUPS if name in groups},
+        record["versions"],
+    )
