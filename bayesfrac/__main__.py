@@ -1,0 +1,3 @@
+from bayesfrac.cli import main
+
+main()

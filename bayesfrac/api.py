@@ -1,0 +1,128 @@
+"""The verbs of the command line, for Python.
+
+A `source` is a study file, a dict with a study's keys, or one table: a CSV file, a DataFrame, or
+an array of strengths with `unit=`. Further keywords are study keys, and beside one table also the
+keys of a [[tests]] entry. Bad input raises `InputError`, a posterior that cannot be trusted raises
+`FitError`, and what a reviewer must know is issued as a `Caution` warning.
+"""
+
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from bayesfrac.assessment import Review, fit_one, review_fit, review_study, scores_as_dataset
+from bayesfrac.errors import Caution, FitError, InputError, located
+from bayesfrac.files import check_destination
+from bayesfrac.inference.comparison import loo_cautions, score_laws
+from bayesfrac.inference.fit import Fit
+from bayesfrac.inference.storage import read_fit
+from bayesfrac.study import Study, read_other_part, read_study
+
+
+def review(source: Any, output: str | os.PathLike[str] | None = None, **keys: Any) -> Review:
+    """Fit and compare the study's laws, predict under each, and find the one that governs.
+
+    With `output`, the report, the results and the fits are also written to that folder.
+    """
+    study = read_study(source, keys)
+    if output is not None:
+        check_destination(Path(output), is_folder=True)
+    result = review_study(study)
+    if output is not None:
+        result.save(output)
+    require_a_fit(result)
+    _issue(result.warnings)
+    return result
+
+
+def fit(source: Any, law: str | None = None, **keys: Any) -> Fit:
+    """Fit one law: `law`, or else the study's first, which by default is Weibull's."""
+    study = read_study(source, keys)
+    result = fit_chosen(study, law)
+    _issue([*result.warnings, *study.setting.cautions])
+    return result
+
+
+def compare(source: Any, **keys: Any) -> xr.Dataset:
+    """LOO scores by `law`, for a source or for a list of fits to the same specimens."""
+    if isinstance(source, list | tuple) and source and all(isinstance(f, Fit) for f in source):
+        if keys or len({each.law for each in source}) < len(source):
+            raise InputError("give one fit for each law, and no study keys")
+        if not all(len(each._formulation.evidence) for each in source):
+            raise InputError("a fit without specimens cannot be compared")
+        scores = score_laws(source)
+        _issue(loo_cautions(scores))
+        return scores_as_dataset(scores)
+    result = review_study(comparable(read_study(source, keys)))
+    require_a_fit(result)
+    _issue(result.warnings)
+    return result.comparison
+
+
+def predict(
+    fit: Fit | str | os.PathLike[str],
+    *,
+    failure_probability: float | None = None,
+    life: Any = None,
+    stress: Any = None,
+    credibility: float | None = None,
+    part: Any = None,
+) -> xr.Dataset:
+    """Admissible stress in MPa, lifetime in h and failure probability, by `estimate`.
+
+    `life` and `stress` carry units, as in "1000 yr"; `life="none"` asks for fast fracture. `part`
+    is a dict of [part] keys or a study file. What is left out comes from the fit's own study.
+    """
+    result = predict_review(
+        fit if isinstance(fit, Fit) else load(fit),
+        part,
+        failure_probability=failure_probability,
+        life=life,
+        stress=stress,
+        credibility=credibility,
+    )
+    _issue(result.warnings)
+    return result.predictions.isel(law=0)
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Open a saved fit."""
+    return read_fit(Path(path))
+
+
+def fit_chosen(study: Study, law: str | None) -> Fit:
+    with located(study.origin):
+        return fit_one(study, law or study.setting.laws[0])
+
+
+def comparable(study: Study) -> Study:
+    with located(study.origin):
+        if not len(study.setting.evidence):
+            raise InputError("the study has no [[tests]] on which to compare the laws")
+    return study
+
+
+def predict_review(fit: Fit, part_source: Any, **entries: Any) -> Review:
+    setting = fit._formulation.setting
+    part, requirement = setting.part, setting.requirement
+    if part_source is not None:
+        part, its_requirement = read_other_part(part_source, setting)
+        requirement = its_requirement or requirement
+    requirement = requirement.updated(**entries)
+    if not requirement.asks_something:
+        raise InputError("nothing to predict: give a failure probability, a stress, or both")
+    return review_fit(fit, part, requirement)
+
+
+def require_a_fit(result: Review) -> None:
+    if not result.fits:
+        raise FitError("; ".join(f"{law}: {why}" for law, why in result.failed_laws.items()))
+
+
+def _issue(cautions: Iterable[Caution]) -> None:
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=3)

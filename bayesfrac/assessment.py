@@ -1,0 +1,180 @@
+"""Fits, their comparison and their predictions, brought together into one review."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfrac.bodies.shape import Part
+from bayesfrac.design import cautions as checks
+from bayesfrac.design.predictions import ESTIMATES, UNITS, Prediction, check_answerable, predict_all
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.verdict import governing_law, judge
+from bayesfrac.errors import Caution, FitError, UnidentifiedError, listed, located
+from bayesfrac.inference.comparison import Score, conclusion, loo_cautions, score_laws
+from bayesfrac.inference.fit import Fit
+from bayesfrac.inference.fitting import fit_law
+from bayesfrac.inference.formulation import formulate
+from bayesfrac.inference.setting import Setting
+from bayesfrac.laws import law_named
+from bayesfrac.requirement import Requirement
+from bayesfrac.study import Study
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Review:
+    """The outcome of a study. `failed_laws` gives the reason for each law that has no fit."""
+
+    fits: dict[str, Fit]
+    failed_laws: dict[str, str]
+    governing_law: str | None
+    verdict: str | None
+    warnings: tuple[Caution, ...]
+    _setting: Setting
+    _part: Part
+    _requirement: Requirement
+    _scores: dict[str, Score]
+    _predictions: dict[str, dict[str, Prediction]]
+
+    @property
+    def predictions(self) -> xr.Dataset:
+        """Each prediction and its Monte Carlo error, by `law` and `estimate`."""
+        dataset = xr.Dataset(coords={"law": list(self.fits), "estimate": list(ESTIMATES)})
+        for name in next(iter(self._predictions.values()), {}):
+            table = np.array([each[name][: len(ESTIMATES)] for each in self._predictions.values()])
+            for label, values in ((name, table[..., 0]), (f"{name}_mc_error", table[..., 1])):
+                dataset[label] = (("law", "estimate"), values, {"units": UNITS[name]})
+        return dataset.assign_attrs(part=str(self._part), requirement=str(self._requirement))
+
+    @property
+    def comparison(self) -> xr.Dataset:
+        """The LOO scores by `law`, with the `conclusion` as an attribute."""
+        return scores_as_dataset(self._scores)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of results.json."""
+        from bayesfrac.report.results import results
+
+        return results(self)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write report.html, results.json and one LAW.nc for each law: all of them, or none."""
+        from bayesfrac.report.folder import write_review
+
+        write_review(self, Path(folder))
+
+    def __repr__(self) -> str:
+        from bayesfrac.report.terminal import as_text, review_blocks
+
+        return as_text(review_blocks(self))
+
+
+def scores_as_dataset(scores: Mapping[str, Score]) -> xr.Dataset:
+    rows = [asdict(score) | {"rejected": score.rejected} for score in scores.values()]
+    columns = {
+        key: ("law", [np.nan if row[key] is None else row[key] for row in rows])
+        for key in (rows[0] if rows else ())
+    }
+    attributes = {"conclusion": conclusion(scores)} if scores else {}
+    return xr.Dataset(columns, {"law": list(scores)}, attributes)
+
+
+def fit_one(study: Study, law: str) -> Fit:
+    formulation = formulate(law_named(law), study.setting, study.priors)
+    check_answerable(formulation, study.setting.requirement)
+    return fit_law(formulation)
+
+
+def review_study(study: Study, progress: Callable[[str], object] = lambda law: None) -> Review:
+    """Fit every law. One that fails is reported; if the input suits none, it is refused."""
+    fits, failed, refusals, cautions = [], {}, [], list(study.left_out)
+    for law in study.setting.laws:
+        progress(law)
+        try:
+            fits.append(fit_one(study, law))
+        except FitError as error:
+            failed[law] = str(error)
+        except UnidentifiedError as error:
+            refusals.append(error)
+            if study.laws_are_named:
+                failed[law] = str(error)
+            else:
+                cautions.append(Caution("law-left-out", f"{law} is left out: {error}."))
+    if len(refusals) == len(study.setting.laws):
+        with located(study.origin):
+            raise refusals[0]
+
+    scores = score_laws(fits) if fits and len(study.setting.evidence) else {}
+    cautions += [
+        Caution("law-failed", f"{law} has no result: {reason}. It might have governed.")
+        for law, reason in failed.items()
+    ]
+    setting = study.setting
+    return _assess(setting, fits, setting.part, setting.requirement, scores, failed, cautions)
+
+
+def review_fit(fit: Fit, part: Part, requirement: Requirement) -> Review:
+    """The predictions of one law on its own."""
+    setting, cautions = fit._formulation.setting, []
+    check_answerable(fit._formulation, requirement)
+    if requirement.asks_something and (others := [law for law in setting.laws if law != fit.law]):
+        message = (
+            f"This result is for {fit.law} alone. {listed(others)} may give a lower design value; "
+            "review finds the governing law."
+        )
+        cautions.append(Caution("single-law", message))
+    return _assess(setting, [fit], part, requirement, {}, {}, cautions)
+
+
+def _assess(
+    setting: Setting,
+    fits: Sequence[Fit],
+    part: Part,
+    requirement: Requirement,
+    scores: dict[str, Score],
+    failed: dict[str, str],
+    cautions: list[Caution],
+) -> Review:
+    predictions, is_complete = {}, not failed
+    of_laws: list[Caution] = []
+    for fit in fits:
+        risk = Risk.of(fit, part)
+        found = predictions[fit.law] = predict_all(risk, requirement)
+        of_laws += fit.warnings
+        if found:
+            of_laws += checks.law_cautions(fit, risk, requirement, found)
+            is_complete &= not checks.is_design_too_short(fit, requirement, found)
+
+    rejected = {law for law, score in scores.items() if score.rejected}
+    candidates = {law: found for law, found in predictions.items() if law not in rejected}
+    governing = governing_law(candidates)
+    verdict, of_verdict = judge(candidates, requirement, is_complete=is_complete)
+    of_part: list[Caution] = []
+    if governing is not None:
+        admissible = predictions[governing].get("admissible_stress")
+        design_stress = None if admissible is None else admissible.bound.value
+        of_part += checks.part_cautions(setting.evidence, part)
+        of_part += checks.extrapolation(setting.evidence, part, requirement, design_stress)
+
+    of_loo = loo_cautions(scores) if len(scores) > 1 else []
+    warnings = distinct([*cautions, *of_verdict, *of_part, *of_laws, *of_loo, *setting.cautions])
+    return Review(
+        {fit.law: fit for fit in fits},
+        failed,
+        governing,
+        verdict,
+        warnings,
+        setting,
+        part,
+        requirement,
+        scores,
+        predictions,
+    )
+
+
+def distinct(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
+    return tuple({caution.args: caution for caution in cautions}.values())

@@ -1,0 +1,207 @@
+"""The command line. Each command imports what it needs, so that --help answers at once."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bayesfrac import __version__
+from bayesfrac.errors import FitError, InputError
+from bayesfrac.files import check_destination
+
+if TYPE_CHECKING:
+    from bayesfrac.assessment import Review
+    from bayesfrac.study import Study
+
+INPUT_REFUSED = 2
+NO_POSTERIOR = 3
+
+app = typer.Typer(
+    help="Bayesian strength and lifetime statistics of brittle materials.",
+    epilog="Exit status: 0 done, 2 input refused, 3 no trustworthy posterior.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Source = Annotated[
+    Path, typer.Argument(metavar="TABLE|STUDY", help="A CSV table or a .toml study.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
+Unit = Annotated[str | None, typer.Option(help="For a table: the unit of a load that has none.")]
+Shape = Annotated[
+    str | None, typer.Option(help="For a table: the specimens' shape, with dimensions in columns.")
+]
+Flaws = Annotated[str | None, typer.Option(help="volume (the default), surface or length.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"bayesfrac {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@contextmanager
+def _running() -> Iterator[Callable[[str], None]]:
+    """Show progress on a terminal, and turn a refusal into one message and an exit status."""
+    from rich.console import Console
+
+    status = Console(stderr=True).status("Reading")
+    try:
+        if sys.stderr.isatty():
+            status.start()
+        try:
+            yield lambda law: status.update(f"Fitting {law} (the first time, it compiles)")
+        finally:
+            status.stop()
+    except (InputError, FitError) as error:
+        typer.echo(f"error: {error}", err=True)
+        raise typer.Exit(INPUT_REFUSED if isinstance(error, InputError) else NO_POSTERIOR) from None
+
+
+def _read(source: Path, **flags: str | None) -> "Study":
+    from bayesfrac.study import read_study
+
+    given = {key: value for key, value in flags.items() if value is not None}
+    if source.suffix.lower() == ".toml" and given:
+        raise InputError(f"--{next(iter(given))} is for a table; a study states it in its file")
+    return read_study(source, given)
+
+
+def _show(result: "Review", as_json: bool) -> None:
+    from bayesfrac.report.results import as_json as to_json
+    from bayesfrac.report.terminal import print_review
+
+    if as_json:
+        typer.echo(to_json(result), nl=False)
+    else:
+        print_review(result)
+    for caution in result.warnings:
+        typer.echo(f"warning: {caution}", err=True)
+    if not result.fits:
+        typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
+        raise typer.Exit(NO_POSTERIOR)
+
+
+@app.command()
+def review(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A .toml study.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    as_json: AsJson = False,
+) -> None:
+    """Fit, compare, predict, and write the design review."""
+    from bayesfrac.assessment import review_study
+
+    with _running() as progress:
+        check_destination(output, is_folder=True)
+        result = review_study(_read(study), progress)
+        result.save(output)
+    typer.echo(f"The report is {output / 'report.html'}", err=True)
+    _show(result, as_json)
+
+
+@app.command()
+def fit(
+    source: Source,
+    law: Annotated[
+        str | None,
+        typer.Option(help="weibull, duxbury-leath or size-effect. Default: the study's first."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FIT.nc", help="Save the fit here.")
+    ] = None,
+    unit: Unit = None,
+    shape: Shape = None,
+    flaws: Flaws = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit one law."""
+    from bayesfrac.api import fit_chosen
+    from bayesfrac.assessment import review_fit
+
+    with _running() as progress:
+        if output is not None:
+            if output.suffix != ".nc":
+                raise InputError(f"{output}: the name of a saved fit must end in .nc")
+            check_destination(output, is_folder=False)
+        study = _read(source, unit=unit, shape=shape, flaws=flaws)
+        progress("the law")
+        fitted = fit_chosen(study, law)
+        result = review_fit(fitted, study.setting.part, study.setting.requirement)
+        if output is not None:
+            fitted.save(output)
+    _show(result, as_json)
+
+
+@app.command()
+def compare(
+    source: Source,
+    unit: Unit = None,
+    shape: Shape = None,
+    flaws: Flaws = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit the laws and compare them by leave-one-out cross-validation."""
+    from bayesfrac.api import comparable
+    from bayesfrac.assessment import review_study
+
+    with _running() as progress:
+        study = comparable(_read(source, unit=unit, shape=shape, flaws=flaws))
+        result = review_study(study, progress)
+    _show(result, as_json)
+
+
+@app.command()
+def predict(
+    fit: Annotated[Path, typer.Argument(metavar="FIT.nc", help="A saved fit.")],
+    failure_probability: Annotated[
+        str | None, typer.Option(metavar="F", help="The target, such as 1e-3.")
+    ] = None,
+    life: Annotated[
+        str | None, typer.Option(metavar="T", help='Such as "1000 yr"; none for fast fracture.')
+    ] = None,
+    stress: Annotated[
+        str | None, typer.Option(metavar="S", help='The peak stress, such as "80 MPa".')
+    ] = None,
+    credibility: Annotated[
+        str | None, typer.Option(metavar="C", help="Of the bound, such as 0.95.")
+    ] = None,
+    part: Annotated[
+        Path | None,
+        typer.Option(metavar="STUDY", help="Take this study's [part], and any [requirement]."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Predict from a saved fit. What is left out comes from the fit's own study."""
+    from bayesfrac.api import load, predict_review
+
+    with _running():
+        result = predict_review(
+            load(fit),
+            part,
+            failure_probability=failure_probability,
+            life=life,
+            stress=stress,
+            credibility=credibility,
+        )
+    _show(result, as_json)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy code page has no σ
+    app(prog_name="bayesfrac")

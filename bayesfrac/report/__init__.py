@@ -1,0 +1,1 @@
+"""A review as JSON, as text and as a page."""

@@ -1,0 +1,145 @@
+"""The sentences and tables that the terminal and the page both show."""
+
+import math
+from typing import NamedTuple
+
+from bayesfrac.assessment import Review
+from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.design.predictions import ESTIMATES, LEAST_PROBABILITY, LONGEST_LIFE, Estimate
+from bayesfrac.inference.comparison import conclusion
+from bayesfrac.inference.fit import Fit
+from bayesfrac.units import HOURS_PER_YEAR, figure
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+
+def _estimate(name: str, estimate: Estimate, *, with_error: bool = True) -> str:
+    value, error = estimate
+    if not math.isfinite(value):
+        return "does not exist"
+    if name == "failure_probability" and value < 1.001 * LEAST_PROBABILITY:
+        return f"below {figure(LEAST_PROBABILITY)}"
+    if name == "lifetime" and value > 0.999 * LONGEST_LIFE:
+        return f"above {figure(LONGEST_LIFE)} h"
+    unit, digits = {"admissible_stress": (" MPa", 5), "lifetime": (" h", 5)}.get(name, ("", 4))
+    if name == "lifetime" and value >= HOURS_PER_YEAR:
+        value, error, unit = value / HOURS_PER_YEAR, error / HOURS_PER_YEAR, " yr"
+    if error and value:
+        digits = 4 if error < 0.02 * value else 3
+    spread = f" (MC {figure(100 * error / value, 2)} %)" if error and value and with_error else ""
+    return f"{figure(value, digits)}{unit}{spread}"
+
+
+def answer(review: Review) -> list[tuple[str, str]]:
+    """The question and its answer, as labels and values."""
+    if not review._requirement.asks_something:
+        return []
+    lines = [("Part", str(review._part)), ("Requirement", str(review._requirement))]
+    if (law := review.governing_law) is None:
+        lines.append(("Design value", "none, because no law has a trustworthy posterior"))
+    else:
+        is_provisional = bool(review.failed_laws)
+        lines.append(("Governing law", law + (", of those that fitted" if is_provisional else "")))
+        kept = [law, *(other for other in review.fits if not is_rejected(review, other))]
+        for name in review._predictions[law]:
+            # The laws' curves can cross, so another law may be the worst at the service stress.
+            bounds = {each: review._predictions[each][name].bound for each in kept}
+            worst = (max if name == "failure_probability" else min)(
+                kept, key=lambda k: bounds[k][0]
+            )
+            source = "" if worst == law else f", under {worst}"
+            bound = _estimate(name, bounds[worst], with_error=False)
+            lines.append((_label(name), f"{bound} (safe-side bound{source})"))
+    if review.verdict is not None:
+        lines.append(("Verdict", review.verdict))
+    return lines
+
+
+def _label(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def is_rejected(review: Review, law: str) -> bool:
+    return law in review._scores and review._scores[law].rejected
+
+
+def role(review: Review, law: str) -> str:
+    if is_rejected(review, law):
+        return f"{law} (rejected)"
+    return f"{law} (governs)" if law == review.governing_law and len(review.fits) > 1 else law
+
+
+def prediction_tables(review: Review) -> list[Table]:
+    tables = [
+        Table(
+            _label(name),
+            ["law", "median", "bound (design value)", "predictive"],
+            [
+                [
+                    role(review, law),
+                    *(_estimate(name, getattr(found[name], key)) for key in ESTIMATES),
+                ]
+                for law, found in review._predictions.items()
+            ],
+            [],
+        )
+        for name in next(iter(review._predictions.values()), {})
+    ]
+    if tables:
+        is_sampled = any(fit.posterior.sizes["draw"] > 1 for fit in review.fits.values())
+        tables[-1].notes.append(
+            "MC is the Monte Carlo error: the sampler's noise, not the doubt about the material."
+            if is_sampled
+            else "Every parameter is fixed, so these figures carry no allowance for doubt."
+        )
+    return tables
+
+
+def comparison_tables(review: Review) -> list[Table]:
+    if len(review._scores) < 2:
+        return []
+    rows = [
+        [
+            role(review, law),
+            f"{score.elpd:.1f}",
+            f"{score.elpd_difference:.1f} ± {score.elpd_difference_se:.1f}",
+            f"{score.stacking_weight:.2f}",
+            "-" if score.pareto_k_max is None else f"{score.pareto_k_max:.2f}",
+        ]
+        for law, score in review._scores.items()
+    ]
+    header = ["law", "elpd", "against the best", "stacking weight", "highest Pareto k"]
+    return [Table("Comparison by leave-one-out", header, rows, [conclusion(review._scores)])]
+
+
+def parameter_table(fit: Fit) -> Table:
+    rows = []
+    for name, summary in fit.parameters.items():
+        unit, status = summary.attrs["units"], summary.attrs["status"]
+        median, lower, upper, ml = summary.values
+        rows.append(
+            [
+                f"{name} [{unit}]" if unit else str(name),
+                figure(median, 6 if lower == upper else 4),
+                "-" if lower == upper else f"{figure(lower)} to {figure(upper)}",
+                "-" if math.isnan(ml) else figure(ml, 5),
+                status,
+            ]
+        )
+    formulation = fit._formulation
+    setting = formulation.setting
+    if formulation.lifetimes_alone:
+        names = (formulation.law.stress_scale, "B")
+        rows += [[name, "-", "-", "-", "not identified"] for name in names]
+    notes = [
+        f"Reference size: {figure(setting.reference_size)} {SIZE_UNITS[setting.flaws]}",
+        *(f"Prior of {name}: {words}" for name, words in fit.priors.items()),
+        f"Sampler: {fit.diagnostics or 'not needed'}",
+    ]
+    header = ["parameter", "median", "90 % interval", "max. likelihood", "status"]
+    return Table(f"Parameters of {fit.law}", header, rows, notes)

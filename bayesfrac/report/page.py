@@ -1,0 +1,60 @@
+"""report.html: one file that needs nothing else."""
+
+import base64
+import io
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from bayesfrac import __version__
+from bayesfrac.assessment import Review
+from bayesfrac.report import content, plots
+
+
+def _embedded(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+
+
+def _probability_plots(review: Review) -> list[tuple[str, str]]:
+    evidence = review._setting.evidence
+    has_strengths = (~evidence.held & ~evidence.broke_on_loading).any()
+    kinds = {"strengths": has_strengths, "lifetimes": evidence.held.any()}
+    images = []
+    for kind in (kind for kind, is_tested in kinds.items() if is_tested):
+        for law, fit in review.fits.items():
+            figure = Figure(figsize=(4.6, 4.5), layout="constrained")
+            plots.probability_plot(figure.subplots(), fit, lifetimes=kind == "lifetimes")
+            images.append((f"Probability plot of the {kind} under {law}", _embedded(figure)))
+    return images
+
+
+def _design_plot(review: Review) -> str | None:
+    if not review.fits or review._requirement.failure_probability is None:
+        return None
+    figure = Figure(figsize=(8.5, 4), layout="constrained")
+    plots.design_plot(figure.subplots(), review)
+    return _embedded(figure)
+
+
+def render_page(review: Review) -> str:
+    environment = Environment(
+        loader=PackageLoader("bayesfrac.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        setting=review._setting,
+        answer=content.answer(review),
+        verdict=review.verdict,
+        warnings=review.warnings,
+        prediction_tables=content.prediction_tables(review),
+        design_plot=_design_plot(review),
+        probability_plots=_probability_plots(review),
+        comparison_tables=content.comparison_tables(review),
+        parameter_tables=[content.parameter_table(fit) for fit in review.fits.values()],
+        version=__version__,
+    )

@@ -1,0 +1,86 @@
+"""results.json. docs/results.md describes its keys."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from bayesfrac import __version__
+from bayesfrac.assessment import Review
+from bayesfrac.design.predictions import ESTIMATES, UNITS, Prediction
+from bayesfrac.inference.comparison import conclusion
+from bayesfrac.inference.fit import STATISTICS, Fit
+
+FORMAT = 1
+
+
+def as_json(review: Review) -> str:
+    return json.dumps(results(review), indent=1, allow_nan=False) + "\n"
+
+
+def results(review: Review) -> dict[str, Any]:
+    setting, requirement = review._setting, review._requirement
+    laws = {}
+    for law, fit in review.fits.items():
+        laws[law] = _fit(fit)
+        if score := review._scores.get(law):
+            laws[law] |= _present(asdict(score)) | {"rejected": score.rejected}
+        laws[law] |= {name: _prediction(name, p) for name, p in review._predictions[law].items()}
+    return _present(
+        {
+            "format": FORMAT,
+            "version": __version__,
+            "title": setting.title,
+            "seed": setting.seed,
+            "flaws": setting.flaws,
+            "reference_size": setting.reference_size,
+            "specimens": len(setting.evidence),
+            "tests": list(setting.evidence.accounts),
+            "part": str(review._part) if requirement.asks_something else None,
+            "requirement": _present(asdict(requirement)) if requirement.asks_something else None,
+            "laws": laws,
+            "failed_laws": dict(review.failed_laws) or None,
+            "comparison": conclusion(review._scores) if review._scores else None,
+            "governing_law": review.governing_law,
+            "verdict": review.verdict,
+            "warnings": [{"code": each.code, "message": each.message} for each in review.warnings],
+        }
+    )
+
+
+def _present(entries: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value is not None}
+
+
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _fit(fit: Fit) -> dict[str, Any]:
+    parameters = {
+        name: {
+            **dict(zip(STATISTICS, map(_number, summary.values), strict=True)),
+            "unit": summary.attrs["units"],
+            "status": summary.attrs["status"],
+        }
+        for name, summary in fit.parameters.items()
+    }
+    formulation = fit._formulation
+    is_product_only = formulation.lifetimes_alone
+    return _present(
+        {
+            "parameters": parameters,
+            "unidentified": [formulation.law.stress_scale, "B"] if is_product_only else None,
+            "priors": fit.priors,
+            "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
+        }
+    )
+
+
+def _prediction(name: str, prediction: Prediction) -> dict[str, Any]:
+    estimates = {key: getattr(prediction, key) for key in ESTIMATES}
+    return {
+        **{key: _number(estimate.value) for key, estimate in estimates.items()},
+        **{f"{key}_mc_error": _number(estimate.mc_error) for key, estimate in estimates.items()},
+        "unit": UNITS[name],
+    }

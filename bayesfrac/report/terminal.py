@@ -1,0 +1,64 @@
+"""A review or a fit as text."""
+
+import io
+import sys
+from collections.abc import Iterable, Iterator
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from bayesfrac.assessment import Review
+from bayesfrac.inference.fit import Fit
+from bayesfrac.report import content
+
+_WIDTH = 100
+
+
+def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, name in enumerate(table.header):
+        grid.add_column(name, justify="right" if index else "left", overflow="fold")
+    for row in table.rows:
+        grid.add_row(*map(Text, row))
+    yield Text(f"\n{table.title}", style="bold")
+    yield grid
+    yield from map(Text, table.notes)
+
+
+def fit_blocks(fit: Fit) -> Iterator[RenderableType]:
+    yield from (Text(f"Read {account}") for account in fit._formulation.evidence.accounts)
+    yield from _table_blocks(content.parameter_table(fit))
+
+
+def review_blocks(review: Review) -> Iterator[RenderableType]:
+    yield Text(review._setting.title, style="bold")
+    yield from (Text(f"Read {account}") for account in review._setting.evidence.accounts)
+    tables = [
+        *map(content.parameter_table, review.fits.values()),
+        *content.comparison_tables(review),
+        *content.prediction_tables(review),
+    ]
+    for table in tables:
+        yield from _table_blocks(table)
+    yield from (Text(f"\n{law} has no result: {why}") for law, why in review.failed_laws.items())
+    # The answer comes last, where a terminal leaves it in view.
+    if lines := content.answer(review):
+        yield Text()
+        yield from (Text.assemble((f"{label}: ", "bold"), value) for label, value in lines)
+
+
+def _print(console: Console, blocks: Iterable[RenderableType]) -> None:
+    for block in blocks:
+        console.print(block, soft_wrap=isinstance(block, Text))
+
+
+def as_text(blocks: Iterable[RenderableType]) -> str:
+    buffer = io.StringIO()
+    _print(Console(file=buffer, width=_WIDTH, color_system=None, force_jupyter=False), blocks)
+    return "\n".join(line.rstrip() for line in buffer.getvalue().strip().splitlines())
+
+
+def print_review(review: Review) -> None:
+    _print(Console(width=None if sys.stdout.isatty() else _WIDTH), review_blocks(review))

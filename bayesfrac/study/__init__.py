@@ -1,0 +1,134 @@
+"""A study file, a dict of the same keys, or a bare table, as a checked study."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bayesfrac.bodies.shape import Part, reference_body
+from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.inference.evidence import Evidence
+from bayesfrac.inference.formulation import CRACK_GROWTH
+from bayesfrac.inference.identifiability import SIZE_EXPONENT_USEFUL, size_exponent_error
+from bayesfrac.inference.priors import Prior
+from bayesfrac.inference.setting import Setting
+from bayesfrac.laws import LAWS, law_named
+from bayesfrac.requirement import Requirement
+from bayesfrac.study.geometry import read_part, read_tests
+from bayesfrac.study.parameters import read_parameters
+from bayesfrac.study.schema import PartKeys, StudyKeys, read_toml, validate
+from bayesfrac.units import quantity
+
+
+@dataclass(frozen=True)
+class Study:
+    """`origin` names the study in messages. Laws that the user named must all be fitted."""
+
+    origin: str
+    setting: Setting
+    priors: dict[str, Prior]
+    laws_are_named: bool
+    left_out: tuple[Caution, ...]
+
+
+def read_study(source: Any, overrides: Mapping[str, Any]) -> Study:
+    """Beside a bare table, `overrides` may also hold the keys of its one [[tests]] entry."""
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if path is not None and path.suffix.lower() == ".toml":
+        with located(str(path)):
+            keys = validate({**read_toml(path), **overrides})
+            return _checked(keys, str(path), path.parent, path.stem)
+    if isinstance(source, Mapping) and source.keys() & StudyKeys.model_fields.keys():
+        return _checked(validate({**source, **overrides}), "", Path(), "Study")
+
+    series = {key: value for key, value in overrides.items() if key not in StudyKeys.model_fields}
+    entries = {key: value for key, value in overrides.items() if key not in series}
+    series |= {"data": source} if path is None else {"file": path}
+    if "tests" in entries:
+        raise InputError("give either a table or tests, not both")
+    keys = validate({**entries, "tests": [series]})
+    return _checked(keys, str(path or ""), None, path.name if path else "Specimens")
+
+
+def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: str) -> Study:
+    with located(f'reference_size (for flaws = "{keys.flaws}")'):
+        given = keys.reference_size
+        reference_size = 1.0 if given is None else quantity(given, SIZE_UNITS[keys.flaws])
+    reference = reference_body(reference_size, keys.flaws)
+    with located("[parameters]"):
+        priors = read_parameters(keys.parameters)
+    if not keys.tests and not priors:
+        raise InputError("the study has neither [[tests]] nor [parameters]")
+    evidence, cautions = read_tests(keys.tests, folder, keys.flaws, reference)
+
+    with located("laws"):
+        laws = [law_named(name).name for name in dict.fromkeys(keys.laws or [])]
+    left_out: list[Caution] = []
+    if not laws:
+        laws, left_out = _default_laws(evidence, priors)
+    with located("[parameters]"):
+        _check_all_used(priors, laws, evidence)
+
+    setting = Setting(
+        title=keys.title or fallback_title,
+        laws=tuple(laws),
+        flaws=keys.flaws,
+        reference_size=reference_size,
+        evidence=evidence,
+        part=read_part(keys.part or PartKeys(count=1), keys.flaws, reference, evidence),
+        requirement=_read_requirement(keys.requirement),
+        seed=keys.seed,
+        draws=keys.draws,
+        cautions=tuple(cautions),
+    )
+    return Study(origin, setting, priors, keys.laws is not None, tuple(left_out))
+
+
+def _default_laws(
+    evidence: Evidence, priors: Mapping[str, Prior]
+) -> tuple[list[str], list[Caution]]:
+    laws = dict(LAWS)
+    if not len(evidence):
+        laws = {
+            name: law
+            for name, law in laws.items()
+            if any(each.name in priors for each in law.parameters)
+        }
+    left_out = []
+    if "size_exponent" not in priors and size_exponent_error(evidence) > SIZE_EXPONENT_USEFUL:
+        laws.pop("size-effect", None)
+        message = "size-effect is left out: the sizes differ too little to fix size_exponent."
+        left_out = [Caution("law-left-out", message)] if len(evidence) else []
+    return list(laws) or ["weibull"], left_out
+
+
+def _check_all_used(priors: Mapping[str, Prior], laws: list[str], evidence: Evidence) -> None:
+    used = {each.name for law in laws for each in LAWS[law].parameters}
+    if unused := sorted(priors.keys() - used - {each.name for each in CRACK_GROWTH}):
+        raise InputError(f"{unused[0]} is no parameter of {listed(laws)}; add its law to laws")
+    if "toughness" in priors and not evidence.held.any() and "n" not in priors:
+        raise InputError("toughness serves crack growth only, which needs lifetimes, or n and B")
+
+
+def _read_requirement(entries: Mapping[str, Any]) -> Requirement:
+    with located("[requirement]"):
+        requirement = Requirement().updated(**entries)
+        if entries and not requirement.asks_something:
+            raise InputError("needs a failure_probability, a stress, or both")
+        return requirement
+
+
+def read_other_part(source: Any, setting: Setting) -> tuple[Part, Requirement | None]:
+    """A part for an existing fit: from a study file with its requirement, or from [part] keys."""
+    is_file = isinstance(source, str | os.PathLike)
+    with located(str(source) if is_file else ""):
+        keys = validate(read_toml(Path(source)) if is_file else {"part": source})
+        if keys.part is None:
+            raise InputError("has no [part]")
+        if "flaws" in keys.model_fields_set and keys.flaws != setting.flaws:
+            raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
+        reference = reference_body(setting.reference_size, setting.flaws)
+        part = read_part(keys.part, setting.flaws, reference, setting.evidence)
+        return part, _read_requirement(keys.requirement) if keys.requirement else None

@@ -1,0 +1,76 @@
+"""The keys of a study."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from bayesfrac.errors import InputError, unknown
+from bayesfrac.files import read_text
+
+
+class _Shaped(BaseModel):
+    """Keys beyond the declared ones are the shape's dimensions."""
+
+    model_config = ConfigDict(extra="allow", strict=True)
+
+    shape: str | None = None
+
+
+class TestKeys(_Shaped):
+    file: str | Path | None = None
+    data: Any = None
+    columns: dict[str, str] = {}
+    ignore: list[str] = []
+    unit: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class PartKeys(_Shaped):
+    count: int = Field(1, ge=1, le=10**18)
+
+
+class StudyKeys(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    title: str | None = None
+    laws: list[str] | None = Field(None, min_length=1)
+    flaws: Literal["volume", "surface", "length"] = "volume"
+    reference_size: Any = None
+    seed: int = Field(1, ge=0)
+    draws: int = Field(2000, ge=20, le=1_000_000)
+    tests: list[TestKeys] = []
+    parameters: dict[str, Any] = {}
+    part: PartKeys | None = None
+    requirement: dict[str, Any] = {}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"not valid TOML: {error}") from None
+
+
+def validate(entries: Mapping[str, Any]) -> StudyKeys:
+    """Check the keys and their types, and name the first that is wrong."""
+    try:
+        return StudyKeys.model_validate(dict(entries))
+    except ValidationError as errors:
+        error = errors.errors()[0]
+    top, *inner = error["loc"]
+    if error["type"] == "extra_forbidden":
+        raise unknown("key", top, StudyKeys.model_fields)
+    if top == "tests" and not inner:
+        raise InputError("tests: write each series under [[tests]], with double brackets")
+    place = str(top)
+    if top == "tests":
+        place = f"[[tests]] {int(inner.pop(0)) + 1}"
+    elif top == "part":
+        place = "[part]"
+    if inner and isinstance(inner[0], str):
+        place += f": {inner[0]}"
+    expected = error["msg"].replace("Input should", "should").partition(" or instance of")[0]
+    raise InputError(f"{place}: {expected.replace('dictionary', 'table')}, not {error['input']!r}")
