@@ -38,8 +38,8 @@ def _quadrature() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     The risk sits near u = 1/m, and m spans decades. The trapezoid rule in ln u serves them all
     alike; the inner exponential shortens the tail towards the peak.
     """
-    step = 0.5
-    t = np.arange(-2.0, 10.6, step)
+    step = 0.4
+    t = np.arange(-2.4, 10.6, step)
     u = 5e-4 * np.exp(t - np.exp(-t))
     return u, step * u * (1 + np.exp(-t))
 
@@ -48,6 +48,6 @@ def tapered(uniform: float, linear: float, bilinear: float) -> Spectrum:
     """Sizes at the peak, under s = x, and under s = x y, for x and y spread evenly over (0, 1)."""
     u, weight = _quadrature()
     size = weight * np.exp(-u) * (linear + bilinear * u)
-    # The first node lies within 1e-7 of the peak, and stands for it.
+    # The first node lies within 1e-9 of the peak, and stands for it.
     size[0] += uniform
     return Spectrum(np.concatenate([[0.0], -u[1:]]), size)

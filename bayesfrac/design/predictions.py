@@ -127,9 +127,11 @@ def _limit(
         slope = (averaged(root + step)[0] - averaged(root - step)[0]) / (2 * step)
         _, relative_error, carrying = averaged(root)
         error = relative_error / slope if slope > 0 else np.inf
+    # Counted from the top, the bound falls on the same draw as that of the failure probability.
+    negated_bound, bound_error = quantile_with_error(-roots, credibility)
     return Prediction(
         median=_from_logs(*quantile_with_error(roots, 0.5)),
-        bound=_from_logs(*quantile_with_error(roots, 1 - credibility)),
+        bound=_from_logs(-negated_bound, bound_error),
         predictive=_from_logs(min(root, log_ceiling), error),
         predictive_draws=carrying,
     )

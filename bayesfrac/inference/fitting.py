@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfrac.errors import Caution, FitError, UnidentifiedError, listed
+from bayesfrac.errors import Caution, FitError, listed
 from bayesfrac.inference.centring import working_values
 from bayesfrac.inference.evidence import Floats
 from bayesfrac.inference.fit import Fit
@@ -29,7 +29,7 @@ _DERIVED = {
 
 
 def fit_law(formulation: Formulation) -> Fit:
-    """Raises `FitError` or `UnidentifiedError` rather than return draws that cannot be trusted."""
+    """Raises `FitError` rather than return draws that cannot be trusted."""
     evidence, dims = formulation.evidence, ("chain", "draw")
     groups, diagnostics, best = {}, None, None
     if formulation.free and len(evidence):
@@ -110,7 +110,7 @@ def _statuses(formulation: Formulation, working: dict[str, Floats]) -> dict[str,
     open_ended = [name for name in left if priors[name].vague and left[name] > _LEFT_OF_VAGUE_PRIOR]
     if open_ended:
         why = "the posterior is hardly narrower than the very wide prior"
-        raise UnidentifiedError(explain_unidentified(dict.fromkeys(open_ended, why)))
+        raise FitError(explain_unidentified(dict.fromkeys(open_ended, why)))
 
     beyond_data = unidentified(formulation.law, formulation.evidence, priors, known=())
     statuses = dict.fromkeys(priors, "fixed")

@@ -27,7 +27,7 @@ with _quietly():
     import pytensor.tensor as pt
     from pytensor.graph.replace import graph_replace
 
-__all__ = ["graph_replace", "nutpie", "pm", "pt"]
+__all__ = ["az", "graph_replace", "nutpie", "pm", "pt"]
 
 _HAS_DATATREE = int(az.__version__.split(".")[0]) >= 1
 

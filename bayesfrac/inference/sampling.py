@@ -22,7 +22,7 @@ class Care(NamedTuple):
     draws_factor: int
 
 
-ATTEMPTS = (Care(300, 0.85, 1), Care(800, 0.96, 1), Care(1500, 0.995, 2))
+ATTEMPTS = (Care(300, 0.9, 1), Care(800, 0.97, 1), Care(1500, 0.995, 2))
 
 
 class Sample(NamedTuple):

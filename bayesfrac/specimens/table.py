@@ -43,7 +43,7 @@ def read_table(path: Path) -> Table:
         raise InputError("the file is empty")
     empty_rows = len(every_row) - len(rows)
     header = rows[min(rows)]
-    if len(header) == 1 and re.fullmatch(NUMBER, header[0].replace(",", ".")):
+    if len(header) == 1 and re.fullmatch(NUMBER, header[0]):
         header = ["strength"]
     else:
         del rows[min(rows)]
