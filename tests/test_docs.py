@@ -1,0 +1,53 @@
+"""The manual's examples run, and its tables name what the code has."""
+
+import re
+
+import numpy as np
+import pytest
+from support import ROOT, strengths, weibull
+
+import bayesfrac
+from bayesfrac.bodies import SHAPES
+from bayesfrac.study import read_study
+
+
+def text(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def snippets(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_python_example(capsys):
+    (code,) = snippets("docs/usage.md", "python")
+    exec(code, {})
+    assert capsys.readouterr().out.endswith("weibull met\n")
+
+
+def test_the_study_examples(tmp_path):
+    simulated = weibull(np.random.default_rng(1), np.ones(30))
+    strengths(simulated).to_csv(tmp_path / "bars.csv", index=False)
+    for page in ("README.md", "docs/study-file.md"):
+        (tmp_path / "study.toml").write_text(*snippets(page, "toml"), encoding="utf-8")
+        assert bayesfrac.review("study.toml", draws=500).governing_law == "weibull"
+
+
+def test_the_table_examples(tmp_path):
+    for table, held in zip(snippets("docs/tables.md", "csv"), (0, 2), strict=True):
+        (tmp_path / "table.csv").write_text(table)
+        evidence = read_study("table.csv", {}).setting.evidence
+        assert (len(evidence), evidence.held.sum()) == (3, held)
+
+
+def test_every_warning_and_shape_is_documented():
+    source = "".join(text(path) for path in (ROOT / "bayesfrac").rglob("*.py"))
+    section = text("docs/results.md").partition("## Warnings")[2].partition("## results")[0]
+    documented = set(re.findall(r"^\| `([a-z-]+)` \|", section, re.MULTILINE))
+    assert set(re.findall(r'Caution\(\s*"([a-z-]+)"', source)) == documented
+    assert all(f"| `{shape}` |" in text("docs/study-file.md") for shape in SHAPES)

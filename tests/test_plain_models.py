@@ -1,0 +1,87 @@
+"""The scripts in models/ and the package must give each specimen the same log-likelihood."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT, script, strengths, study
+
+from bayesfrac.inference.formulation import formulate
+from bayesfrac.inference.likelihood import log_likelihood_of_draws
+from bayesfrac.inference.model import build_model
+from bayesfrac.laws import LAWS
+from bayesfrac.study import read_study
+
+
+def evaluate(model, graph, values):
+    replaced = {variable: values[variable.name] for variable in model.free_RVs}
+    return graph.eval(replaced, mode="FAST_COMPILE")
+
+
+def assert_all_agree(plain, source, law, values):
+    checked = read_study(source, {})
+    evidence = checked.setting.evidence
+    order = np.lexsort((evidence.row, evidence.series))
+    values = {name: np.float64(value) for name, value in values.items()}
+    variables = {**values, "n_minus_2": values.get("n", 0) - 2}
+    expected = evaluate(plain, plain["pointwise"], variables)
+
+    in_numpy = log_likelihood_of_draws(LAWS[law], values, evidence, 1.0)
+    assert in_numpy[order] == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+    model = build_model(formulate(LAWS[law], checked.setting, checked.priors))
+    in_pymc = evaluate(model, model["specimens"].owner.inputs[-1], variables)
+    assert in_pymc[order] == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+# Giving the level a prior keeps it at the reference size, where the scripts have it.
+SIGMA_0 = {"sigma_0": {"between": ["1 MPa", "1 GPa"]}}
+LN_C = {"ln_c": {"between": [0, 50]}}
+
+
+@pytest.mark.parametrize(
+    ("law", "values", "parameters", "options"),
+    [
+        ("weibull", {"m": 8.5, "sigma_0": 390}, SIGMA_0, {}),
+        ("size-effect", {"m": 8.5, "sigma_0": 390, "size_exponent": 1.3}, SIGMA_0, {}),
+        ("duxbury-leath", {"k": 3500, "ln_c": 9, "mu": 1}, LN_C, {}),
+        ("duxbury-leath", {"k": 2e4, "ln_c": 9, "mu": 1.3}, LN_C | {"mu": "free"}, {"mu": None}),
+    ],
+)
+def test_strength_models(law, values, parameters, options):
+    plain = script(ROOT / "models" / f"{law.replace('-', '_')}.py")
+    stress, size, _ = plain.simulate(np.random.default_rng(2))
+    model = plain.build_model(stress, size, np.arange(60) < 50, **options)
+    source = study(strengths(stress[:50], stress[50:], size), parameters=parameters, laws=[law])
+    assert_all_agree(model, source, law, values)
+
+
+def test_crack_growth_model():
+    plain = script(ROOT / "models" / "crack_growth.py")
+    strength, stress, time, status = data = plain.simulate(np.random.default_rng(1))
+    assert set(status) == {"failed", "runout", "loading"}
+    static = pd.DataFrame({"stress [MPa]": stress, "time [h]": time, "status": status})
+    source = study(strengths(strength), static, parameters=SIGMA_0)
+    values = {"m": 8.5, "sigma_0": 410, "n": 44, "B": 0.1}
+    assert_all_agree(plain.build_model(*data), source, "weibull", values)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "parameter", "truth"),
+    [
+        ("weibull", "m", 10),
+        ("duxbury_leath", "ln_c", 10),
+        ("size_effect", "size_exponent", 1.5),
+        ("crack_growth", "n", 48),
+    ],
+)
+def test_each_script_runs_and_finds_its_truth(name, parameter, truth):
+    run = subprocess.run(
+        [sys.executable, ROOT / "models" / f"{name}.py"], capture_output=True, text=True, check=True
+    )
+    (row,) = (line.split() for line in run.stdout.splitlines() if line.startswith(f"{parameter} "))
+    mean, spread = map(float, row[1:3])
+    assert abs(mean - truth) < 3.5 * spread < truth

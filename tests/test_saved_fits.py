@@ -1,0 +1,106 @@
+import dataclasses
+
+import h5py
+import numpy as np
+import pytest
+import xarray as xr
+from support import ALUMINA, BAR, ROOT, strengths, weibull
+
+import bayesfrac
+from bayesfrac.inference.libraries import az
+
+
+@pytest.fixture(scope="module")
+def fit():
+    rng = np.random.default_rng(1)
+    table = strengths(weibull(rng, np.ones(12)), [430.0]).assign(note="simulated")
+    return bayesfrac.fit(
+        {
+            "title": "Prüfstäbe",
+            "seed": 7,
+            "draws": 500,
+            "flaws": "surface",
+            "reference_size": "3 mm^2",
+            "tests": [
+                {"data": table, **BAR},
+                {"data": table, "shape": "uniform", "area": "9 mm^2"},
+            ],
+            "part": {**BAR, "width": "40 mm", "count": 3},
+            "requirement": {"failure_probability": 1e-4, "stress": "50 MPa", "credibility": 0.9},
+        }
+    )
+
+
+def assert_same(first, second):
+    if isinstance(first, xr.Dataset):
+        xr.testing.assert_identical(first, second)
+    elif dataclasses.is_dataclass(first):
+        for field in dataclasses.fields(first):
+            assert_same(getattr(first, field.name), getattr(second, field.name))
+    elif isinstance(first, dict):
+        assert first.keys() == second.keys()
+        assert_same(tuple(first.values()), tuple(second[key] for key in first))
+    elif isinstance(first, tuple):
+        for pair in zip(first, second, strict=True):
+            assert_same(*pair)
+    elif isinstance(first, bayesfrac.Caution):
+        assert first.args == second.args
+    else:
+        assert np.array_equal(first, second)
+
+
+def test_nothing_is_lost_on_saving(fit, tmp_path):
+    for each in (fit, bayesfrac.fit({"parameters": ALUMINA})):
+        each.save(tmp_path / "fit.nc")
+        assert_same(each, bayesfrac.load(tmp_path / "fit.nc"))
+
+
+def test_arviz_opens_a_saved_fit(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    opened = az.from_netcdf(tmp_path / "fit.nc")
+    assert np.array_equal(opened.posterior["m"], fit.posterior["m"])
+    assert opened.log_likelihood["specimens"].sizes["specimen"] == 26
+    assert float(az.rhat(opened, var_names=["m"])["m"]) < 1.01
+
+
+def test_damaged_foreign_and_newer_files_are_refused(fit, tmp_path):
+    path = tmp_path / "fit.nc"
+    fit.save(path)
+    whole = path.read_bytes()
+    draw = fit.posterior["m"].values[1, 7].tobytes()
+    assert draw in whole
+    for damaged in (whole[: len(whole) // 2], b"", whole.replace(draw, np.float64(99).tobytes())):
+        (tmp_path / "damaged.nc").write_bytes(damaged)
+        with pytest.raises(
+            bayesfrac.InputError, match=r"damaged\.nc: not a saved fit, or a damaged"
+        ):
+            bayesfrac.load(tmp_path / "damaged.nc")
+
+    fit.posterior.to_netcdf(tmp_path / "other.nc", engine="h5netcdf")
+    with pytest.raises(bayesfrac.InputError, match="not a fit saved by bayesfrac"):
+        bayesfrac.load(tmp_path / "other.nc")
+    with h5py.File(path, "r+") as file:
+        file.attrs["bayesfrac_format"] = 2
+    with pytest.raises(bayesfrac.InputError, match=r"format 2.*upgrade"):
+        bayesfrac.load(path)
+
+
+@pytest.mark.parametrize("name", ["format_1_joint", "format_1_lifetimes"])
+def test_files_of_released_formats_open_and_predict(name):
+    """These files of simulated specimens are never written again. Expected: Fett's equation 18."""
+    path = ROOT / "tests" / "saved" / f"{name}.nc"
+    with h5py.File(path) as file:
+        draws = {key: values[:] for key, values in file["posterior"].items()}
+    m, n = draws["m"], draws["n"]
+    log_constant = draws.get("ln_life_constant")
+    if log_constant is None:
+        log_constant = np.log(draws["B"]) + (n - 2) * np.log(draws["sigma_0"])
+    log_hazard = np.log(-np.log1p(-1e-3) / (2 * 1000))
+    stress = np.exp((log_constant + (n - 2) / m * log_hazard - np.log(8.76e6)) / n)
+
+    fit = bayesfrac.load(path)
+    found = bayesfrac.predict(fit).admissible_stress.sel(estimate="bound")
+    assert found == pytest.approx(-np.quantile(-stress, 0.95, method="inverted_cdf"), rel=1e-6)
+    assert "simulated" in str(fit)
+    assert "m" in fit.to_pymc().named_vars
+    assert np.isfinite(bayesfrac.compare([fit]).elpd).all()

@@ -1,0 +1,137 @@
+import numpy as np
+import pandas as pd
+import pint
+import pytest
+from support import BAR
+
+from bayesfrac import InputError
+from bayesfrac.study import read_study
+
+CLEAN = "stress [MPa],time [h],status\n200,12.5,failed\n200,1000,runout\n300,,loading\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **keys):
+        path = tmp_path / "bars.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_study(path, keys).setting
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", " , ").replace("\n", "\n\n"),
+        CLEAN.replace("[", "(").replace("]", ")").replace("stress", "STRESS"),
+        CLEAN.replace("runout", "Run-out").replace("loading", "broke on loading"),
+        "status,time [min],stress [GPa]\nloading,0,0.3\nrunout,60000,0.2\nfailed,750,0.2\n",
+    ],
+)
+def test_forms_of_one_table_read_alike(read, content):
+    evidence = read(content).evidence
+    assert list(evidence.stress) == [200, 200, 300]
+    assert list(evidence.time) == [12.5, 1000, 0]
+    assert list(evidence.status) == ["failed", "runout", "loading"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (b"PK\x03\x04\xff\x00", "not UTF-8"),
+        ("strength [MPa]\n", "no specimens"),
+        ("strength\n400\n", "has no unit"),
+        ("strength [mm]\n400\n", "not a unit of stress"),
+        ("load [MPa]\n400\n", "found no strength"),
+        ("strength [MPa]\n400\n0\n", "row 3: strength: must be greater than zero"),
+        ("strength [MPa]\n400\n\n-3\n", "row 4: strength: must be greater than zero"),
+        ("strength [MPa]\n400\nnan\n", "row 3: strength: 'nan' is not a plain number"),
+        ("id,strength [MPa]\n1,400\n2,\n", "row 3: strength: is empty"),
+        ("id,strength [MPa]\n1,400,5\n", "row 2: has 3 cells"),
+        ("id,strength [MPa]\n1,400\nMean,400\n", "row 3: 'Mean' marks a statistic"),
+        ('id,strength [MPa]\n"1,400\n2,300\n', "not valid CSV"),
+        ("strength [MPa]\n3e8\n", "row 2: 3e8 MPa is implausible"),
+        ("strength [mPa]\n400\n", "implausible"),
+        ("strength [MPa]\n1,234\n987\n", "decimal mark or a thousands separator"),
+        ("id;strength [MPa]\n1;1.234\n2;987\n", "decimal mark or a thousands separator"),
+        ("id;strength [MPa]\n1;987,5\n2;1.234\n", "row 3: strength: '1.234'"),
+        ("strength [MPa],strength [GPa]\n400,0.4\n", "2 columns could hold the strength"),
+        ("strength [MPa],censored\n400,1\n", "may mark run-outs"),
+        ("strength [MPa],status\n400,1\n", "row 2: status is '1'"),
+        ("strength [MPa],status\n400,\n", "row 2: status is ''"),
+        ("strength [MPa],status\n400,loading\n", "belongs in a table of lifetimes"),
+        ("strength [MPa],time [h]\n400,1\n", "both strength and time"),
+        ("stress [MPa],hours\n400,1\n", "no time column"),
+        ("force [N],time [s]\n400,1\n", "fit both kinds of test"),
+        ("force [N]\n400\n", "needs the specimens' shape"),
+        ("stress [MPa],time [h]\n400,0\n", "row 2: time: .* the status 'loading'"),
+        ("stress [MPa],time [h],status\n400,5,loading\n", "must be empty or 0"),
+    ],
+)
+def test_bad_tables_are_refused_with_their_place(read, content, message):
+    with pytest.raises(InputError, match=f"bars.csv: .*{message}"):
+        read(content)
+
+
+def test_options_settle_what_the_table_leaves_open(read):
+    assert list(read("1.234\n2.5\n", unit="GPa").evidence.stress) == [1234, 2500]
+    assert list(read("strength [GPa]\n1,234\n", decimal=",").evidence.stress) == [1234]
+    renamed = read(
+        "Spannung [MPa],time [s]\n400,3\n", columns={"strength": "spannung"}, ignore=["time"]
+    )
+    assert list(renamed.evidence.time) == [0]
+    with pytest.raises(InputError, match="contradicts"):
+        read("strength [GPa]\n1\n", unit="MPa")
+    with pytest.raises(InputError, match="unknown column 'Spanung'; did you mean 'Spannung'"):
+        read("Spannung [MPa]\n400\n", columns={"strength": "Spanung"})
+
+
+def test_a_column_that_is_not_used_is_named(read):
+    table = "batch,length [mm],strength [MPa]\n1,10,400\n"
+    (caution,) = read(table).cautions
+    assert "'batch' and 'length [mm]'" in caution.message
+    assert not read(table, ignore=["batch", "length"]).cautions
+
+
+def test_a_column_overrides_a_dimension_for_its_row(read):
+    evidence = read("force [kN],depth [mm]\n0.6,\n0.6,2\n", **BAR).evidence
+    assert sorted(evidence.stress) == pytest.approx([1.5 * 600 * 20 / (4 * d**2) for d in (3, 2)])
+    with pytest.raises(InputError, match="row 3: the shape fibre needs length"):
+        read("strength [MPa],length [mm]\n400,10\n400,\n", shape="fibre", flaws="length")
+
+
+@pytest.mark.parametrize(
+    ("data", "keys"),
+    [
+        ([0.3, 0.4], {"unit": "GPa"}),
+        (np.array([300, 400]), {"unit": "MPa"}),
+        (pd.Series([300.0, 400.0], name="strength [MPa]"), {}),
+        (pd.Series([300.0, 400.0], name="anything"), {"unit": "MPa"}),
+        ({"strength [MPa]": [300, 400]}, {}),
+        (pint.Quantity(np.array([0.3, 0.4]), "GPa"), {}),
+    ],
+)
+def test_data_in_memory(data, keys):
+    assert list(read_study(data, keys).setting.evidence.stress) == [300, 400]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ([300.0, np.nan], "row 1: strength: is empty"),
+        (np.ones((3, 2)), "flat array"),
+        (300.0, "flat array"),
+        ([], "no specimens"),
+    ],
+)
+def test_bad_data_in_memory(data, message):
+    with pytest.raises(InputError, match=message):
+        read_study(data, {"unit": "MPa"})
