@@ -8,7 +8,7 @@ keys of a [[tests]] entry. Bad input raises `InputError`, a posterior that canno
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping, ValuesView
 from pathlib import Path
 from typing import Any
 
@@ -43,13 +43,16 @@ def fit(source: Any, law: str | None = None, **keys: Any) -> Fit:
     """Fit one law: `law`, or else the study's first, which by default is Weibull's."""
     study = read_study(source, keys)
     result = fit_chosen(study, law)
-    _issue([*result.warnings, *study.setting.cautions])
+    _issue(result.warnings)
     return result
 
 
 def compare(source: Any, **keys: Any) -> xr.Dataset:
     """LOO scores by `law`, for a source or for a list of fits to the same specimens."""
-    if isinstance(source, list | tuple) and source and all(isinstance(f, Fit) for f in source):
+    if isinstance(source, Mapping) and all(isinstance(each, Fit) for each in source.values()):
+        source = list(source.values())
+    if isinstance(source, list | tuple | ValuesView) and _are_fits(source):
+        source = [each if isinstance(each, Fit) else load(each) for each in source]
         if keys or len({each.law for each in source}) < len(source):
             raise InputError("give one fit for each law, and no study keys")
         if not all(len(each._formulation.evidence) for each in source):
@@ -91,6 +94,9 @@ def predict(
 
 def load(path: str | os.PathLike[str]) -> Fit:
     """Open a saved fit."""
+    if not isinstance(path, str | os.PathLike):
+        hint = "; take one from its fits" if isinstance(path, Review) else ""
+        raise InputError(f"expected a fit or its path, not a {type(path).__name__}{hint}")
     return read_fit(Path(path))
 
 
@@ -121,6 +127,13 @@ def predict_review(fit: Fit, part_source: Any, **entries: Any) -> Review:
 def require_a_fit(result: Review) -> None:
     if not result.fits:
         raise FitError("; ".join(f"{law}: {why}" for law, why in result.failed_laws.items()))
+
+
+def _are_fits(items: Collection[Any]) -> bool:
+    return bool(items) and all(
+        isinstance(each, Fit) or (isinstance(each, str | os.PathLike) and str(each).endswith(".nc"))
+        for each in items
+    )
 
 
 def _issue(cautions: Iterable[Caution]) -> None:

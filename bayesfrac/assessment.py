@@ -144,7 +144,7 @@ def _assess(
     for fit in fits:
         risk = Risk.of(fit, part)
         found = predictions[fit.law] = predict_all(risk, requirement)
-        of_laws += fit.warnings
+        of_laws += fit._cautions
         if found:
             of_laws += checks.law_cautions(fit, risk, requirement, found)
             is_complete &= not checks.is_design_too_short(fit, requirement, found)

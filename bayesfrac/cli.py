@@ -131,12 +131,11 @@ def fit(
     """Fit one law."""
     from bayesfrac.api import fit_chosen
     from bayesfrac.assessment import review_fit
+    from bayesfrac.inference.fit import check_fit_destination
 
     with _running() as progress:
         if output is not None:
-            if output.suffix != ".nc":
-                raise InputError(f"{output}: the name of a saved fit must end in .nc")
-            check_destination(output, is_folder=False)
+            check_fit_destination(output)
         study = _read(source, unit=unit, shape=shape, flaws=flaws)
         progress("the law")
         fitted = fit_chosen(study, law)

@@ -41,7 +41,7 @@ def located(place: str) -> Iterator[None]:
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """Refuse a name, and suggest the nearest known one."""
     by_lower_case = {each.lower(): each for each in known}
-    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.7)
     if nearest:
         return InputError(f"unknown {kind} '{name}'; did you mean '{by_lower_case[nearest[0]]}'?")
     choices = ", ".join(by_lower_case.values()) or "none"

@@ -32,12 +32,14 @@ class Requirement:
         """A copy with the entries that are not None read over it."""
         values: dict[str, Any] = {}
         for key, entry in entries.items():
+            if key == "reliability":
+                raise InputError("give failure_probability, which is one minus the reliability")
             if key not in _UNITS:
                 raise unknown("key", key, _UNITS)
-            if key == "life" and str(entry) == "none":
+            if key == "life" and str(entry).lower() == "none" and entry is not None:
                 values[key] = None
             elif entry is not None:
-                with located(key):
+                with located('life (or "none", for fast fracture)' if key == "life" else key):
                     values[key] = quantity(entry, _UNITS[key])
         return replace(self, **values)
 

@@ -18,7 +18,8 @@ _KINDS = {
     "mm^2": "area",
     "mm^3": "volume",
 }
-_FACTOR = r"[^\W\d_]+(?:(?:\^|\*\*)\(?-?[0-9]+(?:\.[0-9]+)?\)?|[0-9])?"
+_SLIPS_OF_CASE = {"mPa": ("millipascal", "MPa"), "Mm": ("megametre", "mm")}
+_FACTOR = r"[^\W\d_]+(?:\^\(?-?[0-9]+(?:\.[0-9]+)?\)?|[0-9])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/·]\s*|\s+){_FACTOR})*")
 
 
@@ -37,6 +38,10 @@ def conversion_factor(unit: str, target: str) -> float:
     """How many of `target` make one `unit`."""
     spelled = unit.strip().replace("²", "^2").replace("³", "^3")
     spelled = re.sub(r"√\s*(\w+)|sqrt\((\w+)\)", lambda root: f" {root[1] or root[2]}^0.5", spelled)
+    spelled = re.sub(r"\s*(\^|\*\*)\s*", "^", spelled)
+    for slip, (meaning, meant) in _SLIPS_OF_CASE.items():
+        if re.search(rf"\b{slip}(?![a-z])", spelled):
+            raise InputError(f"{slip} ({meaning}) is implausible here; did you mean {meant}?")
     unreadable = InputError(f"'{unit}' is not a known unit; write it like {target} (case matters)")
     if not _UNIT.fullmatch(spelled):
         raise unreadable
@@ -54,8 +59,20 @@ def tidy(value: float) -> float:
     return float(f"{value:.12g}")
 
 
+def split_unit(value: Any) -> tuple[Any, str | None]:
+    """The numbers and the unit of a Pint quantity or an xarray array; else the value and None."""
+    if hasattr(value, "magnitude") and hasattr(value, "units"):
+        return value.magnitude, f"{value.units:D}".replace("dimensionless", "")
+    if hasattr(value, "dims") and "units" in getattr(value, "attrs", {}):
+        return value.values, str(value.attrs["units"])
+    return value, None
+
+
 def quantity(value: object, unit: str, *, positive: bool = True) -> float:
-    """Read text such as "4.4 mm", or a Pint quantity, in `unit`. An empty `unit` takes a number."""
+    """Read text such as "4.4 mm", or a labelled number, in `unit`. An empty `unit` takes none."""
+    magnitude, its_unit = split_unit(value)
+    if getattr(magnitude, "ndim", 0) == 0 and its_unit is not None:
+        value = f"{magnitude} {its_unit}"
     text = str(value).strip()
     match = re.fullmatch(rf"({NUMBER})\s*(.*)", text, re.DOTALL)
     if match is None or re.match(r"[,.0-9]", match[2]):

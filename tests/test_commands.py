@@ -110,7 +110,7 @@ def test_predict_loads_neither_pymc_nor_arviz(reviewed):
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "xarray" in loaded
     assert not loaded & {"pymc", "arviz", "pytensor", "nutpie"}
-    assert "Verdict: met" in run.stdout
+    assert "Verdict: met, under this law alone" in run.stdout
 
 
 def assert_refused(run, *words):
@@ -138,6 +138,11 @@ def assert_refused(run, *words):
         ("length = ", "lenght = ", "[part]: unknown key 'lenght'; did you mean 'length'?"),
         ('"1 m"', "1000", "[part]: length: 1000 has no unit"),
         ('"1 m"', '"1 m"\ncount = 0', "[part]: count: should be greater than or equal to 1"),
+        ('shape = "fibre"\nlength = "1 m"', "count = 5", "[part]: needs a shape"),
+        ('"1 m"', '"1 m"\nseed = 3', "seed belongs at the top"),
+        ('"1 m"', '"1 m"\nwidth = "1 m"', "a fibre has no width"),
+        ("20 MPa", "20 mPa", "did you mean MPa?"),
+        ("failure_probability", "reliability", "one minus the reliability"),
         ("1e-3", "1.5", "[requirement]: failure_probability must lie between 0 and 1"),
         ("1e-3", "nan", "[requirement]: failure_probability: cannot read"),
         ("failure_prob", "failur_prob", "did you mean 'failure_probability'?"),
@@ -175,6 +180,7 @@ def test_bad_arguments_get_one_message(reviewed, command):
         (["fit", study, "--law", "gauss"], "unknown law 'gauss'"),
         (["fit", study, "--unit", "MPa"], "--unit is for a table"),
         (["predict", study], "not a saved fit"),
+        (["predict", folder / "out"], "name one LAW.nc"),
         (["predict", fit, "--stress", "80"], "has no unit"),
         (["predict", fit, "--life", "1 yr"], "needs crack growth"),
         (["predict", fit, "--part", folder / "other.toml"], 'the fit is for "length"'),

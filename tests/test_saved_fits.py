@@ -104,3 +104,22 @@ def test_files_of_released_formats_open_and_predict(name):
     assert "simulated" in str(fit)
     assert "m" in fit.to_pymc().named_vars
     assert np.isfinite(bayesfrac.compare([fit]).elpd).all()
+
+
+def test_wrong_things_in_place_of_a_fit_or_its_path_are_refused(fit, tmp_path):
+    with pytest.raises(bayesfrac.InputError, match=r"must end in \.nc"):
+        fit.save(tmp_path / "bars.csv")
+    with pytest.raises(bayesfrac.InputError, match="take one from its fits"):
+        bayesfrac.predict(bayesfrac.review({"parameters": ALUMINA}), failure_probability=0.1)
+
+
+def test_saved_fits_are_compared_by_path(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    assert bayesfrac.compare([tmp_path / "fit.nc"]).equals(bayesfrac.compare({"weibull": fit}))
+    assert "unused-column" in {each.code for each in bayesfrac.load(tmp_path / "fit.nc").warnings}
+
+
+def test_a_requirement_that_drops_the_life_says_so():
+    fit = bayesfrac.load(ROOT / "tests/saved/format_1_joint.nc")
+    with pytest.warns(bayesfrac.Caution, match="moment of loading only"):
+        bayesfrac.predict(fit, life="none")

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pint
 import pytest
+import xarray as xr
 from support import BAR
 
 from bayesfrac import InputError
@@ -71,6 +72,13 @@ def test_forms_of_one_table_read_alike(read, content):
         ("strength [MPa],time [h]\n400,1\n", "both strength and time"),
         ("stress [MPa],hours\n400,1\n", "no time column"),
         ("force [N],time [s]\n400,1\n", "fit both kinds of test"),
+        ("force [N],time [s],status\n400,1,failed\n", "fit both kinds of test"),
+        ("stress [MPa],time [h],result\n9,1,failed\n9,2,survived\n", "'result' may mark run-outs"),
+        ("id,strength [MPa]\n1,400\nMean strength [MPa],400\n", "row 3: .* marks a statistic"),
+        ("id,strength [MPa]\n1,400\nStd. deviation,40\n", "row 3: .* marks a statistic"),
+        ("id,strength [MPa]\n1,400\nWeibull modulus,9\n", "row 3: .* marks a statistic"),
+        ("id,strength [MPa]\n1,400\nn,30\n", "row 3: .* marks a statistic"),
+        ("strength [MPa]\n1.234\n987\n", "decimal mark or a thousands separator"),
         ("force [N]\n400\n", "needs the specimens' shape"),
         ("stress [MPa],time [h]\n400,0\n", "row 2: time: .* the status 'loading'"),
         ("stress [MPa],time [h],status\n400,5,loading\n", "must be empty or 0"),
@@ -116,6 +124,9 @@ def test_a_column_overrides_a_dimension_for_its_row(read):
         (pd.Series([300.0, 400.0], name="strength [MPa]"), {}),
         (pd.Series([300.0, 400.0], name="anything"), {"unit": "MPa"}),
         ({"strength [MPa]": [300, 400]}, {}),
+        ({"strength": pint.Quantity(np.array([0.3, 0.4]), "GPa")}, {}),
+        (xr.DataArray([0.3, 0.4], attrs={"units": "GPa"}), {}),
+        ([0.3, 0.4], {"unit": pint.Unit("GPa"), "seed": np.int64(2), "laws": ("weibull",)}),
         (pint.Quantity(np.array([0.3, 0.4]), "GPa"), {}),
     ],
 )
@@ -130,8 +141,49 @@ def test_data_in_memory(data, keys):
         (np.ones((3, 2)), "flat array"),
         (300.0, "flat array"),
         ([], "no specimens"),
+        (xr.DataArray([0.3, 0.4], attrs={"units": "GPa"}), "contradicts"),
+        ({"strength [MPa]": pint.Quantity(np.ones(2), "GPa")}, "carries the unit gigapascal"),
+        (pd.Series({"a": 300, "b": 400, "mean": 350}), "'mean' marks a statistic"),
     ],
 )
 def test_bad_data_in_memory(data, message):
     with pytest.raises(InputError, match=message):
         read_study(data, {"unit": "MPa"})
+
+
+def test_a_labelled_index_is_a_column():
+    table = pd.DataFrame({"status": ["failed", "runout"], "strength [MPa]": [300, 400]})
+    evidence = read_study(table.set_index("status"), {}).setting.evidence
+    assert list(evidence.status) == ["failed", "runout"]
+
+
+def test_a_bare_column_may_have_decimal_commas(read):
+    assert list(read("300,5\n400,25\n", unit="MPa").evidence.stress) == [300.5, 400.25]
+
+
+def test_an_operator_called_max_is_no_statistic(read):
+    assert len(read("by,strength [MPa]\nMax,300\nMax,400\n", ignore=["by"]).evidence) == 2
+
+
+@pytest.mark.parametrize("header", ["depth_mm", "widht [mm]", "inner_span [mm]", "bar width [mm]"])
+def test_a_column_that_nearly_names_a_dimension_is_refused(read, header):
+    bar = {**BAR, "shape": "three-point-bar"}
+    del bar["inner_span"]
+    with pytest.raises(InputError, match="looks like a dimension"):
+        read(f"force [N],{header}\n400,2\n", **bar)
+
+
+def test_ties_at_the_longest_time_are_questioned_where_no_status_is_given(read):
+    (caution,) = read("stress [MPa],time [h]\n200,5\n200,1000\n210,1000\n").cautions
+    assert caution.code == "possible-runouts"
+    assert not read("stress [MPa],time [h]\n200,5\n200,999\n210,1000\n").cautions
+
+
+def test_the_same_results_in_two_series_are_questioned():
+    tests = [{"data": data, "unit": "MPa"} for data in ([3, 4, 5], [3, 4, 6], [5, 3, 4])]
+    (caution,) = read_study({"tests": tests}, {}).setting.cautions
+    assert "[[tests]] 1 and 3 hold the same results" in caution.message
+
+
+def test_repeated_forces_with_times_are_lifetimes(read):
+    assert list(read("force [N],time [h]\n300,1\n300,7\n", **BAR).evidence.time) == [1, 7]

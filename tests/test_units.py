@@ -1,5 +1,6 @@
 import pint
 import pytest
+import xarray as xr
 
 from bayesfrac import InputError
 from bayesfrac.units import duration, figure, quantity
@@ -55,3 +56,8 @@ def test_numbers_are_written_for_people():
         "0.028",
     ]
     assert [duration(10), duration(87600)] == ["10 h", "10 yr"]
+
+
+def test_labelled_numbers_keep_their_units():
+    assert quantity(pint.Quantity(2, "cm**3"), "mm^3") == 2000
+    assert quantity(xr.DataArray(0.08, attrs={"units": "GPa"}), "MPa") == 80

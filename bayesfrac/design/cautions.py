@@ -110,6 +110,13 @@ def law_cautions(
             "favourable by more than its Monte Carlo error. The median and bound are not affected.",
         )
 
+    if requirement.life is None and "n" in risk.draws:
+        yield Caution(
+            "fast-fracture-only",
+            "Cracks grow in this material, but the requirement names no life. The admissible "
+            "stress, failure probability and verdict hold for the moment of loading only.",
+        )
+
     lifetime = predictions.get("lifetime")
     if lifetime is not None and lifetime.bound.value == 0:
         yield Caution(

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfrac.errors import Caution
-from bayesfrac.files import write_whole
+from bayesfrac.errors import Caution, InputError
+from bayesfrac.files import check_destination, write_whole
 from bayesfrac.inference.diagnostics import Diagnostics
 from bayesfrac.inference.formulation import Formulation
 
@@ -27,7 +27,7 @@ class Fit:
 
     posterior: xr.Dataset
     diagnostics: Diagnostics | None
-    warnings: tuple[Caution, ...]
+    _cautions: tuple[Caution, ...]
     _formulation: Formulation
     _groups: dict[str, xr.Dataset] = field(repr=False)
     _versions: dict[str, str]
@@ -35,6 +35,10 @@ class Fit:
     @property
     def law(self) -> str:
         return self._formulation.law.name
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        return (*self._cautions, *self._formulation.setting.cautions)
 
     @property
     def priors(self) -> dict[str, str]:
@@ -72,9 +76,17 @@ class Fit:
         from bayesfrac.inference.storage import write_fit
 
         target = Path(path)
+        check_fit_destination(target)
         write_whole(target.parent, {target.name: lambda aside: write_fit(self, aside)})
 
     def __repr__(self) -> str:
         from bayesfrac.report.terminal import as_text, fit_blocks
 
         return as_text(fit_blocks(self))
+
+
+def check_fit_destination(path: Path) -> None:
+    # The suffix keeps a slip from overwriting a table or a study.
+    if path.suffix != ".nc":
+        raise InputError(f"{path}: the name of a saved fit must end in .nc")
+    check_destination(path, is_folder=False)

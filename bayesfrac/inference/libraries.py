@@ -1,5 +1,6 @@
 """PyMC 5 with ArviZ 0.23, or PyMC 6 with ArviZ 1: every difference between them is in here."""
 
+import logging
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,9 @@ def _quietly() -> Iterator[None]:
         warnings.simplefilter("ignore")
         yield
 
+
+# Numba does the compiling, so PyTensor's complaint about a missing g++ does not apply.
+logging.getLogger("pytensor.configdefaults").addFilter(lambda note: "g++" not in note.getMessage())
 
 with _quietly():
     import arviz as az

@@ -69,7 +69,7 @@ def write_fit(fit: Fit, path: Path) -> None:
         "count": setting.part.count,
         "requirement": asdict(setting.requirement),
         "study_warnings": [caution.args for caution in setting.cautions],
-        "warnings": [caution.args for caution in fit.warnings],
+        "warnings": [caution.args for caution in fit._cautions],
         "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
         "versions": fit._versions,
     }
@@ -88,6 +88,8 @@ def write_fit(fit: Fit, path: Path) -> None:
 
 def read_fit(path: Path) -> Fit:
     with located(str(path)):
+        if path.is_dir():
+            raise InputError("this is a folder; name one LAW.nc in it")
         if not path.is_file():
             raise InputError("no such file")
         try:

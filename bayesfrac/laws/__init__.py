@@ -10,6 +10,6 @@ LAWS: dict[str, Law] = {law.name: law for law in (Weibull(), DuxburyLeath(), Siz
 
 
 def law_named(name: str) -> Law:
-    if name not in LAWS:
+    if not isinstance(name, str) or name not in LAWS:
         raise unknown("law", name, LAWS)
     return LAWS[name]

@@ -38,13 +38,15 @@ def _estimate(name: str, estimate: Estimate, *, with_error: bool = True) -> str:
 def answer(review: Review) -> list[tuple[str, str]]:
     """The question and its answer, as labels and values."""
     if not review._requirement.asks_something:
-        return []
+        return [("Design value", "none asked for; state a failure probability or a stress")]
+    is_one_of_many = any(caution.code == "single-law" for caution in review.warnings)
     lines = [("Part", str(review._part)), ("Requirement", str(review._requirement))]
     if (law := review.governing_law) is None:
         lines.append(("Design value", "none, because no law has a trustworthy posterior"))
     else:
         is_provisional = bool(review.failed_laws)
-        lines.append(("Governing law", law + (", of those that fitted" if is_provisional else "")))
+        label = "Law" if is_one_of_many else "Governing law"
+        lines.append((label, law + (", of those that fitted" if is_provisional else "")))
         kept = [law, *(other for other in review.fits if not is_rejected(review, other))]
         for name in review._predictions[law]:
             # The laws' curves can cross, so another law may be the worst at the service stress.
@@ -56,7 +58,8 @@ def answer(review: Review) -> list[tuple[str, str]]:
             bound = _estimate(name, bounds[worst], with_error=False)
             lines.append((_label(name), f"{bound} (safe-side bound{source})"))
     if review.verdict is not None:
-        lines.append(("Verdict", review.verdict))
+        caveat = ", under this law alone; another may govern" if is_one_of_many else ""
+        lines.append(("Verdict", review.verdict + caveat))
     return lines
 
 

@@ -44,9 +44,9 @@ def review_blocks(review: Review) -> Iterator[RenderableType]:
         yield from _table_blocks(table)
     yield from (Text(f"\n{law} has no result: {why}") for law, why in review.failed_laws.items())
     # The answer comes last, where a terminal leaves it in view.
-    if lines := content.answer(review):
-        yield Text()
-        yield from (Text.assemble((f"{label}: ", "bold"), value) for label, value in lines)
+    yield Text()
+    for label, value in content.answer(review):
+        yield Text.assemble((f"{label}: ", "bold"), value)
 
 
 def _print(console: Console, blocks: Iterable[RenderableType]) -> None:

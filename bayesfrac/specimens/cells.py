@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from bayesfrac.errors import InputError
 from bayesfrac.specimens.columns import plain
@@ -16,9 +16,12 @@ _STATUSES = {
     **dict.fromkeys(["loading", "failedonloading", "brokeonloading", "breakonloading"], LOADING),
 }
 _STATISTIC = re.compile(
-    r"(mean|average|avg|median|std|stdev|stddev|sd|standarddeviation|min|max|minimum|maximum|"
-    r"sum|total|count|mittelwert|standardabweichung)(value)?"
+    r"(mean|average|avg|median|std|stdev|stddev|stddeviation|standarddeviation|variance|cov|"
+    r"coefficientofvariation|minimum|maximum|sum|total|count|(weibull)?modulus|characteristic|"
+    r"mittelwert|standardabweichung)(of)?(value|strength|stress|force|load|time|life(time)?)?"
 )
+# These are also names and initials, so they count only where a column holds them once.
+_SHORT_STATISTICS = {"min", "max", "sd", "cv", "n"}
 
 
 def read_status(cell: str) -> str:
@@ -27,18 +30,27 @@ def read_status(cell: str) -> str:
     return _STATUSES[plain(cell)]
 
 
-def names_a_statistic(cell: str) -> bool:
-    return _STATISTIC.fullmatch(plain(cell)) is not None
+def is_status(cell: str) -> bool:
+    return plain(cell) in _STATUSES
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str:
+def names_a_statistic(cell: str, *, is_unique: bool) -> bool:
+    name = plain(re.sub(r"\[.*\]|\(.*\)", "", cell))
+    return _STATISTIC.fullmatch(name) is not None or (is_unique and name in _SHORT_STATISTICS)
+
+
+def decimal_mark(columns: Sequence[Sequence[str]], delimiter: str | None) -> str:
     """The decimal mark that a table's numbers show, unless it may be a thousands separator."""
-    marked = [cell for cell in cells if re.fullmatch(r"[0-9]*[.,][0-9]+([eE][+-]?[0-9]+)?", cell)]
-    clear = [cell for cell in marked if not re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell)]
-    if clear:
-        return "," if "," in clear[0] else "."
-    # A point is in doubt only where semicolons suggest a locale with decimal commas.
-    doubtful = [cell for cell in marked if "," in cell or delimiter == ";"]
+    doubtful = []
+    for column in columns:
+        has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", cell) for cell in column)
+        for cell in column:
+            if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
+                # A point is in doubt beside semicolons, or beside whole numbers such as 987.
+                if "," in cell or delimiter == ";" or (has_hundreds and delimiter != ","):
+                    doubtful.append(cell)
+            elif re.fullmatch(r"[0-9]*[.,][0-9]+([eE][+-]?[0-9]+)?", cell):
+                return "," if "," in cell else "."
     if doubtful:
         raise InputError(
             f"cannot tell whether '{doubtful[0]}' holds a decimal mark or a thousands separator; "

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 
-from bayesfrac.errors import InputError, located, unknown
+from bayesfrac.errors import InputError, listed, located, unknown
 
 MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "time": "h"}
 
@@ -73,25 +74,39 @@ def assign_columns(
             assigned[role] = found[0]
             free.remove(found[0])
 
-    _check_kind_of_test(assigned, header, renamed)
+    _check_kind_of_test(assigned, header)
     for column in free:
         if "status" not in assigned and _LIKE_STATUS.search(plain(column.name)):
+            raise may_mark_runouts(column)
+        # A nominal dimension would silently stand in for a measured one.
+        if any(_resembles(column.name, each) for each in dimensions):
             raise InputError(
-                f"column '{column.header}' may mark run-outs. If so, fill it with failed and "
-                f'runout and set columns = {{ status = "{column.name}" }}; if not, set '
-                f'ignore = ["{column.name}"]'
+                f"column '{column.header}' looks like a dimension, but this shape takes "
+                f"{listed(dimensions)}, once each, named like 'length [mm]'. Rename it, change "
+                f'the shape, or set ignore = ["{column.name}"]'
             )
     return assigned, free
 
 
-def _check_kind_of_test(
-    assigned: Mapping[str, Column], header: list[str], renamed: Mapping[str, str]
-) -> None:
+def _resembles(name: str, dimension: str) -> bool:
+    name, dimension = plain(name), plain(dimension)
+    return dimension in name or SequenceMatcher(None, name, dimension).ratio() >= 0.65
+
+
+def may_mark_runouts(column: Column) -> InputError:
+    return InputError(
+        f"column '{column.header}' may mark run-outs. If so, fill it with failed and runout and "
+        f'set columns = {{ status = "{column.name}" }}; if not, set ignore = ["{column.name}"]'
+    )
+
+
+def _check_kind_of_test(assigned: Mapping[str, Column], header: list[str]) -> None:
     loads = [role for role in ("strength", "stress", "force") if role in assigned]
     if not loads:
         raise InputError(
             f"found no strength, stress or force column in the first row ({', '.join(header)}); "
-            'name it with columns = { strength = "..." }, or { stress = "..." } for lifetimes'
+            'name it with columns = { strength = "..." }, { force = "..." }, or for lifetimes '
+            '{ stress = "..." }'
         )
     if len(loads) > 1:
         raise InputError(f"has both {loads[0]} and {loads[1]} columns; list one under ignore")
@@ -105,9 +120,4 @@ def _check_kind_of_test(
             "has both strength and time columns. For lifetimes set columns = "
             f'{{ stress = "{assigned["strength"].name}" }}; for strengths set '
             f'ignore = ["{assigned["time"].name}"]'
-        )
-    if loads == ["force"] and "time" in assigned.keys() - renamed and "status" not in assigned:
-        raise InputError(
-            "has force and time columns, which fit both kinds of test. For lifetimes add a "
-            f'status column; for strengths set ignore = ["{assigned["time"].name}"]'
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bayesfrac.errors import InputError, located
 from bayesfrac.specimens import cells
 from bayesfrac.specimens.cells import FAILED, LOADING, RUNOUT
-from bayesfrac.specimens.columns import MEASURED_UNITS, Column, assign_columns
+from bayesfrac.specimens.columns import MEASURED_UNITS, Column, assign_columns, may_mark_runouts
 from bayesfrac.specimens.table import Table
 from bayesfrac.units import conversion_factor, tidy
 
@@ -35,10 +35,13 @@ class Specimen(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
+    """`suspected_runouts` counts the rows that share the longest time, where none has a status."""
+
     specimens: list[Specimen]
     load_is_force: bool
     account: str
     unused_columns: list[str]
+    suspected_runouts: int
 
 
 def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout) -> Series:
@@ -46,9 +49,8 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     columns, unused = assign_columns(table.header, dimension_units, layout.columns, layout.ignore)
     if not table.rows:
         raise InputError("has a header but no specimens")
-    for number, row in table.rows.items():
-        with located(f"row {number}"):
-            _check_row(row, len(table.header))
+    _check_rows(table)
+    _check_no_statuses(table, unused)
 
     load = next(role for role in ("strength", "stress", "force") if role in columns)
     factors = {
@@ -61,12 +63,21 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         for number, row in table.rows.items()
     }
     decimal = layout.decimal or cells.decimal_mark(
-        (row[role] for row in texts.values() for role in factors), table.delimiter
+        [[row[role] for row in texts.values()] for role in factors], table.delimiter
     )
     specimens = []
     for number, text in texts.items():
         with located(f"row {number}"):
             specimens.append(_read_specimen(number, text, load, factors, decimal))
+
+    # Strength tests record force and time too, but only lifetime tests repeat a few loads.
+    has_levels = 2 * len({specimen.load for specimen in specimens}) <= len(specimens)
+    if load == "force" and "time" in columns.keys() - layout.columns and not has_levels:
+        time = columns["time"].name
+        raise InputError(
+            "has force and time columns, which fit both kinds of test. For lifetimes set "
+            f'columns = {{ time = "{time}" }}; for strengths set ignore = ["{time}"]'
+        )
 
     return Series(
         specimens,
@@ -77,15 +88,33 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
             for column in unused
             if any(any(row[column.index : column.index + 1]) for row in table.rows.values())
         ],
+        suspected_runouts=0 if "status" in columns else _ties_at_end(specimens),
     )
 
 
-def _check_row(row: list[str], width: int) -> None:
-    if len(row) < width or any(row[width:]):
-        raise InputError(f"has {len(row)} cells, but the header has {width}")
-    for cell in row:
-        if cells.names_a_statistic(cell):
-            raise InputError(f"'{cell}' marks a statistic, not a specimen; remove the row")
+def _check_rows(table: Table) -> None:
+    width = len(table.header)
+    counts = Counter(entry for row in table.rows.values() for entry in enumerate(row))
+    for number, row in table.rows.items():
+        with located(f"row {number}"):
+            if len(row) < width or any(row[width:]):
+                raise InputError(f"has {len(row)} cells, but the header has {width}")
+            for index, cell in enumerate(row):
+                if cells.names_a_statistic(cell, is_unique=counts[index, cell] == 1):
+                    raise InputError(f"'{cell}' marks a statistic, not a specimen; remove the row")
+
+
+def _check_no_statuses(table: Table, unused: Sequence[Column]) -> None:
+    for column in unused:
+        for row in table.rows.values():
+            cell = row[column.index]
+            if cells.is_status(cell) and cells.read_status(cell) != FAILED:
+                raise may_mark_runouts(column)
+
+
+def _ties_at_end(specimens: Sequence[Specimen]) -> int:
+    longest = max(specimen.time for specimen in specimens)
+    return sum(specimen.time == longest for specimen in specimens) if longest else 0
 
 
 def _factor(column: Column, target: str, stated_unit: str | None) -> float:

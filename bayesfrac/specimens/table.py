@@ -12,7 +12,7 @@ import pandas as pd
 
 from bayesfrac.errors import InputError
 from bayesfrac.files import read_text
-from bayesfrac.units import NUMBER
+from bayesfrac.units import NUMBER, split_unit
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ def read_table(path: Path) -> Table:
     text = read_text(path).rstrip()
     first_line = re.sub(r'"[^"]*"', "", text.lstrip("\n ").partition("\n")[0])
     delimiter = next((mark for mark in "\t;," if mark in first_line), None)
+    if re.fullmatch(NUMBER, first_line.strip().replace(",", ".")):
+        delimiter = None
     # In a single column a comma can only be a decimal mark.
     reader = csv.reader(
         io.StringIO(text), delimiter=delimiter or ";", skipinitialspace=True, strict=True
@@ -43,7 +45,7 @@ def read_table(path: Path) -> Table:
         raise InputError("the file is empty")
     empty_rows = len(every_row) - len(rows)
     header = rows[min(rows)]
-    if len(header) == 1 and re.fullmatch(NUMBER, header[0]):
+    if len(header) == 1 and re.fullmatch(NUMBER, header[0].replace(",", ".")):
         header = ["strength"]
     else:
         del rows[min(rows)]
@@ -55,12 +57,17 @@ def table_from_data(data: Any) -> Table:
     if isinstance(data, pd.Series):
         is_labelled = isinstance(data.name, str) and re.match("strength|.*[])]$", data.name)
         data = data.to_frame(data.name if is_labelled else "strength")
-    elif hasattr(data, "magnitude"):
-        data = {f"strength [{data.units}]": data.magnitude}
     try:
         if not isinstance(data, pd.DataFrame | dict):
             data = {"strength": data if np.ndim(data) == 1 else None}
+        if isinstance(data, dict):
+            data = dict(_with_unit(str(name), column) for name, column in data.items())
         frame = pd.DataFrame(data)
+        # Labels may hold a status or a dimension, or mark a row as a statistic.
+        if any(frame.index.names) or not pd.api.types.is_numeric_dtype(frame.index):
+            frame = frame.reset_index(allow_duplicates=True)
+    except InputError:
+        raise
     except (TypeError, ValueError):
         raise InputError(
             "expected a DataFrame, columns of equal length, or a flat array of strengths"
@@ -68,3 +75,13 @@ def table_from_data(data: Any) -> Table:
     cells = frame.astype(object).where(frame.notna(), "").to_numpy()
     rows = {number: [str(cell).strip() for cell in row] for number, row in enumerate(cells)}
     return Table([str(name).strip() for name in frame.columns], rows, delimiter=",")
+
+
+def _with_unit(header: str, column: Any) -> tuple[str, Any]:
+    """Move the unit that a column carries into its header."""
+    numbers, unit = split_unit(column)
+    if not unit:
+        return header, numbers
+    if header.endswith(("]", ")")):
+        raise InputError(f"column '{header}' carries the unit {unit}; leave it out of the name")
+    return f"{header} [{unit}]", numbers

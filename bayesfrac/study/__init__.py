@@ -77,7 +77,7 @@ def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: 
         flaws=keys.flaws,
         reference_size=reference_size,
         evidence=evidence,
-        part=read_part(keys.part or PartKeys(count=1), keys.flaws, reference, evidence),
+        part=read_part(keys.part or PartKeys(), keys.flaws, reference, evidence),
         requirement=_read_requirement(keys.requirement),
         seed=keys.seed,
         draws=keys.draws,

@@ -64,10 +64,10 @@ def _read_prior(parameter: Parameter, entry: Any, unit: str) -> Prior:
             check_stress(value)
         return value
 
-    if not isinstance(entry, Mapping | list | tuple):
+    if not isinstance(entry, Mapping | list):
         return Prior.fixed(read(entry))
     ends = entry.get("between") if isinstance(entry, Mapping) and len(entry) == 1 else None
-    if not isinstance(ends, list | tuple) or len(ends) != 2:
+    if not isinstance(ends, list) or len(ends) != 2:
         raise InputError("write a value, or a range as { between = [low, high] }")
     lower, upper = map(read, ends)
     if lower >= upper:

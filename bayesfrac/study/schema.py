@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bayesfrac.errors import InputError, unknown
@@ -29,7 +30,7 @@ class TestKeys(_Shaped):
 
 
 class PartKeys(_Shaped):
-    count: int = Field(1, ge=1, le=10**18)
+    count: int = Field(default=1, ge=1, le=10**18)
 
 
 class StudyKeys(BaseModel):
@@ -54,10 +55,26 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}") from None
 
 
+def _as_toml_has_it(value: Any, key: object = None) -> Any:
+    """Python's other spellings of a list, an integer or a unit."""
+    if key == "data":
+        return value
+    if isinstance(value, Mapping):
+        return {name: _as_toml_has_it(entry, name) for name, entry in value.items()}
+    if isinstance(value, list | tuple) or (key == "between" and np.ndim(value) == 1):
+        return [_as_toml_has_it(entry) for entry in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if key in ("count", "copies", "draws") and isinstance(value, float) and value.is_integer():
+        return int(value)
+    is_pint_unit = hasattr(value, "dimensionality") and not hasattr(value, "magnitude")
+    return f"{value:D}" if is_pint_unit else value
+
+
 def validate(entries: Mapping[str, Any]) -> StudyKeys:
     """Check the keys and their types, and name the first that is wrong."""
     try:
-        return StudyKeys.model_validate(dict(entries))
+        return StudyKeys.model_validate(_as_toml_has_it(entries))
     except ValidationError as errors:
         error = errors.errors()[0]
     top, *inner = error["loc"]
