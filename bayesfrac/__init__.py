@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from bayesfrac.errors import Caution, FitError, InputError
 
 if TYPE_CHECKING:
-    from bayesfrac.api import Fit, Review, compare, fit, load, predict, review
+    from bayesfrac.api import Fit, Review, compare, fit, load, predict, review, size
 
 __version__ = "0.1.0"
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "load",
     "predict",
     "review",
+    "size",
 ]
 
 

@@ -20,6 +20,7 @@ from bayesfrac.files import check_destination
 from bayesfrac.inference.comparison import loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.storage import read_fit
+from bayesfrac.sizing import size_part
 from bayesfrac.study import Study, read_other_part, read_study
 
 
@@ -52,7 +53,7 @@ def compare(source: Any, **keys: Any) -> xr.Dataset:
     if isinstance(source, Mapping) and all(isinstance(each, Fit) for each in source.values()):
         source = list(source.values())
     if isinstance(source, list | tuple | ValuesView) and _are_fits(source):
-        source = [each if isinstance(each, Fit) else load(each) for each in source]
+        source = [_as_fit(each) for each in source]
         if keys or len({each.law for each in source}) < len(source):
             raise InputError("give one fit for each law, and no study keys")
         if not all(len(each._formulation.evidence) for each in source):
@@ -72,24 +73,36 @@ def predict(
     failure_probability: float | None = None,
     life: Any = None,
     stress: Any = None,
+    load: Any = None,
     credibility: float | None = None,
     part: Any = None,
 ) -> xr.Dataset:
-    """Admissible stress in MPa, lifetime in h and failure probability, by `estimate`.
+    """Admissible stress and load, lifetime and failure probability, by `estimate`.
 
-    `life` and `stress` carry units, as in "1000 yr"; `life="none"` asks for fast fracture. `part`
-    is a dict of [part] keys or a study file. What is left out comes from the fit's own study.
+    `life`, `stress` and `load` carry units, as in "1000 yr"; `life="none"` asks for fast fracture.
+    `part` is a study, or a dict of [part] keys. What is left out comes from the fit's own study.
     """
     result = predict_review(
-        fit if isinstance(fit, Fit) else load(fit),
+        _as_fit(fit),
         part,
         failure_probability=failure_probability,
         life=life,
         stress=stress,
+        load=load,
         credibility=credibility,
     )
     _issue(result.warnings)
     return result.predictions.isel(law=0)
+
+
+def size(source: Any, modulus: float, risk_map: str | os.PathLike[str] | None = None) -> xr.Dataset:
+    """The `effective_size` at a Weibull modulus, and the whole `size`, of a study's part.
+
+    `source` is a study, or a dict of [part] keys. `risk_map` names a .vtu file to write.
+    """
+    sizing = size_part(source, modulus, None if risk_map is None else Path(risk_map))
+    _issue(sizing.warnings)
+    return sizing.to_dataset()
 
 
 def load(path: str | os.PathLike[str]) -> Fit:
@@ -118,15 +131,21 @@ def predict_review(fit: Fit, part_source: Any, **entries: Any) -> Review:
     if part_source is not None:
         part, its_requirement = read_other_part(part_source, setting)
         requirement = its_requirement or requirement
-    requirement = requirement.updated(**entries)
+    requirement = requirement.updated(**entries).on(part)
     if not requirement.asks_something:
-        raise InputError("nothing to predict: give a failure probability, a stress, or both")
+        raise InputError(
+            "nothing to predict: give a failure probability, a stress or load, or both"
+        )
     return review_fit(fit, part, requirement)
 
 
 def require_a_fit(result: Review) -> None:
     if not result.fits:
         raise FitError("; ".join(f"{law}: {why}" for law, why in result.failed_laws.items()))
+
+
+def _as_fit(fit: Any) -> Fit:
+    return fit if isinstance(fit, Fit) else load(fit)
 
 
 def _are_fits(items: Collection[Any]) -> bool:

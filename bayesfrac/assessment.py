@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfrac.bodies.shape import Part
+from bayesfrac.bodies.body import Part
 from bayesfrac.design import cautions as checks
-from bayesfrac.design.predictions import ESTIMATES, UNITS, Prediction, check_answerable, predict_all
+from bayesfrac.design.predictions import ESTIMATES, Prediction, check_answerable, predict_all
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.verdict import governing_law, judge
 from bayesfrac.errors import Caution, FitError, UnidentifiedError, listed, located
 from bayesfrac.inference.comparison import Score, conclusion, loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.fitting import fit_law
-from bayesfrac.inference.formulation import formulate
+from bayesfrac.inference.formulation import check_criteria, formulate
 from bayesfrac.inference.setting import Setting
 from bayesfrac.laws import law_named
 from bayesfrac.requirement import Requirement
@@ -44,10 +44,10 @@ class Review:
     def predictions(self) -> xr.Dataset:
         """Each prediction and its Monte Carlo error, by `law` and `estimate`."""
         dataset = xr.Dataset(coords={"law": list(self.fits), "estimate": list(ESTIMATES)})
-        for name in next(iter(self._predictions.values()), {}):
+        for name, first in next(iter(self._predictions.values()), {}).items():
             table = np.array([each[name][: len(ESTIMATES)] for each in self._predictions.values()])
             for label, values in ((name, table[..., 0]), (f"{name}_mc_error", table[..., 1])):
-                dataset[label] = (("law", "estimate"), values, {"units": UNITS[name]})
+                dataset[label] = (("law", "estimate"), values, {"units": first.unit})
         return dataset.assign_attrs(part=str(self._part), requirement=str(self._requirement))
 
     @property
@@ -62,7 +62,7 @@ class Review:
         return results(self)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write report.html, results.json and one LAW.nc for each law: all of them, or none."""
+        """Write the report, the results, the fits and any risk map: all of them, or none."""
         from bayesfrac.report.folder import write_review
 
         write_review(self, Path(folder))
@@ -120,6 +120,7 @@ def review_study(study: Study, progress: Callable[[str], object] = lambda law: N
 def review_fit(fit: Fit, part: Part, requirement: Requirement) -> Review:
     """The predictions of one law on its own."""
     setting, cautions = fit._formulation.setting, []
+    check_criteria(fit._formulation.law, [part.body])
     check_answerable(fit._formulation, requirement)
     if requirement.asks_something and (others := [law for law in setting.laws if law != fit.law]):
         message = (
@@ -159,6 +160,8 @@ def _assess(
         design_stress = None if admissible is None else admissible.bound.value
         of_part += checks.part_cautions(setting.evidence, part)
         of_part += checks.extrapolation(setting.evidence, part, requirement, design_stress)
+        by_law = {fit.law: fit for fit in fits}
+        of_part += checks.mesh_cautions(by_law[governing], part, requirement, design_stress)
 
     of_loo = loo_cautions(scores) if len(scores) > 1 else []
     warnings = distinct([*cautions, *of_verdict, *of_part, *of_laws, *of_loo, *setting.cautions])

@@ -1,7 +1,7 @@
 """The command line. Each command imports what it needs, so that --help answers at once."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bayesfrac import __version__
-from bayesfrac.errors import FitError, InputError
+from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.files import check_destination
 
 if TYPE_CHECKING:
@@ -81,16 +81,20 @@ def _read(source: Path, **flags: str | None) -> "Study":
     return read_study(source, given)
 
 
+def _warn(cautions: Iterable[Caution]) -> None:
+    for caution in cautions:
+        typer.echo(f"warning: {caution}", err=True)
+
+
 def _show(result: "Review", as_json: bool) -> None:
     from bayesfrac.report.results import as_json as to_json
     from bayesfrac.report.terminal import print_review
 
     if as_json:
-        typer.echo(to_json(result), nl=False)
+        typer.echo(to_json(result.to_dict()), nl=False)
     else:
         print_review(result)
-    for caution in result.warnings:
-        typer.echo(f"warning: {caution}", err=True)
+    _warn(result.warnings)
     if not result.fits:
         typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
         raise typer.Exit(NO_POSTERIOR)
@@ -175,6 +179,10 @@ def predict(
     stress: Annotated[
         str | None, typer.Option(metavar="S", help='The peak stress, such as "80 MPa".')
     ] = None,
+    load: Annotated[
+        str | None,
+        typer.Option(metavar="L", help='In place of the stress, such as "5 MPa" or "2 kN".'),
+    ] = None,
     credibility: Annotated[
         str | None, typer.Option(metavar="C", help="Of the bound, such as 0.95.")
     ] = None,
@@ -185,18 +193,43 @@ def predict(
     as_json: AsJson = False,
 ) -> None:
     """Predict from a saved fit. What is left out comes from the fit's own study."""
-    from bayesfrac.api import load, predict_review
+    from bayesfrac.api import predict_review
+    from bayesfrac.inference.storage import read_fit
 
     with _running():
         result = predict_review(
-            load(fit),
+            read_fit(fit),
             part,
             failure_probability=failure_probability,
             life=life,
             stress=stress,
+            load=load,
             credibility=credibility,
         )
     _show(result, as_json)
+
+
+@app.command()
+def size(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A .toml study with a [part].")],
+    modulus: Annotated[str, typer.Option(metavar="M", help="The Weibull modulus.")],
+    risk_map: Annotated[
+        Path | None,
+        typer.Option(metavar="MAP.vtu", help="Write each element's share of the risk here."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give the part's effective size."""
+    from bayesfrac.report import results, terminal
+    from bayesfrac.sizing import size_part
+
+    with _running():
+        sizing = size_part(study, modulus, risk_map)
+    if as_json:
+        typer.echo(results.as_json(results.sizing_results(sizing)), nl=False)
+    else:
+        terminal.print_sizing(sizing)
+    _warn(sizing.warnings)
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 
 class UnidentifiedError(InputError):
-    """The input is well formed, but holds too little to fix a parameter of one law."""
+    """The input is well formed, but does not suit one law, or cannot fix its parameters."""
 
 
 class FitError(RuntimeError):

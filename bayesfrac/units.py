@@ -8,12 +8,15 @@ from typing import Any
 from bayesfrac.errors import InputError
 
 HOURS_PER_YEAR = 8760.0
+# From below the frailest aerogel to above graphene, in MPa.
+LOWEST_STRESS, HIGHEST_STRESS = 1e-4, 2e5
 NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 _KINDS = {
     "MPa": "stress",
     "h": "time",
     "N": "force",
+    "deg": "angle",
     "mm": "length",
     "mm^2": "area",
     "mm^3": "volume",
@@ -36,7 +39,7 @@ def _registry() -> Any:
 @cache
 def conversion_factor(unit: str, target: str) -> float:
     """How many of `target` make one `unit`."""
-    spelled = unit.strip().replace("²", "^2").replace("³", "^3")
+    spelled = unit.strip().replace("²", "^2").replace("³", "^3").replace("°", "deg")
     spelled = re.sub(r"√\s*(\w+)|sqrt\((\w+)\)", lambda root: f" {root[1] or root[2]}^0.5", spelled)
     spelled = re.sub(r"\s*(\^|\*\*)\s*", "^", spelled)
     for slip, (meaning, meant) in _SLIPS_OF_CASE.items():
@@ -90,6 +93,14 @@ def quantity(value: object, unit: str, *, positive: bool = True) -> float:
     if positive and number <= 0:
         raise InputError(f"'{text}' must be greater than zero")
     return number
+
+
+def check_stress(stress: float) -> None:
+    if not LOWEST_STRESS <= stress <= HIGHEST_STRESS:
+        raise InputError(
+            f"{figure(stress)} MPa is implausible for a solid (outside {figure(LOWEST_STRESS)} to "
+            f"{figure(HIGHEST_STRESS)} MPa); check the unit"
+        )
 
 
 def figure(value: float, digits: int = 4) -> str:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bayesfrac import InputError
-from bayesfrac.bodies import make_body, make_shape
+from bayesfrac.bodies import make_body
 
 THREE = {"width": 4, "depth": 3, "outer_span": 40}
 FOUR = {**THREE, "inner_span": 20}
@@ -52,13 +52,13 @@ def test_bars_match_their_closed_forms_for_every_modulus(inner):
     ],
 )
 def test_force_becomes_peak_stress(shape, dimensions, expected):
-    assert make_shape(shape, dimensions).stress_per_force() == pytest.approx(expected)
+    assert make_body(shape, dimensions, "volume").load.stress == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
     ("shape", "dimensions", "flaws", "message"),
     [
-        ("four-point-bar", {**FOUR, "inner_span": 40}, "volume", "shorter than outer_span"),
+        ("four-point-bar", {**FOUR, "inner_span": 40}, "volume", "less than outer_span"),
         ("four-point-bar", THREE, "volume", "needs inner_span"),
         ("four-point-bar", FOUR, "length", "volume.* or .*surface"),
         ("fibre", {"length": 10}, "volume", "needs its diameter"),

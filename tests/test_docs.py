@@ -50,4 +50,4 @@ def test_every_warning_and_shape_is_documented():
     section = text("docs/results.md").partition("## Warnings")[2].partition("## results")[0]
     documented = set(re.findall(r"^\| `([a-z-]+)` \|", section, re.MULTILINE))
     assert set(re.findall(r'Caution\(\s*"([a-z-]+)"', source)) == documented
-    assert all(f"| `{shape}` |" in text("docs/study-file.md") for shape in SHAPES)
+    assert all(f"| `{shape}` |" in text("docs/shapes.md") for shape in SHAPES)

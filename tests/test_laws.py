@@ -24,9 +24,7 @@ SPECTRUM = make_body(
 
 def bar_hazard(law, values, stress, time=None, reference_size=1.0):
     log_time = None if time is None else np.log(time)
-    loading = Loading(
-        np.log(stress) + SPECTRUM.log_stress, SPECTRUM.size / reference_size, log_time
-    )
+    loading = Loading(np.log(stress), SPECTRUM.arrays(reference_size), log_time)
     return [each.item() for each in hazard(NUMPY, LAWS[law], values, loading)]
 
 

@@ -148,7 +148,7 @@ def test_extremes_stay_finite_and_are_held_on_the_safe_side():
 
 def test_a_quantile_above_the_duxbury_leath_ceiling_does_not_exist():
     review = calculate({"k": "100 MPa", "ln_c": -1}, failure_probability=0.5, stress="10 MPa")
-    stress = strict_json(as_json(review))["laws"]["duxbury-leath"]["admissible_stress"]
+    stress = strict_json(as_json(review.to_dict()))["laws"]["duxbury-leath"]["admissible_stress"]
     assert [stress[key] for key in ("median", "bound", "predictive")] == [None] * 3
     assert review.verdict == "not met"
     assert "hazard-ceiling" in codes(review)

@@ -4,10 +4,13 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
+from scipy import special
 from support import ALUMINA, BAR, ROOT, strengths, weibull
 
 import bayesfrac
 from bayesfrac.inference.libraries import az
+
+TUBE = {"inner_radius": "10 mm", "outer_radius": "12 mm", "length": "90 mm"}
 
 
 @pytest.fixture(scope="module")
@@ -25,8 +28,14 @@ def fit():
                 {"data": table, **BAR},
                 {"data": table, "shape": "uniform", "area": "9 mm^2"},
             ],
-            "part": {**BAR, "width": "40 mm", "count": 3},
-            "requirement": {"failure_probability": 1e-4, "stress": "50 MPa", "credibility": 0.9},
+            "part": {
+                "shape": "cylinder",
+                **TUBE,
+                "ends": "closed",
+                "criterion": "batdorf",
+                "count": 3,
+            },
+            "requirement": {"failure_probability": 1e-4, "load": "5 MPa", "credibility": 0.9},
         }
     )
 
@@ -123,3 +132,14 @@ def test_a_requirement_that_drops_the_life_says_so():
     fit = bayesfrac.load(ROOT / "tests/saved/format_1_joint.nc")
     with pytest.warns(bayesfrac.Caution, match="moment of loading only"):
         bayesfrac.predict(fit, life="none")
+
+
+def test_a_released_file_with_a_mesh_predicts_without_it():
+    """Its part is 1000 mm³ in equibiaxial tension, under normal stress averaging."""
+    fit = bayesfrac.load(ROOT / "tests/saved/format_1_mesh.nc")
+    m, sigma_0 = fit.posterior["m"].values, fit.posterior["sigma_0"].values
+    ratio = (2 * m + 1) * special.beta(0.5, m + 1) / 2
+    expected = -np.expm1(-1000 * ratio * (100 / sigma_0) ** m).mean()
+    with pytest.warns(bayesfrac.Caution, match="element-stresses"):
+        found = bayesfrac.predict(fit).failure_probability.sel(estimate="predictive")
+    assert found == pytest.approx(expected, rel=1e-4)

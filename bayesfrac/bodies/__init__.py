@@ -1,44 +1,67 @@
-"""Shapes in, stress spectra out."""
+"""Shapes and finite-element results in, stress spectra out."""
 
 from collections.abc import Mapping
 from dataclasses import MISSING, fields
+from typing import Any
 
-from bayesfrac.bodies.bars import FourPointBar, ThreePointBar
-from bayesfrac.bodies.shape import Body, Shape
+from bayesfrac.bodies.bars import FourPointBar, FourPointRod, ThreePointBar, ThreePointRod
+from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.c_ring import CRing
+from bayesfrac.bodies.cone import Cone
+from bayesfrac.bodies.criteria import Criterion
+from bayesfrac.bodies.ring_on_ring import RingOnRing
+from bayesfrac.bodies.shape import Shape
 from bayesfrac.bodies.side_crushed_cylinder import SideCrushedCylinder
 from bayesfrac.bodies.uniform import Fibre, Uniform
+from bayesfrac.bodies.vessels import Cylinder, Sphere
 from bayesfrac.errors import InputError, listed, unknown
 
+MESH = "mesh"
 SHAPES: dict[str, type[Shape]] = {
     "uniform": Uniform,
     "fibre": Fibre,
     "three-point-bar": ThreePointBar,
     "four-point-bar": FourPointBar,
+    "three-point-rod": ThreePointRod,
+    "four-point-rod": FourPointRod,
     "side-crushed-cylinder": SideCrushedCylinder,
+    "c-ring": CRing,
+    "ring-on-ring": RingOnRing,
+    "cylinder": Cylinder,
+    "sphere": Sphere,
+    "cone": Cone,
 }
+_PIA = Criterion()
 
 
 def shape_named(name: str) -> type[Shape]:
     if name not in SHAPES:
-        raise unknown("shape", name, SHAPES)
+        raise unknown("shape", name, [*SHAPES, MESH])
     return SHAPES[name]
 
 
-def make_shape(name: str, dimensions: Mapping[str, float]) -> Shape:
+def make_body(
+    name: str, dimensions: Mapping[str, Any], flaws: str, criterion: Criterion = _PIA
+) -> Body:
     kind = shape_named(name)
-    missing = [
-        key.name for key in fields(kind) if key.default is MISSING and key.name not in dimensions
-    ]
-    if missing:
+    needed = [key.name for key in fields(kind) if key.default is MISSING]
+    if missing := [key for key in needed if key not in dimensions]:
         raise InputError(f"the shape {name} needs {listed(missing)}")
-    return kind(**dimensions)
+    if flaws not in kind.flaw_kinds:
+        raise InputError(f'a {name} needs flaws = "volume" or "surface"')
+    shape = kind(**dimensions)
 
-
-def make_body(name: str, dimensions: Mapping[str, float], flaws: str) -> Body:
-    shape = make_shape(name, dimensions)
-    sizes = [
-        f"{key} {dimensions[key]:.12g} {unit}"
-        for key, unit in shape.units().items()
-        if key in dimensions
-    ]
-    return Body(name, ", ".join([name, *sizes]), shape.spectrum(flaws))
+    words = [name]
+    for key, unit in shape.units().items():
+        words += [f"{key} {dimensions[key]:.12g} {unit}".strip()] if key in dimensions else []
+    words += [f"{key} {getattr(shape, key)}" for key in shape.choices()]
+    words += [f"criterion {criterion}"] if shape.is_multiaxial else []
+    return Body(
+        shape=name,
+        description=", ".join(words),
+        spectrum=shape.spectrum(flaws, criterion if shape.is_multiaxial else _PIA),
+        load=shape.load(),
+        criterion=criterion.name if shape.is_multiaxial else None,
+        cautions=tuple(shape.cautions()),
+        total_size=shape.total_size(flaws),
+    )

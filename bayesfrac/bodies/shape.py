@@ -1,51 +1,85 @@
-"""What a shape must provide, and the bodies and parts made from shapes."""
+"""What a shape must provide."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from itertools import pairwise
+from typing import Any, ClassVar
 
-from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
-from bayesfrac.errors import InputError
-from bayesfrac.units import figure
+from bayesfrac.bodies.body import Load
+from bayesfrac.bodies.compression import Histogram
+from bayesfrac.bodies.criteria import Criterion, Points
+from bayesfrac.bodies.spectrum import Spectrum
+from bayesfrac.errors import Caution, InputError
+
+
+def choice(*words: str) -> Any:
+    """A key that takes one of some words. The first is its default."""
+    return field(default=words[0], metadata={"choices": words})
+
+
+def outside_validity(message: str) -> Caution:
+    return Caution("outside-validity", message)
 
 
 @dataclass(frozen=True)
 class Shape(ABC):
     """A geometry under its loading. Its fields are its study keys: lengths, unless marked."""
 
+    flaw_kinds: ClassVar[tuple[str, ...]] = ("volume", "surface")
+
     @abstractmethod
-    def spectrum(self, flaws: str) -> Spectrum:
+    def spectrum(self, flaws: str, criterion: Criterion) -> Spectrum:
         """The tensile stresses over the volume, surface or length that holds the flaws."""
 
-    def stress_per_force(self) -> float:
-        """The peak stress in MPa under a force of 1 N."""
-        raise InputError("a force cannot be turned into a stress for this shape; give the stress")
+    @abstractmethod
+    def total_size(self, flaws: str) -> float:
+        """The volume, surface or length of the loaded region, stressed or not."""
+
+    def load(self) -> Load | None:
+        return None
+
+    def cautions(self) -> Iterable[Caution]:
+        """Where these dimensions strain the theory."""
+        return ()
+
+    @property
+    def is_multiaxial(self) -> bool:
+        return False
+
+    def require_rising(self, *keys: str) -> None:
+        for lesser, greater in pairwise(keys):
+            if getattr(self, lesser) >= getattr(self, greater):
+                raise InputError(f"{lesser} must be less than {greater}")
 
     @classmethod
     def units(cls) -> dict[str, str]:
-        return {key.name: key.metadata.get("unit", "mm") for key in fields(cls) if key.init}
+        numeric = (key for key in fields(cls) if key.init and "choices" not in key.metadata)
+        return {key.name: key.metadata.get("unit", "mm") for key in numeric}
+
+    @classmethod
+    def choices(cls) -> dict[str, tuple[str, ...]]:
+        return {
+            key.name: key.metadata["choices"] for key in fields(cls) if "choices" in key.metadata
+        }
 
 
 @dataclass(frozen=True)
-class Body:
-    """A spectrum with the words that describe it. `shape` is None where the user gave none."""
+class IntegratedShape(Shape):
+    """A shape whose stresses under a unit load are known at every point."""
 
-    shape: str | None
-    description: str
-    spectrum: Spectrum
+    @abstractmethod
+    def load(self) -> Load: ...
 
+    @abstractmethod
+    def points(self, flaws: str) -> Iterable[Points]:
+        """Quadrature points over the volume or the surface, under a unit load."""
 
-@dataclass(frozen=True)
-class Part:
-    """`count` like bodies, of which none may fail."""
+    def spectrum(self, flaws: str, criterion: Criterion) -> Spectrum:
+        histogram = Histogram()
+        for points in self.points(flaws):
+            criterion.gather(points, histogram)
+        return criterion.spectrum(histogram, self.load().stress, flaws)
 
-    body: Body
-    count: int = 1
-
-    def __str__(self) -> str:
-        return ("" if self.count == 1 else f"{self.count} × ") + self.body.description
-
-
-def reference_body(size: float, flaws: str) -> Body:
-    """What stands in for a specimen or part whose shape is not given."""
-    words = f"a uniformly stressed body of the reference size, {figure(size)} {SIZE_UNITS[flaws]}"
-    return Body(None, words, Spectrum.uniform(size))
+    def total_size(self, flaws: str) -> float:
+        return sum(float(points.size.sum()) for points in self.points(flaws))

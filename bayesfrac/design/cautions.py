@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from bayesfrac.bodies.shape import Part
+from bayesfrac.bodies.body import Body, Part
 from bayesfrac.design.predictions import Prediction
 from bayesfrac.design.risk import LOG_LIMIT, Risk
 from bayesfrac.errors import Caution, listed
@@ -25,6 +25,14 @@ _TOO_SHORT = (
 
 
 def part_cautions(evidence: Evidence, part: Part) -> Iterator[Caution]:
+    yield from part.body.cautions
+    criteria = {body.criterion for body in (*evidence.bodies, part.body) if body.criterion}
+    if len(criteria) > 1:
+        yield Caution(
+            "mixed-criteria",
+            f"The specimens and the part use the criteria {listed(sorted(criteria))}. A criterion "
+            "describes the material, so mixing them can flatter the part. Use one for all.",
+        )
     shapes = {body.shape for body in evidence.bodies}
     if part.body.shape is None:
         yield Caution(
@@ -38,6 +46,41 @@ def part_cautions(evidence: Evidence, part: Part) -> Iterator[Caution]:
             "A side-crushed cylinder counts its whole volume as stressed, which holds only among "
             "such cylinders. Carried over to another shape, its strength comes out too high.",
         )
+
+
+def crowded_risk(body: Body, modulus: float) -> Iterator[Caution]:
+    if not body.crowding:
+        return
+    nearest, count = min(body.crowding, key=lambda each: abs(np.log(each[0] / modulus)))
+    if count:
+        yield Caution(
+            "concentrated-risk",
+            f"{body.description.partition(',')[0]}: at a modulus of {nearest:g}, half the risk "
+            f"lies in {count} element{'s' * (count > 1)}. Either the mesh is too coarse there, "
+            "or the stress is singular, as at a sharp corner, a point load or a clamp. Look at the "
+            "risk map, and refine until the result settles.",
+        )
+
+
+def typical_stress(requirement: Requirement, design_stress: float | None) -> float | None:
+    """Where to look at the distribution of the risk: in service, or else at the design value."""
+    found = [each for each in (requirement.stress, design_stress) if each and np.isfinite(each)]
+    return found[0] if found else None
+
+
+def mesh_cautions(
+    fit: Fit, part: Part, requirement: Requirement, design_stress: float | None
+) -> Iterator[Caution]:
+    evidence = fit._formulation.evidence
+    cases = [(part.body, typical_stress(requirement, design_stress), requirement.log_life)]
+    for index, body in enumerate(evidence.bodies):
+        cases.append((body, float(np.median(evidence.stress[evidence.body == index])), None))
+    for body, stress, log_life in cases:
+        if body.crowding and stress:
+            if log_life is None and fit._formulation.lifetimes_alone:
+                log_life = 0.0
+            modulus = np.median(Risk.of(fit, Part(body)).modulus(np.log(stress), log_life))
+            yield from crowded_risk(body, max(float(modulus), 1.0))
 
 
 def extrapolation(
@@ -101,7 +144,7 @@ def law_cautions(
     noisy = [
         name
         for name, prediction in predictions.items()
-        if len(risk) > 1 and prediction.predictive_draws < _FEW_DRAWS
+        if len(risk) > 1 and prediction.predictive_draws < _FEW_DRAWS and name != "admissible_load"
     ]
     if noisy:
         yield Caution(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesfrac.inference.evidence import Floats
+from bayesfrac.bodies.spectrum import Floats
 
 
 def error_of_mean(draws: Floats) -> float:

@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
 from bayesfrac.design.risk import EVERY_DRAW, LOG_LIMIT, Risk, solve_rising
 from bayesfrac.errors import UnidentifiedError
-from bayesfrac.inference.evidence import Floats
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
 from bayesfrac.requirement import Requirement
 from bayesfrac.units import duration
 
-UNITS = {"admissible_stress": "MPa", "lifetime": "h", "failure_probability": ""}
 ESTIMATES = ("median", "bound", "predictive")
 
 # The limits of a float. Holding a life or a probability at one errs on the safe side.
@@ -35,6 +34,14 @@ class Prediction(NamedTuple):
     bound: Estimate
     predictive: Estimate
     predictive_draws: float
+    unit: str = ""
+
+    def scaled(self, factor: float, unit: str) -> "Prediction":
+        median, bound, predictive = (
+            Estimate(each.value * factor, each.mc_error * factor)
+            for each in (self.median, self.bound, self.predictive)
+        )
+        return Prediction(median, bound, predictive, self.predictive_draws, unit)
 
 
 def check_answerable(formulation: Formulation, requirement: Requirement) -> None:
@@ -58,12 +65,14 @@ def check_answerable(formulation: Formulation, requirement: Requirement) -> None
 def predict_all(risk: Risk, requirement: Requirement) -> dict[str, Prediction]:
     """Every prediction for which the requirement gives what is needed."""
     target, credibility = requirement.failure_probability, requirement.credibility
-    log_life = None if requirement.life is None else np.log(requirement.life)
+    log_life = requirement.log_life
     predictions = {}
     if target is not None:
-        predictions["admissible_stress"] = _limit(
+        stress = predictions["admissible_stress"] = _limit(
             lambda x, which: risk.log_hazard(x, log_life, which), len(risk), target, credibility
-        )
+        )._replace(unit="MPa")
+        if load := risk.part.body.load:
+            predictions["admissible_load"] = stress.scaled(1 / load.stress, load.unit)
     if requirement.stress is not None:
         log_stress = np.log(requirement.stress)
         if target is not None and "n" in risk.draws:
@@ -73,7 +82,7 @@ def predict_all(risk: Risk, requirement: Requirement) -> dict[str, Prediction]:
                 target,
                 credibility,
                 log_ceiling=LOG_LIMIT,
-            )
+            )._replace(unit="h")
         log_hazard = risk.log_hazard(log_stress, log_life)
         predictions["failure_probability"] = _failure_probability(log_hazard, credibility)
     return predictions

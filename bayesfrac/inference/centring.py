@@ -6,7 +6,7 @@ such as the hazard at a typical stress, it is nearly normal. The Jacobian keeps 
 
 import numpy as np
 
-from bayesfrac.inference.evidence import Floats
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT
 from bayesfrac.laws.law import Parameter, Values

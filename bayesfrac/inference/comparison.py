@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, InputError, listed
-from bayesfrac.inference.evidence import Floats
 from bayesfrac.inference.fit import Fit
 
 MIN_DIFFERENCE = 4.0

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.centring import anchors, uncentred
-from bayesfrac.inference.evidence import Floats
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.inference.libraries import compile_with_gradient, graph_replace, pt
 from bayesfrac.inference.model import PYTENSOR, build_model, model_data, variable_name

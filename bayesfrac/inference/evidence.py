@@ -1,17 +1,17 @@
 """All the specimens of a study, as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfrac.bodies.shape import Body
+from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.specimens.cells import FAILED, LOADING
 
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 # Sizes are compared as effective sizes at this Weibull modulus, before m is known.
@@ -89,16 +89,18 @@ class Evidence:
     def size(self) -> Floats:
         return np.array([nominal_size(body) for body in self.bodies])[self.body]
 
-    @cached_property
-    def spectra(self) -> tuple[Floats, Floats]:
-        """ln of relative stress, and size, by specimen and entry; short spectra end in zeros."""
-        width = max((len(body.spectrum.size) for body in self.bodies), default=1)
-        log_stress, size = np.zeros((2, len(self.bodies), width))
-        for index, body in enumerate(self.bodies):
-            entries = len(body.spectrum.size)
-            log_stress[index, :entries] = body.spectrum.log_stress
-            size[index, :entries] = body.spectrum.size
-        return log_stress[self.body], size[self.body]
+    def spectra(self, reference_size: float) -> dict[str, Floats]:
+        """`Spectrum.arrays` by specimen and entry. Short spectra end in entries without weight."""
+        spectra = [body.spectrum for body in self.bodies] or [Spectrum.uniform(1.0)]
+        if any(each.uniaxial for each in spectra):
+            spectra = [replace(s, uniaxial=s.uniaxial or Spectrum.uniform(1.0)) for s in spectra]
+        arrays = [each.arrays(reference_size) for each in spectra]
+
+        def stacked(rows: list[Floats]) -> Floats:
+            width = max(map(len, rows))
+            return np.array([np.pad(row, (0, width - len(row))) for row in rows])[self.body]
+
+        return {key: stacked([each[key] for each in arrays]) for key in arrays[0]}
 
     def same_specimens(self, other: Self) -> bool:
         return (

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, FitError, listed
 from bayesfrac.inference.centring import working_values
-from bayesfrac.inference.evidence import Floats
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.formulation import Formulation, explain_unidentified
 from bayesfrac.inference.identifiability import unidentified

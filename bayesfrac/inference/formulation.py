@@ -1,10 +1,11 @@
 """One law set against one study: its parameters, their priors, and how they are reported."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.errors import UnidentifiedError, listed
 from bayesfrac.inference.evidence import Evidence
@@ -100,6 +101,7 @@ class Formulation:
 def formulate(law: Law, setting: Setting, given: Mapping[str, Prior]) -> Formulation:
     """Fill in the default priors, and refuse where the data cannot fix what is left open."""
     evidence = setting.evidence
+    check_criteria(law, (*evidence.bodies, setting.part.body))
     priors = {
         each.name: Prior.default(each) if each.usually is None else Prior.fixed(each.usually)
         for each in law.parameters
@@ -122,6 +124,16 @@ def formulate(law: Law, setting: Setting, given: Mapping[str, Prior]) -> Formula
     if law.level in given:
         return Formulation(law, setting, priors, setting.reference_size)
     return Formulation(law, setting, priors, tidy(np.exp(np.log(evidence.size).mean())))
+
+
+def check_criteria(law: Law, bodies: Iterable[Body]) -> None:
+    for body in bodies:
+        if body.spectrum.uniaxial and not law.is_power_law:
+            raise UnidentifiedError(
+                f"the criterion {body.criterion} has no sound meaning under {law.name}. It "
+                "averages over the cracks' orientations, and only under a power law do uniaxial "
+                'tests tell how many cracks there are. Use criterion = "pia", or another law'
+            )
 
 
 def explain_unidentified(reasons: Mapping[str, str]) -> str:

@@ -23,7 +23,7 @@ def size_exponent_error(evidence: Evidence) -> float:
 def _shows_scatter(evidence: Evidence, among: Flags) -> bool:
     """Two failures or more, with some result beyond the lowest of them."""
     failures = evidence.observed[among & evidence.failed]
-    return len(failures) > 1 and evidence.observed[among].max() > failures.min()
+    return len(failures) > 1 and bool(evidence.observed[among].max() > failures.min())
 
 
 def _why_no_scatter(evidence: Evidence) -> str:

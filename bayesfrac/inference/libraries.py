@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfrac.inference.evidence import Floats
+from bayesfrac.bodies.spectrum import Floats
 
 
 @contextmanager

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bayesfrac.inference.evidence import Evidence, Floats
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.inference.evidence import Evidence
 from bayesfrac.laws.law import Law, Values
 from bayesfrac.laws.loading import Loading, hazard
 from bayesfrac.laws.maths import NUMPY, Maths, Tensor, log_failure_probability
@@ -12,10 +13,9 @@ _ENTRIES_AT_ONCE = 200_000  # keeps the temporaries in the processor's cache
 
 def specimen_arrays(evidence: Evidence, reference_size: float) -> dict[str, Floats]:
     """What `log_likelihood` needs, leaving out what no specimen uses."""
-    log_relative, size = evidence.spectra
     arrays = {
-        "log_stress": np.log(evidence.stress)[:, None] + log_relative,
-        "weight": size / reference_size,
+        **evidence.spectra(reference_size),
+        "log_peak": np.log(evidence.stress),
         "log_observed": np.log(evidence.observed),
         "failed": evidence.failed.astype(float),
     }
@@ -32,7 +32,7 @@ def log_likelihood(xp: Maths, law: Law, values: Values, specimens: Values) -> Te
     A failure has the density h exp(-H), per MPa or per h. A run-out has the probability exp(-H),
     and a break on loading 1 - exp(-H) with H the inert hazard at the test stress.
     """
-    loading = Loading(specimens["log_stress"], specimens["weight"])
+    loading = Loading(specimens["log_peak"][:, None], specimens)
     if "held" in specimens:
         held = specimens["held"][:, None]
         loading = loading._replace(log_time=held * specimens["log_observed"][:, None], held=held)

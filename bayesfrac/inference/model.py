@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfrac.inference.evidence import Floats
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.inference.libraries import pm, pt
 from bayesfrac.inference.likelihood import log_likelihood, specimen_arrays

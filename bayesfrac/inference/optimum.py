@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
-from bayesfrac.inference.evidence import Floats
+from bayesfrac.bodies.spectrum import Floats
 
 Density = Callable[[Floats], tuple[float, Floats]]
 

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import FitError, listed
 from bayesfrac.inference.centring import first_guess, working_values
 from bayesfrac.inference.density import densities
 from bayesfrac.inference.diagnostics import Diagnostics
-from bayesfrac.inference.evidence import Flags, Floats
+from bayesfrac.inference.evidence import Flags
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.inference.libraries import nutpie, rhat_and_ess
 from bayesfrac.inference.optimum import Density, climb, maximum_likelihood, whitening

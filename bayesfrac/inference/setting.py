@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bayesfrac.bodies.shape import Part
+from bayesfrac.bodies.body import Part
 from bayesfrac.errors import Caution
 from bayesfrac.inference.evidence import Evidence
 from bayesfrac.requirement import Requirement

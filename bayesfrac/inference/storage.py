@@ -1,14 +1,14 @@
 """A fit as one netCDF file. docs/saved-fits.md describes the format."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesfrac.bodies.shape import Body, Part
+from bayesfrac.bodies.body import Body, Load, Part
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.errors import Caution, InputError, located
 from bayesfrac.inference.diagnostics import Diagnostics
@@ -23,6 +23,7 @@ from bayesfrac.requirement import Requirement
 FORMAT = 1
 
 _SPECIMEN_UNITS = {"stress": "MPa", "time": "h", "status": "", "body": "", "series": "", "row": ""}
+_BODY_KEYS = ("shape", "description", "criterion", "total_size")
 _SAMPLER_GROUPS = ("log_likelihood", "sample_stats")
 
 
@@ -33,6 +34,7 @@ def _bodies(setting: Setting) -> list[Body]:
 def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
     setting = fit._formulation.setting
     spectra = [body.spectrum for body in _bodies(setting)]
+    spectra += [each.uniaxial for each in spectra if each.uniaxial]
     sizes = np.concatenate([spectrum.size for spectrum in spectra])
     groups = {"posterior": fit.posterior, **fit._groups}
     groups["constant_data"] = xr.Dataset(
@@ -51,6 +53,34 @@ def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
     return {name: group.copy(deep=True) for name, group in groups.items()}
 
 
+def _body_record(body: Body) -> dict[str, Any]:
+    return {
+        **{key: getattr(body, key) for key in _BODY_KEYS},
+        "load": body.load,
+        "warnings": [caution.args for caution in body.cautions],
+        "crowding": body.crowding,
+        "is_oriented": body.spectrum.uniaxial is not None,
+    }
+
+
+def _read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
+    ends = np.cumsum(group["entries"].values)[:-1]
+    spectra = list(
+        map(Spectrum, *(np.split(group[k].values, ends) for k in ("log_stress", "size")))
+    )
+    uniaxial = iter(spectra[len(records) :])
+    return [
+        Body(
+            **{key: record[key] for key in _BODY_KEYS},
+            spectrum=replace(spectrum, uniaxial=next(uniaxial) if record["is_oriented"] else None),
+            load=record["load"] and Load(*record["load"]),
+            cautions=tuple(Caution(*each) for each in record["warnings"]),
+            crowding=tuple((modulus, count) for modulus, count in record["crowding"]),
+        )
+        for record, spectrum in zip(records, spectra[: len(records)], strict=True)
+    ]
+
+
 def write_fit(fit: Fit, path: Path) -> None:
     formulation = fit._formulation
     setting = formulation.setting
@@ -65,7 +95,7 @@ def write_fit(fit: Fit, path: Path) -> None:
         "seed": setting.seed,
         "draws": setting.draws,
         "accounts": setting.evidence.accounts,
-        "bodies": [[body.shape, body.description] for body in _bodies(setting)],
+        "bodies": [_body_record(body) for body in _bodies(setting)],
         "count": setting.part.count,
         "requirement": asdict(setting.requirement),
         "study_warnings": [caution.args for caution in setting.cautions],
@@ -110,15 +140,7 @@ def read_fit(path: Path) -> Fit:
 
 
 def _assemble(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Fit:
-    spectra = groups["constant_data"]
-    ends = np.cumsum(spectra["entries"].values)[:-1]
-    log_stresses, sizes = (np.split(spectra[name].values, ends) for name in ("log_stress", "size"))
-    *bodies, part_body = (
-        Body(shape, description, Spectrum(log_stress, size))
-        for (shape, description), log_stress, size in zip(
-            record["bodies"], log_stresses, sizes, strict=True
-        )
-    )
+    *bodies, part_body = _read_bodies(record["bodies"], groups["constant_data"])
     evidence = Evidence.collect([], [])
     if bodies:
         columns = {name: groups["observed_data"][name].values for name in _SPECIMEN_UNITS}

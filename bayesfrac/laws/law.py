@@ -59,9 +59,17 @@ class Law(ABC):
     scatter: ClassVar[tuple[str, ...]]
     # The parameter that carries the unit of stress.
     stress_scale: ClassVar[str]
+    # Whether the hazard is a power of stress. Only then is there an `oriented` one.
+    is_power_law: ClassVar[bool] = False
 
     @abstractmethod
     def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard: ...
+
+    def oriented(
+        self, xp: Maths, values: Values, peak: Field, cracks: Field, uniaxial: Field
+    ) -> Hazard:
+        """The hazard of cracks of every orientation, scaled to leave uniaxial tension unchanged."""
+        raise NotImplementedError
 
     @abstractmethod
     def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:

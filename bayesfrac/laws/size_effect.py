@@ -2,7 +2,7 @@
 
 from bayesfrac.laws.law import Field, Hazard, Parameter, Values, at_peak
 from bayesfrac.laws.maths import Maths, Tensor
-from bayesfrac.laws.weibull import Weibull
+from bayesfrac.laws.weibull import Weibull, summed
 
 
 class SizeEffect(Weibull):
@@ -18,15 +18,13 @@ class SizeEffect(Weibull):
         # A prior flat in ln p would pile up at p = 0, where size does no harm.
         Parameter("size_exponent", "size exponent p", "", (0.0, 20.0), flat=True),
     )
+    size_power = "size_exponent"
 
     def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
-        m, p = values["m"], values["size_exponent"]
-        weibull = super().hazard(xp, values, field)
+        m = values["m"]
         log_peak = m * (at_peak(field.log_stress) - xp.log(values["sigma_0"]))
-        return Hazard(
-            log_peak + p * (weibull.log - log_peak),
-            (1 - p) * m * at_peak(field.rate) + p * weibull.slope,
-        )
+        peak = Hazard(log_peak, m * at_peak(field.rate))
+        return self.scaled(values, peak, summed(xp, values, field), peak)
 
     def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
         return super().rescaled(xp, values, values["size_exponent"] * log_ratio)

@@ -7,6 +7,11 @@ from bayesfrac.laws.law import Field, Hazard, Law, Parameter, Values, weakest_li
 from bayesfrac.laws.maths import Maths, Tensor
 
 
+def summed(xp: Maths, values: Values, field: Field) -> Hazard:
+    m = values["m"]
+    return weakest_link(xp, field, m * (field.log_stress - xp.log(values["sigma_0"])), m)
+
+
 class Weibull(Law):
     """H = (σ/σ0)^m · V_eff(m)/V0."""
 
@@ -18,10 +23,24 @@ class Weibull(Law):
     level = "sigma_0"
     scatter = ("m",)
     stress_scale = "sigma_0"
+    is_power_law = True
+    size_power: ClassVar[str | None] = None
 
     def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
-        m = values["m"]
-        return weakest_link(xp, field, m * (field.log_stress - xp.log(values["sigma_0"])), m)
+        return summed(xp, values, field)
+
+    def oriented(
+        self, xp: Maths, values: Values, peak: Field, cracks: Field, uniaxial: Field
+    ) -> Hazard:
+        fields = (summed(xp, values, each) for each in (peak, cracks, uniaxial))
+        return self.scaled(values, *fields)
+
+    def scaled(self, values: Values, peak: Hazard, body: Hazard, unit: Hazard) -> Hazard:
+        """From the reference size at the peak stress to the effective size, body / unit."""
+        power = values[self.size_power] if self.size_power else 1.0
+        return Hazard(
+            peak.log + power * (body.log - unit.log), peak.slope + power * (body.slope - unit.slope)
+        )
 
     def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
         return values["sigma_0"] * xp.exp(-log_ratio / values["m"])

@@ -18,7 +18,7 @@ class Table(NamedTuple):
     notes: list[str]
 
 
-def _estimate(name: str, estimate: Estimate, *, with_error: bool = True) -> str:
+def _estimate(name: str, estimate: Estimate, unit: str, *, with_error: bool = True) -> str:
     value, error = estimate
     if not math.isfinite(value):
         return "does not exist"
@@ -26,7 +26,7 @@ def _estimate(name: str, estimate: Estimate, *, with_error: bool = True) -> str:
         return f"below {figure(LEAST_PROBABILITY)}"
     if name == "lifetime" and value > 0.999 * LONGEST_LIFE:
         return f"above {figure(LONGEST_LIFE)} h"
-    unit, digits = {"admissible_stress": (" MPa", 5), "lifetime": (" h", 5)}.get(name, ("", 4))
+    unit, digits = (f" {unit}", 5) if unit else ("", 4)
     if name == "lifetime" and value >= HOURS_PER_YEAR:
         value, error, unit = value / HOURS_PER_YEAR, error / HOURS_PER_YEAR, " yr"
     if error and value:
@@ -48,22 +48,24 @@ def answer(review: Review) -> list[tuple[str, str]]:
         label = "Law" if is_one_of_many else "Governing law"
         lines.append((label, law + (", of those that fitted" if is_provisional else "")))
         kept = [law, *(other for other in review.fits if not is_rejected(review, other))]
-        for name in review._predictions[law]:
+        for name, prediction in review._predictions[law].items():
             # The laws' curves can cross, so another law may be the worst at the service stress.
             bounds = {each: review._predictions[each][name].bound for each in kept}
             worst = (max if name == "failure_probability" else min)(
                 kept, key=lambda k: bounds[k][0]
             )
             source = "" if worst == law else f", under {worst}"
-            bound = _estimate(name, bounds[worst], with_error=False)
-            lines.append((_label(name), f"{bound} (safe-side bound{source})"))
+            bound = _estimate(name, bounds[worst], prediction.unit, with_error=False)
+            lines.append((_label(name, review), f"{bound} (safe-side bound{source})"))
     if review.verdict is not None:
         caveat = ", under this law alone; another may govern" if is_one_of_many else ""
         lines.append(("Verdict", review.verdict + caveat))
     return lines
 
 
-def _label(name: str) -> str:
+def _label(name: str, review: Review) -> str:
+    if name == "admissible_load" and (load := review._part.body.load):
+        return f"Admissible {'multiple of the solved load' if load.kind == 'factor' else load.kind}"
     return name.replace("_", " ").capitalize()
 
 
@@ -80,12 +82,15 @@ def role(review: Review, law: str) -> str:
 def prediction_tables(review: Review) -> list[Table]:
     tables = [
         Table(
-            _label(name),
+            _label(name, review),
             ["law", "median", "bound (design value)", "predictive"],
             [
                 [
                     role(review, law),
-                    *(_estimate(name, getattr(found[name], key)) for key in ESTIMATES),
+                    *(
+                        _estimate(name, getattr(found[name], key), found[name].unit)
+                        for key in ESTIMATES
+                    ),
                 ]
                 for law, found in review._predictions.items()
             ],

@@ -38,7 +38,7 @@ def _design_plot(review: Review) -> str | None:
     return _embedded(figure)
 
 
-def render_page(review: Review) -> str:
+def render_page(review: Review, risk_map_note: str | None) -> str:
     environment = Environment(
         loader=PackageLoader("bayesfrac.report"),
         autoescape=True,
@@ -56,5 +56,6 @@ def render_page(review: Review) -> str:
         probability_plots=_probability_plots(review),
         comparison_tables=content.comparison_tables(review),
         parameter_tables=[content.parameter_table(fit) for fit in review.fits.values()],
+        risk_map_note=risk_map_note,
         version=__version__,
     )

@@ -8,9 +8,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bayesfrac.assessment import Review
-from bayesfrac.bodies.shape import Part
+from bayesfrac.bodies.body import Part
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import Risk
-from bayesfrac.inference.evidence import Floats
 from bayesfrac.inference.fit import Fit
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.report.content import role
@@ -79,7 +79,7 @@ def design_plot(axes: Axes, review: Review) -> Axes:
     """The part's failure probability against its peak stress, down to the target."""
     requirement, evidence = review._requirement, review._setting.evidence
     target = requirement.failure_probability or 1e-6
-    log_life = None if requirement.life is None else np.log(requirement.life)
+    log_life = requirement.log_life
     marks = [found["admissible_stress"].bound.value for found in review._predictions.values()]
     marks = [mark for mark in (*marks, requirement.stress, *evidence.stress) if mark]
     marks = [mark for mark in marks if np.isfinite(mark)] or [1.0]

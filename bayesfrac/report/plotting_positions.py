@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import CensoredData, ecdf
 
-from bayesfrac.bodies.shape import Body
+from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import solve_rising
-from bayesfrac.inference.evidence import Evidence, Flags, Floats
+from bayesfrac.inference.evidence import Evidence, Flags
 from bayesfrac.inference.fit import Fit
 from bayesfrac.laws.loading import Loading, hazard
 from bayesfrac.laws.maths import NUMPY, Tensor
@@ -75,7 +76,7 @@ def _group(
 def _moved(fit: Fit, like: Tensor, lifetimes: bool) -> Floats:
     """The strength or life at which specimen `like` has each specimen's own hazard."""
     law, evidence = fit._formulation.law, fit._formulation.evidence
-    log_relative, size = evidence.spectra
+    spectra = evidence.spectra(fit._formulation.setting.reference_size)
     log_stress, log_observed = np.log(evidence.stress)[:, None], np.log(evidence.observed)
     # One real draw near the centre; separate medians could lie off the posterior's ridge.
     total = fit._groups["log_likelihood"]["specimens"].sum("specimen")
@@ -86,7 +87,7 @@ def _moved(fit: Fit, like: Tensor, lifetimes: bool) -> Floats:
         peak, time = (
             (log_stress[which], log_value[:, None]) if lifetimes else (log_value[:, None], None)
         )
-        loading = Loading(peak + log_relative[which], size[which], time)
+        loading = Loading(peak, {key: each[which] for key, each in spectra.items()}, time)
         return hazard(NUMPY, law, values, loading).log[:, 0]
 
     own = log_hazard(slice(None), log_observed)

@@ -2,20 +2,40 @@
 
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
 from bayesfrac import __version__
 from bayesfrac.assessment import Review
-from bayesfrac.design.predictions import ESTIMATES, UNITS, Prediction
+from bayesfrac.design.predictions import ESTIMATES, Prediction
+from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import STATISTICS, Fit
+from bayesfrac.sizing import Sizing
 
 FORMAT = 1
 
 
-def as_json(review: Review) -> str:
-    return json.dumps(results(review), indent=1, allow_nan=False) + "\n"
+def as_json(content: dict[str, Any]) -> str:
+    return json.dumps(content, indent=1, allow_nan=False) + "\n"
+
+
+def sizing_results(sizing: Sizing) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "part": str(sizing.part),
+        "flaws": sizing.flaws,
+        "modulus": sizing.modulus,
+        **{name: _number(value) for name, (value, _) in sizing.figures.items()},
+        "units": {name: unit for name, (_, unit) in sizing.figures.items()},
+        "warnings": _warnings(sizing.warnings),
+    }
+
+
+def _warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
+    return [{"code": each.code, "message": each.message} for each in cautions]
 
 
 def results(review: Review) -> dict[str, Any]:
@@ -25,7 +45,7 @@ def results(review: Review) -> dict[str, Any]:
         laws[law] = _fit(fit)
         if score := review._scores.get(law):
             laws[law] |= _present(asdict(score)) | {"rejected": score.rejected}
-        laws[law] |= {name: _prediction(name, p) for name, p in review._predictions[law].items()}
+        laws[law] |= {name: _prediction(p) for name, p in review._predictions[law].items()}
     return _present(
         {
             "format": FORMAT,
@@ -43,7 +63,7 @@ def results(review: Review) -> dict[str, Any]:
             "comparison": conclusion(review._scores) if review._scores else None,
             "governing_law": review.governing_law,
             "verdict": review.verdict,
-            "warnings": [{"code": each.code, "message": each.message} for each in review.warnings],
+            "warnings": _warnings(review.warnings),
         }
     )
 
@@ -77,10 +97,10 @@ def _fit(fit: Fit) -> dict[str, Any]:
     )
 
 
-def _prediction(name: str, prediction: Prediction) -> dict[str, Any]:
+def _prediction(prediction: Prediction) -> dict[str, Any]:
     estimates = {key: getattr(prediction, key) for key in ESTIMATES}
     return {
         **{key: _number(estimate.value) for key, estimate in estimates.items()},
         **{f"{key}_mc_error": _number(estimate.mc_error) for key, estimate in estimates.items()},
-        "unit": UNITS[name],
+        "unit": prediction.unit,
     }

@@ -12,6 +12,8 @@ from rich.text import Text
 from bayesfrac.assessment import Review
 from bayesfrac.inference.fit import Fit
 from bayesfrac.report import content
+from bayesfrac.sizing import Sizing
+from bayesfrac.units import figure
 
 _WIDTH = 100
 
@@ -62,3 +64,10 @@ def as_text(blocks: Iterable[RenderableType]) -> str:
 
 def print_review(review: Review) -> None:
     _print(Console(width=None if sys.stdout.isatty() else _WIDTH), review_blocks(review))
+
+
+def print_sizing(sizing: Sizing) -> None:
+    lines = {"Part": str(sizing.part), "Weibull modulus": figure(sizing.modulus)}
+    for name, (value, unit) in sizing.figures.items():
+        lines[name.replace("_", " ").capitalize()] = f"{figure(value, 7)} {unit}"
+    _print(Console(), (Text.assemble((f"{key}: ", "bold"), text) for key, text in lines.items()))

@@ -7,7 +7,8 @@ from difflib import SequenceMatcher
 
 from bayesfrac.errors import InputError, listed, located, unknown
 
-MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "time": "h"}
+MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "pressure": "MPa", "time": "h"}
+LOADS = ("strength", "stress", "force", "pressure")
 
 # Passing over one of these would turn run-outs into failures.
 _LIKE_STATUS = re.compile(r"status|censor|runout|event|^fail(ed|ure)?$|surviv|suspen|^broken?$")
@@ -26,11 +27,10 @@ def plain(text: str) -> str:
     return re.sub(r"[\W_]", "", text).casefold()
 
 
-def _split(index: int, header: str) -> Column:
+def split_header(header: str) -> tuple[str, str | None]:
+    """The name, and the unit in brackets or parentheses."""
     match = re.fullmatch(r"(.*?)\s*(?:\[(.+)\]|\((.+)\))", header)
-    if match is None:
-        return Column(index, header, header, None)
-    return Column(index, header, match[1], (match[2] or match[3]).strip())
+    return (header, None) if match is None else (match[1], (match[2] or match[3]).strip())
 
 
 def _named(name: str, columns: list[Column]) -> list[Column]:
@@ -52,7 +52,7 @@ def assign_columns(
 ) -> tuple[dict[str, Column], list[Column]]:
     """The column for each role that the table fills, and the columns that nothing claims."""
     roles = [*MEASURED_UNITS, "status", *dimensions]
-    free = [_split(index, text) for index, text in enumerate(header)]
+    free = [Column(index, text, *split_header(text)) for index, text in enumerate(header)]
     with located("ignore"):
         skipped = [column for name in ignored for column in _required(name, free)]
     free = [column for column in free if column not in skipped]
@@ -64,8 +64,8 @@ def assign_columns(
                 if role not in roles:
                     raise unknown("key", role, roles)
                 found = _required(renamed[role], free)
-        elif role == "force" and assigned.keys() & {"strength", "stress"}:
-            continue  # a stress beside a force has been worked out from it
+        elif role in ("force", "pressure") and assigned.keys() & set(LOADS):
+            continue  # a stress beside a load has been worked out from it
         else:
             found = _named(role, free)
         if len(found) > 1:
@@ -101,10 +101,11 @@ def may_mark_runouts(column: Column) -> InputError:
 
 
 def _check_kind_of_test(assigned: Mapping[str, Column], header: list[str]) -> None:
-    loads = [role for role in ("strength", "stress", "force") if role in assigned]
+    loads = [role for role in LOADS if role in assigned]
     if not loads:
         raise InputError(
-            f"found no strength, stress or force column in the first row ({', '.join(header)}); "
+            "found no strength, stress, force or pressure column in the first row "
+            f"({', '.join(header)}); "
             'name it with columns = { strength = "..." }, { force = "..." }, or for lifetimes '
             '{ stress = "..." }'
         )

@@ -8,7 +8,13 @@ from typing import NamedTuple
 from bayesfrac.errors import InputError, located
 from bayesfrac.specimens import cells
 from bayesfrac.specimens.cells import FAILED, LOADING, RUNOUT
-from bayesfrac.specimens.columns import MEASURED_UNITS, Column, assign_columns, may_mark_runouts
+from bayesfrac.specimens.columns import (
+    LOADS,
+    MEASURED_UNITS,
+    Column,
+    assign_columns,
+    may_mark_runouts,
+)
 from bayesfrac.specimens.table import Table
 from bayesfrac.units import conversion_factor, tidy
 
@@ -24,7 +30,7 @@ class Layout:
 
 
 class Specimen(NamedTuple):
-    """One row. `load` is a peak stress in MPa or a force in N; `time` is 0 unless it was held."""
+    """One row. `load` is a stress, force or pressure; `time` is 0 unless it was held."""
 
     row: int
     load: float
@@ -38,7 +44,7 @@ class Series:
     """`suspected_runouts` counts the rows that share the longest time, where none has a status."""
 
     specimens: list[Specimen]
-    load_is_force: bool
+    load_kind: str
     account: str
     unused_columns: list[str]
     suspected_runouts: int
@@ -52,7 +58,7 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     _check_rows(table)
     _check_no_statuses(table, unused)
 
-    load = next(role for role in ("strength", "stress", "force") if role in columns)
+    load = next(role for role in LOADS if role in columns)
     factors = {
         role: _factor(columns[role], unit, layout.unit if role == load else None)
         for role, unit in {**MEASURED_UNITS, **dimension_units}.items()
@@ -72,16 +78,20 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
 
     # Strength tests record force and time too, but only lifetime tests repeat a few loads.
     has_levels = 2 * len({specimen.load for specimen in specimens}) <= len(specimens)
-    if load == "force" and "time" in columns.keys() - layout.columns and not has_levels:
+    if (
+        load in ("force", "pressure")
+        and "time" in columns.keys() - layout.columns
+        and not has_levels
+    ):
         time = columns["time"].name
         raise InputError(
-            "has force and time columns, which fit both kinds of test. For lifetimes set "
+            f"has {load} and time columns, which fit both kinds of test. For lifetimes set "
             f'columns = {{ time = "{time}" }}; for strengths set ignore = ["{time}"]'
         )
 
     return Series(
         specimens,
-        load_is_force=load == "force",
+        load_kind="stress" if load == "strength" else load,
         account=_account(specimens, columns, layout, table.empty_rows),
         unused_columns=[
             column.header or f"column {column.index + 1}"

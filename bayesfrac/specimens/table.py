@@ -53,6 +53,13 @@ def read_table(path: Path) -> Table:
 
 
 def table_from_data(data: Any) -> Table:
+    frame = frame_from_data(data)
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy()
+    rows = {number: [str(cell).strip() for cell in row] for number, row in enumerate(cells)}
+    return Table([str(name).strip() for name in frame.columns], rows, delimiter=",")
+
+
+def frame_from_data(data: Any) -> pd.DataFrame:
     """Take a DataFrame, a dict of columns, a Series, or a flat array or quantity of strengths."""
     if isinstance(data, pd.Series):
         is_labelled = isinstance(data.name, str) and re.match("strength|.*[])]$", data.name)
@@ -62,7 +69,7 @@ def table_from_data(data: Any) -> Table:
             data = {"strength": data if np.ndim(data) == 1 else None}
         if isinstance(data, dict):
             data = dict(_with_unit(str(name), column) for name, column in data.items())
-        frame = pd.DataFrame(data)
+        frame = pd.DataFrame(data, copy=False)
         # Labels may hold a status or a dimension, or mark a row as a statistic.
         if any(frame.index.names) or not pd.api.types.is_numeric_dtype(frame.index):
             frame = frame.reset_index(allow_duplicates=True)
@@ -72,9 +79,7 @@ def table_from_data(data: Any) -> Table:
         raise InputError(
             "expected a DataFrame, columns of equal length, or a flat array of strengths"
         ) from None
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy()
-    rows = {number: [str(cell).strip() for cell in row] for number, row in enumerate(cells)}
-    return Table([str(name).strip() for name in frame.columns], rows, delimiter=",")
+    return frame
 
 
 def _with_unit(header: str, column: Any) -> tuple[str, Any]:

@@ -1,24 +1,26 @@
 """A study file, a dict of the same keys, or a bare table, as a checked study."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bayesfrac.bodies.shape import Part, reference_body
+from bayesfrac.bodies.body import Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.inference.evidence import Evidence
-from bayesfrac.inference.formulation import CRACK_GROWTH
+from bayesfrac.inference.formulation import CRACK_GROWTH, check_criteria
 from bayesfrac.inference.identifiability import SIZE_EXPONENT_USEFUL, size_exponent_error
 from bayesfrac.inference.priors import Prior
 from bayesfrac.inference.setting import Setting
 from bayesfrac.laws import LAWS, law_named
 from bayesfrac.requirement import Requirement
-from bayesfrac.study.geometry import read_part, read_tests
+from bayesfrac.study.geometry import read_part
 from bayesfrac.study.parameters import read_parameters
 from bayesfrac.study.schema import PartKeys, StudyKeys, read_toml, validate
+from bayesfrac.study.series import read_tests
 from bayesfrac.units import quantity
 
 
@@ -38,24 +40,22 @@ def read_study(source: Any, overrides: Mapping[str, Any]) -> Study:
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     if path is not None and path.suffix.lower() == ".toml":
         with located(str(path)):
-            keys = validate({**read_toml(path), **overrides})
+            keys = validate({**read_toml(path), **overrides}, StudyKeys)
             return _checked(keys, str(path), path.parent, path.stem)
     if isinstance(source, Mapping) and source.keys() & StudyKeys.model_fields.keys():
-        return _checked(validate({**source, **overrides}), "", Path(), "Study")
+        return _checked(validate({**source, **overrides}, StudyKeys), "", Path(), "Study")
 
     series = {key: value for key, value in overrides.items() if key not in StudyKeys.model_fields}
     entries = {key: value for key, value in overrides.items() if key not in series}
     series |= {"data": source} if path is None else {"file": path}
     if "tests" in entries:
         raise InputError("give either a table or tests, not both")
-    keys = validate({**entries, "tests": [series]})
+    keys = validate({**entries, "tests": [series]}, StudyKeys)
     return _checked(keys, str(path or ""), None, path.name if path else "Specimens")
 
 
 def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: str) -> Study:
-    with located(f'reference_size (for flaws = "{keys.flaws}")'):
-        given = keys.reference_size
-        reference_size = 1.0 if given is None else quantity(given, SIZE_UNITS[keys.flaws])
+    reference_size = _reference_size(keys)
     reference = reference_body(reference_size, keys.flaws)
     with located("[parameters]"):
         priors = read_parameters(keys.parameters)
@@ -71,19 +71,33 @@ def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: 
     with located("[parameters]"):
         _check_all_used(priors, laws, evidence)
 
+    requirement = _read_requirement(keys.requirement)
+    part = read_part(keys.part or PartKeys(), folder or Path(), keys.flaws, reference, evidence)
+    with located("[requirement]"):
+        requirement = requirement.on(part)
+    with located("laws"):
+        for law in laws if keys.laws else ():
+            check_criteria(LAWS[law], (*evidence.bodies, part.body))
+
     setting = Setting(
         title=keys.title or fallback_title,
         laws=tuple(laws),
         flaws=keys.flaws,
         reference_size=reference_size,
         evidence=evidence,
-        part=read_part(keys.part or PartKeys(), keys.flaws, reference, evidence),
-        requirement=_read_requirement(keys.requirement),
+        part=part,
+        requirement=requirement,
         seed=keys.seed,
         draws=keys.draws,
         cautions=tuple(cautions),
     )
     return Study(origin, setting, priors, keys.laws is not None, tuple(left_out))
+
+
+def _reference_size(keys: StudyKeys) -> float:
+    with located(f'reference_size (for flaws = "{keys.flaws}")'):
+        given = keys.reference_size
+        return 1.0 if given is None else quantity(given, SIZE_UNITS[keys.flaws])
 
 
 def _default_laws(
@@ -116,19 +130,38 @@ def _read_requirement(entries: Mapping[str, Any]) -> Requirement:
     with located("[requirement]"):
         requirement = Requirement().updated(**entries)
         if entries and not requirement.asks_something:
-            raise InputError("needs a failure_probability, a stress, or both")
+            raise InputError("needs a failure_probability, a stress or load, or both")
         return requirement
 
 
-def read_other_part(source: Any, setting: Setting) -> tuple[Part, Requirement | None]:
-    """A part for an existing fit: from a study file with its requirement, or from [part] keys."""
+@contextmanager
+def _holding_a_part(source: Any) -> Iterator[tuple[StudyKeys, PartKeys, Path]]:
+    """A study file, a dict of study keys or a dict of [part] keys, with its folder."""
     is_file = isinstance(source, str | os.PathLike)
     with located(str(source) if is_file else ""):
-        keys = validate(read_toml(Path(source)) if is_file else {"part": source})
+        is_study = isinstance(source, Mapping) and source.keys() & {"part", "tests"}
+        entries = read_toml(Path(source)) if is_file else source if is_study else {"part": source}
+        keys = validate(entries, StudyKeys)
         if keys.part is None:
             raise InputError("has no [part]")
+        yield keys, keys.part, Path(source).parent if is_file else Path()
+
+
+def read_other_part(source: Any, setting: Setting) -> tuple[Part, Requirement | None]:
+    """A part for an existing fit, and the requirement that comes with it."""
+    with _holding_a_part(source) as (keys, part_keys, folder):
         if "flaws" in keys.model_fields_set and keys.flaws != setting.flaws:
             raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
         reference = reference_body(setting.reference_size, setting.flaws)
-        part = read_part(keys.part, setting.flaws, reference, setting.evidence)
+        part = read_part(part_keys, folder, setting.flaws, reference, setting.evidence)
         return part, _read_requirement(keys.requirement) if keys.requirement else None
+
+
+def read_part_alone(source: Any) -> tuple[Part, str]:
+    """The part and the kind of flaws. The study's tests are not read."""
+    with _holding_a_part(source) as (keys, part_keys, folder):
+        if part_keys.shape is None:
+            raise InputError("[part]: needs a shape")
+        reference = reference_body(_reference_size(keys), keys.flaws)
+        no_tests = Evidence.collect([], [])
+        return read_part(part_keys, folder, keys.flaws, reference, no_tests), keys.flaws

@@ -1,143 +1,116 @@
-"""The [[tests]] and [part] tables, as specimens and bodies."""
+"""The keys that describe a body, under [[tests]] or [part]."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from functools import cache
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from bayesfrac.bodies import SHAPES, make_body, make_shape, shape_named
-from bayesfrac.bodies.shape import Body, Part
-from bayesfrac.errors import Caution, InputError, listed, located, unknown
-from bayesfrac.inference.evidence import Evidence, Test
-from bayesfrac.specimens.series import Layout, Series, read_series
-from bayesfrac.specimens.table import read_table, table_from_data
-from bayesfrac.study.plausibility import check_stress
-from bayesfrac.study.schema import PartKeys, StudyKeys, TestKeys
-from bayesfrac.units import figure, quantity, tidy
-
-
-def _dimension_units(shape: str | None) -> dict[str, str]:
-    return {} if shape is None else shape_named(shape).units()
+from bayesfrac.bodies import MESH, SHAPES, make_body, shape_named
+from bayesfrac.bodies.body import Body, Part
+from bayesfrac.bodies.criteria import Criterion
+from bayesfrac.bodies.mesh import mesh_body
+from bayesfrac.bodies.mesh.keys import MeshKeys
+from bayesfrac.errors import InputError, listed, located, unknown
+from bayesfrac.inference.evidence import Evidence
+from bayesfrac.study.schema import PartKeys, StudyKeys, TestKeys, validate
+from bayesfrac.units import quantity
 
 
-def _read_dimensions(keys: TestKeys | PartKeys) -> dict[str, float]:
-    units, dimensions = _dimension_units(keys.shape), {}
-    for key, text in (keys.model_extra or {}).items():
-        if key in StudyKeys.model_fields:
-            raise InputError(f"{key} belongs at the top of the study, above the first [table]")
-        if key not in units:
-            if keys.shape and any(key in each.units() for each in SHAPES.values()):
-                raise InputError(f"a {keys.shape} has no {key}; it takes {listed(units)}")
-            refusal = unknown("key", key, [*type(keys).model_fields, *units])
-            raise refusal if keys.shape else InputError(f"{refusal} (dimensions need a shape)")
-        with located(key):
-            dimensions[key] = quantity(text, units[key])
+@dataclass(frozen=True)
+class Geometry:
+    """A body as far as the study describes it. A table's rows may fill in its `columns`."""
+
+    shape: str | None
+    entries: dict[str, Any]
+    flaws: str
+    criterion: Criterion
+    whole: Body | None = None
+
+    @property
+    def columns(self) -> dict[str, str]:
+        units = {} if self.whole else shape_named(str(self.shape)).units()
+        return {key: unit for key, unit in units.items() if unit}
+
+    def body(self, **dimensions: float) -> Body:
+        entries = self.entries | dimensions
+        return self.whole or make_body(str(self.shape), entries, self.flaws, self.criterion)
+
+
+def read_geometry(keys: TestKeys | PartKeys, folder: Path, flaws: str, reference: Body) -> Geometry:
+    entries = dict(keys.model_extra or {})
+    for key in entries.keys() & StudyKeys.model_fields.keys():
+        raise InputError(f"{key} belongs at the top of the study, above the first [table]")
+    criterion = _read_criterion(keys, entries)
+    if keys.shape == MESH:
+        mesh = mesh_body(_mesh_keys(keys, entries), folder, flaws, criterion)
+        return Geometry(MESH, {}, flaws, criterion, mesh)
+    if keys.shape is None:
+        for key in entries:
+            raise InputError(
+                f"{unknown('key', key, type(keys).model_fields)} (dimensions need a shape)"
+            )
+        return Geometry(None, {}, flaws, criterion, reference)
+    return Geometry(keys.shape, _read_dimensions(keys, entries), flaws, criterion)
+
+
+def _read_criterion(keys: TestKeys | PartKeys, entries: dict[str, Any]) -> Criterion:
+    """Takes from `entries` what only the criterion needs."""
+    numbers = {}
+    if "poisson" in entries:
+        with located("poisson"):
+            numbers["poisson"] = quantity(entries["poisson"], "", positive=False)
+            if not 0 <= numbers["poisson"] <= 0.5:
+                raise InputError("must lie between 0 and 0.5")
+        if keys.shape not in SHAPES or "poisson" not in SHAPES[keys.shape].units():
+            del entries["poisson"]
+    if "shear_sensitivity" in entries:
+        with located("shear_sensitivity"):
+            if keys.criterion != "batdorf":
+                raise InputError('serves criterion = "batdorf" only')
+            numbers["shear_sensitivity"] = quantity(entries.pop("shear_sensitivity"), "")
+    return Criterion(keys.criterion, **numbers)
+
+
+def _mesh_keys(keys: TestKeys | PartKeys, entries: Mapping[str, Any]) -> MeshKeys:
+    if isinstance(keys, PartKeys):
+        return validate(entries, MeshKeys)
+    if entries.keys() != {MESH} or not isinstance(entries[MESH], Mapping):
+        raise InputError(
+            "file is the specimens' table here, so the keys of their mesh go together, as in "
+            'mesh = { file = "...", length_unit = "mm", stress_unit = "MPa" }'
+        )
+    with located(MESH):
+        return validate(entries[MESH], MeshKeys)
+
+
+def _read_dimensions(keys: TestKeys | PartKeys, entries: Mapping[str, Any]) -> dict[str, Any]:
+    shape = shape_named(str(keys.shape))
+    units, choices = shape.units(), shape.choices()
+    dimensions = dict(entries)
+    for key, entry in entries.items():
+        if key in choices:
+            if entry not in choices[key]:
+                raise unknown(key, entry, choices[key])
+        elif key in units:
+            with located(key):
+                dimensions[key] = quantity(entry, units[key], positive=key != "poisson")
+        elif key in MeshKeys.model_fields or any(key in each.units() for each in SHAPES.values()):
+            raise InputError(f"a {keys.shape} has no {key}; it takes {listed([*units, *choices])}")
+        else:
+            raise unknown("key", key, [*type(keys).model_fields, *units, *choices])
     return dimensions
 
 
-def read_part(keys: PartKeys, flaws: str, reference: Body, evidence: Evidence) -> Part:
+def read_part(
+    keys: PartKeys, folder: Path, flaws: str, reference: Body, evidence: Evidence
+) -> Part:
     with located("[part]"):
-        dimensions = _read_dimensions(keys)
-        if keys.shape is None:
-            if keys.model_fields_set and any(body.shape for body in evidence.bodies):
-                raise InputError("needs a shape, since the specimens have one")
-            return Part(reference, keys.count)
-        if any(body.shape is None for body in evidence.bodies):
+        shapes = {body.shape for body in evidence.bodies}
+        if keys.shape is None and keys.model_fields_set and any(shapes):
+            raise InputError("needs a shape, since the specimens have one")
+        if keys.shape is not None and None in shapes:
             raise InputError(
                 "the part has a shape but the specimens have none, so strength cannot be scaled "
                 "from one to the other; give a shape under [[tests]]"
             )
-        return Part(make_body(keys.shape, dimensions, flaws), keys.count)
-
-
-def read_tests(
-    every_series: Sequence[TestKeys], folder: Path | None, flaws: str, reference: Body
-) -> tuple[Evidence, list[Caution]]:
-    """`folder` holds the study file; it is None where a bare table stands for the study."""
-    tests, accounts = [], []
-    cautions: list[Caution] = []
-    first_with: dict[Hashable, int] = {}
-    for number, keys in enumerate(every_series, start=1):
-        name = "data" if keys.file is None else str(keys.file)
-        with located(f"[[tests]] {number}" if folder else ""):
-            if (keys.file is None) == (keys.data is None):
-                raise InputError("needs one table: a file, or from Python the data")
-            if (keys.shape is None) != (every_series[0].shape is None):
-                raise InputError("some tests have a shape and others none; give each its shape")
-            dimensions = _read_dimensions(keys)
-            with located(name):
-                series = _read_series(keys, folder or Path())
-                found = _tests_of(series, number, keys.shape, dimensions, flaws, reference)
-        tests += found
-        bodies = {test.body.description for test in found}
-        body = bodies.pop() if len(bodies) == 1 else f"{keys.shape}, in {len(bodies)} sizes"
-        accounts.append(f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}")
-        cautions += _cautions(series, Path(name).name)
-        results = tuple(sorted(specimen[1:4] for specimen in series.specimens))
-        if len(set(results)) > 2 and first_with.setdefault(results, number) != number:
-            message = (
-                f"[[tests]] {first_with[results]} and {number} hold the same results. If they are "
-                "the same specimens, each counts twice and the bounds are too narrow."
-            )
-            cautions.append(Caution("repeated-specimens", message))
-    return Evidence.collect(tests, accounts), cautions
-
-
-def _ranges(tests: Sequence[Test]) -> str:
-    stresses, times = [test.stress for test in tests], [test.time for test in tests if test.time]
-    return ", ".join(
-        f"{figure(min(values))} to {figure(max(values))} {unit}"
-        for values, unit in ((stresses, "MPa"), (times, "h"))
-        if values
-    )
-
-
-def _cautions(series: Series, name: str) -> Iterator[Caution]:
-    if series.unused_columns:
-        unused = listed(f"'{column}'" for column in series.unused_columns)
-        yield Caution(
-            "unused-column",
-            f"{name}: the fit takes no account of {unused}. If that is meant, list such columns "
-            "under ignore.",
-        )
-    if series.suspected_runouts > 1:
-        yield Caution(
-            "possible-runouts",
-            f"{name}: {series.suspected_runouts} specimens share the longest time, and count as "
-            "failures. If the test was stopped there, mark them runout in a status column: as "
-            "failures they hide scatter, and the prediction may be unsafe.",
-        )
-
-
-def _read_series(keys: TestKeys, folder: Path) -> Series:
-    table = table_from_data(keys.data) if keys.file is None else read_table(folder / keys.file)
-    layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal)
-    return read_series(table, _dimension_units(keys.shape), layout)
-
-
-def _tests_of(
-    series: Series,
-    number: int,
-    shape: str | None,
-    common: dict[str, float],
-    flaws: str,
-    reference: Body,
-) -> list[Test]:
-    if series.load_is_force and shape is None:
-        raise InputError("a force needs the specimens' shape to become a stress")
-
-    @cache
-    def body_and_factor(**dimensions: float) -> tuple[Body, float]:
-        if shape is None:
-            return reference, 1.0
-        factor = make_shape(shape, dimensions).stress_per_force() if series.load_is_force else 1.0
-        return make_body(shape, dimensions, flaws), factor
-
-    has_own_sizes = any(specimen.dimensions for specimen in series.specimens)
-    tests = []
-    for row, load, time, status, dimensions in series.specimens:
-        with located(f"row {row}" if has_own_sizes else ""):
-            body, factor = body_and_factor(**common | dimensions)
-        with located(f"row {row}"):
-            check_stress(load * factor)
-        tests.append(Test(tidy(load * factor), time, status, body, number, row))
-    return tests
+        return Part(read_geometry(keys, folder, flaws, reference).body(), keys.count)

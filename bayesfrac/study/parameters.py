@@ -9,8 +9,7 @@ from bayesfrac.inference.priors import Prior
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT
 from bayesfrac.laws.law import Law, Parameter
-from bayesfrac.study.plausibility import check_stress
-from bayesfrac.units import quantity
+from bayesfrac.units import check_stress, quantity
 
 _OWNERS: dict[str, tuple[Parameter, Law | None]] = {
     **{each.name: (each, law) for law in LAWS.values() for each in law.parameters},

@@ -3,13 +3,15 @@
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.files import read_text
+
+Keys = TypeVar("Keys", bound=BaseModel)
 
 
 class _Shaped(BaseModel):
@@ -18,6 +20,7 @@ class _Shaped(BaseModel):
     model_config = ConfigDict(extra="allow", strict=True)
 
     shape: str | None = None
+    criterion: str = "pia"
 
 
 class TestKeys(_Shaped):
@@ -71,15 +74,15 @@ def _as_toml_has_it(value: Any, key: object = None) -> Any:
     return f"{value:D}" if is_pint_unit else value
 
 
-def validate(entries: Mapping[str, Any]) -> StudyKeys:
+def validate(entries: Mapping[str, Any], model: type[Keys]) -> Keys:
     """Check the keys and their types, and name the first that is wrong."""
     try:
-        return StudyKeys.model_validate(_as_toml_has_it(entries))
+        return model.model_validate(_as_toml_has_it(entries))
     except ValidationError as errors:
         error = errors.errors()[0]
     top, *inner = error["loc"]
     if error["type"] == "extra_forbidden":
-        raise unknown("key", top, StudyKeys.model_fields)
+        raise unknown("key", top, model.model_fields)
     if top == "tests" and not inner:
         raise InputError("tests: write each series under [[tests]], with double brackets")
     place = str(top)

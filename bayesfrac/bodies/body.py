@@ -1,0 +1,92 @@
+"""What the rest of the package knows of a specimen or a part."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
+from bayesfrac.errors import Caution, InputError
+from bayesfrac.units import figure, quantity
+
+if TYPE_CHECKING:
+    from bayesfrac.bodies.mesh.field import StressField
+
+LOAD_UNITS = {"force": "N", "pressure": "MPa", "factor": ""}
+
+
+class Load(NamedTuple):
+    """What loads a body, and the peak stress in MPa under one unit of it."""
+
+    kind: str
+    stress: float
+
+    @property
+    def unit(self) -> str:
+        return LOAD_UNITS[self.kind]
+
+
+def read_load(text: object) -> tuple[str, float]:
+    """The kind of load, which its unit tells, and its size."""
+    for kind, unit in LOAD_UNITS.items():
+        with suppress(InputError):
+            return kind, quantity(text, unit)
+    raise InputError(
+        f"cannot read '{text}' as a load above zero; write a force like \"2 kN\", a pressure like "
+        '"5 MPa", or for a mesh a factor like 1.5'
+    )
+
+
+@dataclass(frozen=True)
+class Body:
+    """A spectrum with the words that describe it. `shape` is None where the user gave none.
+
+    `criterion` is None where the stress is uniaxial, so that all criteria agree. `crowding` pairs
+    Weibull moduli with the count of elements that carry half the risk, where they are too few.
+    `source` is the finite-element result and its peak stress, which saved fits leave out.
+    """
+
+    shape: str | None
+    description: str
+    spectrum: Spectrum
+    total_size: float
+    load: Load | None = None
+    criterion: str | None = None
+    cautions: tuple[Caution, ...] = ()
+    crowding: tuple[tuple[float, int], ...] = ()
+    source: "tuple[StressField, float] | None" = field(default=None, repr=False)
+
+    def stress_under(self, kind: str, load: float) -> float:
+        if self.load is not None and self.load.kind == kind:
+            return load * self.load.stress
+        if self.shape is None:
+            raise InputError(
+                f"a {kind} needs the specimens' shape, or the part's, to become a stress"
+            )
+        if self.load is None:
+            hint = (
+                "a fibre needs its diameter for that"
+                if self.shape == "fibre"
+                else "give the stress"
+            )
+        elif self.load.kind == "factor":
+            hint = "state the load under which the mesh was solved, with its key load"
+        else:
+            hint = f"it is loaded by a {self.load.kind}"
+        raise InputError(f"a {kind} cannot be turned into a stress for this {self.shape}; {hint}")
+
+
+@dataclass(frozen=True)
+class Part:
+    """`count` like bodies, of which none may fail."""
+
+    body: Body
+    count: int = 1
+
+    def __str__(self) -> str:
+        return ("" if self.count == 1 else f"{self.count} × ") + self.body.description
+
+
+def reference_body(size: float, flaws: str) -> Body:
+    """What stands in for a specimen or part whose shape is not given."""
+    words = f"a uniformly stressed body of the reference size, {figure(size)} {SIZE_UNITS[flaws]}"
+    return Body(None, words, Spectrum.uniform(size), total_size=size)

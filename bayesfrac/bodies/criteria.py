@@ -1,0 +1,127 @@
+"""Multiaxial criteria: how principal stresses become entries of a spectrum."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfrac.bodies.compression import Histogram
+from bayesfrac.bodies.quadrature import gauss
+from bayesfrac.bodies.spectrum import Floats, Spectrum
+from bayesfrac.errors import InputError, unknown
+
+CRITERIA = ("pia", "normal-stress", "batdorf")
+
+_POLAR_ANGLES, _AZIMUTHS = 18, 20
+_ENTRIES_AT_ONCE = 200_000
+
+
+class Points(NamedTuple):
+    """Principal stresses by direction and point, highest first, and each point's size.
+
+    A volume has three directions, and a surface the two in its plane.
+    """
+
+    principal: Floats
+    size: Floats
+
+    @classmethod
+    def of(cls, size: Floats, *stresses: Floats | float) -> "Points":
+        """From principal stresses in any order, which broadcast with the sizes."""
+        size, *spread = (each.ravel() for each in np.broadcast_arrays(size, *stresses))
+        return cls(np.sort(np.array(spread, dtype=float), axis=0)[::-1], size)
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """`shear_sensitivity` is Shetty's C. It and `poisson` serve Batdorf's criterion only."""
+
+    name: str = "pia"
+    shear_sensitivity: float = 0.82
+    poisson: float = 0.25
+
+    def __post_init__(self) -> None:
+        if self.name not in CRITERIA:
+            raise unknown("criterion", self.name, CRITERIA)
+        if not 0.5 <= self.shear_sensitivity <= 10:
+            raise InputError("shear_sensitivity must lie between 0.5 and 10")
+
+    def __str__(self) -> str:
+        if self.name != "batdorf":
+            return self.name
+        return f"batdorf (C {self.shear_sensitivity:g}, ν {self.poisson:g})"
+
+    def entries(self, points: Points) -> Iterable[tuple[slice, Floats, Floats]]:
+        """For runs of points: the stresses that flaws feel, by entry and point, and their sizes."""
+        directions = len(points.principal)
+        cracks = _POLAR_ANGLES * (_AZIMUTHS if directions == 3 else 1)
+        step = _ENTRIES_AT_ONCE // (directions if self.name == "pia" else cracks)
+        for start in range(0, len(points.size), step):
+            run = slice(start, start + step)
+            principal, size = points.principal[:, run], points.size[run]
+            if self.name == "pia":
+                yield run, principal, np.broadcast_to(size, principal.shape)
+            else:
+                stress, share = self._open_cracks(principal)
+                yield run, stress, share * size
+
+    def gather(self, points: Points, histogram: Histogram) -> None:
+        in_tension = points.principal[0] > 0
+        if self.name != "pia":
+            points = Points(points.principal[:, in_tension], points.size[in_tension])
+        for _, stress, size in self.entries(points):
+            histogram.add(stress, size)
+
+    def spectrum(self, histogram: Histogram, peak: float, flaws: str) -> Spectrum:
+        return histogram.spectrum(peak, None if self.name == "pia" else _uniaxial(self, flaws))
+
+    def _open_cracks(self, principal: Floats) -> tuple[Floats, Floats]:
+        """The equivalent stress on cracks of each orientation, and the share of all cracks.
+
+        The polar angle is measured from the highest stress, and ends where the cracks close:
+        a rule that ran across that jump would not converge.
+        """
+        first, in_volume = np.maximum(principal[0], 0.0), len(principal) == 3
+        across, across_squared, share = principal[1:2], principal[1:2] ** 2, np.ones((1, 1))
+        if in_volume:
+            azimuth, share = _azimuths(principal[1], principal[2])
+            mix = np.cos(azimuth) ** 2
+            across = mix * principal[1] + (1 - mix) * principal[2]
+            across_squared = mix * principal[1] ** 2 + (1 - mix) * principal[2] ** 2
+
+        closing = np.arctan2(np.sqrt(first), np.sqrt(np.maximum(-across, 0.0)))
+        nodes, weights = (each[:, None, None] for each in gauss(_POLAR_ANGLES))
+        sine = np.sin(nodes * closing)
+        tilt = sine**2
+        share = share * weights * closing * (sine if in_volume else 2 / np.pi)
+
+        stress = first + tilt * (across - first)
+        if self.name == "batdorf":
+            shear_squared = np.maximum(first**2 + tilt * (across_squared - first**2) - stress**2, 0)
+            factor = 4 / (self.shear_sensitivity * (2 - self.poisson))
+            stress = (stress + np.sqrt(stress**2 + factor**2 * shear_squared)) / 2
+        return stress.reshape(-1, len(first)), share.reshape(-1, len(first))
+
+
+def _azimuths(second: Floats, third: Floats) -> tuple[Floats, Floats]:
+    """Angles from the second principal stress, and their shares.
+
+    Where the stress across the first changes sign, cracks start to close, like a square root.
+    The rule is split there, and squared to make that smooth.
+    """
+    turning = np.arctan2(np.sqrt(np.abs(second)), np.sqrt(np.abs(third)))
+    split = np.where((second > 0) & (third < 0), turning, 0.6)
+    nodes, weights = (each[:, None] for each in gauss(_AZIMUTHS // 2))
+    rest = np.pi / 2 - split
+    angles = np.concatenate([split * nodes, split + rest * nodes**2])
+    return angles, np.concatenate([split * weights, rest * 2 * nodes * weights]) * 2 / np.pi
+
+
+@cache
+def _uniaxial(criterion: Criterion, flaws: str) -> Spectrum:
+    histogram = Histogram()
+    lateral = [0.0] * (2 if flaws == "volume" else 1)
+    criterion.gather(Points.of(np.ones(1), 1.0, *lateral), histogram)
+    return histogram.spectrum(1.0)

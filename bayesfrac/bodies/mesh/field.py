@@ -1,0 +1,116 @@
+"""What every finite-element result provides, and its reduction to a spectrum."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfrac.bodies.compression import Histogram
+from bayesfrac.bodies.criteria import Criterion, Points
+from bayesfrac.bodies.spectrum import Floats, Spectrum
+from bayesfrac.errors import InputError
+from bayesfrac.units import figure
+
+Integers = NDArray[np.int64]
+
+POINTS_AT_ONCE = 40_000  # keeps the temporaries in the processor's cache
+# Results are often written with five digits, so less tension than this may be rounding.
+_NOISE = 1e-4
+_CROWDING_MODULI = (5.0, 10.0, 20.0, 40.0)
+_FEW_ELEMENTS = 10
+
+
+class Block(NamedTuple):
+    """Elements of one kind, as indices of their nodes."""
+
+    kind: str
+    nodes: Integers
+
+
+class StressField(ABC):
+    """Stresses in MPa over sizes in mm. `labels` are the elements' numbers in the file."""
+
+    labels: Integers
+    flaws: str
+    criterion: Criterion
+
+    @abstractmethod
+    def batches(self) -> Iterator[tuple[Integers, Points]]:
+        """Every quadrature point, with the index of its element."""
+
+    def extremes(self) -> tuple[float, float]:
+        """The highest and lowest principal stress that the quadrature points may miss."""
+        return -np.inf, np.inf
+
+    @abstractmethod
+    def geometry(self) -> tuple[Floats, list[Block]] | None:
+        """Nodes in mm, by node and axis, and the elements in the order of `labels`."""
+
+    def risk_shares(
+        self, log_density: Callable[[Floats], Floats], peak: float
+    ) -> tuple[Floats, Floats]:
+        """Each element's share of the risk, and its size."""
+        log_risk, sizes = np.full(len(self.labels), -np.inf), np.zeros(len(self.labels))
+        for elements, points in self.batches():
+            np.add.at(sizes, elements, points.size)
+            for run, stress, size in self.criterion.entries(points):
+                logs = log_density(np.log(np.maximum(stress / peak, 1e-30)))
+                top = logs.max(axis=0)
+                with np.errstate(divide="ignore"):
+                    total = np.log((np.exp(logs - top) * size * (stress > 0)).sum(axis=0))
+                np.logaddexp.at(log_risk, elements[run], top + total)
+        risk = np.exp(log_risk - log_risk.max())
+        return risk / risk.sum(), sizes
+
+
+class Reduction(NamedTuple):
+    spectrum: Spectrum
+    peak: float
+    compression: float
+    size: float
+    crowding: tuple[tuple[float, int], ...]
+
+
+def reduce_field(field: StressField) -> Reduction:
+    """One pass over the points; nothing later depends on their number."""
+    histogram, (peak, lowest) = Histogram(), field.extremes()
+    sizes = np.zeros(len(field.labels))
+    risks = np.zeros((len(_CROWDING_MODULI), len(sizes)))
+    loaded = -np.inf
+    for elements, points in field.batches():
+        field.criterion.gather(points, histogram)
+        highest = points.principal[0]
+        loaded, lowest = max(loaded, highest.max()), min(lowest, points.principal[-1].min())
+        np.add.at(sizes, elements, points.size)
+        power = np.square(np.square(highest)) * np.maximum(highest, 0)
+        with np.errstate(over="ignore"):  # the caller refuses such stresses
+            for risk in risks:
+                np.add.at(risk, elements, power * points.size)
+                power *= power
+    peak = float(max(peak, loaded))
+    if loaded <= _NOISE * max(peak, -lowest):
+        place = "surface" if field.flaws == "surface" else "part"
+        raise InputError(
+            f"the {place} is nowhere in tension (its lowest principal stress is {figure(lowest)} "
+            "MPa). These models cover fracture from tension only; compressive failure is outside "
+            "them, and must be checked by other means"
+        )
+    counts = (_carrying_half(risk, sizes) for risk in risks)
+    return Reduction(
+        spectrum=field.criterion.spectrum(histogram, peak, field.flaws),
+        peak=peak,
+        compression=float(max(-lowest, 0)),
+        size=float(sizes.sum()),
+        crowding=tuple(zip(_CROWDING_MODULI, counts, strict=True)),
+    )
+
+
+def _carrying_half(risk: Floats, sizes: Floats) -> int:
+    """How many elements carry half the risk; 0 if they are many, or a fair share of the body."""
+    worst = np.flatnonzero(risk >= risk.max() / 100)  # spares sorting them all
+    worst = worst[np.argsort(-risk[worst])[:_FEW_ELEMENTS]]
+    count = int(np.searchsorted(np.cumsum(risk[worst]), risk.sum() / 2)) + 1
+    is_crowded = count <= len(worst) and sizes[worst[:count]].sum() < 0.3 * sizes.sum()
+    return count if is_crowded else 0

@@ -1,0 +1,55 @@
+"""A result with one stress and one size in each row: an element or an integration point."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayesfrac.bodies.criteria import Criterion, Points
+from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField
+from bayesfrac.bodies.mesh.tensors import principal_stresses
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.errors import InputError
+
+_NEGLIGIBLE_NORMAL_STRESS = 0.05
+
+
+@dataclass(eq=False)
+class Rows(StressField):
+    """`element` gives each row's index in `labels`."""
+
+    stress: Sequence[Floats]
+    size: Floats
+    element: Integers
+    labels: Integers
+    positions: Floats | None
+    flaws: str
+    criterion: Criterion
+
+    def batches(self) -> Iterator[tuple[Integers, Points]]:
+        for start in range(0, len(self.size), POINTS_AT_ONCE):
+            run = slice(start, start + POINTS_AT_ONCE)
+            principal = principal_stresses(np.array([each[run] for each in self.stress]))
+            if self.flaws == "surface" and self.criterion.name != "pia":
+                principal = _without_normal_stress(principal)
+            yield self.element[run], Points(principal, self.size[run])
+
+    def geometry(self) -> tuple[Floats, list[Block]] | None:
+        if self.positions is None:
+            return None
+        moments = [np.bincount(self.element, axis * self.size) for axis in self.positions]
+        centres = (moments / np.bincount(self.element, self.size)).T
+        return centres, [Block("vertex", np.arange(len(centres))[:, None])]
+
+
+def _without_normal_stress(principal: Floats) -> Floats:
+    """A table has no normals, but on a free surface the normal stress is the one that vanishes."""
+    first, second, third = principal
+    magnitudes = np.abs(principal)
+    if magnitudes.min(axis=0).max() > _NEGLIGIBLE_NORMAL_STRESS * magnitudes.max():
+        raise InputError(
+            "some rows have three principal stresses, so the table does not show the plane of the "
+            'surface. Use criterion = "pia", or give the mesh itself'
+        )
+    normal = magnitudes.argmin(axis=0)
+    return np.array([np.where(normal == 0, second, first), np.where(normal == 2, second, third)])

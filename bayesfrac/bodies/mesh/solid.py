@@ -1,0 +1,154 @@
+"""A mesh with its stresses, integrated element by element."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfrac.bodies.criteria import Criterion, Points
+from bayesfrac.bodies.mesh.elements import ELEMENTS, Element, Rule, rule
+from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField
+from bayesfrac.bodies.mesh.tensors import principal_stresses, squared_norm, stresses_in_plane
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.errors import InputError
+
+_HIGHEST_MODULUS = 50.0
+_HIGHEST_ORDER = 20
+
+
+class Region(NamedTuple):
+    """Some elements of one kind, or the same face of each. `places` index the mesh's labels."""
+
+    element: Element
+    places: Integers
+    nodes: Integers
+    face: tuple[int, ...] | None = None
+
+    def only(self, which: slice | Integers) -> "Region":
+        return self._replace(places=self.places[which], nodes=self.nodes[which])
+
+    def in_runs(self, points_each: int) -> Iterator["Region"]:
+        step = max(1, POINTS_AT_ONCE // points_each)
+        return (self.only(slice(at, at + step)) for at in range(0, len(self.places), step))
+
+
+@dataclass(eq=False)
+class Solid(StressField):
+    """`points` and `stress` have their components first.
+
+    A plane mesh is a section of a body of revolution: x is the radius, y the axis, and zz the
+    hoop stress. `free_faces` serves surface flaws.
+    """
+
+    points: Floats
+    blocks: list[Block]
+    labels: Integers
+    stress: Floats
+    at_nodes: bool
+    flaws: str
+    criterion: Criterion
+    free_faces: list[Region] = field(default_factory=list)
+
+    def regions(self) -> Iterator[Region]:
+        start = 0
+        for kind, nodes in self.blocks:
+            yield Region(ELEMENTS[kind], np.arange(start, start + len(nodes)), nodes)
+            start += len(nodes)
+
+    def geometry(self) -> tuple[Floats, list[Block]]:
+        return self.points.T, self.blocks
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        """The highest and the lowest principal stress of each node or element."""
+        runs = np.array_split(self.stress, self.stress.shape[1] // POINTS_AT_ONCE + 1, axis=1)
+        return np.concatenate([principal_stresses(run)[::2] for run in runs], axis=1)
+
+    def extremes(self) -> tuple[float, float]:
+        return float(self._bounds[0].max()), float(self._bounds[1].min())
+
+    def check_not_inverted(self, *, either_handed: bool) -> None:
+        """Programs disagree on which way wedges and plane elements turn, so there most decide."""
+        turns: dict[Element, list[tuple[Integers, Floats]]] = {}
+        for region in self.regions():
+            gauss = rule(region.element, region.element.least_order)
+            for run in region.in_runs(len(gauss.weights)):
+                signs = np.sign(_determinant(self._tangents(run, gauss))).mean(axis=1)
+                turns.setdefault(region.element, []).append((run.places, signs))
+        inverted = []
+        for element, found in turns.items():
+            index, signs = (np.concatenate(each) for each in zip(*found, strict=True))
+            may_turn = either_handed or element.cell.simplices not in ((3,), (1, 1, 1))
+            inverted += list(index[signs != (-1 if may_turn and signs.sum() < 0 else 1)])
+        if inverted:
+            raise InputError(
+                f"element {self.labels[min(inverted)]} is inverted, twisted or flat "
+                f"({len(inverted)} of the {len(self.labels)} elements are); check the mesh and its "
+                "order of nodes"
+            )
+
+    def batches(self) -> Iterator[tuple[Integers, Points]]:
+        peak = self.extremes()[0]
+        for region in self.free_faces if self.flaws == "surface" else self.regions():
+            for run in region.in_runs(region.nodes.shape[1]):
+                orders = self._orders(run, peak)
+                for order in np.unique(orders):
+                    gauss = rule(run.element, int(order), run.face)
+                    for part in run.only(np.flatnonzero(orders == order)).in_runs(
+                        len(gauss.weights)
+                    ):
+                        yield np.repeat(part.places, len(gauss.weights)), self._points(part, gauss)
+
+    def _orders(self, region: Region, peak: float) -> Integers:
+        """Gauss points along each axis. About √(5a) of them integrate exp(a x) over (-1, 1)."""
+        least = region.element.least_order
+        if not self.at_nodes or peak <= 0:
+            return np.full(len(region.places), least)
+        stress = self.stress[:, region.nodes.T]
+        swing = np.sqrt(squared_norm(stress - stress.mean(axis=1, keepdims=True)).max(axis=0))
+        # A quadratic element can be steeper than its nodes show, and rise above them.
+        is_quadratic = bool(region.element.further_nodes)
+        top = self._bounds[0][region.nodes.T].max(axis=0) / peak
+        top = np.maximum(
+            top, 0.25 * is_quadratic * np.minimum(swing / peak, 4) + np.minimum(top, 0)
+        )
+        # Far below the peak, an element matters at low moduli only.
+        modulus = np.minimum(_HIGHEST_MODULUS, 16 / (1e-9 - np.log(np.clip(top, 1e-9, 1))))
+        steepness = modulus * (1 + is_quadratic) * swing / peak / np.maximum(top, 0.05) * (top > 0)
+        return np.clip(np.ceil(np.sqrt(5 * steepness) + 0.5), least, _HIGHEST_ORDER).astype(int)
+
+    def _tangents(self, region: Region, gauss: Rule) -> Floats:
+        """By the region's axis, coordinate, element and point. A turn about the axis comes last."""
+        corners = self.points[:, region.nodes]
+        tangents = (corners - corners[..., :1]) @ gauss.slopes[:, None]
+        if region.element.dimension == 3:
+            return tangents
+        turn = np.zeros_like(tangents[:1])
+        turn[0, 2] = 2 * np.pi * np.abs(corners[0] @ gauss.values)
+        return np.concatenate([tangents, turn])
+
+    def _points(self, region: Region, gauss: Rule) -> Points:
+        if self.at_nodes:
+            stress = (self.stress[:, region.nodes] @ gauss.values).reshape(6, -1)
+        else:
+            stress = np.repeat(self.stress[:, region.places], len(gauss.weights), axis=1)
+        tangents = self._tangents(region, gauss)
+        if region.face is None:
+            size = np.abs(_determinant(tangents)) * gauss.weights
+            return Points(principal_stresses(stress), size.ravel())
+        normal = np.cross(tangents[0], tangents[1], axis=0)
+        plane = _unit(tangents[0]), _unit(np.cross(normal, tangents[0], axis=0))
+        size = np.linalg.norm(normal, axis=0) * gauss.weights
+        return Points(stresses_in_plane(stress, *plane), size.ravel())
+
+
+def _determinant(tangents: Floats) -> Floats:
+    (a, b, c), (d, e, f), (g, h, i) = tangents
+    return a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g)
+
+
+def _unit(vectors: Floats) -> Floats:
+    """Faces on the axis or of collapsed elements have no area, and so no direction."""
+    return (vectors / np.maximum(np.linalg.norm(vectors, axis=0), 1e-300)).reshape(3, -1)

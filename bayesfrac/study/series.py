@@ -1,0 +1,99 @@
+"""The [[tests]] tables, as specimens with their bodies."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+from bayesfrac.bodies.body import Body
+from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.inference.evidence import Evidence, Test
+from bayesfrac.specimens.series import Layout, Series, read_series
+from bayesfrac.specimens.table import read_table, table_from_data
+from bayesfrac.study.geometry import Geometry, read_geometry
+from bayesfrac.study.schema import TestKeys
+from bayesfrac.units import check_stress, figure, tidy
+
+
+def read_tests(
+    every_series: Sequence[TestKeys], folder: Path | None, flaws: str, reference: Body
+) -> tuple[Evidence, list[Caution]]:
+    """`folder` holds the study file; it is None where a bare table stands for the study."""
+    tests, accounts = [], []
+    cautions: list[Caution] = []
+    first_with: dict[Hashable, int] = {}
+    for number, keys in enumerate(every_series, start=1):
+        name = "data" if keys.file is None else str(keys.file)
+        with located(f"[[tests]] {number}" if folder else ""):
+            if (keys.file is None) == (keys.data is None):
+                raise InputError("needs one table: a file, or from Python the data")
+            if (keys.shape is None) != (every_series[0].shape is None):
+                raise InputError("some tests have a shape and others none; give each its shape")
+            geometry = read_geometry(keys, folder or Path(), flaws, reference)
+            with located(name):
+                series = _read_series(keys, folder or Path(), geometry)
+                found = _tests_of(series, number, geometry)
+        tests += found
+        bodies = {test.body.description for test in found}
+        body = bodies.pop() if len(bodies) == 1 else f"{keys.shape}, in {len(bodies)} sizes"
+        accounts.append(f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}")
+        cautions += _cautions(series, Path(name).name)
+        of_bodies = {each.args for test in found for each in test.body.cautions}
+        cautions += [
+            Caution(code, f"[[tests]] {number}: {text}") for code, text in sorted(of_bodies)
+        ]
+        results = tuple(sorted(specimen[1:4] for specimen in series.specimens))
+        if len(set(results)) > 2 and first_with.setdefault(results, number) != number:
+            message = (
+                f"[[tests]] {first_with[results]} and {number} hold the same results. If they are "
+                "the same specimens, each counts twice and the bounds are too narrow."
+            )
+            cautions.append(Caution("repeated-specimens", message))
+    return Evidence.collect(tests, accounts), cautions
+
+
+def _ranges(tests: Sequence[Test]) -> str:
+    stresses, times = [test.stress for test in tests], [test.time for test in tests if test.time]
+    return ", ".join(
+        f"{figure(min(values))} to {figure(max(values))} {unit}"
+        for values, unit in ((stresses, "MPa"), (times, "h"))
+        if values
+    )
+
+
+def _cautions(series: Series, name: str) -> Iterator[Caution]:
+    if series.unused_columns:
+        unused = listed(f"'{column}'" for column in series.unused_columns)
+        yield Caution(
+            "unused-column",
+            f"{name}: the fit takes no account of {unused}. If that is meant, list such columns "
+            "under ignore.",
+        )
+    if series.suspected_runouts > 1:
+        yield Caution(
+            "possible-runouts",
+            f"{name}: {series.suspected_runouts} specimens share the longest time, and count as "
+            "failures. If the test was stopped there, mark them runout in a status column: as "
+            "failures they hide scatter, and the prediction may be unsafe.",
+        )
+
+
+def _read_series(keys: TestKeys, folder: Path, geometry: Geometry) -> Series:
+    table = table_from_data(keys.data) if keys.file is None else read_table(folder / keys.file)
+    layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal)
+    return read_series(table, geometry.columns, layout)
+
+
+def _tests_of(series: Series, number: int, geometry: Geometry) -> list[Test]:
+    body_of = cache(geometry.body)
+    has_own_sizes = any(specimen.dimensions for specimen in series.specimens)
+    tests = []
+    for row, load, time, status, dimensions in series.specimens:
+        with located(f"row {row}" if has_own_sizes else ""):
+            body = body_of(**dimensions)
+            stress = (
+                load if series.load_kind == "stress" else body.stress_under(series.load_kind, load)
+            )
+        with located(f"row {row}"):
+            check_stress(stress)
+        tests.append(Test(tidy(stress), time, status, body, number, row))
+    return tests

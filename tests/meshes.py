@@ -1,0 +1,104 @@
+"""Small meshes with made-up stresses, in the node order of VTK's and Abaqus's documentation."""
+
+from itertools import product
+
+import numpy as np
+
+import bayesfrac
+from bayesfrac.bodies.mesh.readers.through_meshio import load_meshio
+
+UNITS = {"length_unit": "mm", "stress_unit": "MPa"}
+CUBE = np.array(
+    [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]]
+)
+# How the corners of a cube make cells, and between which corners further nodes lie.
+SPLITS = {
+    "hexahedron": "01234567",
+    "wedge": "012456 023467",
+    "tetra": "0126 0236 0376 0746 0456 0516",
+    "quad": "0123",
+    "triangle": "012 023",
+}
+HEX_EDGES, WEDGE_EDGES = "01 12 23 30 45 56 67 74 04 15 26 37", "01 12 20 34 45 53 03 14 25"
+FURTHER = {
+    "hexahedron20": HEX_EDGES,
+    "hexahedron27": HEX_EDGES + " 07 16 05 27 02 46 06",
+    "wedge15": WEDGE_EDGES,
+    "wedge18": WEDGE_EDGES + " 04 15 23",
+    "tetra10": "01 12 20 03 13 23",
+    "quad8": "01 12 23 30",
+    "quad9": "01 12 23 30 02",
+    "triangle6": "01 12 20",
+}
+KINDS = [*SPLITS, *FURTHER]
+PLANE = [kind for kind in KINDS if kind.startswith(("quad", "tri"))]
+SOLIDS = [kind for kind in KINDS if kind not in PLANE]
+
+
+def grid(kind, counts):
+    """Nodes in the unit cube or square, and the cells between them."""
+    counts = np.array([*counts, 1][:3])
+    cells = []
+    for origin, corners in product(np.ndindex(*counts), SPLITS[kind.rstrip("0123456789")].split()):
+        nodes = list(2 * (CUBE[list(map(int, corners))] + origin))
+        nodes += [(nodes[int(a)] + nodes[int(b)]) // 2 for a, b in FURTHER.get(kind, "").split()]
+        cells.append(nodes)
+    points, index = np.unique(np.reshape(cells, (-1, 3)), axis=0, return_inverse=True)
+    return points / (2 * counts), index.reshape(len(cells), -1)
+
+
+def tensor(xx=0, yy=0, zz=0, xy=0, yz=0, zx=0):
+    return np.column_stack(np.broadcast_arrays(xx, yy, zz, xy, yz, zx)).astype(float)
+
+
+def as_matrices(stress):
+    return stress[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+
+
+def rotated(stress, rotation):
+    turned = rotation @ as_matrices(stress) @ np.swapaxes(rotation, -1, -2)
+    return turned[:, [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
+
+
+def bent_bar(kind, counts=(2, 1, 2)):
+    """40 × 4 × 3 mm in pure bending, with 100 MPa on top."""
+    points, cells = grid(kind, counts)
+    return points * [40, 4, 3], [(kind, cells)], tensor(xx=100 * (2 * points[:, 2] - 1))
+
+
+def tube(kind, counts):
+    """Radii 100 and 130 mm, 500 mm long, under 1 MPa: a quarter about z, or a section about y."""
+    unit, cells = grid(kind, counts)
+    radius, angle = 100 + 30 * unit[:, 0], np.pi / 2 * unit[:, 1]
+    hoop, radial = (100**2 / (130**2 - 100**2) * (1 + s * 130**2 / radius**2) for s in (1, -1))
+    if kind in PLANE:
+        points = np.column_stack([radius, 500 * unit[:, 1], unit[:, 2]])
+        return points, [(kind, cells)], tensor(xx=radial, zz=hoop)
+    c, s = np.cos(angle), np.sin(angle)
+    stress = tensor(
+        radial * c**2 + hoop * s**2, radial * s**2 + hoop * c**2, xy=(radial - hoop) * s * c
+    )
+    return np.column_stack([radius * c, radius * s, 500 * unit[:, 2]]), [(kind, cells)], stress
+
+
+def write(path, points, cells, stress=None, **arrays):
+    point_data = arrays.pop("point_data", {} if stress is None else {"S": stress})
+    load_meshio().Mesh(points, cells, point_data, **arrays).write(path)
+    return path
+
+
+def sized(file, m=10, flaws="volume", **keys):
+    source = (
+        {"data": file} if isinstance(file, dict) or hasattr(file, "columns") else {"file": file}
+    )
+    part = {"shape": "mesh", **source, **UNITS, **keys}
+    return bayesfrac.size({"flaws": flaws, "part": part}, m)
+
+
+def effective(file, m=10, flaws="volume", **keys):
+    return float(sized(file, m, flaws, **keys).effective_size)
+
+
+def table(stress, volume=1.0, key="volume"):
+    names = ("sxx", "syy", "szz", "sxy", "syz", "szx")
+    return {key: np.broadcast_to(volume, len(stress)), **dict(zip(names, stress.T, strict=True))}
