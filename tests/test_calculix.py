@@ -89,7 +89,7 @@ def test_an_axisymmetric_cylinder_as_a_section_and_as_calculixs_sector(tmp_path)
 
 def test_the_user_chooses_among_steps(tmp_path):
     file = solve_tube(tmp_path, "hexahedron", (6, 12, 1), pressures=(1.0, 3.0))
-    with pytest.raises(InputError, match=r"1 \(time 1\), 2 \(time 2\)"):
+    with pytest.raises(InputError, match=r"1 \(\*STEP 1, .*, 2 \(\*STEP 2, increment 1, time 2\)"):
         sized(file)
     first, last = (sized(file, step=step).peak_stress for step in (1, "last"))
     assert last / first == pytest.approx(3, rel=1e-5)
@@ -148,3 +148,16 @@ def test_a_cone_whose_seat_bends_it_says_so(tmp_path, cone):
     solved, default, (caution,) = cone_risks(tmp_path, *cone, 30)
     assert solved > default
     assert "the small end bends" in caution.message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("*STATIC", "*BUCKLE\n1", "mode shape"), ("\nS\n", "\nE\n", "holds no stresses")],
+)
+def test_a_step_that_is_no_state_of_stress_is_refused(tmp_path, old, new, message):
+    solve_tube(tmp_path, "hexahedron", (2, 4, 1), pressures=(1.0, -1.0))
+    before, _, after = (tmp_path / "job.inp").read_text().rpartition(old)
+    (tmp_path / "job.inp").write_text(before + new + after)
+    subprocess.run(["ccx", "job"], cwd=tmp_path, check=True, capture_output=True)
+    with pytest.raises(InputError, match=message):
+        sized(tmp_path / "job.frd", step="last")

@@ -1,10 +1,23 @@
 """Reading finite-element results: real files, each format's conventions, and damage."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from meshes import UNITS, as_matrices, bent_bar, effective, grid, rotated, sized, tensor, write
+from meshes import (
+    UNITS,
+    as_matrices,
+    bent_bar,
+    effective,
+    grid,
+    rotated,
+    sized,
+    table,
+    tensor,
+    write,
+)
 from scipy.spatial.transform import Rotation
 
 import bayesfrac
@@ -222,6 +235,7 @@ def test_frames_of_a_table_are_never_added_up(tmp_path):
         (TABLES["plain"] + "1,1,1,1,1,1,0,5,5\n", "do not match the header"),
         (TABLES["abaqus"].replace("IVOL", "EVOL"), "elements repeat"),
         (TABLES["ansys"] + "Total\t1\t1\t1\t1\t1\t1\t1\n", "row 4: 'Total' marks a statistic"),
+        ("sxx;syy;szz;sxy;syz;szx;volume\n1,200;950;0;0;0;0;1\n", "thousands separators"),
         ("sxx,volume\n", "no rows"),
     ],
 )
@@ -255,6 +269,7 @@ def test_faulty_meshes_are_refused_with_their_place(tmp_path):
         ([solid], None, "found no stress tensor"),
         ([(kind, flipped)], stress, r"element 2 is inverted.*\(1 of the 4"),
         ([(kind, np.roll(cells, 4, axis=1))], stress, r"element 0 is inverted.*\(4 of the 4"),
+        ([solid, (kind, cells[1:2])], stress, "elements 1 and 4 have the same nodes"),
         ([(kind, beyond)], stress, "element 1 has a node that the file lacks"),
         ([solid, ("pyramid", cells[:, :5])], stress, "unsupported pyramid elements"),
         ([solid, ("quad", cells[:, :4])], stress, "unsupported quad elements beside solids"),
@@ -295,6 +310,8 @@ def test_what_meshio_would_pass_over_is_refused(tmp_path):
         ({"stress_unit": "N"}, "stress_unit: 'N' is not a unit of stress"),
         ({"copys": 2}, "did you mean 'copies'"),
         ({"copies": 0}, "copies: should be greater"),
+        ({"symmetry_planes": ["x = 0"]}, "needs copies"),
+        ({"array": "LE"}, "is a strain"),
         ({"step": 2}, "choose a step"),
         ({"axis": "y"}, "axis is for a plane mesh"),
         ({"load": "3 rpm"}, "load: cannot read"),
@@ -304,3 +321,35 @@ def test_what_meshio_would_pass_over_is_refused(tmp_path):
 def test_bad_keys_are_refused(tmp_path, keys, message):
     with pytest.raises(InputError, match=message):
         sized(cube(tmp_path / "cube.vtu"), **keys)
+
+
+def test_numbered_steps_of_a_table_are_put_in_order_and_must_be_whole():
+    frame = pd.DataFrame(table(np.outer([1, 0.5, 1, 0.5], STATE), 0.5)).assign(SET=[2, 1, 2, 1])
+    assert_is_the_state(sized(frame, step="last"))
+    with pytest.raises(InputError, match="SET 2 has 1 rows, and another step 2"):
+        sized(frame[1:], step="last")
+
+
+@pytest.mark.parametrize("form", ["gmsh22", "gmsh"])
+def test_gmsh_results_go_by_tag_and_not_by_row(tmp_path, form):
+    file, (points, cells, stress) = tmp_path / "bar.msh", bent_bar("hexahedron")
+    mesh = load_meshio().Mesh(points, cells, {"S": as_matrices(stress).reshape(-1, 9)})
+    mesh.write(file, file_format=form, binary=False)
+    lines = re.sub(r"np\.float64\((.*?)\)", r"\1", file.read_text()).splitlines()
+    lines[-1 - len(points) : -1] = np.roll(lines[-1 - len(points) : -1], 1)
+    file.write_text("\n".join(lines) + "\n")
+    assert effective(file) == pytest.approx(240 / 11)
+
+
+def test_what_legacy_vtk_and_xdmf_say_of_their_components_is_heeded(tmp_path):
+    file = cube(tmp_path / "cube.vtk")
+    content = file.read_bytes()
+    file.write_bytes(content.replace(b"FIELD FieldData 1\nS 6 8 double", b"TENSORS6 S double"))
+    assert b"TENSORS6" in file.read_bytes()
+    assert_is_the_state(sized(file))
+    file.write_bytes(content + b"METADATA\nCOMPONENT_NAMES\nS11\nS22\nS33\nS12\nS13\nS23\n\n")
+    other = cube(tmp_path / "cube.xdmf")
+    other.write_text(other.read_text().replace("Tensor6", "None"))
+    for each in (file, other):
+        with pytest.raises(InputError, match="order of the 6 components"):
+            sized(each)

@@ -78,7 +78,7 @@ def test_a_section_may_turn_about_x(vtu):
     points, cells, stress = tube("quad8", (6, 2))
     write(vtu, points[:, [1, 0, 2]], cells, stress[:, [1, 0, 2, 3, 5, 4]])
     assert effective(vtu, axis="x") == pytest.approx(LAME_VOLUME, rel=1e-3)
-    half = effective(vtu, flaws="surface", axis="x", symmetry_planes=["x = 50 cm"])
+    half = effective(vtu, flaws="surface", axis="x", copies=1, symmetry_planes=["x = 50 cm"])
     assert half == pytest.approx(LAME_AREA - LAME_VOLUME / 500, rel=1e-3)
 
 
@@ -158,7 +158,7 @@ def test_faces_that_may_not_be_free_are_named(vtu):
         reviewed(vtu, flaws="surface", copies=2, symmetry_planes=["y = 4 mm"])
     )
     with pytest.raises(InputError, match="no face of the mesh lies in y = 2 mm"):
-        sized(vtu, flaws="surface", symmetry_planes=["y = 2 mm"])
+        sized(vtu, flaws="surface", copies=2, symmetry_planes=["y = 2 mm"])
     nodes = cells[0][1].ravel()
     write(vtu, points[nodes], [("hexahedron", np.arange(32).reshape(4, 8))], stress[nodes])
     assert "inner-faces" in codes(reviewed(vtu, flaws="surface"))

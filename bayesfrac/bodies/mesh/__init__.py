@@ -30,6 +30,8 @@ def mesh_body(keys: MeshKeys, folder: Path, flaws: str, criterion: Criterion) ->
     for key in keys.columns.keys() - set(_COLUMN_KEYS):
         with located("columns"):
             raise unknown("key", key, _COLUMN_KEYS)
+    if keys.symmetry_planes and "copies" not in keys.model_fields_set:
+        raise InputError("symmetry_planes needs copies: how many of the model make one part")
     with located("load"):
         kind, load = ("factor", 1.0) if keys.load is None else read_load(keys.load)
 

@@ -21,6 +21,7 @@ _FULL_ORDER = tuple(row + column for row in "xyz" for column in "xyz")
 _SUFFIX = re.compile(r"(.*?)[\s._:-]*([xyz]{2}|[123]{2}|[rtz]{2})")
 _LIKE_STRESS = re.compile(r"(^|[\W_])s$|str(?!ain)|sig|cauchy")
 _NOT_THE_STRESS = re.compile(r"dev|back|piola|pk[12]|old|err|rate|stretch")
+_STRAIN = re.compile(r"strain|eps|(^|[\W_])[lpen]?e$")
 _DIGITS, _CYLINDRICAL = str.maketrans("123", "xyz"), str.maketrans("rzt", "xyz")
 
 
@@ -113,7 +114,7 @@ def _arrays(
 
     for column in names:
         name = split_header(column)[0].casefold()
-        if match := re.fullmatch(r"(.+):([0-9])", name):
+        if match := re.fullmatch(r"(.+)[:_]([0-9])", name):
             numbered.setdefault(match[1], {})[match[2]] = column
         elif re.fullmatch("s[xyz]", name):  # ANSYS
             add("s", name[1] * 2, column)
@@ -140,7 +141,10 @@ def _choose_array(
     arrays: Mapping[str, Mapping[str, str]], wanted: str | None, names: Sequence[str]
 ) -> str:
     tensors = [name for name, columns in arrays.items() if len(columns) > 1]
+    tensors = [name for name in tensors if not _STRAIN.search(name)]
     if wanted is not None:
+        if _STRAIN.search(wanted.casefold()):
+            raise InputError(f"array: '{wanted}' is a strain, and the stress is needed")
         if wanted.casefold() not in arrays:
             raise unknown("array", wanted, tensors)
         return wanted.casefold()

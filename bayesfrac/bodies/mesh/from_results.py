@@ -25,6 +25,7 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     blocks, kept = _elements_to_integrate(results.blocks, keys.ignore)
     labels = kept if results.element_labels is None else results.element_labels[kept]
     blocks, used = _without_loose_nodes(blocks, labels, len(results.points))
+    _check_no_twins(blocks, labels, len(used))
     node_labels = used if results.node_labels is None else results.node_labels[used]
     points = np.zeros((3, len(used)))
     points[: results.points.shape[1]] = results.points[used].T * length
@@ -124,6 +125,19 @@ def _without_loose_nodes(
     if not is_used.all():
         blocks = [Block(kind, (np.cumsum(is_used) - 1)[nodes]) for kind, nodes in blocks]
     return blocks, np.flatnonzero(is_used)
+
+
+def _check_no_twins(blocks: list[Block], labels: Integers, count: int) -> None:
+    """A twin would count twice in the volume, and hide its faces from the free surface."""
+    marks = np.random.default_rng(0).integers(2**58, size=count)
+    prints = np.concatenate([marks[block.nodes].sum(axis=1) for block in blocks])
+    order = np.argsort(prints)
+    if len(twins := np.flatnonzero(np.diff(prints[order]) == 0)):
+        first, second = np.sort(labels[order[twins[0] : twins[0] + 2]])
+        raise InputError(
+            f"elements {first} and {second} have the same nodes, as have {len(twins)} pairs in "
+            "all. Remove the copies; Gmsh writes one for each physical group"
+        )
 
 
 def _check_finite(values: Floats, owner: str, labels: Integers, what: str) -> None:

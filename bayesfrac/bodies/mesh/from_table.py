@@ -22,7 +22,8 @@ _SIZES = {
     "area": {"area", "elementarea"},
 }
 _ELEMENT = {"element", "elem", "elementlabel", "elementid", "elementnumber", "cellid"}
-_STEP = {"step", "substep", "frame", "increment", "time", "timestep", "loadcase", "loadstep"}
+_STEP = {"step", "substep", "frame", "increment", "time", "timestep", "loadstep"}
+_STEP |= {"set", "case", "subcase", "loadcase", "mode"}
 _AXES = [{axis, f"points{index}", f"{axis}location"} for index, axis in enumerate("xyz")]
 
 
@@ -117,12 +118,19 @@ def _one_step(frame: pd.DataFrame, wanted: Any) -> tuple[pd.DataFrame, str | Non
     names = _named(frame.columns, _STEP)
     if not names:
         return frame, choose_step(["its only step"], wanted)[1]
-    steps = frame[names].drop_duplicates().to_numpy()
-    described = [
-        ", ".join(f"{n} {cell}" for n, cell in zip(names, each, strict=True)) for each in steps
-    ]
+    # Rows may have been sorted by stress, so numbered steps are put in order again.
+    is_numbered = all(pd.api.types.is_numeric_dtype(frame[name]) for name in names)
+    names.sort(key=lambda name: not (is_numbered and plain(name).startswith("time")))
+    steps = list(frame.groupby(names, sort=is_numbered, dropna=False))
+    described = [", ".join(map("{} {}".format, names, cells)) for cells, _ in steps]
     chosen, words = choose_step(described, wanted)
-    return frame[frame.groupby(names, sort=False, dropna=False).ngroup() == chosen], words
+    rows, most = steps[chosen][1], max(len(rows) for _, rows in steps)
+    if len(rows) < most:
+        raise InputError(
+            f"{described[chosen]} has {len(rows)} rows, and another step {most}, so the file may "
+            "be cut short. If not, export this step alone"
+        )
+    return rows, words
 
 
 def _elements(frame: pd.DataFrame, name: str | None) -> tuple[Integers, Integers]:

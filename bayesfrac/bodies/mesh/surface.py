@@ -79,8 +79,8 @@ def free_faces(solid: Solid, planes: Sequence[Plane]) -> tuple[list[Region], int
         each._replace(face=face) for each in solid.regions() for face in each.element.cell.faces
     ]
     faces = _unshared(faces, np.arange(solid.points.shape[1]))
-    tolerance = _ON_PLANE * np.abs(solid.points).max()
     for plane in planes:
+        tolerance = _ON_PLANE * np.abs(plane.normal) @ np.abs(solid.points).max(axis=1)
         is_off = np.abs(plane.normal @ solid.points - plane.distance) > tolerance
         before = _count(faces)
         faces = [

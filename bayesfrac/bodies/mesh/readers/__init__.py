@@ -27,4 +27,5 @@ def read_results(path: Path, step: Any) -> Results:
         raise
     except Exception as error:  # a damaged file can fail anywhere in a parser
         cause = f"{type(error).__name__}: {error}"[:200]
-        raise InputError(f"the file is cut short, damaged or of another format ({cause})") from None
+        message = f"the file is cut short, damaged, or of a form that cannot be read ({cause})"
+        raise InputError(message) from None

@@ -27,6 +27,7 @@ _KINDS = {
     11: ("line", 2),
     12: ("line3", 3),
 }
+_MODES = ("2", "4")  # the kinds of analysis for vibration and buckling
 # Numbers touch where they are negative, and some Windows builds write three-digit exponents.
 _VALUE = re.compile(r"[-+]?(?:\d\.\d+E[-+]\d+?(?=\d\.|\D|$)|nan|inf)", re.IGNORECASE)
 
@@ -34,6 +35,7 @@ _VALUE = re.compile(r"[-+]?(?:\d\.\d+E[-+]\d+?(?=\d\.|\D|$)|nan|inf)", re.IGNORE
 class _Section(NamedTuple):
     header: str
     lines: list[str]
+    step: str
 
     @property
     def announced(self) -> int:
@@ -58,12 +60,20 @@ def read_frd(path: Path, step: Any) -> Results:
     blocks, element_labels = _elements(elements[0], index)
 
     tensors = [each for each in results if len(_components(each)) == 6]
+    tensors = [each for each in tensors if "STRAIN" not in each.lines[0]]
     if not tensors:
         raise InputError("holds no stresses; ask for S under *EL FILE")
-    steps = list(dict.fromkeys(each.header[6:24] for each in tensors))
-    chosen, words = choose_step([f"time {float(each[6:]):g}" for each in steps], step)
+    firsts = {each.header[6:24]: each for each in results}
+    steps = list(firsts)
+    described = [f"{firsts[each].step}time {float(each[6:]):g}" for each in steps]
+    chosen, words = choose_step(described, step)
+    if firsts[steps[chosen]].header[56:58].strip() in _MODES:
+        raise InputError(f"{described[chosen]} is a mode shape, whose stresses have no real scale")
+    tensors = [each for each in tensors if each.header[6:24] == steps[chosen]]
+    if not tensors:
+        raise InputError(f"{described[chosen]} holds no stresses; choose another step")
     nodal: dict[str, Floats] = {}
-    for section in (each for each in tensors if each.header[6:24] == steps[chosen]):
+    for section in tensors:
         name = section.lines[0][5:13].strip()
         if any(key.startswith(f"{name}:") for key in nodal):
             name += f" {len(nodal) // 6 + 1}"
@@ -75,15 +85,18 @@ def read_frd(path: Path, step: Any) -> Results:
 
 
 def _sections(lines: Iterator[str]) -> Iterator[_Section]:
+    step = ""
     for line in lines:
         if line.strip() == "9999":
             return
+        if line.startswith("    1PSTEP") and len(words := line.split()) >= 4:
+            step = f"*STEP {words[3]}, increment {words[2]}, "
         if line[:6].strip() in ("2C", "3C", "100C"):
             if line[73:75].strip() in ("2", "3"):
                 raise InputError(
                     "this .frd file is binary; write it as text, with *NODE FILE and *EL FILE"
                 )
-            yield _Section(line, list(iter(lambda: next(lines, " -3"), " -3")))
+            yield _Section(line, list(iter(lambda: next(lines, " -3"), " -3")), step)
     raise InputError("the file is cut short, or is no .frd file: it lacks the closing line 9999")
 
 

@@ -13,6 +13,8 @@ from bayesfrac.errors import InputError
 from bayesfrac.files import read_text
 from bayesfrac.specimens.table import frame_from_data
 
+_CLEARLY_DECIMAL = re.compile(r"(?<![0-9,])(0|[0-9]{4,}),[0-9]|,([0-9]{1,2}\b|[0-9]{4}|[0-9]+[eE])")
+
 
 def read_frame(path: Path) -> pd.DataFrame:
     """The index is the line number. Only empty lines are passed over."""
@@ -31,6 +33,8 @@ def read_frame(path: Path) -> pd.DataFrame:
         raise InputError("the last row is incomplete, so the file may be cut short")
     skipped = text[: len(text) - len(body)].count("\n") + 1
     has_decimal_commas = delimiter != "," and re.search(r"[0-9],[0-9]", rest) is not None
+    if has_decimal_commas and not _CLEARLY_DECIMAL.search(rest):
+        raise InputError("its commas may be decimal marks or thousands separators; use points")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)

@@ -3,6 +3,7 @@
 import io
 import mmap
 import re
+import tempfile
 import warnings
 from collections.abc import Mapping
 from contextlib import redirect_stderr, redirect_stdout
@@ -13,12 +14,13 @@ import numpy as np
 
 from bayesfrac.bodies.mesh.components import VTK_ORDER
 from bayesfrac.bodies.mesh.field import Block
+from bayesfrac.bodies.mesh.readers import gmsh
 from bayesfrac.bodies.mesh.readers.results import Results, choose_step
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
 
 _XDMF_ORDER = ("xx", "xy", "xz", "yy", "yz", "zz")
-_ORDERS = {".vtu": VTK_ORDER, ".vtk": VTK_ORDER, ".xdmf": _XDMF_ORDER, ".xmf": _XDMF_ORDER}
+_XDMF = (".xdmf", ".xmf")
 # meshio keeps only one of each of these, and does not say so.
 _PARTS = {
     ".vtu": rb"<Piece\b",
@@ -41,10 +43,7 @@ def read_through_meshio(path: Path, step: Any) -> Results:
     meshio, suffix = load_meshio(), path.suffix.lower()
     if suffix in _PARTS and len(occurrences(path, _PARTS[suffix])) > 1:
         raise InputError("has several pieces or zones; merge them into one, as ParaView can")
-    if suffix == ".msh":
-        names = occurrences(path, rb'\$(?:Node|Element)Data\s+\d+\s+("[^"]*")')
-        if len(names) > len(set(names)):
-            raise InputError("has several steps, which cannot be told apart; export only one")
+    sections = gmsh.check_readable(path) if suffix == ".msh" else []
 
     said = io.StringIO()
     try:
@@ -65,21 +64,31 @@ def read_through_meshio(path: Path, step: Any) -> Results:
     }
     if np.any(cell_data.get("vtkGhostType", 0)):
         raise InputError("has ghost cells, which would count twice; remove them")
-    named = _component_names(path) if suffix == ".vtu" else {}
+    gmsh.put_in_mesh_order(sections, mesh.point_data, "Node")
+    gmsh.put_in_mesh_order(sections, cell_data, "Element")
+    named = _component_names(path) if suffix in (".vtu", *_XDMF) else {}
+    # A legacy file may name its components too, in a way that meshio passes over.
+    is_vtk_order = suffix == ".vtu" or (
+        suffix == ".vtk" and not occurrences(path, b"COMPONENT_NAMES")
+    )
     return Results(
         np.asarray(mesh.points, dtype=float),
         [Block(cells.type, np.asarray(cells.data, dtype=np.int64)) for cells in mesh.cells],
         _by_component(mesh.point_data, named),
         _by_component(cell_data, named),
         words,
-        usual_order=_ORDERS.get(suffix),
+        usual_order=VTK_ORDER if is_vtk_order else None,
         either_handed=suffix == ".med",  # MED numbers its solids the other way round
     )
 
 
 def _read(meshio: Any, path: Path, step: Any) -> tuple[Any, str | None]:
-    if _ORDERS.get(path.suffix.lower()) != _XDMF_ORDER or not occurrences(path, rb'"Temporal"'):
-        return meshio.read(path), choose_step(["its only step"], step)[1]
+    suffix = path.suffix.lower()
+    if suffix not in _XDMF or not occurrences(path, rb'"Temporal"'):
+        choose_step(["its only step"], step)
+        if suffix == ".vtk" and occurrences(path, b"\nTENSORS6 "):
+            return _read_with_symmetric_tensors(meshio, path), None
+        return meshio.read(path), None
     with meshio.xdmf.TimeSeriesReader(path) as series:
         points, cells = series.read_points_cells()
         times = [grid.find("Time").get("Value") for grid in series.collection]
@@ -88,21 +97,35 @@ def _read(meshio: Any, path: Path, step: Any) -> tuple[Any, str | None]:
     return meshio.Mesh(points, cells, point_data, cell_data), words
 
 
+def _read_with_symmetric_tensors(meshio: Any, path: Path) -> Any:
+    """meshio does not know legacy VTK's TENSORS6, but reads the same numbers as a field."""
+    content = path.read_bytes()
+
+    def as_field(match: re.Match[bytes]) -> bytes:
+        count = re.findall(rb"\n(?:POINT|CELL)_DATA (\d+)", content[: match.start()])[-1]
+        return b"\nFIELD FieldData 1\n%b 6 %b %b" % (match[1], count, match[2])
+
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, path.name)
+        copy.write_bytes(re.sub(rb"\nTENSORS6 (\S+) (\w+)", as_field, content))
+        return meshio.read(copy)
+
+
 def occurrences(path: Path, pattern: bytes) -> list[bytes]:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         return re.findall(pattern, content)
 
 
 def _component_names(path: Path) -> dict[str, dict[int, str]]:
-    """A VTU file may name its components, which meshio does not pass on."""
+    """A VTU file may name its components, and XDMF's Tensor6 implies them. meshio drops both."""
     names = {}
-    for tag in occurrences(path, rb"<DataArray[^>]*ComponentName[^>]*>"):
+    for tag in occurrences(path, rb"<(?:DataArray[^>]*ComponentName|Attribute[^>]*Tensor6)[^>]*>"):
         attributes = dict(re.findall(r"""(\w+)\s*=\s*["']([^"']*)""", tag.decode()))
         names[attributes.get("Name", "")] = {
             int(key.removeprefix("ComponentName")): value
             for key, value in attributes.items()
             if key.startswith("ComponentName")
-        }
+        } or dict(enumerate(_XDMF_ORDER))
     return names
 
 
