@@ -21,7 +21,7 @@ from bayesfrac.inference.comparison import loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.storage import read_fit
 from bayesfrac.sizing import size_part
-from bayesfrac.study import Study, read_other_part, read_study
+from bayesfrac.study import Study, read_other_part, read_study, updated_requirement
 
 
 def review(source: Any, output: str | os.PathLike[str] | None = None, **keys: Any) -> Review:
@@ -76,11 +76,13 @@ def predict(
     load: Any = None,
     credibility: float | None = None,
     part: Any = None,
+    **conditions: Any,
 ) -> xr.Dataset:
     """Admissible stress and load, lifetime and failure probability, by `estimate`.
 
     `life`, `stress` and `load` carry units, as in "1000 yr"; `life="none"` asks for fast fracture.
     `part` is a study, or a dict of [part] keys. What is left out comes from the fit's own study.
+    `conditions` are the other keys of [requirement], such as `history` or `proof_stress`.
     """
     result = predict_review(
         _as_fit(fit),
@@ -90,6 +92,7 @@ def predict(
         stress=stress,
         load=load,
         credibility=credibility,
+        **conditions,
     )
     _issue(result.warnings)
     return result.predictions.isel(law=0)
@@ -131,7 +134,7 @@ def predict_review(fit: Fit, part_source: Any, **entries: Any) -> Review:
     if part_source is not None:
         part, its_requirement = read_other_part(part_source, setting)
         requirement = its_requirement or requirement
-    requirement = requirement.updated(**entries).on(part)
+    requirement = updated_requirement(requirement, entries, Path()).on(part)
     if not requirement.asks_something:
         raise InputError(
             "nothing to predict: give a failure probability, a stress or load, or both"

@@ -11,14 +11,17 @@ import xarray as xr
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.design import cautions as checks
-from bayesfrac.design.predictions import ESTIMATES, Prediction, check_answerable, predict_all
+from bayesfrac.design import crack_velocity, time_cautions
+from bayesfrac.design.bundle_history import bundle_history
+from bayesfrac.design.estimates import ESTIMATES, Prediction
+from bayesfrac.design.predictions import check_answerable, predict_all
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.verdict import governing_law, judge
 from bayesfrac.errors import Caution, FitError, UnidentifiedError, listed, located
 from bayesfrac.inference.comparison import Score, conclusion, loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.fitting import fit_law
-from bayesfrac.inference.formulation import check_criteria, formulate
+from bayesfrac.inference.fitting import check_bundle_moduli, fit_law
+from bayesfrac.inference.formulation import check_bodies_suit, formulate
 from bayesfrac.inference.setting import Setting
 from bayesfrac.laws import law_named
 from bayesfrac.requirement import Requirement
@@ -54,6 +57,41 @@ class Review:
     def comparison(self) -> xr.Dataset:
         """The LOO scores by `law`, with the `conclusion` as an attribute."""
         return scores_as_dataset(self._scores)
+
+    @property
+    def crack_velocity(self) -> xr.Dataset | None:
+        """Fett and Munz's model-free v(K), where inert strengths and lifetimes can be paired."""
+        if (
+            not self.fits
+            or (curve := crack_velocity.model_free_curve(self._setting.evidence)) is None
+        ):
+            return None
+        arrays = {
+            "intensity": (curve.intensity, ""),
+            "stress": (curve.stress, "MPa"),
+            "scaled_velocity": (curve.velocity, "1/(MPa^2 h)"),
+        }
+        if (
+            scale := crack_velocity.flaw_scale(self._risk(next(iter(self.fits))).draws)
+        ) is not None:
+            arrays["velocity"] = (curve.velocity * scale, "mm/h")
+        return xr.Dataset(
+            {name: ("pair", values, {"units": unit}) for name, (values, unit) in arrays.items()}
+        )
+
+    @property
+    def bundle_history(self) -> xr.Dataset | None:
+        """Fibre stress, broken fraction and strain of a large bundle in service, by `time`."""
+        return bundle_history(self._risk(self.governing_law)) if self.governing_law else None
+
+    def _risk(self, law: str) -> Risk:
+        return Risk.of(self.fits[law], self._part, self._requirement)
+
+    def _typical_stress(self, law: str) -> float | None:
+        admissible = self._predictions[law].get("admissible_stress")
+        return checks.typical_stress(
+            self._requirement, admissible.bound.value if admissible else None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
@@ -120,7 +158,9 @@ def review_study(study: Study, progress: Callable[[str], object] = lambda law: N
 def review_fit(fit: Fit, part: Part, requirement: Requirement) -> Review:
     """The predictions of one law on its own."""
     setting, cautions = fit._formulation.setting, []
-    check_criteria(fit._formulation.law, [part.body])
+    check_bodies_suit(fit._formulation.law, [part.body])
+    if part.body.spectrum.fibres and "n" in fit.posterior:
+        raise UnidentifiedError("bundles do not combine with crack growth")
     check_answerable(fit._formulation, requirement)
     if requirement.asks_something and (others := [law for law in setting.laws if law != fit.law]):
         message = (
@@ -143,12 +183,15 @@ def _assess(
     predictions, is_complete = {}, not failed
     of_laws: list[Caution] = []
     for fit in fits:
-        risk = Risk.of(fit, part)
-        found = predictions[fit.law] = predict_all(risk, requirement)
+        check_bundle_moduli(fit, part)
+        risk = Risk.of(fit, part, requirement)
+        found = predictions[fit.law] = predict_all(risk)
         of_laws += fit._cautions
         if found:
-            of_laws += checks.law_cautions(fit, risk, requirement, found)
-            is_complete &= not checks.is_design_too_short(fit, requirement, found)
+            bars = list(time_cautions.bars_to_a_verdict(fit, risk, found))
+            of_laws += [*bars, *checks.law_cautions(fit, risk, found)]
+            of_laws += time_cautions.ageing_cautions(fit, risk, found)
+            is_complete &= not bars
 
     rejected = {law for law, score in scores.items() if score.rejected}
     candidates = {law: found for law, found in predictions.items() if law not in rejected}
@@ -160,8 +203,11 @@ def _assess(
         design_stress = None if admissible is None else admissible.bound.value
         of_part += checks.part_cautions(setting.evidence, part)
         of_part += checks.extrapolation(setting.evidence, part, requirement, design_stress)
-        by_law = {fit.law: fit for fit in fits}
-        of_part += checks.mesh_cautions(by_law[governing], part, requirement, design_stress)
+        fit = next(each for each in fits if each.law == governing)
+        of_part += checks.mesh_cautions(fit, part, requirement, design_stress)
+        of_part += time_cautions.service_cautions(requirement)
+        stress = checks.typical_stress(requirement, design_stress)
+        of_part += time_cautions.governing_cautions(fit, Risk.of(fit, part, requirement), stress)
 
     of_loo = loo_cautions(scores) if len(scores) > 1 else []
     warnings = distinct([*cautions, *of_verdict, *of_part, *of_laws, *of_loo, *setting.cautions])

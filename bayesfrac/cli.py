@@ -183,6 +183,22 @@ def predict(
         str | None,
         typer.Option(metavar="L", help='In place of the stress, such as "5 MPa" or "2 kN".'),
     ] = None,
+    history: Annotated[
+        str | None, typer.Option(metavar="TABLE", help="Time and load factor; or none.")
+    ] = None,
+    repeat: Annotated[str | None, typer.Option(metavar="N", help="Passes of the history.")] = None,
+    temperature: Annotated[
+        str | None, typer.Option(metavar="T", help='For oxidation, such as "900 degC".')
+    ] = None,
+    proof_stress: Annotated[
+        str | None, typer.Option(metavar="S", help="Of a proof test; or find, or none.")
+    ] = None,
+    proof_load: Annotated[
+        str | None, typer.Option(metavar="L", help="In place of the proof stress.")
+    ] = None,
+    proof_time: Annotated[
+        str | None, typer.Option(metavar="T", help="How long the proof load is held.")
+    ] = None,
     credibility: Annotated[
         str | None, typer.Option(metavar="C", help="Of the bound, such as 0.95.")
     ] = None,
@@ -204,6 +220,12 @@ def predict(
             life=life,
             stress=stress,
             load=load,
+            history=history,
+            repeat=repeat,
+            temperature=temperature,
+            proof_stress=proof_stress,
+            proof_load=proof_load,
+            proof_time=proof_time,
             credibility=credibility,
         )
     _show(result, as_json)

@@ -1,23 +1,41 @@
-"""What the part must achieve."""
+"""What the part must achieve, and under which conditions."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 from bayesfrac.bodies.body import LOAD_UNITS, Part, read_load
 from bayesfrac.errors import InputError, located, unknown
+from bayesfrac.laws.history import History
 from bayesfrac.units import duration, figure, quantity
 
-_UNITS = {"failure_probability": "", "life": "h", "stress": "MPa", "credibility": ""}
+_UNITS = {
+    "failure_probability": "",
+    "life": "h",
+    "stress": "MPa",
+    "credibility": "",
+    "temperature": "K",
+    "proof_stress": "MPa",
+    "proof_time": "h",
+}
+_LOADS = {"load": "stress", "proof_load": "proof_stress"}
+_KEYS = (*_UNITS, *_LOADS, "history", "repeat")
 _HINTS = {
     "reliability": "give failure_probability, which is one minus the reliability",
     **dict.fromkeys(["force", "pressure"], "a force or a pressure goes under the key load"),
+}
+# What "none" takes away.
+_NO_PROOF = ("proof_stress", "proof_load", "proof_load_kind", "find_proof")
+_NONE = {
+    "life": ("life", "history"),
+    "history": ("history",),
+    **dict.fromkeys(["proof_stress", "proof_load"], (*_NO_PROOF, "proof_time")),
 }
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """A target failure probability, a life in h, a peak stress in MPa and the load behind it."""
+    """In h, MPa, N and K. A load comes with its kind, and `on` turns it into the peak stress."""
 
     failure_probability: float | None = None
     life: float | None = None
@@ -25,6 +43,13 @@ class Requirement:
     credibility: float = 0.95
     load: float | None = None
     load_kind: str | None = None
+    history: History | None = None
+    temperature: float | None = None
+    proof_stress: float | None = None
+    proof_load: float | None = None
+    proof_load_kind: str | None = None
+    proof_time: float | None = None
+    find_proof: bool | None = None
 
     def __post_init__(self) -> None:
         if self.failure_probability is not None and not 0 < self.failure_probability < 1:
@@ -35,39 +60,64 @@ class Requirement:
             raise InputError(
                 f"credibility must lie between 0.5 and 0.999, not {self.credibility:g}"
             )
+        if self.proof_time and not (self.proof_stress or self.proof_load or self.find_proof):
+            raise InputError("proof_time needs a proof_stress or a proof_load")
+        if self.find_proof and not (self.failure_probability and (self.stress or self.load)):
+            raise InputError(
+                "to find a proof test, give a failure_probability and a stress or load"
+            )
 
-    def updated(self, /, **entries: object) -> Self:
-        """A copy with the entries that are not None read over it."""
+    def updated(self, /, **entries: Any) -> Self:
+        """A copy with the entries that are not None read over it. A `history` is already read."""
+        for key in entries:
+            if key not in _KEYS:
+                raise InputError(_HINTS[key]) if key in _HINTS else unknown("key", key, _KEYS)
+        given = {key: entry for key, entry in entries.items() if entry is not None}
+        for first, second in (*_LOADS.items(), ("repeat", "life")):
+            if given.keys() >= {first, second}:
+                raise InputError(f"give the {second} or the {first}, not both")
         values: dict[str, Any] = {}
-        for key, entry in entries.items():
-            if key in _HINTS:
-                raise InputError(_HINTS[key])
-            if key not in (*_UNITS, "load"):
-                raise unknown("key", key, [*_UNITS, "load"])
-            if key == "life" and str(entry).lower() == "none" and entry is not None:
-                values[key] = None
-            elif key == "load" and entry is not None:
-                with located(key):
-                    values["load_kind"], values["load"] = read_load(entry)
-            elif entry is not None:
-                with located('life (or "none", for fast fracture)' if key == "life" else key):
-                    values[key] = quantity(entry, _UNITS[key])
-        if values.keys() >= {"stress", "load"}:
-            raise InputError("give the stress or the load, not both")
-        if "stress" in values:
-            values |= {"load": None, "load_kind": None}
+        for key, entry in given.items():
+            with located('life (or "none", for fast fracture)' if key == "life" else key):
+                values |= _read(key, entry)
+
+        history, repeat = values.get("history", self.history), values.pop("repeat", None)
+        if repeat and not history:
+            raise InputError("repeat needs a history")
+        if history and (repeat or ("history" in values and "life" not in values)):
+            values["life"] = history.period * (repeat or 1)
+        if history and values.get("life", self.life) is None:
+            raise InputError("a history needs a life or a repeat count")
         return replace(self, **values)
 
     def on(self, part: Part) -> Self:
-        """With the stress that the load causes in this part."""
-        if self.load is None or self.load_kind is None:
-            return self
-        with located("load"):
-            return replace(self, stress=part.body.stress_under(self.load_kind, self.load))
+        """With the stresses that the loads cause in this part."""
+        stresses: dict[str, Any] = {}
+        for key, stress in _LOADS.items():
+            if (load := getattr(self, key)) is not None:
+                with located(key):
+                    stresses[stress] = part.body.stress_under(getattr(self, f"{key}_kind"), load)
+        return replace(self, **stresses)
+
+    def without_proof(self) -> Self:
+        return self.updated(proof_stress="none")
+
+    def as_record(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        rows = record.get("history")
+        history = rows and History(tuple(rows["times"]), tuple(rows["factors"]))
+        return cls(**record | {"history": history})
 
     @property
     def log_life(self) -> float | None:
         return None if self.life is None else math.log(self.life)
+
+    @property
+    def log_proof(self) -> float | None:
+        return None if self.proof_stress is None else math.log(self.proof_stress)
 
     @property
     def asks_something(self) -> bool:
@@ -75,11 +125,38 @@ class Requirement:
 
     def __str__(self) -> str:
         terms = ["fast fracture" if self.life is None else f"a life of {duration(self.life)}"]
+        if self.history and self.life:
+            terms[0] += (
+                f" ({figure(self.life / self.history.period)} × a history whose load factor "
+                f"reaches {figure(self.history.highest)})"
+            )
+        if self.temperature is not None:
+            terms[0] += f" at {figure(self.temperature, 5)} K"
         if self.load is not None and self.load_kind is not None:
             words = "load factor" if self.load_kind == "factor" else self.load_kind
             terms.append(f"a {words} of {figure(self.load)} {LOAD_UNITS[self.load_kind]}".strip())
         if self.stress is not None:
             terms.append(f"a peak stress of {figure(self.stress)} MPa")
+        if self.history:
+            terms.append("stress and load stated for a factor of 1")
+        if self.proof_stress is not None:
+            held = f" for {duration(self.proof_time)}" if self.proof_time else ""
+            terms.append(f"after a proof test at {figure(self.proof_stress)} MPa{held}")
         if self.failure_probability is not None:
             terms.append(f"failure probability at most {figure(self.failure_probability)}")
         return f"{', '.join(terms)}, with {figure(100 * self.credibility)} % credibility"
+
+
+def _read(key: str, entry: Any) -> dict[str, Any]:
+    """The fields that one entry sets or clears."""
+    word = entry.lower() if isinstance(entry, str) else None
+    if word == "none" and key in _NONE:
+        return dict.fromkeys(_NONE[key])
+    cleared = dict.fromkeys(
+        _NO_PROOF if key in _NONE and "proof" in key else ("load", "load_kind") * (key == "stress")
+    )
+    if word == "find" and "find_proof" in cleared:
+        return cleared | {"find_proof": True}
+    if key in _LOADS:
+        return cleared | dict(zip((f"{key}_kind", key), read_load(entry), strict=True))
+    return cleared | {key: entry if key == "history" else quantity(entry, _UNITS.get(key, ""))}

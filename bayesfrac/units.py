@@ -16,11 +16,13 @@ _KINDS = {
     "MPa": "stress",
     "h": "time",
     "N": "force",
+    "MPa/h": "stress rate",
     "deg": "angle",
     "mm": "length",
     "mm^2": "area",
     "mm^3": "volume",
 }
+_TEMPERATURES = {"K": "K", "kelvin": "K", "C": "degC", "degree_Celsius": "degC", "F": "degF"}
 _SLIPS_OF_CASE = {"mPa": ("millipascal", "MPa"), "Mm": ("megametre", "mm")}
 _FACTOR = r"[^\W\d_]+(?:\^\(?-?[0-9]+(?:\.[0-9]+)?\)?|[0-9])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/·]\s*|\s+){_FACTOR})*")
@@ -57,6 +59,15 @@ def conversion_factor(unit: str, target: str) -> float:
     return float(given.to(target).magnitude)
 
 
+def converted(number: float, unit: str, target: str) -> float:
+    if target != "K":
+        return tidy(number * conversion_factor(unit, target))
+    scale = re.sub(r"^(°|deg(?=\s*[CF]))\s*", "", unit.strip())
+    if scale not in _TEMPERATURES:
+        raise InputError(f"'{unit}' is not a unit of temperature; write K, °C or °F")
+    return tidy(_registry().Quantity(number, _TEMPERATURES[scale]).to("K").magnitude)
+
+
 def tidy(value: float) -> float:
     """Round off conversion noise, so that the same data in another unit give the same draws."""
     return float(f"{value:.12g}")
@@ -87,11 +98,11 @@ def quantity(value: object, unit: str, *, positive: bool = True) -> float:
     if given and not unit:
         raise InputError(f"'{text}' must be a plain number")
     if unit:
-        number = tidy(number * conversion_factor(given, unit))
+        number = converted(number, given, unit)
     if not math.isfinite(number):
         raise InputError(f"'{text}' is too large")
     if positive and number <= 0:
-        raise InputError(f"'{text}' must be greater than zero")
+        raise InputError(f"'{text}' must be greater than zero{' K' * (unit == 'K')}")
     return number
 
 

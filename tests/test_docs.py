@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import ROOT, strengths, weibull
+from support import ALUMINA, ROOT, strengths, weibull
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES
@@ -33,7 +33,7 @@ def test_the_python_example(capsys):
 def test_the_study_examples(tmp_path):
     simulated = weibull(np.random.default_rng(1), np.ones(30))
     strengths(simulated).to_csv(tmp_path / "bars.csv", index=False)
-    for page in ("README.md", "docs/study-file.md"):
+    for page in ("README.md", "docs/study-file.md", "docs/bundles.md"):
         (tmp_path / "study.toml").write_text(*snippets(page, "toml"), encoding="utf-8")
         assert bayesfrac.review("study.toml", draws=500).governing_law == "weibull"
 
@@ -51,3 +51,9 @@ def test_every_warning_and_shape_is_documented():
     documented = set(re.findall(r"^\| `([a-z-]+)` \|", section, re.MULTILINE))
     assert set(re.findall(r'Caution\(\s*"([a-z-]+)"', source)) == documented
     assert all(f"| `{shape}` |" in text("docs/shapes.md") for shape in SHAPES)
+
+
+def test_the_history_example(tmp_path):
+    (tmp_path / "day.csv").write_text(*snippets("docs/time.md", "csv"))
+    (tmp_path / "study.toml").write_text(*snippets("docs/time.md", "toml"))
+    assert bayesfrac.review("study.toml", parameters=ALUMINA).verdict == "met"

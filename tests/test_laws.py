@@ -7,7 +7,7 @@ from bayesfrac.bodies import make_body
 from bayesfrac.inference.likelihood import log_likelihood_of_draws
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.crack_growth import equivalent_stress
-from bayesfrac.laws.loading import Loading, hazard
+from bayesfrac.laws.loading import at_once, hazard, spectrum_arrays
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.study import read_study
 
@@ -23,9 +23,11 @@ SPECTRUM = make_body(
 
 
 def bar_hazard(law, values, stress, time=None, reference_size=1.0):
-    log_time = None if time is None else np.log(time)
-    loading = Loading(np.log(stress), SPECTRUM.arrays(reference_size), log_time)
-    return [each.item() for each in hazard(NUMPY, LAWS[law], values, loading)]
+    time_map = (
+        at_once if time is None else lambda x: equivalent_stress(NUMPY, values, x, np.log(time))
+    )
+    spectrum = spectrum_arrays(SPECTRUM, reference_size)
+    return [x.item() for x in hazard(NUMPY, LAWS[law], values, np.log(stress), spectrum, time_map)]
 
 
 def over_the_bar(density):

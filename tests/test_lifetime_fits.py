@@ -160,4 +160,4 @@ def test_the_shipped_study_recovers_the_flaws_it_was_simulated_from(tmp_path):
     assert review.verdict == "met"
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "simulated" in page
-    assert page.count("<img") == 3
+    assert page.count("<img") == 5

@@ -20,7 +20,7 @@ def evaluate(model, graph, values):
     return graph.eval(replaced, mode="FAST_COMPILE")
 
 
-def assert_all_agree(plain, source, law, values):
+def assert_all_agree(plain, source, law, values, within=1e-9):
     checked = read_study(source, {})
     evidence = checked.setting.evidence
     order = np.lexsort((evidence.row, evidence.series))
@@ -29,11 +29,11 @@ def assert_all_agree(plain, source, law, values):
     expected = evaluate(plain, plain["pointwise"], variables)
 
     in_numpy = log_likelihood_of_draws(LAWS[law], values, evidence, 1.0)
-    assert in_numpy[order] == pytest.approx(expected, rel=1e-9, abs=1e-9)
+    assert in_numpy[order] == pytest.approx(expected, rel=1e-9, abs=within)
 
     model = build_model(formulate(LAWS[law], checked.setting, checked.priors))
     in_pymc = evaluate(model, model["specimens"].owner.inputs[-1], variables)
-    assert in_pymc[order] == pytest.approx(expected, rel=1e-9, abs=1e-9)
+    assert in_pymc[order] == pytest.approx(expected, rel=1e-9, abs=within)
 
 
 # Giving the level a prior keeps it at the reference size, where the scripts have it.
@@ -68,6 +68,19 @@ def test_crack_growth_model():
     assert_all_agree(plain.build_model(*data), source, "weibull", values)
 
 
+def test_fibre_bundle_model():
+    """The package tabulates the bundle's distribution, so the two agree to its accuracy."""
+    plain = script(ROOT / "models" / "fibre_bundle.py")
+    fibres, bundles, stress, time, temperature = data = plain.simulate(np.random.default_rng(1))
+    ruptures = {"stress [MPa]": stress, "time [h]": time, "temperature [K]": temperature}
+    bundle = {"shape": "bundle", "fibres": plain.FIBRES, "length": "1 mm"}
+    tests = [{"data": strengths(fibres), "shape": "fibre", "length": "1 mm"}]
+    tests += [{"data": strengths(bundles), **bundle}, {"data": ruptures, **bundle}]
+    values = {"m": 4, "sigma_0": 1750, "activation_temperature": 9000, "ln_oxidation_constant": -25}
+    source = {"tests": tests, "flaws": "length"}
+    assert_all_agree(plain.build_model(*data), source, "weibull", values, within=0.01)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameter", "truth"),
@@ -76,6 +89,7 @@ def test_crack_growth_model():
         ("duxbury_leath", "ln_c", 10),
         ("size_effect", "size_exponent", 1.5),
         ("crack_growth", "n", 48),
+        ("fibre_bundle", "activation_temperature", 8887),
     ],
 )
 def test_each_script_runs_and_finds_its_truth(name, parameter, truth):

@@ -6,6 +6,7 @@ from support import ALUMINA, lifetimes, strengths, study
 import bayesfrac
 from bayesfrac.report.plots import design_plot, probability_plot
 from bayesfrac.report.plotting_positions import groups
+from bayesfrac.report.time_plots import nomograph
 
 
 def fixed(*tables, **keys):
@@ -14,9 +15,11 @@ def fixed(*tables, **keys):
 
 def test_plotting_positions_allow_for_ties_and_run_outs():
     (group,) = groups(fixed(strengths([300, 300, 350, 400])).fits["weibull"], lifetimes=False)
-    assert group.probability == pytest.approx([0.125, 0.375, 0.625, 0.875])
+    assert -np.expm1(-np.exp(group.ordinates)) == pytest.approx([0.125, 0.375, 0.625, 0.875])
     (group,) = groups(fixed(strengths([300, 350, 400], [320])).fits["weibull"], lifetimes=False)
-    assert group.probability == pytest.approx([0.125, (0.25 + 0.625) / 2, (0.625 + 1) / 2])
+    assert -np.expm1(-np.exp(group.ordinates)) == pytest.approx(
+        [0.125, (0.25 + 0.625) / 2, (0.625 + 1) / 2]
+    )
 
 
 def test_many_sizes_are_moved_to_the_middle_one():
@@ -40,3 +43,11 @@ def test_the_curves_are_the_law():
     assert ordinate == pytest.approx(9 * np.log(stress / 420))
     stress, probability = design_plot(Figure().subplots(), review).lines[0].get_data()
     assert probability == pytest.approx(-np.expm1(-((stress / 420) ** 9)))
+
+
+def test_the_nomograph_is_fetts_equation_18():
+    review = fixed(requirement={"failure_probability": 1e-3, "life": "1000 yr"})
+    axes = nomograph(Figure().subplots(), review, review.fits["weibull"])
+    life, stress = axes.lines[1].get_data()
+    expected = (0.028 * 420**46 * (-np.log1p(-1e-3)) ** (46 / 9) / life) ** (1 / 48)
+    assert stress == pytest.approx(expected, rel=1e-4)

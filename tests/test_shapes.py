@@ -162,7 +162,7 @@ def test_an_upright_cone_is_a_cylinder(flaws, ends):
 
 
 @pytest.mark.parametrize("flaws", ["volume", "surface"])
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", sorted(SHAPES.keys() - {"bundle"}))
 def test_every_shape_serves_as_specimen_and_part_under_every_law(shape, flaws):
     """At its admissible load, a specimen has the likelihood of a run-out that F asks for."""
     parameters = {"m": 8, "sigma_0": "400 MPa", "size_exponent": 1.2, "k": "4000 MPa", "ln_c": 12}
@@ -223,7 +223,7 @@ def test_a_table_may_give_each_rings_own_radii():
         ("c-ring", {"inner_radius": 5}),
         ("c-ring", {"width": 20}),
         ("ring-on-ring", {"thickness": 5}),
-        ("ring-on-ring", {"thickness": 0.3}),
+        ("ring-on-ring", {"load_diameter": 28}),
         ("cylinder", {"length": 50, "ends": "closed"}),
         ("cone", {"angle": 45, "height": 250}),
         ("cone", {"height": 60}),
@@ -267,3 +267,12 @@ def test_the_size_command(command, tmp_path):
     assert "Effective size: 23.80" in command("size", study, "--modulus", "10").stdout
     for words in (["--modulus", "0"], ["--modulus", "9", "--risk-map", tmp_path / "map.vtu"]):
         assert command("size", study, *words).exit_code == 2
+
+
+def test_discs_that_bent_too_far_are_named():
+    """ASTM C1499 asks for E > 2 σ Ds²/(3 h²), which is 427 GPa here."""
+    thin = keys("ring-on-ring", thickness=0.8) | {"unit": "MPa"}
+    (caution,) = read_study([300, 400], thin).setting.cautions
+    assert "above 427 GPa" in caution.message
+    assert read_study([300, 400], thin | {"youngs_modulus": "400 GPa"}).setting.cautions
+    assert not read_study([300, 400], thin | {"youngs_modulus": "430 GPa"}).setting.cautions

@@ -6,6 +6,7 @@ from typing import Any
 
 from bayesfrac.bodies.bars import FourPointBar, FourPointRod, ThreePointBar, ThreePointRod
 from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.bundle import Bundle
 from bayesfrac.bodies.c_ring import CRing
 from bayesfrac.bodies.cone import Cone
 from bayesfrac.bodies.criteria import Criterion
@@ -30,6 +31,7 @@ SHAPES: dict[str, type[Shape]] = {
     "cylinder": Cylinder,
     "sphere": Sphere,
     "cone": Cone,
+    "bundle": Bundle,
 }
 _PIA = Criterion()
 
@@ -64,4 +66,6 @@ def make_body(
         criterion=criterion.name if shape.is_multiaxial else None,
         cautions=tuple(shape.cautions()),
         total_size=shape.total_size(flaws),
+        youngs_modulus=dimensions.get("youngs_modulus"),
+        strain_limit=shape.strain_limit(),
     )

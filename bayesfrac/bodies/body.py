@@ -53,6 +53,8 @@ class Body:
     criterion: str | None = None
     cautions: tuple[Caution, ...] = ()
     crowding: tuple[tuple[float, int], ...] = ()
+    youngs_modulus: float | None = None
+    strain_limit: float | None = None
     source: "tuple[StressField, float] | None" = field(default=None, repr=False)
 
     def stress_under(self, kind: str, load: float) -> float:

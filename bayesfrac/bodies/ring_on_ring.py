@@ -23,6 +23,7 @@ class RingOnRing(IntegratedShape):
     diameter: float
     thickness: float
     poisson: float = field(metadata={"unit": ""})
+    youngs_modulus: float | None = field(default=None, metadata={"unit": "MPa"})
 
     def __post_init__(self) -> None:
         self.require_rising("load_diameter", "support_diameter", "diameter")
@@ -71,9 +72,11 @@ class RingOnRing(IntegratedShape):
                 "Thin-plate theory needs a disc no thicker than a tenth of the support ring's "
                 "diameter. Use a mesh."
             )
-        if self.thickness < self.support_diameter / 40:
+        if not 0.1 <= self.load_diameter / self.support_diameter <= 0.5:
             yield outside_validity(
-                "A disc thinner than 1/40 of the support ring's diameter may bend by more than a "
-                "quarter of its thickness, and then stress is no longer proportional to force. "
-                "Check that the thickness exceeds support_diameter × √(2σ/3E)."
+                "Thin-plate theory needs a load ring of 0.1 to 0.5 times the support ring's "
+                "diameter. Use a mesh."
             )
+
+    def strain_limit(self) -> float:
+        return 1.5 * (self.thickness / self.support_diameter) ** 2

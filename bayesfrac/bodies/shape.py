@@ -43,6 +43,10 @@ class Shape(ABC):
         """Where these dimensions strain the theory."""
         return ()
 
+    def strain_limit(self) -> float | None:
+        """The peak stress over Young's modulus beyond which stress lags behind the load."""
+        return None
+
     @property
     def is_multiaxial(self) -> bool:
         return False

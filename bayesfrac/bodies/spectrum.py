@@ -18,12 +18,14 @@ class Spectrum:
 
     The highest comes first: the laws rely on that, to sum hazards without overflow. It is the peak
     itself, unless the entries are cracks of every orientation. Then `uniaxial` holds the same
-    cracks in a unit size under unit tension, and the risk is the ratio of the two.
+    cracks in a unit size under unit tension, and the risk is the ratio of the two. In a bundle
+    of `fibres`, the entries are those of one fibre.
     """
 
     log_stress: Floats
     size: Floats
     uniaxial: "Spectrum | None" = None
+    fibres: int | None = None
 
     def __post_init__(self) -> None:
         if self.log_stress[0] < max(0, self.log_stress.max()) or self.size[0] <= 0:
@@ -32,13 +34,6 @@ class Spectrum:
     @classmethod
     def uniform(cls, size: float) -> Self:
         return cls(np.zeros(1), np.array([size], dtype=float))
-
-    def arrays(self, reference_size: float) -> dict[str, Floats]:
-        """As the laws take it."""
-        arrays = {"log_relative": self.log_stress, "weight": self.size / reference_size}
-        if self.uniaxial:
-            arrays |= {f"uniaxial_{key}": each for key, each in self.uniaxial.arrays(1.0).items()}
-        return arrays
 
     def times(self, factor: float) -> Self:
         return replace(self, size=self.size * factor)

@@ -1,11 +1,12 @@
 """What a reviewer must know about how far a prediction lies from the tests."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from bayesfrac.bodies.body import Body, Part
-from bayesfrac.design.predictions import Prediction
+from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import LOG_LIMIT, Risk
 from bayesfrac.errors import Caution, listed
 from bayesfrac.inference.evidence import Evidence, nominal_size
@@ -18,10 +19,7 @@ _FAR_IN_STRESS = 1.5
 _FEW_DRAWS = 25.0
 _NEGLIGIBLE_GAP = 1e-3
 _CRUSHED = "side-crushed-cylinder"
-_TOO_SHORT = (
-    "is shorter, for its stress, than any tested. Breaks on loading may matter there, and "
-    "lifetimes alone cannot count them, so the prediction may be unsafe. Add inert strength tests."
-)
+_FAR_IN_TEMPERATURE = 25.0
 
 
 def part_cautions(evidence: Evidence, part: Part) -> Iterator[Caution]:
@@ -79,7 +77,9 @@ def mesh_cautions(
         if body.crowding and stress:
             if log_life is None and fit._formulation.lifetimes_alone:
                 log_life = 0.0
-            modulus = np.median(Risk.of(fit, Part(body)).modulus(np.log(stress), log_life))
+            modulus = np.median(
+                Risk.of(fit, Part(body), requirement).modulus(np.log(stress), log_life)
+            )
             yield from crowded_risk(body, max(float(modulus), 1.0))
 
 
@@ -100,8 +100,16 @@ def extrapolation(
         distances.append(f"the stressed size is {figure(ratio, 2)} times the largest tested")
     if (ratio := evidence.size.min() / size) > _FAR:
         distances.append(f"the stressed size is {figure(ratio, 2)} times below the least tested")
-    if life is not None and evidence.held.any() and (ratio := life / evidence.time.max()) > _FAR:
+    if (
+        life is not None
+        and evidence.timed.any()
+        and (ratio := life / evidence.duration.max()) > _FAR
+    ):
         distances.append(f"the life is {figure(ratio, 2)} times the longest test")
+    if requirement.temperature and len(tested := evidence.temperature[evidence.oxidised]):
+        beyond = max(tested.min() - requirement.temperature, requirement.temperature - tested.max())
+        if beyond > _FAR_IN_TEMPERATURE:
+            distances.append(f"the temperature lies {figure(beyond, 3)} K beyond those tested")
     lowest, highest = evidence.stress.min(), evidence.stress.max()
     for name, stress in (("design", design_stress), ("service", requirement.stress)):
         if stress and (ratio := lowest / stress) > _FAR_IN_STRESS:
@@ -118,9 +126,7 @@ def extrapolation(
         )
 
 
-def law_cautions(
-    fit: Fit, risk: Risk, requirement: Requirement, predictions: Mapping[str, Prediction]
-) -> Iterator[Caution]:
+def law_cautions(fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]) -> Iterator[Caution]:
     evidence = fit._formulation.evidence
     size = nominal_size(risk.part.body)
     is_tested_size = len(evidence) and evidence.size.min() <= size <= evidence.size.max()
@@ -132,8 +138,11 @@ def law_cautions(
         )
 
     # A law that levels off below F = 1 leaves some parts unbreakable.
-    single = Risk(risk.law, risk.draws, Part(risk.part.body), risk.reference_size)
-    log_ceiling = np.median(single.log_hazard(LOG_LIMIT, 0.0 if "n" in risk.draws else None))
+    single = replace(risk, part=Part(risk.part.body), service=Requirement())
+    log_time = 0.0 if "n" in risk.draws else None
+    log_ceiling = (
+        np.inf if risk.law.is_power_law else np.median(single.log_hazard(LOG_LIMIT, log_time))
+    )
     if (gap := np.exp(-np.exp(min(log_ceiling, 10.0)))) > _NEGLIGIBLE_GAP:
         yield Caution(
             "hazard-ceiling",
@@ -144,7 +153,7 @@ def law_cautions(
     noisy = [
         name
         for name, prediction in predictions.items()
-        if len(risk) > 1 and prediction.predictive_draws < _FEW_DRAWS and name != "admissible_load"
+        if len(risk) > 1 and prediction.predictive_draws < _FEW_DRAWS and not name.endswith("_load")
     ]
     if noisy:
         yield Caution(
@@ -152,43 +161,3 @@ def law_cautions(
             f"{fit.law}: a handful of draws carry the predictive {listed(noisy)}, which may be too "
             "favourable by more than its Monte Carlo error. The median and bound are not affected.",
         )
-
-    if requirement.life is None and "n" in risk.draws:
-        yield Caution(
-            "fast-fracture-only",
-            "Cracks grow in this material, but the requirement names no life. The admissible "
-            "stress, failure probability and verdict hold for the moment of loading only.",
-        )
-
-    lifetime = predictions.get("lifetime")
-    if lifetime is not None and lifetime.bound.value == 0:
-        yield Caution(
-            "fails-on-loading",
-            f"{fit.law}: at this stress the risk of breaking on loading may already exceed the "
-            "target, so the design lifetime is zero.",
-        )
-    if lifetime is not None and is_too_short(fit, requirement.stress, lifetime.bound.value):
-        yield Caution("short-life", f"{fit.law}: the design lifetime {_TOO_SHORT}")
-    if is_design_too_short(fit, requirement, predictions):
-        yield Caution(
-            "short-life",
-            f"{fit.law}: the required life {_TOO_SHORT} Until then no verdict of met is given.",
-        )
-
-
-def is_too_short(fit: Fit, stress: float | None, life: float | None) -> bool:
-    """Lifetimes alone leave out breaks on loading, which is fair only from the least σ²t tested."""
-    if not fit._formulation.lifetimes_alone or stress is None or life is None:
-        return False
-    evidence = fit._formulation.evidence
-    return bool(
-        stress * stress * life < (evidence.stress**2 * evidence.time)[evidence.failed].min()
-    )
-
-
-def is_design_too_short(
-    fit: Fit, requirement: Requirement, predictions: Mapping[str, Prediction]
-) -> bool:
-    admissible = predictions.get("admissible_stress")
-    stress = requirement.stress if admissible is None else admissible.bound.value
-    return is_too_short(fit, stress, requirement.life)

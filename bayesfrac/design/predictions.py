@@ -1,57 +1,41 @@
 """Admissible stress, lifetime and failure probability, each as median, bound and predictive."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import logsumexp
 
-from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
-from bayesfrac.design.risk import EVERY_DRAW, LOG_LIMIT, Risk, solve_rising
+from bayesfrac.design.bundle_history import log_bundle_strength
+from bayesfrac.design.estimates import Prediction, limit, of_draws, probability
+from bayesfrac.design.risk import LOG_LIMIT, Risk, solve_rising
 from bayesfrac.errors import UnidentifiedError
 from bayesfrac.inference.formulation import Formulation
-from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
+from bayesfrac.laws import oxidation
+from bayesfrac.laws.maths import NUMPY
 from bayesfrac.requirement import Requirement
-from bayesfrac.units import duration
+from bayesfrac.units import duration, figure
 
-ESTIMATES = ("median", "bound", "predictive")
-
-# The limits of a float. Holding a life or a probability at one errs on the safe side.
-LONGEST_LIFE = 1e300
-LEAST_PROBABILITY = 1e-300
-
-
-class Estimate(NamedTuple):
-    value: float
-    mc_error: float
-
-
-class Prediction(NamedTuple):
-    """`predictive_draws` is the effective number of draws that carry the predictive value."""
-
-    median: Estimate
-    bound: Estimate
-    predictive: Estimate
-    predictive_draws: float
-    unit: str = ""
-
-    def scaled(self, factor: float, unit: str) -> "Prediction":
-        median, bound, predictive = (
-            Estimate(each.value * factor, each.mc_error * factor)
-            for each in (self.median, self.bound, self.predictive)
-        )
-        return Prediction(median, bound, predictive, self.predictive_draws, unit)
+# For these the safe side is the upper one.
+SAFE_IF_HIGH = ("failure_probability", "proof_loss", "required_proof_stress", "required_proof_load")
 
 
 def check_answerable(formulation: Formulation, requirement: Requirement) -> None:
     if not requirement.asks_something:
         return
-    life, evidence = requirement.life, formulation.evidence
-    if life is not None and "n" not in formulation.priors:
+    life, evidence, priors = requirement.life, formulation.evidence, formulation.priors
+    if oxidation.oxidises(priors):
+        _check_temperature(formulation, requirement)
+    elif requirement.temperature is not None:
         raise UnidentifiedError(
-            "a life needs crack growth: add lifetime tests, or give n and B under [parameters]"
+            "temperature serves oxidation only; crack growth holds for the tests' own temperature"
         )
+    elif life is not None and "n" not in priors:
+        raise UnidentifiedError(
+            "a life needs crack growth or oxidation: add lifetime tests, or give their "
+            "[parameters], such as n and B"
+        )
+    if "n" not in priors and (requirement.history or requirement.proof_time):
+        raise UnidentifiedError("a history or a proof_time needs crack growth, with n and B")
     if formulation.lifetimes_alone:
         shortest = evidence.time[evidence.failed].min()
         if life is None or life < shortest:
@@ -60,87 +44,100 @@ def check_answerable(formulation: Formulation, requirement: Requirement) -> None
                 f"strength: give a life of at least the shortest tested, {duration(shortest)}, or "
                 "add inert strength tests"
             )
+        if requirement.proof_stress or requirement.find_proof:
+            raise UnidentifiedError("a proof test acts on inert strength; add inert strength tests")
 
 
-def predict_all(risk: Risk, requirement: Requirement) -> dict[str, Prediction]:
+def _check_temperature(formulation: Formulation, requirement: Requirement) -> None:
+    temperature = requirement.temperature
+    if temperature is None and requirement.life is not None:
+        raise UnidentifiedError("a life under oxidation needs the temperature in the requirement")
+    if temperature is not None and oxidation.ACTIVATION.name not in formulation.priors:
+        tested = formulation.evidence.temperature.max()
+        if abs(temperature - tested) > 0.5:
+            raise UnidentifiedError(
+                f"all lifetimes were measured at {figure(tested, 5)} K. For another temperature, "
+                "test at two, or give activation_temperature under [parameters]"
+            )
+
+
+def predict_all(risk: Risk) -> dict[str, Prediction]:
     """Every prediction for which the requirement gives what is needed."""
-    target, credibility = requirement.failure_probability, requirement.credibility
-    log_life = requirement.log_life
+    service, load = risk.service, risk.part.body.load
+    target, credibility, log_life = (
+        service.failure_probability,
+        service.credibility,
+        service.log_life,
+    )
     predictions = {}
+
+    def add_limit(
+        name: str, log_hazard: Callable[..., np.ndarray], unit: str, **options: float
+    ) -> None:
+        predictions[name] = limit(log_hazard, len(risk), target or 0, credibility, unit, **options)
+        if load and name.endswith("_stress"):
+            scaled = predictions[name].scaled(1 / load.stress, load.unit)
+            predictions[name.replace("_stress", "_load")] = scaled
+
     if target is not None:
-        stress = predictions["admissible_stress"] = _limit(
-            lambda x, which: risk.log_hazard(x, log_life, which), len(risk), target, credibility
-        )._replace(unit="MPa")
-        if load := risk.part.body.load:
-            predictions["admissible_load"] = stress.scaled(1 / load.stress, load.unit)
-    if requirement.stress is not None:
-        log_stress = np.log(requirement.stress)
-        if target is not None and "n" in risk.draws:
-            predictions["lifetime"] = _limit(
+        add_limit("admissible_stress", lambda x, which: risk.log_hazard(x, log_life, which), "MPa")
+    if service.stress is not None:
+        log_stress = np.log(service.stress)
+        if target is not None and risk.ages:
+            add_limit(
+                "lifetime",
                 lambda x, which: risk.log_hazard(log_stress, x, which),
-                len(risk),
-                target,
-                credibility,
+                "h",
                 log_ceiling=LOG_LIMIT,
-            )._replace(unit="h")
-        log_hazard = risk.log_hazard(log_stress, log_life)
-        predictions["failure_probability"] = _failure_probability(log_hazard, credibility)
+            )
+        predictions["failure_probability"] = probability(
+            risk.log_hazard(log_stress, log_life), credibility
+        )
+        if target is not None and (service.find_proof or service.proof_stress):
+            add_limit(
+                "required_proof_stress",
+                lambda x, which: risk.log_hazard(log_stress, log_life, which, log_proof=-x),
+                "MPa",
+                sign=-1,
+            )
+    if service.asks_something:
+        predictions |= _of_proof(risk, predictions) | _of_bundle(risk)
     return predictions
 
 
-def _from_logs(log_value: float, log_error: float) -> Estimate:
-    value = float(np.exp(log_value))
-    return Estimate(value, value * log_error if value and log_error else 0.0)
-
-
-def _averaged(log_probability: Floats) -> tuple[float, float, float]:
-    """ln of the mean probability, its relative error, and the draws that effectively carry it."""
-    shares = np.exp(log_probability - log_probability.max())
-    return (
-        float(logsumexp(log_probability) - np.log(len(shares))),
-        error_of_mean(shares) / shares.mean(),
-        float(shares.sum() ** 2 / (shares**2).sum()),
+def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Prediction]:
+    """At the given proof stress, or else at the bound of the required one."""
+    service, found = risk.service, {}
+    proof = (
+        predictions["required_proof_stress"].bound.value
+        if service.find_proof
+        else service.proof_stress
     )
+    if proof is None:
+        return {}
+    log_proof = float(np.log(np.clip(proof, 1e-300, 1e300)))
+    found["proof_loss"] = probability(risk.log_hazard_of_proof(log_proof), service.credibility)
+    if service.stress is not None and risk.ages:
+        proved, log_stress = (
+            replace(risk, service=replace(service, proof_stress=np.exp(log_proof))),
+            np.log(service.stress),
+        )
+        lives = solve_rising(
+            lambda x, which: proved.log_excess_over_proof(log_stress, x, which), len(risk)
+        )
+        found["guaranteed_life"] = of_draws(np.minimum(lives, LOG_LIMIT), service.credibility, "h")
+    return found
 
 
-def _failure_probability(log_hazard: Floats, credibility: float) -> Prediction:
-    log_probability = np.maximum(log_failure_probability(NUMPY, log_hazard), -LOG_LIMIT)
-    log_mean, error, carrying = _averaged(log_probability)
-    return Prediction(
-        median=_from_logs(*quantile_with_error(log_probability, 0.5)),
-        bound=_from_logs(*quantile_with_error(log_probability, credibility)),
-        predictive=_from_logs(min(log_mean, 0.0), error),
-        predictive_draws=carrying,
-    )
-
-
-def _limit(
-    log_hazard: Callable[[Tensor, Tensor], Floats],
-    draws: int,
-    target: float,
-    credibility: float,
-    log_ceiling: float = np.inf,
-) -> Prediction:
-    """The stress or time at which the failure probability reaches the target."""
-    log_target_hazard = np.log(-np.log1p(-target))
-    roots = solve_rising(lambda x, which: log_hazard(x, which) - log_target_hazard, draws)
-    roots = np.minimum(roots, log_ceiling)
-
-    def averaged(x: float) -> tuple[float, float, float]:
-        return _averaged(log_failure_probability(NUMPY, log_hazard(x, EVERY_DRAW)))
-
-    root = solve_rising(lambda x, _: np.array([averaged(x[0])[0] - np.log(target)]), 1)[0]
-    error, carrying = 0.0, float(draws)
-    if np.isfinite(root):
-        step = 1e-4
-        slope = (averaged(root + step)[0] - averaged(root - step)[0]) / (2 * step)
-        _, relative_error, carrying = averaged(root)
-        error = relative_error / slope if slope > 0 else np.inf
-    # Counted from the top, the bound falls on the same draw as that of the failure probability.
-    negated_bound, bound_error = quantile_with_error(-roots, credibility)
-    return Prediction(
-        median=_from_logs(*quantile_with_error(roots, 0.5)),
-        bound=_from_logs(-negated_bound, bound_error),
-        predictive=_from_logs(min(root, log_ceiling), error),
-        predictive_draws=carrying,
-    )
+def _of_bundle(risk: Risk) -> dict[str, Prediction]:
+    if "sigma_0" not in risk.draws:
+        return {}
+    service, found = risk.service, {}
+    if risk.part.body.spectrum.fibres:
+        found["bundle_strength"] = of_draws(log_bundle_strength(risk), service.credibility, "MPa")
+    if oxidation.oxidises(risk.draws) and risk.ages:
+        log_time = oxidation.log_incubation(NUMPY, risk.draws, service.temperature)
+        found["incubation_time"] = of_draws(
+            np.minimum(log_time, LOG_LIMIT), service.credibility, "h"
+        )
+    return found

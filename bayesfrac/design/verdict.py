@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from bayesfrac.design.predictions import Prediction
+from bayesfrac.design.estimates import Prediction
 from bayesfrac.errors import Caution
 from bayesfrac.requirement import Requirement
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.formulation import Formulation
-from bayesfrac.laws.crack_growth import LIFE_CONSTANT
+from bayesfrac.laws import oxidation
+from bayesfrac.laws.crack_growth import LIFE_CONSTANT, equivalent_stress
 from bayesfrac.laws.law import Parameter, Values
 from bayesfrac.laws.maths import NUMPY, Maths, Tensor
 
-_LOG_MODULUS_GUESS = np.log(5.0)
+_LOG_MODULUS_GUESS, _N_GUESS, _ACTIVATION_GUESS = np.log(5.0), 20.0, 1e4
 
 
 def anchors(formulation: Formulation) -> dict[str, Floats]:
@@ -23,12 +24,18 @@ def anchors(formulation: Formulation) -> dict[str, Floats]:
         chosen = next((values[among] for among in choices if among.any()), np.ones(1))
         return np.array(np.mean(np.log(chosen)))
 
-    in_time = (evidence.held & evidence.failed, evidence.held)
-    return {
+    in_time = (evidence.timed & evidence.failed, evidence.timed)
+    steady = evidence.duration / np.where(evidence.ramped, _N_GUESS + 1, 1)
+    found = {
         "log_strength": typical(evidence.stress, evidence.broke_at_once, *in_time, ~evidence.held),
         "log_test_stress": typical(evidence.stress, *in_time),
-        "log_test_time": typical(evidence.time, *in_time),
+        "log_test_time": typical(steady, *in_time),
     }
+    if evidence.oxidised.any():
+        found["test_temperature"] = np.array(np.exp(typical(evidence.temperature, *in_time)))
+    elif evidence.timed.any() and not evidence.broke_at_once.any():
+        found["log_grown_stress"] = found["log_test_stress"]
+    return found
 
 
 def _to_coordinate(xp: Maths, parameter: Parameter, value: Tensor) -> Tensor:
@@ -60,10 +67,17 @@ def uncentred(
 
     # A prior that says something is itself a constraint, which centring would bend.
     centred = [_stand_in(formulation, name) for name, prior in priors.items() if prior.vague]
-    moved, log_jacobian = law.uncentred(xp, moved, centred, anchor["log_strength"])
+    log_strength = anchor["log_strength"]
+    if "log_grown_stress" in anchor and "B" in priors and "B" not in centred:
+        # Without inert tests, the data fix the hazard at the typical test's equivalent stress.
+        growth = {"n": 2 + xp.exp(moved["n"]), "B": xp.exp(moved["B"])}
+        log_strength, _ = equivalent_stress(
+            xp, growth, anchor["log_grown_stress"], anchor["log_test_time"]
+        )
+    moved, log_jacobian = law.uncentred(xp, moved, centred, log_strength)
 
     log_exposure = 2 * anchor["log_test_stress"] + anchor["log_test_time"]
-    if formulation.lifetimes_alone:
+    if LIFE_CONSTANT in priors:
         moved[LIFE_CONSTANT] = log_scale = moved.pop(law.stress_scale)
         factor = xp.exp(moved["n"]) / law.stress_power(_from_coordinates(xp, formulation, moved))
         moved[LIFE_CONSTANT] = log_exposure + factor * log_scale
@@ -72,6 +86,14 @@ def uncentred(
         # The sampler moves in ln(equivalent stress / stress) of the typical lifetime test.
         moved["B"] = log_exposure - xp.exp(moved["n"]) * moved["B"]
         log_jacobian = log_jacobian + moved["n"]
+    for name in (oxidation.PREFACTOR.name, oxidation.CONSTANT.name):
+        if name in centred:
+            # The sampler moves in a fibre's ln H in the typical test, which is m/4 times this.
+            log_load = 4 * anchor["log_test_stress"] + anchor["log_test_time"]
+            others = _from_coordinates(xp, formulation, {**moved, name: 0 * moved[name]})
+            log_load = log_load + oxidation.log_rate(xp, others, anchor["test_temperature"])
+            moved[name] = 4 * moved[name] * xp.exp(-moved["m"]) - log_load
+            log_jacobian = log_jacobian + np.log(4) - moved["m"]
     return moved, log_jacobian
 
 
@@ -91,9 +113,15 @@ def first_guess(formulation: Formulation) -> Floats:
     anchor = anchors(formulation)
     guesses = {
         formulation.law.scatter[0]: _LOG_MODULUS_GUESS,
-        "n": np.log(20.0),
+        "n": np.log(_N_GUESS),
+        oxidation.ACTIVATION.name: np.log(_ACTIVATION_GUESS),
         "B": max(0.1, float(anchor["log_strength"] - anchor["log_test_stress"])),
     }
+    if any(body.spectrum.fibres for body in formulation.evidence.bodies):
+        # A bundle fails where a fibre's H is 1/(m e), and only narrowly around that.
+        log_size = np.log(formulation.evidence.size / formulation.working_size).mean()
+        levels = ("sigma_0", oxidation.PREFACTOR.name, oxidation.CONSTANT.name)
+        guesses |= dict.fromkeys(levels, -_LOG_MODULUS_GUESS - 1 - log_size)
     return np.array(
         [
             guesses.get(_stand_in(formulation, name), 0.0)

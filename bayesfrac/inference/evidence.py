@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bayesfrac.bodies.body import Body
-from bayesfrac.bodies.spectrum import Floats, Spectrum
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.specimens.cells import FAILED, LOADING
 
 Flags = NDArray[np.bool_]
+
+MEASURED = {"stress": "MPa", "time": "h", "rate": "MPa/h", "proof": "MPa", "temperature": "K"}
 
 # Sizes are compared as effective sizes at this Weibull modulus, before m is known.
 NOMINAL_MODULUS = 10.0
@@ -22,6 +24,9 @@ class Test(NamedTuple):
     stress: float
     time: float
     status: str
+    rate: float
+    proof: float
+    temperature: float
     body: Body
     series: int
     row: int
@@ -31,12 +36,17 @@ class Test(NamedTuple):
 class Evidence:
     """Peak stress in MPa, time under that stress in h, and outcome, for each specimen.
 
-    `body` indexes `bodies`. `series` and `row` lead back to the input, which `accounts` describes.
+    The stress `rate` in MPa/h, the `proof` stress and the `temperature` in K are 0 where there is
+    none. `body` indexes `bodies`. `series` and `row` lead back to the input, which `accounts`
+    describes.
     """
 
     stress: Floats
     time: Floats
     status: NDArray[np.str_]
+    rate: Floats
+    proof: Floats
+    temperature: Floats
     body: NDArray[np.int64]
     series: NDArray[np.int64]
     row: NDArray[np.int64]
@@ -49,10 +59,12 @@ class Evidence:
         by_description = {test.body.description: test.body for test in tests}
         bodies = sorted(by_description.values(), key=lambda b: (nominal_size(b), b.description))
         place = {body.description: index for index, body in enumerate(bodies)}
-        tests = sorted(tests, key=lambda test: (place[test.body.description], *test[:3]))
+        tests = sorted(tests, key=lambda test: (place[test.body.description], *test[:6]))
         return cls(
-            stress=np.array([test.stress for test in tests], dtype=float),
-            time=np.array([test.time for test in tests], dtype=float),
+            **{
+                key: np.array([getattr(test, key) for test in tests], dtype=float)
+                for key in MEASURED
+            },
             status=np.array([test.status for test in tests], dtype=str),
             body=np.array([place[test.body.description] for test in tests], dtype=np.int64),
             series=np.array([test.series for test in tests], dtype=np.int64),
@@ -69,6 +81,23 @@ class Evidence:
         return self.time > 0
 
     @property
+    def ramped(self) -> Flags:
+        return self.rate > 0
+
+    @property
+    def timed(self) -> Flags:
+        return self.held | self.ramped
+
+    @property
+    def oxidised(self) -> Flags:
+        return self.held & (self.temperature > 0)
+
+    @property
+    def duration(self) -> Floats:
+        """How long each test took, or 0 where that does not count."""
+        return np.divide(self.stress, self.rate, out=self.time.copy(), where=self.ramped)
+
+    @property
     def failed(self) -> Flags:
         return self.status == FAILED
 
@@ -79,7 +108,7 @@ class Evidence:
     @property
     def broke_at_once(self) -> Flags:
         """The specimens that say something of inert strength by breaking."""
-        return (self.failed & ~self.held) | self.broke_on_loading
+        return (self.failed & ~self.timed) | self.broke_on_loading
 
     @property
     def observed(self) -> Floats:
@@ -89,24 +118,18 @@ class Evidence:
     def size(self) -> Floats:
         return np.array([nominal_size(body) for body in self.bodies])[self.body]
 
-    def spectra(self, reference_size: float) -> dict[str, Floats]:
-        """`Spectrum.arrays` by specimen and entry. Short spectra end in entries without weight."""
-        spectra = [body.spectrum for body in self.bodies] or [Spectrum.uniform(1.0)]
-        if any(each.uniaxial for each in spectra):
-            spectra = [replace(s, uniaxial=s.uniaxial or Spectrum.uniform(1.0)) for s in spectra]
-        arrays = [each.arrays(reference_size) for each in spectra]
-
-        def stacked(rows: list[Floats]) -> Floats:
-            width = max(map(len, rows))
-            return np.array([np.pad(row, (0, width - len(row))) for row in rows])[self.body]
-
-        return {key: stacked([each[key] for each in arrays]) for key in arrays[0]}
+    def repeated(self, index: int, key: str, values: Floats) -> Self:
+        """One specimen, with each of `values` in turn under `key`."""
+        keys = (*MEASURED, "status", "series", "row")
+        arrays = {each: np.full(len(values), getattr(self, each)[index]) for each in keys}
+        arrays |= {key: values, "body": np.zeros(len(values), dtype=np.int64)}
+        changes: dict[str, Any] = {**arrays, "bodies": (self.bodies[self.body[index]],)}
+        return replace(self, **changes)
 
     def same_specimens(self, other: Self) -> bool:
-        return (
-            np.array_equal(self.status, other.status)
-            and np.allclose(self.stress, other.stress, rtol=1e-6, atol=0)
-            and np.allclose(self.time, other.time, rtol=1e-6, atol=0)
+        return np.array_equal(self.status, other.status) and all(
+            np.allclose(getattr(self, key), getattr(other, key), rtol=1e-6, atol=0)
+            for key in MEASURED
         )
 
 

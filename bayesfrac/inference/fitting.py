@@ -6,19 +6,24 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import Caution, FitError, listed
+from bayesfrac.errors import Caution, FitError, InputError, listed
 from bayesfrac.inference.centring import working_values
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.formulation import Formulation, explain_unidentified
 from bayesfrac.inference.identifiability import unidentified
 from bayesfrac.inference.likelihood import log_likelihood_of_draws
+from bayesfrac.laws import oxidation
+from bayesfrac.laws.bundle import MODULI
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT, log10_velocity_constant
 from bayesfrac.laws.maths import NUMPY
+from bayesfrac.units import figure
 
 # The share of a prior's width that may be left in the posterior of a measured parameter.
 _LEFT_OF_VAGUE_PRIOR = 0.3
 _LEFT_OF_GIVEN_PRIOR = 0.7
+_DECADES_OF_B = 3
 _FEW_FAILURES = 10
 
 _DERIVED = {
@@ -117,6 +122,17 @@ def _statuses(formulation: Formulation, working: dict[str, Floats]) -> dict[str,
     for name, share in left.items():
         is_informed = name in formulation.in_likelihood and name not in beyond_data
         statuses[name] = "measured" if is_informed and share < _LEFT_OF_GIVEN_PRIOR else "assumed"
+    if (
+        formulation.rates_alone
+        and np.ptp(np.log10(np.quantile(working["B"], [0.05, 0.95]))) > _DECADES_OF_B
+    ):
+        statuses |= dict.fromkeys([formulation.law.stress_scale, "B"], "assumed")
+    if oxidation.PREFACTOR.name in priors:
+        # They act only as one product, so the data measure one of them at most.
+        factors = [
+            name for name in ("oxidation_prefactor", "toughness", "geometry_factor") if name in left
+        ]
+        statuses |= dict.fromkeys(factors if len(factors) > 1 else [], "assumed")
     return statuses
 
 
@@ -146,7 +162,23 @@ def _cautions(
     formulation: Formulation, statuses: dict[str, str], *, has_maximum: bool
 ) -> list[Caution]:
     law, evidence, cautions = formulation.law, formulation.evidence, []
-    if formulation.lifetimes_alone:
+    if oxidation.CONSTANT.name in formulation.priors:
+        factors = [name for name in formulation.unidentified if name != "sigma_0"]
+        where = (
+            "" if oxidation.ACTIVATION.name in formulation.priors else " at the tested temperature"
+        )
+        message = (
+            f"The data do not identify {listed(factors)}. Only the product k Y^4/K_Ic^4{where} is, "
+            f"and {oxidation.CONSTANT.name} is its logarithm. Predictions need no more."
+        )
+        cautions.append(Caution("product-only", message))
+    if formulation.lifetimes_alone and LIFE_CONSTANT not in formulation.priors:
+        message = (
+            "Rupture times do not depend on sigma_0, so without strengths it is not identified. "
+            "Fast fracture and the incubation time cannot be predicted."
+        )
+        cautions.append(Caution("lifetimes-alone", message))
+    elif formulation.lifetimes_alone:
         message = (
             f"{law.name}: without inert strengths, {law.stress_scale} and B are not identified. "
             f"Only their product {_life_product(formulation)} is, and {LIFE_CONSTANT} is its "
@@ -167,3 +199,13 @@ def _cautions(
         message = f"Only {broken} of the specimens broke, too few to check the form of any law."
         cautions.append(Caution("few-failures", message))
     return cautions
+
+
+def check_bundle_moduli(fit: Fit, part: Part) -> None:
+    if any(body.spectrum.fibres for body in (*fit._formulation.evidence.bodies, part.body)):
+        lower, upper = np.quantile(fit.posterior["m"], [0.01, 0.99])
+        if lower < MODULI[0] or upper > MODULI[1]:
+            raise InputError(
+                f"bundles are computed for m from {MODULI[0]:g} to {MODULI[1]:g}, but here m lies "
+                f"between {figure(lower)} and {figure(upper)}. Add single fibres, or give a prior"
+            )

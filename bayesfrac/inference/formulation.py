@@ -8,30 +8,24 @@ import numpy as np
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.errors import UnidentifiedError, listed
+from bayesfrac.inference.ageing import AGEING, B_OF_CERAMICS, with_ageing
 from bayesfrac.inference.evidence import Evidence
 from bayesfrac.inference.identifiability import unidentified
 from bayesfrac.inference.priors import Prior
 from bayesfrac.inference.setting import Setting
-from bayesfrac.laws import crack_growth
+from bayesfrac.laws import oxidation
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT, OF_LIFETIMES_ALONE
 from bayesfrac.laws.law import Law, Parameter, Values
 from bayesfrac.laws.maths import Maths, Tensor
 from bayesfrac.units import figure, tidy
-
-CRACK_GROWTH = (
-    crack_growth.N,
-    crack_growth.B,
-    crack_growth.TOUGHNESS,
-    crack_growth.GEOMETRY_FACTOR,
-)
 
 
 @dataclass(frozen=True)
 class Formulation:
     """`priors` hold for a reference size of `working_size`.
 
-    Unless the user has stated the law's level, that is the specimens' own size, so the choice of
-    reference size cannot move a default prior.
+    That is the specimens' own size, so the choice of reference size cannot move a default prior;
+    unless the user has stated the law's level, or oxidation ties σ0 to the reference size.
     """
 
     law: Law
@@ -45,8 +39,11 @@ class Formulation:
 
     @property
     def parameters(self) -> dict[str, Parameter]:
-        every = (*self.law.parameters, *(OF_LIFETIMES_ALONE if self.lifetimes_alone else ()))
-        every = (*CRACK_GROWTH, *every)
+        every = (
+            *self.law.parameters,
+            *(OF_LIFETIMES_ALONE if LIFE_CONSTANT in self.priors else ()),
+        )
+        every = (*AGEING, *every)
         by_name = {each.name: each for each in every}
         return {name: by_name[name] for name in self.priors}
 
@@ -56,12 +53,36 @@ class Formulation:
 
     @property
     def lifetimes_alone(self) -> bool:
-        return LIFE_CONSTANT in self.priors
+        """Whether the stress scale drops out, so that fast fracture cannot be predicted."""
+        return self.law.stress_scale not in self.priors
+
+    @property
+    def rates_alone(self) -> bool:
+        return self.priors.get("B") == B_OF_CERAMICS
+
+    @property
+    def unidentified(self) -> list[str]:
+        """The parameters that appear only in a product, or not at all."""
+        names = [self.law.stress_scale] * self.lifetimes_alone + ["B"] * (
+            LIFE_CONSTANT in self.priors
+        )
+        if oxidation.CONSTANT.name in self.priors:
+            factors = (
+                "oxidation_prefactor",
+                "activation_temperature",
+                "toughness",
+                "geometry_factor",
+            )
+            names += [name for name in factors if name not in self.priors]
+        return names
 
     @property
     def in_likelihood(self) -> list[str]:
         names = [each.name for each in self.law.parameters] if len(self.evidence) else []
-        names += ["n", "B", LIFE_CONSTANT] if self.evidence.held.any() else []
+        if self.evidence.timed.any():
+            names += ["n", "B", LIFE_CONSTANT, *(each.name for each in oxidation.OXIDATION)]
+        if self.evidence.timed.any() and oxidation.PREFACTOR.name in self.priors:
+            names += ["toughness", "geometry_factor"]
         return [name for name in self.free if name in names]
 
     @property
@@ -75,11 +96,15 @@ class Formulation:
 
     def is_restated(self, name: str) -> bool:
         """Whether the prior is on the parameter at the tested size, rather than as reported."""
-        return name == self.level and self.priors[name].vague
+        return (
+            name == self.level and self.priors[name].vague and not oxidation.oxidises(self.priors)
+        )
 
     def reported(self, xp: Maths, working: Values, log_size_ratio: Tensor) -> dict[str, Tensor]:
         """The parameters for a reference size exp(log_size_ratio) times the working one."""
         law = self.law
+        if oxidation.oxidises(self.priors):
+            return dict(working)
         if self.level == law.level:
             return {**working, law.level: law.rescaled(xp, working, log_size_ratio)}
         factor = law.rescaled(xp, {**working, law.level: 1.0}, log_size_ratio)
@@ -92,7 +117,7 @@ class Formulation:
 
     def describe_priors(self) -> dict[str, str]:
         described = {name: prior.describe(self.unit(name)) for name, prior in self.priors.items()}
-        if self.is_restated(self.level):
+        if self.level in self.priors and self.is_restated(self.level):
             size = f"{figure(self.working_size)} {SIZE_UNITS[self.setting.flaws]}"
             described[self.level] += f", at the tested size of {size}"
         return described
@@ -101,33 +126,31 @@ class Formulation:
 def formulate(law: Law, setting: Setting, given: Mapping[str, Prior]) -> Formulation:
     """Fill in the default priors, and refuse where the data cannot fix what is left open."""
     evidence = setting.evidence
-    check_criteria(law, (*evidence.bodies, setting.part.body))
+    check_bodies_suit(law, (*evidence.bodies, setting.part.body))
     priors = {
         each.name: Prior.default(each) if each.usually is None else Prior.fixed(each.usually)
         for each in law.parameters
     }
-    if evidence.held.any() or given.keys() & {"n", "B"}:
-        priors |= {each.name: Prior.default(each) for each in CRACK_GROWTH[:2]}
-        priors |= {each.name: given[each.name] for each in CRACK_GROWTH if each.name in given}
     priors |= {name: prior for name, prior in given.items() if name in priors}
-
-    only_lifetimes = evidence.held.all() and evidence.failed.any()
-    if only_lifetimes and not given.keys() & {"B", law.stress_scale}:
-        del priors["B"], priors[law.stress_scale]
-        for each in OF_LIFETIMES_ALONE:
-            priors[each.name] = given.get(each.name, Prior.default(each))
+    priors = with_ageing(law, priors, evidence, given)
+    if oxidation.oxidises(priors) and law.name != "weibull":
+        raise UnidentifiedError("oxidation is modelled for the weibull law only")
 
     known = [name for name, prior in priors.items() if not prior.vague]
     if reasons := unidentified(law, evidence, priors, known):
         raise UnidentifiedError(explain_unidentified(reasons))
 
-    if law.level in given:
+    if law.level in given or oxidation.oxidises(priors):
         return Formulation(law, setting, priors, setting.reference_size)
     return Formulation(law, setting, priors, tidy(np.exp(np.log(evidence.size).mean())))
 
 
-def check_criteria(law: Law, bodies: Iterable[Body]) -> None:
+def check_bodies_suit(law: Law, bodies: Iterable[Body]) -> None:
     for body in bodies:
+        if body.spectrum.fibres and law.name != "weibull":
+            raise UnidentifiedError(
+                f"bundles are modelled for the weibull law only, not for {law.name}"
+            )
         if body.spectrum.uniaxial and not law.is_power_law:
             raise UnidentifiedError(
                 f"the criterion {body.criterion} has no sound meaning under {law.name}. It "

@@ -5,12 +5,14 @@ from collections.abc import Collection
 import numpy as np
 
 from bayesfrac.inference.evidence import Evidence, Flags
+from bayesfrac.laws import oxidation
 from bayesfrac.laws.law import Law
 
 # Standard errors of the size exponent: below the first it is worth fitting unasked, and above
 # the second it is not measured in any useful sense.
 SIZE_EXPONENT_USEFUL = 0.5
 SIZE_EXPONENT_HOPELESS = 1.5
+_NONE_IN_TIME = "no specimen failed in time under load"
 
 
 def size_exponent_error(evidence: Evidence) -> float:
@@ -39,6 +41,17 @@ def _why_no_scatter(evidence: Evidence) -> str:
     return "it needs two different strengths, or failures in time at two stresses"
 
 
+def _of_oxidation(evidence: Evidence) -> dict[str, str]:
+    temperatures = len(np.unique(evidence.temperature[evidence.oxidised & evidence.failed]))
+    if not temperatures:
+        return {each.name: _NONE_IN_TIME for each in oxidation.OXIDATION}
+    return (
+        {oxidation.ACTIVATION.name: "it needs failures at two temperatures"}
+        if temperatures < 2
+        else {}
+    )
+
+
 def unidentified(
     law: Law, evidence: Evidence, wanted: Collection[str], known: Collection[str]
 ) -> dict[str, str]:
@@ -46,34 +59,37 @@ def unidentified(
     if not len(evidence):
         return {name: "the study has no tests" for name in wanted if name not in known}
 
-    failed_in_time = evidence.held & evidence.failed
-    levels = len(np.unique(evidence.stress[failed_in_time]))
+    failed, rates = evidence.failed, np.unique(evidence.rate[evidence.ramped & evidence.failed])
+    levels = len(np.unique(evidence.stress[evidence.held & failed])) + len(rates)
     lifetimes_scatter = _shows_scatter(evidence, evidence.held)
-    has_inert_scatter = any(name in known for name in law.scatter) or _shows_scatter(
-        evidence, ~evidence.held & ~evidence.broke_on_loading
+    strengths = ~evidence.held & ~evidence.broke_on_loading
+    has_inert_scatter = any(name in known for name in law.scatter) or any(
+        _shows_scatter(evidence, strengths & (evidence.rate == rate)) for rate in (0, *rates)
     )
     has_inert_level = law.stress_scale in known or evidence.broke_at_once.any()
     has_n = (
         "n" in known
+        or evidence.oxidised.any()  # whose exponent is 4
         or levels > 1
         or (lifetimes_scatter and has_inert_scatter)
         or (levels == 1 and "B" in known and has_inert_level)
     )
 
-    reasons: dict[str, str] = {}
-    if not (has_inert_scatter or (lifetimes_scatter and has_n)):
+    reasons = _of_oxidation(evidence)
+    if not (has_inert_scatter or (lifetimes_scatter and has_n) or len(rates) > 2):
         reasons |= dict.fromkeys(law.scatter, _why_no_scatter(evidence))
     if not has_n:
         reasons["n"] = (
-            "it needs failures in time at two stresses, or at one beside inert strengths"
+            "it needs failures in time at two stresses, at two stress rates, or at one stress "
+            "beside inert strengths"
             if levels
-            else "no specimen failed in time under load"
+            else _NONE_IN_TIME
         )
     if not levels:
-        reasons["B"] = "no specimen failed in time under load"
+        reasons["B"] = _NONE_IN_TIME
         if not evidence.broke_at_once.any():
             reasons[law.level] = "no specimen failed"
-    elif "B" in wanted and "B" not in known and not has_inert_level:
+    elif "B" in wanted and "B" not in known and not has_inert_level and not len(rates):
         reasons["B"] = reasons[law.stress_scale] = "no specimen broke in a strength test"
     if size_exponent_error(evidence) > SIZE_EXPONENT_HOPELESS:
         reasons["size_exponent"] = "the broken specimens are all of one size, or nearly so"

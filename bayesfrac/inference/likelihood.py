@@ -1,50 +1,132 @@
 """The pointwise log-likelihood, written once on top of the hazard."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.inference.evidence import Evidence
-from bayesfrac.laws.law import Law, Values
-from bayesfrac.laws.loading import Loading, hazard
-from bayesfrac.laws.maths import NUMPY, Maths, Tensor, log_failure_probability
+from bayesfrac.laws.crack_growth import equivalent_stress
+from bayesfrac.laws.law import Hazard, Law, Values
+from bayesfrac.laws.loading import TimeMap, at_once, hazard, spectrum_arrays
+from bayesfrac.laws.maths import NUMPY, Maths, Tensor, log_failure_probability, soft_maximum
+from bayesfrac.laws.oxidation import oxidised_stress
 
 _ENTRIES_AT_ONCE = 200_000  # keeps the temporaries in the processor's cache
 
 
+def _spectra(evidence: Evidence, reference_size: float) -> dict[str, Floats]:
+    """By specimen. Short spectra end in entries without weight."""
+    spectra = [body.spectrum for body in evidence.bodies] or [Spectrum.uniform(1.0)]
+    if any(each.uniaxial for each in spectra):
+        spectra = [replace(s, uniaxial=s.uniaxial or Spectrum.uniform(1.0)) for s in spectra]
+    if any(each.fibres for each in spectra):
+        spectra = [replace(each, fibres=each.fibres or 1) for each in spectra]
+    arrays = [spectrum_arrays(each, reference_size) for each in spectra]
+
+    def stacked(rows: list[Floats]) -> Floats:
+        width = max(map(len, rows))
+        padded = [
+            np.append(row, np.zeros(width - len(row))) if len(row) < width else row for row in rows
+        ]
+        return np.array(padded)[evidence.body]
+
+    return {key: stacked([each[key] for each in arrays]) for key in arrays[0]}
+
+
 def specimen_arrays(evidence: Evidence, reference_size: float) -> dict[str, Floats]:
     """What `log_likelihood` needs, leaving out what no specimen uses."""
-    arrays = {
-        **evidence.spectra(reference_size),
+    arrays: dict[str, Tensor] = {
+        **_spectra(evidence, reference_size),
         "log_peak": np.log(evidence.stress),
         "log_observed": np.log(evidence.observed),
-        "failed": evidence.failed.astype(float),
+        "failed": evidence.failed,
     }
-    if evidence.held.any():
-        arrays["held"] = evidence.held.astype(float)
+    if evidence.timed.any():
+        arrays |= {"held": evidence.held, "log_time": np.log(evidence.duration + ~evidence.timed)}
+    if evidence.ramped.any():
+        arrays["ramped"] = evidence.ramped
+    if evidence.oxidised.any():
+        arrays["temperature"] = evidence.temperature + ~evidence.oxidised
+    if evidence.proof.any():
+        is_proved = evidence.proof > 0
+        proof_ratio = np.where(is_proved, evidence.proof / evidence.stress, 1.0)
+        arrays |= {"proved": is_proved, "log_proof_ratio": np.log(proof_ratio)}
     if evidence.broke_on_loading.any():
-        arrays["broke_on_loading"] = evidence.broke_on_loading.astype(float)
-    return arrays
+        arrays["broke_on_loading"] = evidence.broke_on_loading
+    return {name: np.asarray(each, dtype=float) for name, each in arrays.items()}
+
+
+def _time_map(xp: Maths, values: Values, specimens: Values) -> TimeMap:
+    if "held" not in specimens:
+        return at_once
+    held, log_time = specimens["held"][:, None], specimens["log_time"][:, None]
+    timed, pace = held, held
+    if "ramped" in specimens:
+        # A steady rise grows cracks as its last stress does in 1/(n+1) of the time. Since that
+        # time grows with the strength, σ²t grows as its cube.
+        ramped = specimens["ramped"][:, None]
+        timed, pace = held + ramped, held + 3 * ramped
+        log_time = log_time - ramped * xp.log(values["n"] + 1)
+
+    def mapped(log_stress: Tensor) -> tuple[Tensor, Tensor]:
+        if "temperature" in specimens:
+            temperature = specimens["temperature"][:, None]
+            aged, rate = oxidised_stress(xp, values, log_stress, log_time, temperature)
+        else:
+            aged, rate = equivalent_stress(xp, values, log_stress, log_time)
+        aged = timed * aged + (1 - timed) * log_stress
+        rate = pace * rate + (1 - held)
+        if "proved" not in specimens:
+            return aged, rate
+        # The proof has removed the flaws below it. In untimed tests it is below every strength.
+        cut = timed * specimens["proved"][:, None]
+        above, share = soft_maximum(xp, aged, log_stress + specimens["log_proof_ratio"][:, None])
+        return cut * above + (1 - cut) * aged, rate * (cut * share + 1 - cut)
+
+    return mapped
+
+
+def _hazards(xp: Maths, law: Law, values: Values, specimens: Values) -> tuple[Hazard, Tensor]:
+    """The hazard where each test ended, and how much of H its proof test had already removed."""
+    log_peak = specimens["log_peak"][:, None]
+    found = hazard(xp, law, values, log_peak, specimens, _time_map(xp, values, specimens))
+    removed = 0.0
+    if "proved" in specimens:
+        log_proof = log_peak + specimens["log_proof_ratio"][:, None]
+        of_proof = hazard(xp, law, values, log_proof, specimens, at_once).log[..., 0]
+        removed = specimens["proved"] * xp.exp(xp.minimum(of_proof - found.log[..., 0], 0.0))
+    return Hazard(found.log[..., 0], found.slope[..., 0]), removed
+
+
+def _less(xp: Maths, log_hazard: Tensor, removed: Tensor) -> Tensor:
+    return log_hazard + xp.log(xp.maximum(1 - removed, 1e-300))
+
+
+def log_hazard(law: Law, values: Values, specimens: Values) -> Floats:
+    """ln H where each test ended, among the survivors of its proof test."""
+    found, removed = _hazards(NUMPY, law, values, specimens)
+    return _less(NUMPY, found.log, removed)
 
 
 def log_likelihood(xp: Maths, law: Law, values: Values, specimens: Values) -> Tensor:
     """For each specimen, ln of its density or probability.
 
     A failure has the density h exp(-H), per MPa or per h. A run-out has the probability exp(-H),
-    and a break on loading 1 - exp(-H) with H the inert hazard at the test stress.
+    and a break on loading 1 - exp(-H) with H the inert hazard at the test stress. After a proof
+    test, H counts from the proof stress.
     """
-    loading = Loading(specimens["log_peak"][:, None], specimens)
-    if "held" in specimens:
-        held = specimens["held"][:, None]
-        loading = loading._replace(log_time=held * specimens["log_observed"][:, None], held=held)
-    log_hazard, slope = (each[..., 0] for each in hazard(xp, law, values, loading))
-
+    (log_total, slope), removed = _hazards(xp, law, values, specimens)
     failed = specimens["failed"]
-    log_slope = xp.log(failed * slope + (1 - failed))
-    pointwise = failed * (log_hazard + log_slope - specimens["log_observed"]) - xp.exp(log_hazard)
+    log_slope = xp.log(failed * slope + (1 - failed) + 1e-300)
+    pointwise = failed * (log_total + log_slope - specimens["log_observed"])
+    pointwise = pointwise - xp.exp(log_total) * (1 - removed)
     if "broke_on_loading" not in specimens:
         return pointwise
-    log_broken = log_failure_probability(xp, log_hazard)
-    return xp.where(specimens["broke_on_loading"] > 0, log_broken, pointwise)
+    log_left = _less(xp, log_total, removed) if "proved" in specimens else log_total
+    return xp.where(
+        specimens["broke_on_loading"] > 0, log_failure_probability(xp, log_left), pointwise
+    )
 
 
 def log_likelihood_of_draws(
@@ -55,7 +137,8 @@ def log_likelihood_of_draws(
     shape = np.shape(next(iter(draws.values())))
     flat = {name: np.reshape(value, (-1, 1, 1)) for name, value in draws.items()}
     pointwise = np.empty((int(np.prod(shape)), len(evidence)))
-    step = max(1, _ENTRIES_AT_ONCE // specimens["weight"].size)
+    entries = sum(each.shape[-1] for each in specimens.values() if each.ndim > 1) * len(evidence)
+    step = max(1, _ENTRIES_AT_ONCE // entries)
     for start in range(0, len(pointwise), step):
         block = {name: value[start : start + step] for name, value in flat.items()}
         pointwise[start : start + step] = log_likelihood(NUMPY, law, block, specimens)

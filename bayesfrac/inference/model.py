@@ -19,6 +19,9 @@ PYTENSOR = Maths(
     minimum=pt.minimum,
     maximum=pt.maximum,
     where=pt.where,
+    cos=pt.cos,
+    arccos=pt.arccos,
+    combine=lambda weights, table: (weights[..., None] * table).sum(axis=-2),
 )
 
 

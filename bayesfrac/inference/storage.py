@@ -12,7 +12,7 @@ from bayesfrac.bodies.body import Body, Load, Part
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.errors import Caution, InputError, located
 from bayesfrac.inference.diagnostics import Diagnostics
-from bayesfrac.inference.evidence import Evidence
+from bayesfrac.inference.evidence import MEASURED, Evidence
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.inference.priors import Prior
@@ -22,8 +22,8 @@ from bayesfrac.requirement import Requirement
 
 FORMAT = 1
 
-_SPECIMEN_UNITS = {"stress": "MPa", "time": "h", "status": "", "body": "", "series": "", "row": ""}
-_BODY_KEYS = ("shape", "description", "criterion", "total_size")
+_SPECIMEN_UNITS = {**MEASURED, "status": "", "body": "", "series": "", "row": ""}
+_BODY_KEYS = ("shape", "description", "criterion", "total_size", "youngs_modulus", "strain_limit")
 _SAMPLER_GROUPS = ("log_likelihood", "sample_stats")
 
 
@@ -59,6 +59,7 @@ def _body_record(body: Body) -> dict[str, Any]:
         "load": body.load,
         "warnings": [caution.args for caution in body.cautions],
         "crowding": body.crowding,
+        "fibres": body.spectrum.fibres,
         "is_oriented": body.spectrum.uniaxial is not None,
     }
 
@@ -72,7 +73,11 @@ def _read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]
     return [
         Body(
             **{key: record[key] for key in _BODY_KEYS},
-            spectrum=replace(spectrum, uniaxial=next(uniaxial) if record["is_oriented"] else None),
+            spectrum=replace(
+                spectrum,
+                uniaxial=next(uniaxial) if record["is_oriented"] else None,
+                fibres=record["fibres"],
+            ),
             load=record["load"] and Load(*record["load"]),
             cautions=tuple(Caution(*each) for each in record["warnings"]),
             crowding=tuple((modulus, count) for modulus, count in record["crowding"]),
@@ -97,7 +102,7 @@ def write_fit(fit: Fit, path: Path) -> None:
         "accounts": setting.evidence.accounts,
         "bodies": [_body_record(body) for body in _bodies(setting)],
         "count": setting.part.count,
-        "requirement": asdict(setting.requirement),
+        "requirement": setting.requirement.as_record(),
         "study_warnings": [caution.args for caution in setting.cautions],
         "warnings": [caution.args for caution in fit._cautions],
         "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
@@ -154,7 +159,7 @@ def _assemble(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Fit:
         reference_size=record["reference_size"],
         evidence=evidence,
         part=Part(part_body, record["count"]),
-        requirement=Requirement(**record["requirement"]),
+        requirement=Requirement.from_record(record["requirement"]),
         seed=record["seed"],
         draws=record["draws"],
         cautions=tuple(Caution(*each) for each in record["study_warnings"]),

@@ -29,17 +29,25 @@ OF_LIFETIMES_ALONE = (
 def equivalent_stress(
     xp: Maths, values: Values, log_stress: Tensor, log_time: Tensor
 ) -> tuple[Tensor, Tensor]:
-    """ln s, and its derivative by ln t."""
-    damage = 2 * log_stress + log_time - xp.log(values["B"])
+    """ln s, and its derivative by ln t.
+
+    Where only B σ0^(n-2) is known, it is ln(s/σ0), and holds for t ≫ B/σ².
+    """
     exponent = values["n"] - 2
+    if LIFE_CONSTANT in values:
+        log_relative = (values["n"] * log_stress + log_time - values[LIFE_CONSTANT]) / exponent
+        return log_relative, 1 / exponent + 0 * log_relative
+    damage = 2 * log_stress + log_time - xp.log(values["B"])
     return log_stress + xp.softplus(damage) / exponent, xp.sigmoid(damage) / exponent
 
 
-def long_life_stress(values: Values, log_stress: Tensor, log_time: Tensor) -> tuple[Tensor, Tensor]:
-    """ln(s/σ0) and its derivative by ln t for t ≫ B/σ², where only B σ0^(n-2) matters."""
-    exponent = values["n"] - 2
-    log_relative = (values["n"] * log_stress + log_time - values[LIFE_CONSTANT]) / exponent
-    return log_relative, 1 / exponent + 0 * log_relative
+def after_holding(
+    values: Values, log_strength: Tensor, log_stress: Tensor, log_time: float
+) -> Tensor:
+    """ln of the inert strength that falls to `log_strength` under this stress in this time."""
+    n = values["n"]
+    grown = n * log_stress + log_time - np.log(values["B"])
+    return np.logaddexp((n - 2) * log_strength, grown) / (n - 2)
 
 
 def log10_velocity_constant(values: Values, *, si: bool) -> Tensor:

@@ -20,6 +20,10 @@ class Maths:
     minimum: Callable[..., Tensor]
     maximum: Callable[..., Tensor]
     where: Callable[..., Tensor]
+    cos: Callable[..., Tensor]
+    arccos: Callable[..., Tensor]
+    # A weighted sum of a table's rows, with any leading axes broadcast.
+    combine: Callable[[Tensor, Tensor], Tensor]
 
 
 NUMPY = Maths(
@@ -31,6 +35,9 @@ NUMPY = Maths(
     minimum=np.minimum,
     maximum=np.maximum,
     where=np.where,
+    cos=np.cos,
+    arccos=np.arccos,
+    combine=lambda weights, table: (weights[..., None, :] @ table)[..., 0, :],
 )
 
 
@@ -38,3 +45,14 @@ def log_failure_probability(xp: Maths, log_hazard: Tensor) -> Tensor:
     """ln(1 - exp(-H)). Below ln H = -40 it is ln H, and above 4 it is 0, to the last digit."""
     middle = xp.minimum(xp.maximum(log_hazard, -40.0), 4.0)
     return xp.where(log_hazard < -40.0, log_hazard, xp.log(-xp.expm1(-xp.exp(middle))))
+
+
+def soft_maximum(xp: Maths, first: Tensor, second: Tensor) -> tuple[Tensor, Tensor]:
+    """The greater of two ln stresses, and its derivative by the first.
+
+    The corner is rounded over 0.1 % of stress, upwards. A sharp one would be a wall in the
+    likelihood, against which the sampler diverges.
+    """
+    width = 1e-3
+    excess = (first - second) / width
+    return second + width * xp.softplus(excess), xp.sigmoid(excess)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from bayesfrac.assessment import Review
 from bayesfrac.bodies.spectrum import SIZE_UNITS
-from bayesfrac.design.predictions import ESTIMATES, LEAST_PROBABILITY, LONGEST_LIFE, Estimate
+from bayesfrac.design.estimates import ESTIMATES, LEAST_PROBABILITY, LONGEST_LIFE, Estimate
+from bayesfrac.design.predictions import SAFE_IF_HIGH
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import Fit
 from bayesfrac.units import HOURS_PER_YEAR, figure
@@ -22,12 +23,12 @@ def _estimate(name: str, estimate: Estimate, unit: str, *, with_error: bool = Tr
     value, error = estimate
     if not math.isfinite(value):
         return "does not exist"
-    if name == "failure_probability" and value < 1.001 * LEAST_PROBABILITY:
+    if name in ("failure_probability", "proof_loss") and value < 1.001 * LEAST_PROBABILITY:
         return f"below {figure(LEAST_PROBABILITY)}"
-    if name == "lifetime" and value > 0.999 * LONGEST_LIFE:
+    if unit == "h" and value > 0.999 * LONGEST_LIFE:
         return f"above {figure(LONGEST_LIFE)} h"
     unit, digits = (f" {unit}", 5) if unit else ("", 4)
-    if name == "lifetime" and value >= HOURS_PER_YEAR:
+    if unit == " h" and value >= HOURS_PER_YEAR:
         value, error, unit = value / HOURS_PER_YEAR, error / HOURS_PER_YEAR, " yr"
     if error and value:
         digits = 4 if error < 0.02 * value else 3
@@ -51,9 +52,7 @@ def answer(review: Review) -> list[tuple[str, str]]:
         for name, prediction in review._predictions[law].items():
             # The laws' curves can cross, so another law may be the worst at the service stress.
             bounds = {each: review._predictions[each][name].bound for each in kept}
-            worst = (max if name == "failure_probability" else min)(
-                kept, key=lambda k: bounds[k][0]
-            )
+            worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: bounds[k][0])
             source = "" if worst == law else f", under {worst}"
             bound = _estimate(name, bounds[worst], prediction.unit, with_error=False)
             lines.append((_label(name, review), f"{bound} (safe-side bound{source})"))
@@ -64,8 +63,14 @@ def answer(review: Review) -> list[tuple[str, str]]:
 
 
 def _label(name: str, review: Review) -> str:
-    if name == "admissible_load" and (load := review._part.body.load):
-        return f"Admissible {'multiple of the solved load' if load.kind == 'factor' else load.kind}"
+    if name.endswith("_load") and (load := review._part.body.load):
+        name = name.replace(
+            "load", "multiple of the solved load" if load.kind == "factor" else load.kind
+        )
+    name = {
+        "proof_loss": "share lost in the proof",
+        "bundle_strength": "strength of a large bundle",
+    }.get(name, name)
     return name.replace("_", " ").capitalize()
 
 
@@ -141,9 +146,7 @@ def parameter_table(fit: Fit) -> Table:
         )
     formulation = fit._formulation
     setting = formulation.setting
-    if formulation.lifetimes_alone:
-        names = (formulation.law.stress_scale, "B")
-        rows += [[name, "-", "-", "-", "not identified"] for name in names]
+    rows += [[name, "-", "-", "-", "not identified"] for name in formulation.unidentified]
     notes = [
         f"Reference size: {figure(setting.reference_size)} {SIZE_UNITS[setting.flaws]}",
         *(f"Prior of {name}: {words}" for name, words in fit.priors.items()),

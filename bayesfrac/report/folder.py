@@ -6,8 +6,6 @@ from pathlib import Path
 
 from bayesfrac.assessment import Review
 from bayesfrac.bodies.mesh.risk_map import is_risk_map, risk_map
-from bayesfrac.design.cautions import typical_stress
-from bayesfrac.design.risk import Risk
 from bayesfrac.errors import InputError
 from bayesfrac.files import Writer, write_whole
 from bayesfrac.inference.storage import write_fit
@@ -45,9 +43,7 @@ def _risk_map(review: Review, target: Path) -> Writer | None:
     law, part, requirement = review.governing_law, review._part, review._requirement
     if law is None or part.body.source is None:
         return None
-    admissible = review._predictions[law].get("admissible_stress")
-    stress = typical_stress(requirement, admissible.bound.value if admissible else None)
-    if stress is None:
+    if (stress := review._typical_stress(law)) is None:
         return None
-    risk = Risk.of(review.fits[law], part)
+    risk = review._risk(law)
     return risk_map(part.body, risk.typical_log_density(log(stress), requirement.log_life), target)

@@ -2,13 +2,14 @@
 
 import base64
 import io
+from collections.abc import Callable
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from bayesfrac import __version__
 from bayesfrac.assessment import Review
-from bayesfrac.report import content, plots
+from bayesfrac.report import content, plots, time_plots
 
 
 def _embedded(figure: Figure) -> str:
@@ -38,6 +39,38 @@ def _design_plot(review: Review) -> str | None:
     return _embedded(figure)
 
 
+def _time_plots(review: Review) -> list[tuple[str, str]]:
+    """Each with its caption."""
+    if not review.fits:
+        return []
+    law = review.governing_law or next(iter(review.fits))
+    fit, evidence, images = review.fits[law], review._setting.evidence, []
+
+    def add(caption: str, plot: Callable[..., object], *arguments: object) -> None:
+        figure = Figure(figsize=(4.6, 3.8), layout="constrained")
+        plot(figure.subplots(), *arguments)
+        images.append((caption, _embedded(figure)))
+
+    if "B" in fit.posterior and (evidence.timed & evidence.failed).any():
+        caption = (
+            "Crack velocity. Any points pair strengths and lifetimes by rank and assume no law; "
+            "where they leave the 90 % band in a bend, the power law does not hold."
+        )
+        add(caption, time_plots.velocity_plot, review, fit)
+    if review._risk(law).ages:
+        caption = "Stress against life without a proof test: medians and 90 % bands."
+        add(caption, time_plots.nomograph, review, fit)
+    if (history := review.bundle_history) is not None:
+        for name in history:
+            add(
+                "A large bundle in service, in the draw of median life.",
+                time_plots.bundle_plot,
+                history,
+                name,
+            )
+    return images
+
+
 def render_page(review: Review, risk_map_note: str | None) -> str:
     environment = Environment(
         loader=PackageLoader("bayesfrac.report"),
@@ -54,6 +87,7 @@ def render_page(review: Review, risk_map_note: str | None) -> str:
         prediction_tables=content.prediction_tables(review),
         design_plot=_design_plot(review),
         probability_plots=_probability_plots(review),
+        time_plots=_time_plots(review),
         comparison_tables=content.comparison_tables(review),
         parameter_tables=[content.parameter_table(fit) for fit in review.fits.values()],
         risk_map_note=risk_map_note,

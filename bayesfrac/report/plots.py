@@ -8,18 +8,19 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bayesfrac.assessment import Review
-from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import Risk
 from bayesfrac.inference.fit import Fit
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.report.content import role
-from bayesfrac.report.plotting_positions import groups
+from bayesfrac.report.plotting_positions import groups, log_hazard_like
+from bayesfrac.requirement import Requirement
 from bayesfrac.units import figure
 
 # Okabe and Ito's colours, which survive colour blindness.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
-_MARKERS = "os^Dv"
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
+MARKERS = "os^Dv"
+_DRAWS = 2000
 _PERCENT_TICKS = np.array([0.01, 0.1, 1, 5, 20, 50, 90, 99.9])
 
 
@@ -31,12 +32,14 @@ def _over_draws(log_hazard: Callable[[float], Floats], grid: Floats, levels: lis
     return np.array([np.quantile(log_hazard(x), levels) for x in np.log(grid)]).T
 
 
-def _log_abscissa(axes: Axes, lowest: float, highest: float, label: str) -> None:
+def log_abscissa(axes: Axes, lowest: float, highest: float, label: str) -> None:
     axes.set(xscale="log", xlim=(lowest, highest), xlabel=label)
     if highest < 8 * lowest:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6))
     elif highest < 200 * lowest:
         axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    else:
+        axes.xaxis.set_major_locator(ticker.LogLocator(numticks=7))
     axes.xaxis.set_major_formatter(lambda value, _: figure(value))
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
     axes.grid(color="0.9")
@@ -53,24 +56,23 @@ def probability_plot(axes: Axes, fit: Fit, *, lifetimes: bool) -> Axes:
     margin = max(1.05, (values.max() / values.min()) ** 0.08)
     grid = np.geomspace(values.min() / margin, values.max() * margin, 40)
 
-    for group, colour, marker in zip(found, _COLOURS, _MARKERS, strict=False):
-        risk = Risk.of(fit, Part(group.body))
-
-        def log_hazard(x: float, risk: Risk = risk, stress: float | None = group.stress) -> Floats:
-            return risk.log_hazard(np.log(stress), x) if stress else risk.log_hazard(x, None)
-
-        lower, median, upper = _over_draws(log_hazard, grid, [0.05, 0.5, 0.95])
+    risk = Risk.of(fit, fit._formulation.setting.part, Requirement()).thinned(_DRAWS)
+    draws = {name: each[:, None, None] for name, each in risk.draws.items()}
+    for group, colour, marker in zip(found, COLOURS, MARKERS, strict=False):
+        curves = log_hazard_like(fit, draws, group.like, grid, lifetimes)
+        lower, median, upper = np.maximum(np.quantile(curves, [0.05, 0.5, 0.95], axis=0), -50)
         axes.fill_between(grid, lower, upper, color=colour, alpha=0.15, linewidth=0)
         axes.plot(grid, median, color=colour, linewidth=1.2)
         label = group.label + (f" ({group.runouts} ran out)" if group.runouts else "")
-        ordinates = _weibull_ordinate(group.probability)
         label = textwrap.fill(label, 55)
-        axes.plot(group.failures, ordinates, marker, color=colour, markersize=3.5, label=label)
+        axes.plot(
+            group.failures, group.ordinates, marker, color=colour, markersize=3.5, label=label
+        )
 
-    least = min((group.probability.min(initial=0.05) for group in found), default=0.05)
+    least = min((group.ordinates.min(initial=-3.0) for group in found), default=-3.0)
     axes.set_yticks(_weibull_ordinate(_PERCENT_TICKS / 100), map(figure, _PERCENT_TICKS))
-    axes.set(ylim=(np.log(least) - 0.7, 2.1), ylabel="Failure probability [%]", title=fit.law)
-    _log_abscissa(axes, grid[0], grid[-1], "Lifetime [h]" if lifetimes else "Strength [MPa]")
+    axes.set(ylim=(least - 0.7, 2.1), ylabel="Failure probability [%]", title=fit.law)
+    log_abscissa(axes, grid[0], grid[-1], "Lifetime [h]" if lifetimes else "Strength [MPa]")
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), fontsize=8, frameon=False)
     return axes
 
@@ -85,8 +87,8 @@ def design_plot(axes: Axes, review: Review) -> Axes:
     marks = [mark for mark in marks if np.isfinite(mark)] or [1.0]
     grid = np.geomspace(min(marks) / 1.4, max(marks) * 1.4, 80)
 
-    for (law, fit), colour in zip(review.fits.items(), _COLOURS, strict=False):
-        risk = Risk.of(fit, review._part)
+    for law, colour in zip(review.fits, COLOURS, strict=False):
+        risk = review._risk(law).thinned(_DRAWS)
 
         def log_hazard(x: float, risk: Risk = risk) -> Floats:
             return risk.log_hazard(x, log_life)
@@ -105,6 +107,6 @@ def design_plot(axes: Axes, review: Review) -> Axes:
         tested = evidence.stress.min(), evidence.stress.max()
         axes.axvspan(*tested, color="0.88", zorder=0, label="tested stresses")
     axes.set(yscale="log", ylim=(target / 100, 1.5), ylabel="Failure probability of the part")
-    _log_abscissa(axes, grid[0], grid[-1], "Peak stress in the part [MPa]")
+    log_abscissa(axes, grid[0], grid[-1], "Peak stress in the part [MPa]")
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9, frameon=False)
     return axes

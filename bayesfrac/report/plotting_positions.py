@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import CensoredData, ecdf
 
-from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import solve_rising
 from bayesfrac.inference.evidence import Evidence, Flags
 from bayesfrac.inference.fit import Fit
-from bayesfrac.laws.loading import Loading, hazard
-from bayesfrac.laws.maths import NUMPY, Tensor
+from bayesfrac.inference.likelihood import log_hazard, specimen_arrays
+from bayesfrac.inference.ranks import weibull_ranks
+from bayesfrac.laws.law import Values
+from bayesfrac.laws.maths import Tensor
 from bayesfrac.units import figure
 
 _MOST_GROUPS = 5
@@ -19,77 +19,85 @@ _LEAST_IN_GROUP = 3
 
 
 class Group(NamedTuple):
-    """Specimens on one curve: strengths of `body`, or its lifetimes under `stress`."""
+    """Specimens on one curve: the one for the conditions of specimen `like`."""
 
     label: str
-    body: Body
-    stress: float | None
+    like: int
     failures: Floats
-    probability: Floats
+    ordinates: Floats
     runouts: int
+
+
+def log_hazard_like(
+    fit: Fit, values: Values, like: int, observed: Floats, lifetimes: bool
+) -> Floats:
+    """ln H under the conditions of one specimen, at these strengths or lifetimes."""
+    formulation = fit._formulation
+    evidence = formulation.evidence.repeated(like, "time" if lifetimes else "stress", observed)
+    return log_hazard(
+        formulation.law, values, specimen_arrays(evidence, formulation.setting.reference_size)
+    )
 
 
 def groups(fit: Fit, *, lifetimes: bool) -> list[Group]:
     """One group for each test condition; or, if there are many, all moved to the middle one."""
     evidence = fit._formulation.evidence
-    timed = evidence.held | evidence.broke_on_loading
-    chosen = timed if lifetimes else ~timed
-    stress = evidence.stress if lifetimes else np.zeros(len(evidence))
-    conditions = sorted(set(zip(evidence.body[chosen], stress[chosen], strict=True)))
-    members = [chosen & (evidence.body == body) & (stress == level) for body, level in conditions]
+    chosen = (evidence.held | evidence.broke_on_loading) == lifetimes
+    stress = evidence.stress * lifetimes
+    conditions = np.column_stack(
+        [evidence.temperature, evidence.rate, stress, evidence.body, evidence.proof]
+    )
+    distinct = np.unique(conditions[chosen], axis=0)
+    members = [chosen & (conditions == each).all(axis=1) for each in distinct]
     is_few = len(members) <= _MOST_GROUPS and all(m.sum() >= _LEAST_IN_GROUP for m in members)
+    has_sizes = len(np.unique(evidence.body[chosen])) > 1
     if is_few or len(members) == 1:
-        has_sizes = len({body for body, _ in conditions}) > 1
         return [
-            _group(evidence, among, np.argmax(among), evidence.observed, lifetimes, has_sizes)
+            _group(evidence, among, int(np.argmax(among)), evidence.observed, lifetimes, has_sizes)
             for among in members
         ]
-    order = np.flatnonzero(chosen)[np.lexsort((evidence.size[chosen], stress[chosen]))]
-    middle = order[len(order) // 2]
-    group = _group(evidence, chosen, middle, _moved(fit, middle, lifetimes), lifetimes, True)
+    order = np.flatnonzero(chosen)[np.lexsort(conditions[chosen].T[::-1])]
+    middle = int(order[len(order) // 2])
+    group = _group(evidence, chosen, middle, _moved(fit, middle, lifetimes), lifetimes, has_sizes)
     return [group._replace(label=f"all, moved by the fit to: {group.label}")]
 
 
 def _group(
-    evidence: Evidence, among: Flags, like: Tensor, values: Floats, lifetimes: bool, has_sizes: bool
+    evidence: Evidence, among: Flags, like: int, values: Floats, lifetimes: bool, has_sizes: bool
 ) -> Group:
-    body = evidence.bodies[evidence.body[like]]
-    stress = float(evidence.stress[like]) if lifetimes else None
-    words = [f"{figure(stress)} MPa"] if stress else []
-    words += [body.description] if has_sizes else []
+    conditions = {
+        "{} MPa": evidence.stress[like] * lifetimes,
+        "{} K": evidence.temperature[like],
+        "{} MPa/s": evidence.rate[like] / 3600,
+        "proof {} MPa": evidence.proof[like],
+    }
+    words = [form.format(figure(value)) for form, value in conditions.items() if value]
+    words += [evidence.bodies[evidence.body[like]].description] if has_sizes else []
+    unnamed = "inert" if evidence.ramped.any() else "specimens"
 
     # A break on loading has a life of zero, which a logarithmic axis cannot show.
     values = np.where(evidence.broke_on_loading, 0.0, values)
-    ran_out = among & ~evidence.failed & ~evidence.broke_on_loading
-    failures = np.sort(values[among & ~ran_out])
-    curve = ecdf(CensoredData(uncensored=failures, right=values[ran_out])).cdf
-    # Spread ties evenly over their Kaplan-Meier step: (i - 1/2)/N without run-outs.
-    first, beyond = (np.searchsorted(failures, failures, side) for side in ("left", "right"))
-    before, after = curve.evaluate(np.nextafter(failures, -1)), curve.evaluate(failures)
-    share = (np.arange(len(failures)) - first + 0.5) / (beyond - first)
-    probability = before + share * (after - before)
-    shown = failures > 0
-    label = ", ".join(words) or "specimens"
-    return Group(label, body, stress, failures[shown], probability[shown], int(ran_out.sum()))
+    broke = evidence.failed | evidence.broke_on_loading
+    index, ordinates = weibull_ranks(values, broke, among)
+    shown, runouts = values[index] > 0, int((among & ~broke).sum())
+    return Group(", ".join(words) or unnamed, like, values[index][shown], ordinates[shown], runouts)
 
 
-def _moved(fit: Fit, like: Tensor, lifetimes: bool) -> Floats:
+def _moved(fit: Fit, like: int, lifetimes: bool) -> Floats:
     """The strength or life at which specimen `like` has each specimen's own hazard."""
-    law, evidence = fit._formulation.law, fit._formulation.evidence
-    spectra = evidence.spectra(fit._formulation.setting.reference_size)
-    log_stress, log_observed = np.log(evidence.stress)[:, None], np.log(evidence.observed)
+    formulation = fit._formulation
     # One real draw near the centre; separate medians could lie off the posterior's ridge.
     total = fit._groups["log_likelihood"]["specimens"].sum("specimen")
     draw = fit.posterior.isel(total.argmax(["chain", "draw"]))
-    values = {str(name): float(value) for name, value in draw.items()}
+    values = {str(name): np.array(value) for name, value in draw.items()}
+    specimens = specimen_arrays(formulation.evidence, formulation.setting.reference_size)
+    own = log_hazard(formulation.law, values, specimens)
 
-    def log_hazard(which: Tensor, log_value: Floats) -> Floats:
-        peak, time = (
-            (log_stress[which], log_value[:, None]) if lifetimes else (log_value[:, None], None)
+    def excess(x: Floats, which: Tensor) -> Floats:
+        return (
+            log_hazard_like(fit, values, like, np.exp(np.clip(x, -300, 300)), lifetimes)
+            - own[which]
         )
-        loading = Loading(peak, {key: each[which] for key, each in spectra.items()}, time)
-        return hazard(NUMPY, law, values, loading).log[:, 0]
 
-    own = log_hazard(slice(None), log_observed)
-    roots = solve_rising(lambda x, which: log_hazard(like, x) - own[which], len(evidence))
-    return np.exp(np.clip(roots, -690, 690))
+    roots = solve_rising(excess, len(own))
+    return np.where(roots > -300, np.exp(np.minimum(roots, 300)), 0.0)

@@ -6,9 +6,12 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+import xarray as xr
+
 from bayesfrac import __version__
 from bayesfrac.assessment import Review
-from bayesfrac.design.predictions import ESTIMATES, Prediction
+from bayesfrac.design.crack_velocity import velocity_ratio
+from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import STATISTICS, Fit
@@ -46,6 +49,8 @@ def results(review: Review) -> dict[str, Any]:
         if score := review._scores.get(law):
             laws[law] |= _present(asdict(score)) | {"rejected": score.rejected}
         laws[law] |= {name: _prediction(p) for name, p in review._predictions[law].items()}
+        ratio = velocity_ratio(review._risk(law), setting.evidence, review._typical_stress(law))
+        laws[law] |= _present({"velocity_ratio": ratio})
     return _present(
         {
             "format": FORMAT,
@@ -57,15 +62,23 @@ def results(review: Review) -> dict[str, Any]:
             "specimens": len(setting.evidence),
             "tests": list(setting.evidence.accounts),
             "part": str(review._part) if requirement.asks_something else None,
-            "requirement": _present(asdict(requirement)) if requirement.asks_something else None,
+            "requirement": requirement.as_record() if requirement.asks_something else None,
             "laws": laws,
             "failed_laws": dict(review.failed_laws) or None,
             "comparison": conclusion(review._scores) if review._scores else None,
+            "crack_velocity": _columns(review.crack_velocity),
+            "bundle_history": _columns(review.bundle_history),
             "governing_law": review.governing_law,
             "verdict": review.verdict,
             "warnings": _warnings(review.warnings),
         }
     )
+
+
+def _columns(dataset: xr.Dataset | None) -> dict[str, list[float | None]] | None:
+    if dataset is None:
+        return None
+    return {str(name): list(map(_number, each.values)) for name, each in dataset.variables.items()}
 
 
 def _present(entries: dict[str, Any]) -> dict[str, Any]:
@@ -85,12 +98,10 @@ def _fit(fit: Fit) -> dict[str, Any]:
         }
         for name, summary in fit.parameters.items()
     }
-    formulation = fit._formulation
-    is_product_only = formulation.lifetimes_alone
     return _present(
         {
             "parameters": parameters,
-            "unidentified": [formulation.law.stress_scale, "B"] if is_product_only else None,
+            "unidentified": fit._formulation.unidentified or None,
             "priors": fit.priors,
             "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
         }

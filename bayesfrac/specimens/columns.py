@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 from bayesfrac.errors import InputError, listed, located, unknown
 
 MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "pressure": "MPa", "time": "h"}
+CONDITION_UNITS = {"stress_rate": "MPa/h", "proof_stress": "MPa", "temperature": "K"}
 LOADS = ("strength", "stress", "force", "pressure")
 
 # Passing over one of these would turn run-outs into failures.
@@ -47,11 +48,12 @@ def _required(name: str, columns: list[Column]) -> list[Column]:
 def assign_columns(
     header: list[str],
     dimensions: Collection[str],
+    conditions: Collection[str],
     renamed: Mapping[str, str],
     ignored: Collection[str],
 ) -> tuple[dict[str, Column], list[Column]]:
     """The column for each role that the table fills, and the columns that nothing claims."""
-    roles = [*MEASURED_UNITS, "status", *dimensions]
+    roles = [*MEASURED_UNITS, "status", *conditions, *dimensions]
     free = [Column(index, text, *split_header(text)) for index, text in enumerate(header)]
     with located("ignore"):
         skipped = [column for name in ignored for column in _required(name, free)]
@@ -75,7 +77,15 @@ def assign_columns(
             free.remove(found[0])
 
     _check_kind_of_test(assigned, header)
+    # A lifetime test has a stress rate too, and a strength test a temperature, but to no effect.
+    if idle := assigned.pop("stress_rate" if "time" in assigned else "temperature", None):
+        free.append(idle)
     for column in free:
+        if "proof_stress" not in assigned and "proof" in plain(column.name):
+            raise InputError(
+                f"column '{column.header}' may tell of a proof test. If so, give its stress as "
+                f"'proof_stress [MPa]'; if not, set ignore = [\"{column.name}\"]"
+            )
         if "status" not in assigned and _LIKE_STATUS.search(plain(column.name)):
             raise may_mark_runouts(column)
         # A nominal dimension would silently stand in for a measured one.

@@ -9,14 +9,16 @@ from bayesfrac.errors import InputError, located
 from bayesfrac.specimens import cells
 from bayesfrac.specimens.cells import FAILED, LOADING, RUNOUT
 from bayesfrac.specimens.columns import (
+    CONDITION_UNITS,
     LOADS,
     MEASURED_UNITS,
     Column,
     assign_columns,
     may_mark_runouts,
+    plain,
 )
 from bayesfrac.specimens.table import Table
-from bayesfrac.units import conversion_factor, tidy
+from bayesfrac.units import converted
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Layout:
     ignore: Sequence[str] = ()
     unit: str | None = None
     decimal: str | None = None
+    # Those that may apply, with any value for the rows that have none.
+    conditions: Mapping[str, float | None] = field(default_factory=dict)
 
 
 class Specimen(NamedTuple):
@@ -37,6 +41,7 @@ class Specimen(NamedTuple):
     time: float
     status: str
     dimensions: dict[str, float]
+    conditions: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -52,16 +57,21 @@ class Series:
 
 def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout) -> Series:
     """Read every row, or refuse the table and name the first row that cannot be read."""
-    columns, unused = assign_columns(table.header, dimension_units, layout.columns, layout.ignore)
+    columns, unused = assign_columns(
+        table.header, dimension_units, layout.conditions, layout.columns, layout.ignore
+    )
     if not table.rows:
         raise InputError("has a header but no specimens")
-    _check_rows(table)
+    check_rows(table)
     _check_no_statuses(table, unused)
 
     load = next(role for role in LOADS if role in columns)
-    factors = {
-        role: _factor(columns[role], unit, layout.unit if role == load else None)
-        for role, unit in {**MEASURED_UNITS, **dimension_units}.items()
+    idle, kind = ("stress_rate", "lifetimes") if "time" in columns else ("temperature", "strengths")
+    if layout.conditions.get(idle):
+        raise InputError(f"{idle} does not apply to {kind}")
+    units = {
+        role: (_unit(columns[role], target, layout.unit if role == load else None), target)
+        for role, target in {**MEASURED_UNITS, **CONDITION_UNITS, **dimension_units}.items()
         if role in columns
     }
     texts = {
@@ -69,12 +79,12 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         for number, row in table.rows.items()
     }
     decimal = layout.decimal or cells.decimal_mark(
-        [[row[role] for row in texts.values()] for role in factors], table.delimiter
+        [[row[role] for row in texts.values()] for role in units], table.delimiter
     )
     specimens = []
     for number, text in texts.items():
         with located(f"row {number}"):
-            specimens.append(_read_specimen(number, text, load, factors, decimal))
+            specimens.append(_read_specimen(number, text, load, units, decimal, layout))
 
     # Strength tests record force and time too, but only lifetime tests repeat a few loads.
     has_levels = 2 * len({specimen.load for specimen in specimens}) <= len(specimens)
@@ -102,7 +112,7 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     )
 
 
-def _check_rows(table: Table) -> None:
+def check_rows(table: Table) -> None:
     width = len(table.header)
     counts = Counter(entry for row in table.rows.values() for entry in enumerate(row))
     for number, row in table.rows.items():
@@ -127,27 +137,37 @@ def _ties_at_end(specimens: Sequence[Specimen]) -> int:
     return sum(specimen.time == longest for specimen in specimens) if longest else 0
 
 
-def _factor(column: Column, target: str, stated_unit: str | None) -> float:
+def _unit(column: Column, target: str, stated_unit: str | None) -> str:
     with located(f"column '{column.header}'"):
         units = [unit for unit in (column.unit, stated_unit) if unit]
         if not units:
             raise InputError(f"has no unit; write the header like '{column.name} [{target}]'")
-        factors = {tidy(conversion_factor(unit, target)) for unit in units}
-        if len(factors) > 1:
+        if len({converted(1.0, unit, target) for unit in units}) > 1:
             raise InputError(f"its unit contradicts unit = '{stated_unit}'")
-        return conversion_factor(units[0], target)
+        return units[0]
 
 
 def _read_specimen(
-    row: int, text: Mapping[str, str], load: str, factors: Mapping[str, float], decimal: str
+    row: int,
+    text: Mapping[str, str],
+    load: str,
+    units: Mapping[str, tuple[str, str]],
+    decimal: str,
+    layout: Layout,
 ) -> Specimen:
     def measured(role: str) -> float:
         with located(role):
-            value = tidy(cells.read_number(text[role], decimal) * factors[role])
+            value = converted(cells.read_number(text[role], decimal), *units[role])
             if not 0 < value < float("inf"):
                 hint = " (a break on loading has the status 'loading')" if role == "time" else ""
                 raise InputError(f"must be greater than zero, not {text[role]}{hint}")
             return value
+
+    def condition(role: str) -> float:
+        if role not in text or (not text[role] and layout.conditions[role]):
+            return layout.conditions[role] or 0.0
+        is_none = role != "temperature" and plain(text[role]) in ("none", "inert")
+        return 0.0 if is_none else measured(role)
 
     status = cells.read_status(text.get("status", FAILED))
     if status == LOADING:
@@ -157,10 +177,10 @@ def _read_specimen(
             if text["time"] and cells.read_number(text["time"], decimal) != 0:
                 raise InputError("must be empty or 0 for a break on loading")
     time = measured("time") if "time" in text and status != LOADING else 0.0
-    dimensions = {
-        role: measured(role) for role in factors if role not in MEASURED_UNITS and text[role]
-    }
-    return Specimen(row, measured(load), time, status, dimensions)
+    sizes = units.keys() - MEASURED_UNITS.keys() - CONDITION_UNITS.keys()
+    dimensions = {role: measured(role) for role in sorted(sizes) if text[role]}
+    conditions = {role: condition(role) for role in layout.conditions}
+    return Specimen(row, measured(load), time, status, dimensions, conditions)
 
 
 def _account(

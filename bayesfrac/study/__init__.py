@@ -10,13 +10,17 @@ from typing import Any
 from bayesfrac.bodies.body import Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.inference.ageing import AGEING, check_one_mechanism, is_oxidation
 from bayesfrac.inference.evidence import Evidence
-from bayesfrac.inference.formulation import CRACK_GROWTH, check_criteria
+from bayesfrac.inference.formulation import check_bodies_suit
 from bayesfrac.inference.identifiability import SIZE_EXPONENT_USEFUL, size_exponent_error
 from bayesfrac.inference.priors import Prior
 from bayesfrac.inference.setting import Setting
 from bayesfrac.laws import LAWS, law_named
+from bayesfrac.laws.history import History
+from bayesfrac.laws.oxidation import OXIDATION
 from bayesfrac.requirement import Requirement
+from bayesfrac.specimens.history import read_history
 from bayesfrac.study.geometry import read_part
 from bayesfrac.study.parameters import read_parameters
 from bayesfrac.study.schema import PartKeys, StudyKeys, read_toml, validate
@@ -61,23 +65,30 @@ def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: 
         priors = read_parameters(keys.parameters)
     if not keys.tests and not priors:
         raise InputError("the study has neither [[tests]] nor [parameters]")
-    evidence, cautions = read_tests(keys.tests, folder, keys.flaws, reference)
+    oxidises = any(each.name in priors for each in OXIDATION)
+    evidence, cautions = read_tests(keys.tests, folder, keys.flaws, reference, oxidises=oxidises)
+    requirement = _read_requirement(keys.requirement, folder or Path())
+    part = read_part(keys.part or PartKeys(), folder or Path(), keys.flaws, reference, evidence)
+    has_bundles = any(body.spectrum.fibres for body in (*evidence.bodies, part.body))
+    check_one_mechanism(evidence, priors, has_bundles)
 
     with located("laws"):
         laws = [law_named(name).name for name in dict.fromkeys(keys.laws or [])]
     left_out: list[Caution] = []
-    if not laws:
+    if has_bundles or is_oxidation(evidence, priors):
+        if set(laws) - {"weibull"}:
+            raise InputError("laws: bundles and oxidation are modelled for the weibull law only")
+        laws = ["weibull"]
+    elif not laws:
         laws, left_out = _default_laws(evidence, priors)
     with located("[parameters]"):
-        _check_all_used(priors, laws, evidence)
+        _check_all_used(priors, laws)
 
-    requirement = _read_requirement(keys.requirement)
-    part = read_part(keys.part or PartKeys(), folder or Path(), keys.flaws, reference, evidence)
     with located("[requirement]"):
         requirement = requirement.on(part)
     with located("laws"):
         for law in laws if keys.laws else ():
-            check_criteria(LAWS[law], (*evidence.bodies, part.body))
+            check_bodies_suit(LAWS[law], (*evidence.bodies, part.body))
 
     setting = Setting(
         title=keys.title or fallback_title,
@@ -118,17 +129,23 @@ def _default_laws(
     return list(laws) or ["weibull"], left_out
 
 
-def _check_all_used(priors: Mapping[str, Prior], laws: list[str], evidence: Evidence) -> None:
+def _check_all_used(priors: Mapping[str, Prior], laws: list[str]) -> None:
     used = {each.name for law in laws for each in LAWS[law].parameters}
-    if unused := sorted(priors.keys() - used - {each.name for each in CRACK_GROWTH}):
+    if unused := sorted(priors.keys() - used - {each.name for each in AGEING}):
         raise InputError(f"{unused[0]} is no parameter of {listed(laws)}; add its law to laws")
-    if "toughness" in priors and not evidence.held.any() and "n" not in priors:
-        raise InputError("toughness serves crack growth only, which needs lifetimes, or n and B")
 
 
-def _read_requirement(entries: Mapping[str, Any]) -> Requirement:
+def updated_requirement(base: Requirement, entries: Mapping[str, Any], folder: Path) -> Requirement:
+    history = entries.get("history")
+    if history is not None and not (isinstance(history, str) and history.lower() == "none"):
+        with located("history"):
+            history = History(*read_history(history, folder))
+    return base.updated(**{**entries, "history": history})
+
+
+def _read_requirement(entries: Mapping[str, Any], folder: Path) -> Requirement:
     with located("[requirement]"):
-        requirement = Requirement().updated(**entries)
+        requirement = updated_requirement(Requirement(), entries, folder)
         if entries and not requirement.asks_something:
             raise InputError("needs a failure_probability, a stress or load, or both")
         return requirement
@@ -154,7 +171,7 @@ def read_other_part(source: Any, setting: Setting) -> tuple[Part, Requirement | 
             raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
         reference = reference_body(setting.reference_size, setting.flaws)
         part = read_part(part_keys, folder, setting.flaws, reference, setting.evidence)
-        return part, _read_requirement(keys.requirement) if keys.requirement else None
+        return part, _read_requirement(keys.requirement, folder) if keys.requirement else None
 
 
 def read_part_alone(source: Any) -> tuple[Part, str]:

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from bayesfrac.errors import InputError, located, unknown
-from bayesfrac.inference.formulation import CRACK_GROWTH
+from bayesfrac.inference.ageing import AGEING
 from bayesfrac.inference.priors import Prior
-from bayesfrac.laws import LAWS
+from bayesfrac.laws import LAWS, oxidation
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT
 from bayesfrac.laws.law import Law, Parameter
 from bayesfrac.units import check_stress, quantity
 
 _OWNERS: dict[str, tuple[Parameter, Law | None]] = {
     **{each.name: (each, law) for law in LAWS.values() for each in law.parameters},
-    **{each.name: (each, None) for each in CRACK_GROWTH},
+    **{each.name: (each, None) for each in AGEING},
 }
 
 
@@ -22,11 +22,13 @@ def read_parameters(entries: Mapping[str, Any]) -> dict[str, Prior]:
         raise InputError("A is reported, not given; give B = 2/(A Y² (n-2) K_Ic^(n-2))")
     if LIFE_CONSTANT in entries:
         raise InputError(f"{LIFE_CONSTANT} is reported, not given; give B and sigma_0 (or k)")
+    if oxidation.CONSTANT.name in entries:
+        raise InputError(f"{oxidation.CONSTANT.name} is reported, not given; give its factors")
     for name in entries:
         if name not in _OWNERS:
             raise unknown("parameter", name, _OWNERS)
     if ("toughness" in entries) != ("geometry_factor" in entries):
-        raise InputError("toughness and geometry_factor give A together; state both or neither")
+        raise InputError("toughness and geometry_factor act together; state both or neither")
 
     priors: dict[str, Prior] = {}
     # Plain numbers first, because the unit of k depends on mu.

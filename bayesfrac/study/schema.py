@@ -30,6 +30,9 @@ class TestKeys(_Shaped):
     ignore: list[str] = []
     unit: str | None = None
     decimal: Literal[".", ","] | None = None
+    stress_rate: Any = None
+    proof_stress: Any = None
+    temperature: Any = None
 
 
 class PartKeys(_Shaped):
@@ -60,7 +63,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def _as_toml_has_it(value: Any, key: object = None) -> Any:
     """Python's other spellings of a list, an integer or a unit."""
-    if key == "data":
+    if key in ("data", "history"):
         return value
     if isinstance(value, Mapping):
         return {name: _as_toml_has_it(entry, name) for name, entry in value.items()}

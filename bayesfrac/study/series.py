@@ -5,17 +5,26 @@ from functools import cache
 from pathlib import Path
 
 from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.shape import outside_validity
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.inference.evidence import Evidence, Test
+from bayesfrac.specimens.columns import CONDITION_UNITS
 from bayesfrac.specimens.series import Layout, Series, read_series
 from bayesfrac.specimens.table import read_table, table_from_data
 from bayesfrac.study.geometry import Geometry, read_geometry
 from bayesfrac.study.schema import TestKeys
-from bayesfrac.units import check_stress, figure, tidy
+from bayesfrac.units import check_stress, figure, quantity, tidy
+
+_SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
 
 
 def read_tests(
-    every_series: Sequence[TestKeys], folder: Path | None, flaws: str, reference: Body
+    every_series: Sequence[TestKeys],
+    folder: Path | None,
+    flaws: str,
+    reference: Body,
+    *,
+    oxidises: bool,
 ) -> tuple[Evidence, list[Caution]]:
     """`folder` holds the study file; it is None where a bare table stands for the study."""
     tests, accounts = [], []
@@ -30,7 +39,7 @@ def read_tests(
                 raise InputError("some tests have a shape and others none; give each its shape")
             geometry = read_geometry(keys, folder or Path(), flaws, reference)
             with located(name):
-                series = _read_series(keys, folder or Path(), geometry)
+                series = _read_series(keys, folder or Path(), geometry, oxidises)
                 found = _tests_of(series, number, geometry)
         tests += found
         bodies = {test.body.description for test in found}
@@ -38,6 +47,7 @@ def read_tests(
         accounts.append(f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}")
         cautions += _cautions(series, Path(name).name)
         of_bodies = {each.args for test in found for each in test.body.cautions}
+        of_bodies |= {each.args for each in _deflection_cautions(found)}
         cautions += [
             Caution(code, f"[[tests]] {number}: {text}") for code, text in sorted(of_bodies)
         ]
@@ -52,10 +62,16 @@ def read_tests(
 
 
 def _ranges(tests: Sequence[Test]) -> str:
-    stresses, times = [test.stress for test in tests], [test.time for test in tests if test.time]
+    columns = [
+        ([test.stress for test in tests], "MPa"),
+        ([test.time for test in tests if test.time], "h"),
+        ([test.rate / 3600 for test in tests if test.rate], "MPa/s"),
+        ([test.temperature for test in tests if test.temperature], "K"),
+        ([test.proof for test in tests if test.proof], "MPa in proof"),
+    ]
     return ", ".join(
         f"{figure(min(values))} to {figure(max(values))} {unit}"
-        for values, unit in ((stresses, "MPa"), (times, "h"))
+        for values, unit in columns
         if values
     )
 
@@ -77,9 +93,17 @@ def _cautions(series: Series, name: str) -> Iterator[Caution]:
         )
 
 
-def _read_series(keys: TestKeys, folder: Path, geometry: Geometry) -> Series:
+def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, oxidises: bool) -> Series:
+    conditions = {}
+    for key, unit in CONDITION_UNITS.items():
+        with located(key):
+            text = getattr(keys, key)
+            conditions[key] = None if text is None else quantity(text, unit)
+    # Beside crack growth, a temperature is only a note on the test.
+    if not (oxidises or keys.shape == "bundle") and conditions.pop("temperature"):
+        raise InputError("temperature serves oxidation only: of bundles, or with its [parameters]")
     table = table_from_data(keys.data) if keys.file is None else read_table(folder / keys.file)
-    layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal)
+    layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal, conditions)
     return read_series(table, geometry.columns, layout)
 
 
@@ -87,7 +111,7 @@ def _tests_of(series: Series, number: int, geometry: Geometry) -> list[Test]:
     body_of = cache(geometry.body)
     has_own_sizes = any(specimen.dimensions for specimen in series.specimens)
     tests = []
-    for row, load, time, status, dimensions in series.specimens:
+    for row, load, time, status, dimensions, conditions in series.specimens:
         with located(f"row {row}" if has_own_sizes else ""):
             body = body_of(**dimensions)
             stress = (
@@ -95,5 +119,31 @@ def _tests_of(series: Series, number: int, geometry: Geometry) -> list[Test]:
             )
         with located(f"row {row}"):
             check_stress(stress)
-        tests.append(Test(tidy(stress), time, status, body, number, row))
+            rate, proof, temperature = (conditions.get(key, 0.0) for key in CONDITION_UNITS)
+            if proof:
+                check_stress(proof)
+                _check_survived_proof(tidy(stress), proof, is_inert=not (time or rate))
+            if body.spectrum.fibres and time and not temperature:
+                raise InputError("a bundle's lifetime needs its temperature, as a column or a key")
+        tests.append(Test(tidy(stress), time, status, rate, proof, temperature, body, number, row))
     return tests
+
+
+def _check_survived_proof(stress: float, proof: float, *, is_inert: bool) -> None:
+    if is_inert and stress <= proof:
+        raise InputError(
+            f"the test ended at {figure(stress)} MPa, not above the proof at {figure(proof)} MPa. "
+            "If the proof broke it, it is an ordinary failure: give it and the survivors without "
+            "proof_stress. If it broke later, the proof weakened it, which these models leave out"
+        )
+
+
+def _deflection_cautions(tests: Sequence[Test]) -> Iterator[Caution]:
+    strained = [test for test in tests if test.body.strain_limit]
+    needed = max((test.stress / (test.body.strain_limit or 1) for test in strained), default=0)
+    if strained and needed > (strained[0].body.youngs_modulus or _SOFT_CERAMIC):
+        yield outside_validity(
+            f"Unless Young's modulus is above {figure(needed / 1000, 3)} GPa, the strongest discs "
+            "bent so far that plate theory overstates their strength. State youngs_modulus, or "
+            "test thicker discs."
+        )

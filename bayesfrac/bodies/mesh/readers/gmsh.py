@@ -41,9 +41,7 @@ def put_in_mesh_order(
 
 def _mesh_tags(lines: list[str], of: str) -> list[int]:
     rows = lines[1:]
-    if (
-        len(lines[0].split()) > 1
-    ):  # MSH 4 has blocks, with coordinates after the tags
+    if len(lines[0].split()) > 1:  # MSH 4 has blocks, with coordinates after the tags
         rows, at = [], 1
         while at < len(lines):
             count = int(lines[at].split()[3])

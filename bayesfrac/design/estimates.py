@@ -1,0 +1,112 @@
+"""From one value for each draw to a median, a bound and a predictive value, with their errors."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
+from bayesfrac.design.risk import EVERY_DRAW, LOG_LIMIT, solve_rising
+from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
+
+ESTIMATES = ("median", "bound", "predictive")
+
+# The limits of a float. Holding a life or a probability at one errs on the safe side.
+LONGEST_LIFE = 1e300
+LEAST_PROBABILITY = 1e-300
+
+
+class Estimate(NamedTuple):
+    value: float
+    mc_error: float
+
+
+class Prediction(NamedTuple):
+    """`predictive_draws` is the effective number of draws that carry the predictive value."""
+
+    median: Estimate
+    bound: Estimate
+    predictive: Estimate
+    predictive_draws: float
+    unit: str = ""
+
+    def scaled(self, factor: float, unit: str) -> "Prediction":
+        median, bound, predictive = (
+            Estimate(each.value * factor, each.mc_error * factor)
+            for each in (self.median, self.bound, self.predictive)
+        )
+        return Prediction(median, bound, predictive, self.predictive_draws, unit)
+
+
+def _from_logs(log_value: float, log_error: float) -> Estimate:
+    value = float(np.exp(log_value))
+    return Estimate(value, value * log_error if value and log_error else 0.0)
+
+
+def _averaged(log_probability: Floats) -> tuple[float, float, float]:
+    """ln of the mean probability, its relative error, and the draws that effectively carry it."""
+    shares = np.exp(log_probability - log_probability.max())
+    return (
+        float(logsumexp(log_probability) - np.log(len(shares))),
+        error_of_mean(shares) / shares.mean(),
+        float(shares.sum() ** 2 / (shares**2).sum()),
+    )
+
+
+def probability(log_hazard: Floats, credibility: float) -> Prediction:
+    log_probability = np.maximum(log_failure_probability(NUMPY, log_hazard), -LOG_LIMIT)
+    log_mean, error, carrying = _averaged(log_probability)
+    return Prediction(
+        median=_from_logs(*quantile_with_error(log_probability, 0.5)),
+        bound=_from_logs(*quantile_with_error(log_probability, credibility)),
+        predictive=_from_logs(min(log_mean, 0.0), error),
+        predictive_draws=carrying,
+    )
+
+
+def limit(
+    log_hazard: Callable[[Tensor, Tensor], Floats],
+    draws: int,
+    target: float,
+    credibility: float,
+    unit: str,
+    log_ceiling: float = np.inf,
+    sign: float = 1,
+) -> Prediction:
+    """The stress or time at which the failure probability reaches the target.
+
+    `log_hazard` takes its logarithm times `sign`, and rises with that.
+    """
+    log_target_hazard = np.log(-np.log1p(-target))
+    roots = solve_rising(lambda x, which: log_hazard(x, which) - log_target_hazard, draws)
+    roots = np.minimum(roots, log_ceiling)
+
+    def averaged(x: float) -> tuple[float, float, float]:
+        return _averaged(log_failure_probability(NUMPY, log_hazard(x, EVERY_DRAW)))
+
+    root = solve_rising(lambda x, _: np.array([averaged(x[0])[0] - np.log(target)]), 1)[0]
+    error, carrying = 0.0, float(draws)
+    if np.isfinite(root):
+        step = 1e-4
+        slope = (averaged(root + step)[0] - averaged(root - step)[0]) / (2 * step)
+        _, relative_error, carrying = averaged(root)
+        error = relative_error / slope if slope > 0 else np.inf
+    # Counted from the top, the bound falls on the same draw as that of the failure probability.
+    median, median_error = quantile_with_error(roots, 0.5)
+    negated_bound, bound_error = quantile_with_error(-roots, credibility)
+    return Prediction(
+        median=_from_logs(sign * median, median_error),
+        bound=_from_logs(-sign * negated_bound, bound_error),
+        predictive=_from_logs(sign * min(root, log_ceiling), error),
+        predictive_draws=carrying,
+        unit=unit,
+    )
+
+
+def of_draws(log_values: Floats, credibility: float, unit: str) -> Prediction:
+    """For a quantity without scatter of its own, the predictive value is the median."""
+    median = _from_logs(*quantile_with_error(log_values, 0.5))
+    bound = _from_logs(*quantile_with_error(log_values, 1 - credibility))
+    return Prediction(median, bound, median, len(log_values), unit)

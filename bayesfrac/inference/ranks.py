@@ -1,0 +1,23 @@
+"""Ranks of failures among run-outs."""
+
+import numpy as np
+from scipy.stats import CensoredData, ecdf
+
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.inference.evidence import Flags
+from bayesfrac.laws.maths import Tensor
+
+
+def weibull_ranks(values: Floats, broke: Flags, among: Flags) -> tuple[Tensor, Floats]:
+    """The broken specimens `among` in rising order, and ln(-ln(1 - F)) for each.
+
+    F is the middle of the Kaplan-Meier step, shared evenly by ties: (i - 1/2)/N without run-outs.
+    """
+    index = np.flatnonzero(among & broke)
+    index = index[np.argsort(values[index], kind="stable")]
+    failures = values[index]
+    curve = ecdf(CensoredData(uncensored=failures, right=values[among & ~broke])).cdf
+    first, beyond = (np.searchsorted(failures, failures, side) for side in ("left", "right"))
+    before, after = curve.evaluate(np.nextafter(failures, -1)), curve.evaluate(failures)
+    share = (np.arange(len(failures)) - first + 0.5) / (beyond - first)
+    return index, np.log(-np.log1p(-(before + share * (after - before))))
