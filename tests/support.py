@@ -6,6 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
+
+from bayesfrac.inference.centring import anchors, first_guess, uncentred
+from bayesfrac.inference.formulation import formulate
+from bayesfrac.laws import LAWS
+from bayesfrac.laws.maths import NUMPY
+from bayesfrac.study import read_study
 
 ROOT = Path(__file__).parent.parent
 BAR = {
@@ -94,3 +101,24 @@ def assert_recovers(fit, truth, within):
             draws, value = draws ** (1 / truth["n"]), value ** (1 / truth["n"])
         assert abs(np.median(draws) - value) < 3.5 * draws.std(), name
         assert draws.std() < within * abs(value), name
+
+
+def assert_jacobian(source, law="weibull"):
+    """The sampler's coordinates carry the Jacobian that finite differences give."""
+    checked = read_study(source, {})
+    formulation = formulate(LAWS[law], checked.setting, checked.priors)
+    fixed = {name: prior.lower for name, prior in formulation.priors.items() if prior.is_fixed}
+
+    def moved(point):
+        coordinates, log_jacobian = uncentred(
+            NUMPY, formulation, point, fixed, anchors(formulation)
+        )
+        return np.array([coordinates[name] for name in formulation.free]), log_jacobian
+
+    point = first_guess(formulation) + 0.3
+    columns = [
+        moved(point + step)[0] - moved(point - step)[0] for step in 1e-6 * np.eye(len(point))
+    ]
+    assert moved(point)[1] == pytest.approx(
+        np.linalg.slogdet(np.array(columns) / 2e-6)[1], abs=1e-5
+    )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import assert_recovers, codes, strengths, strict_json
+from support import assert_jacobian, assert_recovers, codes, strengths, strict_json
 
 import bayesfrac
 from bayesfrac import InputError
@@ -183,6 +183,12 @@ def test_fibres_bundles_and_rupture_times_fit_together(command, tmp_path):
     again = strict_json(command("predict", tmp_path / "weibull.nc", "--json").stdout)
     assert again["laws"]["weibull"].items() <= review.to_dict()["laws"]["weibull"].items()
     assert again["bundle_history"] == review.to_dict()["bundle_history"]
+
+
+@pytest.mark.parametrize("parameters", [{}, FLAW])
+@pytest.mark.parametrize("kinds", ["times", "fibres times"])
+def test_the_centring_of_oxidation_carries_its_true_jacobian(kinds, parameters):
+    assert_jacobian(series(kinds) | {"parameters": parameters})
 
 
 def test_bundle_strengths_alone_recover_the_fibres():

@@ -5,6 +5,7 @@ import pytest
 from scipy import special, stats
 from support import (
     ROOT,
+    assert_jacobian,
     assert_quantiles,
     assert_recovers,
     codes,
@@ -18,11 +19,6 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac.inference.centring import anchors, first_guess, uncentred
-from bayesfrac.inference.formulation import formulate
-from bayesfrac.laws import LAWS
-from bayesfrac.laws.maths import NUMPY
-from bayesfrac.study import read_study
 
 SIZES = np.tile([1.0, 8.0], 60)
 GROWTH = {"n": 20.0, "B": 0.3}
@@ -127,24 +123,19 @@ def test_n_from_a_prior_is_not_called_measured():
     assert_quantiles(fit.posterior["n"], prior.ppf([0.05, 0.5, 0.95]))
 
 
-@pytest.mark.parametrize("kinds", [slice(0, 1), slice(0, 2), slice(1, 2)])
+@pytest.mark.parametrize(
+    ("kinds", "given"),
+    [
+        (slice(0, 1), {}),
+        (slice(0, 2), {}),
+        (slice(1, 2), {}),
+        (slice(1, 2), {"B": {"between": ["1 MPa^2 h", "1e3 MPa^2 h"]}}),
+    ],
+)
 @pytest.mark.parametrize("law", TRUTHS)
-def test_centring_carries_its_true_jacobian(law, kinds):
-    source = study(*simulated(law, [130, 180])[kinds], parameters={"mu": "free"})
-    checked = read_study(source, {})
-    formulation = formulate(LAWS[law], checked.setting, checked.priors)
-
-    def moved(point):
-        coordinates, log_jacobian = uncentred(NUMPY, formulation, point, {}, anchors(formulation))
-        return np.array([coordinates[name] for name in formulation.free]), log_jacobian
-
-    point = first_guess(formulation) + 0.3
-    columns = [
-        moved(point + step)[0] - moved(point - step)[0] for step in 1e-6 * np.eye(len(point))
-    ]
-    assert moved(point)[1] == pytest.approx(
-        np.linalg.slogdet(np.array(columns) / 2e-6)[1], abs=1e-5
-    )
+def test_centring_carries_its_true_jacobian(law, kinds, given):
+    source = study(*simulated(law, [130, 180])[kinds], parameters={"mu": "free"} | given)
+    assert_jacobian(source, law)
 
 
 def test_the_shipped_study_recovers_the_flaws_it_was_simulated_from(tmp_path):

@@ -5,7 +5,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
-from support import BAR, assert_recovers, codes, lifetimes, strengths, study, weibull
+from support import (
+    BAR,
+    assert_jacobian,
+    assert_recovers,
+    codes,
+    lifetimes,
+    strengths,
+    study,
+    weibull,
+)
 
 import bayesfrac
 from bayesfrac import InputError
@@ -114,6 +123,11 @@ def test_slow_stress_rates_fix_n_and_long_lives_but_not_the_inert_strength():
     assert (review.verdict, "inert-strength-assumed" in codes(review)) == ("not met", True)
     truth = (0.3 * 400**18 * 1e-3**1.8 / 8760) ** (1 / 20)
     assert bayesfrac.predict(fit, life="1 yr").admissible_stress[0] == pytest.approx(truth, rel=0.2)
+
+
+@pytest.mark.parametrize("law", ["weibull", "duxbury-leath"])
+def test_the_centring_of_stress_rates_carries_its_true_jacobian(law):
+    assert_jacobian(study(ramped([350, 400, 380, 430], [0.1, 0.1, 100, 100])), law)
 
 
 def test_proved_strengths_and_lifetimes_recover_the_material():

@@ -9,10 +9,11 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.laws import oxidation
-from bayesfrac.laws.crack_growth import LIFE_CONSTANT, equivalent_stress
-from bayesfrac.laws.law import Parameter, Values
+from bayesfrac.laws.crack_growth import LIFE_CONSTANT
+from bayesfrac.laws.law import Law, Parameter, Values
 from bayesfrac.laws.maths import NUMPY, Maths, Tensor
 
+_STRIDE = 8.0
 _LOG_MODULUS_GUESS, _N_GUESS, _ACTIVATION_GUESS = np.log(5.0), 20.0, 1e4
 
 
@@ -34,7 +35,8 @@ def anchors(formulation: Formulation) -> dict[str, Floats]:
     if evidence.oxidised.any():
         found["test_temperature"] = np.array(np.exp(typical(evidence.temperature, *in_time)))
     elif evidence.timed.any() and not evidence.broke_at_once.any():
-        found["log_grown_stress"] = found["log_test_stress"]
+        found["log_exposures"] = np.log((evidence.stress**2 * steady)[evidence.timed])
+        found["is_ramp"] = evidence.ramped[evidence.timed].astype(float)
     return found
 
 
@@ -56,6 +58,26 @@ def _stand_in(formulation: Formulation, name: str) -> str:
     return formulation.law.stress_scale if name == LIFE_CONSTANT else name
 
 
+def _without_inert_tests(
+    xp: Maths, law: Law, coordinates: Values, centred: list[str], anchor: Values
+) -> tuple[dict[str, Tensor], Tensor]:
+    """Shears that let B wander while the fit to the tests stays; and their typical ln s.
+
+    The data fix the spread of the equivalent stresses, their mean, and the scatter as observed.
+    """
+    moved, exposures, is_ramp = dict(coordinates), anchor["log_exposures"], anchor["is_ramp"]
+    damage = exposures - moved["B"][..., None]
+    if "n" in centred:
+        spread = xp.softplus(damage).var(axis=-1) / (exposures.var() + 1e-6)
+        moved["n"] = moved["n"] + xp.log(spread + 1e-6) / 2
+    exponent = xp.exp(moved["n"])[..., None]
+    damage = damage - is_ramp * xp.log((exponent + 3) / (_N_GUESS + 1))
+    if law.scatter[0] in centred:
+        pace = is_ramp + (1 + 2 * is_ramp) * xp.sigmoid(damage) / exponent
+        moved[law.scatter[0]] = moved[law.scatter[0]] - xp.log(pace.mean(axis=-1))
+    return moved, anchor["log_test_stress"] + (xp.softplus(damage) / exponent).mean(axis=-1)
+
+
 def uncentred(
     xp: Maths, formulation: Formulation, point: Tensor, fixed: Values, anchor: Values
 ) -> tuple[dict[str, Tensor], Tensor]:
@@ -68,12 +90,14 @@ def uncentred(
     # A prior that says something is itself a constraint, which centring would bend.
     centred = [_stand_in(formulation, name) for name, prior in priors.items() if prior.vague]
     log_strength = anchor["log_strength"]
-    if "log_grown_stress" in anchor and "B" in priors and "B" not in centred:
-        # Without inert tests, the data fix the hazard at the typical test's equivalent stress.
-        growth = {"n": 2 + xp.exp(moved["n"]), "B": xp.exp(moved["B"])}
-        log_strength, _ = equivalent_stress(
-            xp, growth, anchor["log_grown_stress"], anchor["log_test_time"]
-        )
+    log_stretch = 0.0
+    if formulation.rates_alone:
+        # Below the fastest test the likelihood is level in ln B, so steps there may be long.
+        step = moved["B"]
+        moved["B"] = anchor["log_exposures"].min() + 2 + step - _STRIDE * xp.softplus(-step - 1)
+        log_stretch = xp.log(1 + _STRIDE * xp.sigmoid(-step - 1))
+    if "log_exposures" in anchor and "B" in priors and "B" not in centred:
+        moved, log_strength = _without_inert_tests(xp, law, moved, centred, anchor)
     moved, log_jacobian = law.uncentred(xp, moved, centred, log_strength)
 
     log_exposure = 2 * anchor["log_test_stress"] + anchor["log_test_time"]
@@ -94,7 +118,7 @@ def uncentred(
             log_load = log_load + oxidation.log_rate(xp, others, anchor["test_temperature"])
             moved[name] = 4 * moved[name] * xp.exp(-moved["m"]) - log_load
             log_jacobian = log_jacobian + np.log(4) - moved["m"]
-    return moved, log_jacobian
+    return moved, log_jacobian + log_stretch
 
 
 def working_values(formulation: Formulation, points: Floats) -> dict[str, Floats]:

@@ -15,8 +15,9 @@ from bayesfrac.laws.crack_growth import LIFE_CONSTANT, equivalent_stress
 from bayesfrac.laws.law import Values
 from bayesfrac.laws.maths import NUMPY, Tensor
 
-# Beyond this ratio of growth to the highest load's own term, it does not matter when that came.
-_GROWTH_RULES = 1e6
+# Where growth and load differ by this factor, it does not matter when the highest load came. Nor
+# does it this far, in ln, below the body's peak stress.
+_LOG_ONE_RULES, _DEPTH = np.log(1e4), 3.0
 _TINY = 1e-300
 
 
@@ -95,12 +96,20 @@ class History:
         with np.errstate(all="ignore"):  # searches run to the limits of a float
             segment, factor, unseen, grown = self._position(n, growth, draw, np.exp(log_time))
             log_grown = np.log(np.clip(np.nan_to_num(grown, nan=np.inf), _TINY, 1 / _TINY))
-            found = equivalent_stress(NUMPY, values, log_stress, log_grown)[0]
             if LIFE_CONSTANT in values:
-                return found
-            # So far the highest load was taken to come last. Where that matters, look back.
+                return equivalent_stress(NUMPY, values, log_stress, log_grown)[0]
+            # An upper bound takes the highest load to come last. Where that matters, look back.
+            top = np.maximum(
+                np.maximum.accumulate(self._rows[1])[segment], np.maximum(factor, _TINY)
+            )
             speed = np.exp(2 * log_stress) / values["B"]
-            close = np.broadcast_to(speed * np.exp(log_grown) < _GROWTH_RULES, found.shape)
+            of_load, of_growth = (
+                (n - 2) * np.log(top),
+                2 * log_stress + log_grown - np.log(values["B"]),
+            )
+            found = log_stress + np.logaddexp(of_load, of_growth) / (n - 2)
+            close = np.abs(of_growth - of_load) < _LOG_ONE_RULES
+            close &= log_stress > log_stress[..., :1] - _DEPTH
             there = (n, speed, draw, segment, factor, unseen, grown, log_stress)
             *arguments, log_stress = (np.broadcast_to(x, found.shape)[close] for x in there)
             highest = self._highest_so_far(growth, *arguments)
