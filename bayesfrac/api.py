@@ -17,7 +17,7 @@ import xarray as xr
 from bayesfrac.assessment import Review, fit_one, review_fit, review_study, scores_as_dataset
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.files import check_destination
-from bayesfrac.inference.comparison import loo_cautions, score_laws
+from bayesfrac.inference.comparison import NO_SCORES, loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.storage import read_fit
 from bayesfrac.sizing import size_part
@@ -117,14 +117,16 @@ def load(path: str | os.PathLike[str]) -> Fit:
 
 
 def fit_chosen(study: Study, law: str | None) -> Fit:
-    with located(study.origin):
+    with located(study.source):
         return fit_one(study, law or study.setting.laws[0])
 
 
 def comparable(study: Study) -> Study:
-    with located(study.origin):
+    with located(study.source):
         if not len(study.setting.evidence):
             raise InputError("the study has no [[tests]] on which to compare the laws")
+        if study.setting.evidence.summarised.any():
+            raise InputError(f"{NO_SCORES}. Use review")
     return study
 
 

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,10 @@ from bayesfrac.design.predictions import check_answerable, predict_all
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.verdict import governing_law, judge
 from bayesfrac.errors import Caution, FitError, UnidentifiedError, listed, located
-from bayesfrac.inference.comparison import Score, conclusion, loo_cautions, score_laws
+from bayesfrac.inference.comparison import NO_SCORES, Score, conclusion, loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.fitting import check_bundle_moduli, fit_law
-from bayesfrac.inference.formulation import check_bodies_suit, formulate
+from bayesfrac.inference.formulation import check_bodies_suit, competing, formulate
 from bayesfrac.inference.setting import Setting
 from bayesfrac.laws import law_named
 from bayesfrac.requirement import Requirement
@@ -84,6 +85,37 @@ class Review:
         """Fibre stress, broken fraction and strain of a large bundle in service, by `time`."""
         return bundle_history(self._risk(self.governing_law)) if self.governing_law else None
 
+    @cached_property
+    def _batch_predictions(self) -> dict[str, dict[str, dict[str, Prediction]]]:
+        """By law and batch."""
+        return {
+            law: {
+                label: predict_all(
+                    Risk.of(fit, self._part, replace(self._requirement, batch=label))
+                )
+                for label in fit._batch_parameters()
+            }
+            for law, fit in self.fits.items()
+        }
+
+    @cached_property
+    def _origin_predictions(self) -> dict[str, dict[str, dict[str, Prediction]]]:
+        """By law and origin, as if the part had those flaws only."""
+        return {
+            law: {
+                label: predict_all(
+                    Risk.of(each, self._part.holding(each._flaws), self._requirement)
+                )
+                for label, each in fit._populations.items()
+            }
+            for law, fit in self.fits.items()
+        }
+
+    @property
+    def governing_origin(self) -> str | None:
+        """The population of flaws that limits the part most, under the governing law."""
+        return self.governing_law and governing_law(self._origin_predictions[self.governing_law])
+
     def _risk(self, law: str) -> Risk:
         return Risk.of(self.fits[law], self._part, self._requirement)
 
@@ -122,8 +154,16 @@ def scores_as_dataset(scores: Mapping[str, Score]) -> xr.Dataset:
 
 
 def fit_one(study: Study, law: str) -> Fit:
-    formulation = formulate(law_named(law), study.setting, study.priors)
-    check_answerable(formulation, study.setting.requirement)
+    setting, populations = study.setting, {}
+    for label, priors in study.origin_priors.items():
+        with located(f"origin {label}"):
+            populations[label] = formulate(law_named(law), setting.of_origin(label), priors)
+    if populations:
+        formulation = competing(law_named(law), setting, populations)
+    else:
+        formulation = formulate(law_named(law), setting, study.priors)
+    for member in formulation.members.values():
+        check_answerable(member, setting.requirement)
     return fit_law(formulation)
 
 
@@ -143,10 +183,16 @@ def review_study(study: Study, progress: Callable[[str], object] = lambda law: N
             else:
                 cautions.append(Caution("law-left-out", f"{law} is left out: {error}."))
     if len(refusals) == len(study.setting.laws):
-        with located(study.origin):
+        with located(study.source):
             raise refusals[0]
 
-    scores = score_laws(fits) if fits and len(study.setting.evidence) else {}
+    evidence = study.setting.evidence
+    can_score = len(evidence) and not evidence.summarised.any()
+    scores = score_laws(fits) if fits and can_score else {}
+    if evidence.summarised.any():
+        cautions.append(
+            Caution("summary-only", f"{NO_SCORES.capitalize()}. So no law is rejected.")
+        )
     cautions += [
         Caution("law-failed", f"{law} has no result: {reason}. It might have governed.")
         for law, reason in failed.items()
@@ -159,9 +205,10 @@ def review_fit(fit: Fit, part: Part, requirement: Requirement) -> Review:
     """The predictions of one law on its own."""
     setting, cautions = fit._formulation.setting, []
     check_bodies_suit(fit._formulation.law, [part.body])
-    if part.body.spectrum.fibres and "n" in fit.posterior:
-        raise UnidentifiedError("bundles do not combine with crack growth")
-    check_answerable(fit._formulation, requirement)
+    if part.body.spectrum.fibres and ("n" in fit.posterior or setting.origins):
+        raise UnidentifiedError("bundles do not combine with crack growth or origins")
+    for member in fit._formulation.members.values():
+        check_answerable(member, requirement)
     if requirement.asks_something and (others := [law for law in setting.laws if law != fit.law]):
         message = (
             f"This result is for {fit.law} alone. {listed(others)} may give a lower design value; "
@@ -204,7 +251,10 @@ def _assess(
         of_part += checks.part_cautions(setting.evidence, part)
         of_part += checks.extrapolation(setting.evidence, part, requirement, design_stress)
         fit = next(each for each in fits if each.law == governing)
-        of_part += checks.mesh_cautions(fit, part, requirement, design_stress)
+        for each in fit._populations.values() or [fit]:
+            of_part += checks.mesh_cautions(
+                each, part.holding(each._flaws), requirement, design_stress
+            )
         of_part += time_cautions.service_cautions(requirement)
         stress = checks.typical_stress(requirement, design_stress)
         of_part += time_cautions.governing_cautions(fit, Risk.of(fit, part, requirement), stress)

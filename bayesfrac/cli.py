@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -28,13 +28,20 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Source = Annotated[
-    Path, typer.Argument(metavar="TABLE|STUDY", help="A CSV table or a .toml study.")
-]
+Source = Annotated[Path, typer.Argument(metavar="TABLE|STUDY", help="A table or a .toml study.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 Unit = Annotated[str | None, typer.Option(help="For a table: the unit of a load that has none.")]
 Shape = Annotated[
     str | None, typer.Option(help="For a table: the specimens' shape, with dimensions in columns.")
+]
+Key = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--key",
+        "-k",
+        metavar="KEY=VALUE",
+        help="For a table: any [[tests]] key, as in columns.batch=lab.",
+    ),
 ]
 Flaws = Annotated[str | None, typer.Option(help="volume (the default), surface or length.")]
 
@@ -72,13 +79,16 @@ def _running() -> Iterator[Callable[[str], None]]:
         raise typer.Exit(INPUT_REFUSED if isinstance(error, InputError) else NO_POSTERIOR) from None
 
 
-def _read(source: Path, **flags: str | None) -> "Study":
+def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Study":
     from bayesfrac.study import read_study
+    from bayesfrac.study.schema import read_assignments
 
-    given = {key: value for key, value in flags.items() if value is not None}
-    if source.suffix.lower() == ".toml" and given:
-        raise InputError(f"--{next(iter(given))} is for a table; a study states it in its file")
-    return read_study(source, given)
+    given: dict[str, Any] = {key: value for key, value in flags.items() if value is not None}
+    if source.suffix.lower() == ".toml" and (given or keys):
+        raise InputError(
+            f"--{next(iter(given), 'key')} is for a table; a study states it in its file"
+        )
+    return read_study(source, given | read_assignments(keys or []))
 
 
 def _warn(cautions: Iterable[Caution]) -> None:
@@ -130,6 +140,7 @@ def fit(
     unit: Unit = None,
     shape: Shape = None,
     flaws: Flaws = None,
+    key: Key = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit one law."""
@@ -140,7 +151,7 @@ def fit(
     with _running() as progress:
         if output is not None:
             check_fit_destination(output)
-        study = _read(source, unit=unit, shape=shape, flaws=flaws)
+        study = _read(source, key, unit=unit, shape=shape, flaws=flaws)
         progress("the law")
         fitted = fit_chosen(study, law)
         result = review_fit(fitted, study.setting.part, study.setting.requirement)
@@ -155,6 +166,7 @@ def compare(
     unit: Unit = None,
     shape: Shape = None,
     flaws: Flaws = None,
+    key: Key = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit the laws and compare them by leave-one-out cross-validation."""
@@ -162,7 +174,7 @@ def compare(
     from bayesfrac.assessment import review_study
 
     with _running() as progress:
-        study = comparable(_read(source, unit=unit, shape=shape, flaws=flaws))
+        study = comparable(_read(source, key, unit=unit, shape=shape, flaws=flaws))
         result = review_study(study, progress)
     _show(result, as_json)
 
@@ -199,6 +211,9 @@ def predict(
     proof_time: Annotated[
         str | None, typer.Option(metavar="T", help="How long the proof load is held.")
     ] = None,
+    batch: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="A tested batch, or new.")
+    ] = None,
     credibility: Annotated[
         str | None, typer.Option(metavar="C", help="Of the bound, such as 0.95.")
     ] = None,
@@ -220,6 +235,7 @@ def predict(
             life=life,
             stress=stress,
             load=load,
+            batch=batch,
             history=history,
             repeat=repeat,
             temperature=temperature,

@@ -19,7 +19,7 @@ _UNITS = {
     "proof_time": "h",
 }
 _LOADS = {"load": "stress", "proof_load": "proof_stress"}
-_KEYS = (*_UNITS, *_LOADS, "history", "repeat")
+_KEYS = (*_UNITS, *_LOADS, "history", "repeat", "batch")
 _HINTS = {
     "reliability": "give failure_probability, which is one minus the reliability",
     **dict.fromkeys(["force", "pressure"], "a force or a pressure goes under the key load"),
@@ -27,7 +27,8 @@ _HINTS = {
 # What "none" takes away.
 _NO_PROOF = ("proof_stress", "proof_load", "proof_load_kind", "find_proof")
 _NONE = {
-    "life": ("life", "history"),
+    "life": ("life",),
+    "proof_time": ("proof_time",),
     "history": ("history",),
     **dict.fromkeys(["proof_stress", "proof_load"], (*_NO_PROOF, "proof_time")),
 }
@@ -50,6 +51,7 @@ class Requirement:
     proof_load_kind: str | None = None
     proof_time: float | None = None
     find_proof: bool | None = None
+    batch: str | None = None
 
     def __post_init__(self) -> None:
         if self.failure_probability is not None and not 0 < self.failure_probability < 1:
@@ -73,7 +75,7 @@ class Requirement:
             if key not in _KEYS:
                 raise InputError(_HINTS[key]) if key in _HINTS else unknown("key", key, _KEYS)
         given = {key: entry for key, entry in entries.items() if entry is not None}
-        for first, second in (*_LOADS.items(), ("repeat", "life")):
+        for first, second in _LOADS.items():
             if given.keys() >= {first, second}:
                 raise InputError(f"give the {second} or the {first}, not both")
         values: dict[str, Any] = {}
@@ -84,10 +86,15 @@ class Requirement:
         history, repeat = values.get("history", self.history), values.pop("repeat", None)
         if repeat and not history:
             raise InputError("repeat needs a history")
-        if history and (repeat or ("history" in values and "life" not in values)):
+        if repeat and "life" in given:
+            raise InputError("give the life or the repeat, not both")
+        if history and (repeat or (self.life is None and "life" not in given)):
             values["life"] = history.period * (repeat or 1)
-        if history and values.get("life", self.life) is None:
-            raise InputError("a history needs a life or a repeat count")
+        if history and (values.get("life", self.life) or 0) < history.period * (1 - 1e-9):
+            raise InputError(
+                f"the life must cover the history, which lasts {duration(history.period)}. Give a "
+                'life or a repeat, or set history to "none"'
+            )
         return replace(self, **values)
 
     def on(self, part: Part) -> Self:
@@ -142,6 +149,8 @@ class Requirement:
         if self.proof_stress is not None:
             held = f" for {duration(self.proof_time)}" if self.proof_time else ""
             terms.append(f"after a proof test at {figure(self.proof_stress)} MPa{held}")
+        if self.batch is not None:
+            terms.append(f"for the batch {self.batch}")
         if self.failure_probability is not None:
             terms.append(f"failure probability at most {figure(self.failure_probability)}")
         return f"{', '.join(terms)}, with {figure(100 * self.credibility)} % credibility"
@@ -149,11 +158,15 @@ class Requirement:
 
 def _read(key: str, entry: Any) -> dict[str, Any]:
     """The fields that one entry sets or clears."""
+    if key == "batch":
+        return {key: None if entry == "new" else str(entry)}
     word = entry.lower() if isinstance(entry, str) else None
     if word == "none" and key in _NONE:
         return dict.fromkeys(_NONE[key])
     cleared = dict.fromkeys(
-        _NO_PROOF if key in _NONE and "proof" in key else ("load", "load_kind") * (key == "stress")
+        _NO_PROOF
+        if key in ("proof_stress", "proof_load")
+        else ("load", "load_kind") * (key == "stress")
     )
     if word == "find" and "find_proof" in cleared:
         return cleared | {"find_proof": True}

@@ -23,6 +23,36 @@ _KINDS = {
     "mm^3": "volume",
 }
 _TEMPERATURES = {"K": "K", "kelvin": "K", "C": "degC", "degree_Celsius": "degC", "F": "degF"}
+# Units whose case cannot be mistaken, and German ones. MN and mN, say, must be written rightly.
+_ANY_CASE = {
+    **{unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "N", "kN")},
+    **{
+        unit: unit
+        for unit in [
+            "psi",
+            "ksi",
+            "bar",
+            "lbf",
+            "kgf",
+            "m",
+            "cm",
+            "mm",
+            "um",
+            "inch",
+            "s",
+            "sec",
+            "min",
+            "h",
+            "hr",
+            "hrs",
+            "d",
+            "yr",
+        ]
+    },
+    **{unit + s: unit for unit in ("second", "minute", "hour", "day", "year") for s in ("", "s")},
+    **{"sek": "s", "sekunden": "s", "minuten": "min", "std": "h", "stunden": "h", "tage": "d"},
+    **{"jahr": "yr", "jahre": "yr", "jahren": "yr", "yrs": "yr", "y": "yr"},
+}
 _SLIPS_OF_CASE = {"mPa": ("millipascal", "MPa"), "Mm": ("megametre", "mm")}
 _FACTOR = r"[^\W\d_]+(?:\^\(?-?[0-9]+(?:\.[0-9]+)?\)?|[0-9])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/·]\s*|\s+){_FACTOR})*")
@@ -47,7 +77,8 @@ def conversion_factor(unit: str, target: str) -> float:
     for slip, (meaning, meant) in _SLIPS_OF_CASE.items():
         if re.search(rf"\b{slip}(?![a-z])", spelled):
             raise InputError(f"{slip} ({meaning}) is implausible here; did you mean {meant}?")
-    unreadable = InputError(f"'{unit}' is not a known unit; write it like {target} (case matters)")
+    spelled = re.sub(r"[^\W\d_]+", lambda word: _ANY_CASE.get(word[0].lower(), word[0]), spelled)
+    unreadable = InputError(f"'{unit}' is not a known unit; write it like {target}")
     if not _UNIT.fullmatch(spelled):
         raise unreadable
     try:

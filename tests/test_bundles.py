@@ -191,11 +191,13 @@ def test_the_centring_of_oxidation_carries_its_true_jacobian(kinds, parameters):
     assert_jacobian(series(kinds) | {"parameters": parameters})
 
 
+@pytest.mark.slow
 def test_bundle_strengths_alone_recover_the_fibres():
     fit = bayesfrac.fit(series("bundles"), reference_size="25 mm")
     assert_recovers(fit, {"m": 3.8, "sigma_0": 1800 / 25 ** (1 / 3.8)}, within=0.3)
 
 
+@pytest.mark.slow
 def test_rupture_times_alone_fix_a_product_and_not_the_strength():
     review = bayesfrac.review(series("times"), part=bundle(500, 25))
     fit = review.fits["weibull"]
@@ -210,6 +212,7 @@ def test_rupture_times_alone_fix_a_product_and_not_the_strength():
         bayesfrac.predict(fit, failure_probability=0.1, life="20 h", temperature="600 degC")
 
 
+@pytest.mark.slow
 def test_one_temperature_predicts_for_that_temperature_only():
     fit = bayesfrac.fit(series("fibres times", [900]), part=bundle(500, 25))
     question = SERVICE | {"stress": "250 MPa"}
@@ -224,6 +227,7 @@ def test_one_temperature_predicts_for_that_temperature_only():
     [
         ({"part": bundle(2.5)}, "whole number"),
         ({"laws": ["weibull", "size-effect"]}, "weibull law only"),
+        ({"parameters": NICALON | {"activation_temperature": "8887 °C"}}, "give it in K"),
         ({"parameters": FIBRE | OXIDE}, "needs toughness"),
         ({"parameters": FIBRE | {"n": 20, "B": "1 MPa^2 h"}}, "do not combine with crack growth"),
         ({"parameters": NICALON | {"m": 90}}, "for m from 1 to 64"),

@@ -171,6 +171,7 @@ def test_duxbury_leath_is_refused_with_oriented_cracks():
     assert "law-left-out" in codes(unnamed)
 
 
+@pytest.mark.slow
 def test_biaxial_and_uniaxial_specimens_fit_together(tmp_path):
     """Simulated: thin spheres under normal stress averaging, beside tensile specimens."""
     rng, volume = np.random.default_rng(1), 5.6755 * 4 * np.pi * 0.1

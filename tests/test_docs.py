@@ -53,6 +53,11 @@ def test_every_warning_and_shape_is_documented():
     assert all(f"| `{shape}` |" in text("docs/shapes.md") for shape in SHAPES)
 
 
+def test_the_summary_example(tmp_path):
+    (tmp_path / "study.toml").write_text(snippets("docs/evidence.md", "toml")[0])
+    assert read_study("study.toml", {}).setting.evidence.specimens.sum() == 15
+
+
 def test_the_history_example(tmp_path):
     (tmp_path / "day.csv").write_text(*snippets("docs/time.md", "csv"))
     (tmp_path / "study.toml").write_text(*snippets("docs/time.md", "toml"))

@@ -59,6 +59,7 @@ def test_breaks_on_loading_stand_in_for_inert_strengths():
         ("duxbury-leath", {"ln_c": 10.0, "ln_life_constant": np.log(0.3) + 18 * np.log(4000)}),
     ],
 )
+@pytest.mark.slow
 def test_lifetimes_alone_recover_what_they_can(law, truth):
     fit = bayesfrac.fit(study(simulated(law, [130, 155, 180])[1]), law)
     assert_recovers(fit, truth | {"n": 20.0}, within=0.15)
@@ -138,6 +139,7 @@ def test_centring_carries_its_true_jacobian(law, kinds, given):
     assert_jacobian(source, law)
 
 
+@pytest.mark.slow
 def test_the_shipped_study_recovers_the_flaws_it_was_simulated_from(tmp_path):
     folder = ROOT / "case_studies" / "alumina_tie_rod"
     script(folder / "simulate.py").write(tmp_path)

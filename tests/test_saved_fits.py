@@ -1,4 +1,6 @@
 import dataclasses
+import subprocess
+import sys
 
 import h5py
 import numpy as np
@@ -143,3 +145,34 @@ def test_a_released_file_with_a_mesh_predicts_without_it():
     with pytest.warns(bayesfrac.Caution, match="element-stresses"):
         found = bayesfrac.predict(fit).failure_probability.sel(estimate="predictive")
     assert found == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_process_killed_while_saving_leaves_the_earlier_file_whole(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    before = (tmp_path / "fit.nc").read_bytes()
+    program = """
+import os, sys, bayesfrac, bayesfrac.inference.storage as storage
+def die(fit, path):
+    path.write_bytes(b"half")
+    os._exit(9)
+storage.write_fit = die
+bayesfrac.load(sys.argv[1]).save(sys.argv[1])
+"""
+    assert subprocess.run([sys.executable, "-c", program, tmp_path / "fit.nc"]).returncode == 9
+    assert (tmp_path / "fit.nc").read_bytes() == before
+
+
+def test_released_files_with_batches_and_origins_predict():
+    """Their part is 1000 mm³ and 600 mm², at 100 MPa."""
+    pooled, competing = (
+        bayesfrac.load(ROOT / f"tests/saved/format_1_{n}.nc") for n in ("batches", "origins")
+    )
+    new, both = pooled.batches.sel(batch="new"), competing.posterior
+    of_volume = 1000 * (100 / both.volume_sigma_0) ** both.volume_m
+    for fit, hazard in [
+        (pooled, 1000 * (100 / new.sigma_0) ** new.m),
+        (competing, of_volume + 600 * (100 / both.surface_sigma_0) ** both.surface_m),
+    ]:
+        found = bayesfrac.predict(fit).failure_probability.sel(estimate="predictive")
+        assert found == pytest.approx(-np.expm1(-hazard.values).mean())
+    assert pooled._formulation.evidence.specimens.sum() == 12 + 15

@@ -217,7 +217,7 @@ def test_history_and_proof_come_from_files_and_survive_saving(command, tmp_path)
         ({"history": history([(2, 1), (5, 1)])}, "starts at the time 0"),
         ({"history": history([(0, 0), (5, 0)])}, "a factor above zero"),
         ({"history": history([(0, 1)])}, "from 2 to"),
-        ({"history": {"time": [0, 1], "factor": [1, 1]}}, "the time has no unit"),
+        ({"history": {"time": [0, 1], "factor": [1, 1]}}, "time: has no unit"),
         ({"history": {"time [h]": [0, 1], "stress [MPa]": [1, 1]}}, "one column 'factor'"),
         ({"history": history([(0, 1), (5, 1)]), "repeat": 2, "life": "1 h"}, "not both"),
         ({"repeat": 2}, "repeat needs a history"),
@@ -230,3 +230,29 @@ def test_history_and_proof_come_from_files_and_survive_saving(command, tmp_path)
 def test_bad_conditions_are_refused(requirement, message):
     with pytest.raises(InputError, match=message):
         calculate(stress="90 MPa", **requirement)
+
+
+def test_a_proof_removes_no_more_failures_than_the_parts_it_breaks():
+    parameters = MATERIAL | {"size_exponent": 0.3, "n": 10}
+    study = {"parameters": parameters, "laws": ["size-effect"], "part": BAR}
+    question = {"stress": "36.7 MPa", "life": "1000 h"}
+    plain = bayesfrac.review(study, requirement=question)
+    proved = bayesfrac.review(study, requirement=question | {"proof_stress": "240 MPa"})
+    loss = value(proved, "proof_loss")
+    floor = (value(plain, "failure_probability") - loss) / (1 - loss)
+    assert 0 < floor <= value(proved, "failure_probability") * (1 + 1e-9)
+
+
+def test_another_history_keeps_the_life_and_none_hides_its_peak():
+    day = history([(0, 1), (24, 1.25)])
+    fit = calculate(stress="80 MPa", history=day, repeat=3650).fits["weibull"]
+    assert bayesfrac.predict(fit, history=day).equals(bayesfrac.predict(fit))
+    for life in ("none", "12 h"):
+        with pytest.raises(InputError, match="must cover the history"):
+            bayesfrac.predict(fit, life=life)
+    assert "fast fracture" in bayesfrac.predict(fit, life="none", history="none").requirement
+
+
+def test_a_proof_that_breaks_everything_meets_nothing():
+    review = calculate(stress="900 MPa", failure_probability=1e-3, proof_stress="2000 MPa")
+    assert (review.verdict, "proof-loss" in codes(review)) == ("not met", True)

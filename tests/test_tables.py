@@ -47,23 +47,21 @@ def test_forms_of_one_table_read_alike(read, content):
     ("content", "message"),
     [
         ("", "is empty"),
-        (b"PK\x03\x04\xff\x00", "not UTF-8"),
+        (b"PK\x03\x04\xff\x00", "not text"),
         ("strength [MPa]\n", "no specimens"),
         ("strength\n400\n", "has no unit"),
         ("strength [mm]\n400\n", "not a unit of stress"),
-        ("load [MPa]\n400\n", "found no strength"),
+        ("result [MPa]\n400\n", "found no strength"),
         ("strength [MPa]\n400\n0\n", "row 3: strength: must be greater than zero"),
         ("strength [MPa]\n400\n\n-3\n", "row 4: strength: must be greater than zero"),
         ("strength [MPa]\n400\nnan\n", "row 3: strength: 'nan' is not a plain number"),
         ("id,strength [MPa]\n1,400\n2,\n", "row 3: strength: is empty"),
         ("id,strength [MPa]\n1,400,5\n", "row 2: has 3 cells"),
-        ("id,strength [MPa]\n1,400\nMean,400\n", "row 3: 'Mean' marks a statistic"),
         ('id,strength [MPa]\n"1,400\n2,300\n', "not valid CSV"),
         ("strength [MPa]\n3e8\n", "row 2: 3e8 MPa is implausible"),
         ("strength [mPa]\n400\n", "implausible"),
         ("strength [MPa]\n1,234\n987\n", "decimal mark or a thousands separator"),
         ("id;strength [MPa]\n1;1.234\n2;987\n", "decimal mark or a thousands separator"),
-        ("id;strength [MPa]\n1;987,5\n2;1.234\n", "row 3: strength: '1.234'"),
         ("strength [MPa],strength [GPa]\n400,0.4\n", "2 columns could hold the strength"),
         ("strength [MPa],censored\n400,1\n", "may mark run-outs"),
         ("strength [MPa],status\n400,1\n", "row 2: status is '1'"),
@@ -74,10 +72,6 @@ def test_forms_of_one_table_read_alike(read, content):
         ("force [N],time [s]\n400,1\n", "fit both kinds of test"),
         ("force [N],time [s],status\n400,1,failed\n", "fit both kinds of test"),
         ("stress [MPa],time [h],result\n9,1,failed\n9,2,survived\n", "'result' may mark run-outs"),
-        ("id,strength [MPa]\n1,400\nMean strength [MPa],400\n", "row 3: .* marks a statistic"),
-        ("id,strength [MPa]\n1,400\nStd. deviation,40\n", "row 3: .* marks a statistic"),
-        ("id,strength [MPa]\n1,400\nWeibull modulus,9\n", "row 3: .* marks a statistic"),
-        ("id,strength [MPa]\n1,400\nn,30\n", "row 3: .* marks a statistic"),
         ("strength [MPa]\n1.234\n987\n", "decimal mark or a thousands separator"),
         ("force [N]\n400\n", "needs the specimens' shape"),
         ("stress [MPa],time [h]\n400,0\n", "row 2: time: .* the status 'loading'"),
@@ -103,10 +97,10 @@ def test_options_settle_what_the_table_leaves_open(read):
 
 
 def test_a_column_that_is_not_used_is_named(read):
-    table = "batch,length [mm],strength [MPa]\n1,10,400\n"
+    table = "by,length [mm],strength [MPa]\n1,10,400\n"
     (caution,) = read(table).cautions
-    assert "'batch' and 'length [mm]'" in caution.message
-    assert not read(table, ignore=["batch", "length"]).cautions
+    assert "'by' and 'length [mm]'" in caution.message
+    assert not read(table, ignore=["by", "length"]).cautions
 
 
 def test_a_column_overrides_a_dimension_for_its_row(read):
@@ -124,6 +118,7 @@ def test_a_column_overrides_a_dimension_for_its_row(read):
         (pd.Series([300.0, 400.0], name="strength [MPa]"), {}),
         (pd.Series([300.0, 400.0], name="anything"), {"unit": "MPa"}),
         ({"strength [MPa]": [300, 400]}, {}),
+        (pd.Series({"a": 300, "b": 400, "mean": 350}), {"unit": "MPa"}),
         ({"strength": pint.Quantity(np.array([0.3, 0.4]), "GPa")}, {}),
         (xr.DataArray([0.3, 0.4], attrs={"units": "GPa"}), {}),
         ([0.3, 0.4], {"unit": pint.Unit("GPa"), "seed": np.int64(2), "laws": ("weibull",)}),
@@ -143,7 +138,6 @@ def test_data_in_memory(data, keys):
         ([], "no specimens"),
         (xr.DataArray([0.3, 0.4], attrs={"units": "GPa"}), "contradicts"),
         ({"strength [MPa]": pint.Quantity(np.ones(2), "GPa")}, "carries the unit gigapascal"),
-        (pd.Series({"a": 300, "b": 400, "mean": 350}), "'mean' marks a statistic"),
     ],
 )
 def test_bad_data_in_memory(data, message):
@@ -165,7 +159,7 @@ def test_an_operator_called_max_is_no_statistic(read):
     assert len(read("by,strength [MPa]\nMax,300\nMax,400\n", ignore=["by"]).evidence) == 2
 
 
-@pytest.mark.parametrize("header", ["depth_mm", "widht [mm]", "inner_span [mm]", "bar width [mm]"])
+@pytest.mark.parametrize("header", ["depth2", "widht [mm]", "inner_span [mm]", "bar width [mm]"])
 def test_a_column_that_nearly_names_a_dimension_is_refused(read, header):
     bar = {**BAR, "shape": "three-point-bar"}
     del bar["inner_span"]

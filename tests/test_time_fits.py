@@ -106,12 +106,14 @@ def test_stress_rates_fit_jointly_with_inert_and_static_tests(tmp_path):
     assert review.to_dict()["laws"]["weibull"]["velocity_ratio"] == pytest.approx(expected, 1e-4)
 
 
+@pytest.mark.slow
 def test_stress_rates_that_reach_the_inert_strength_fix_everything():
     rates = np.repeat([0.01, 1, 100, 1e4, 1e6], 30)
     fit = bayesfrac.fit(study(ramped(weibull(np.random.default_rng(1), np.ones(150)), rates)))
     assert_recovers(fit, TRUTH, within=0.1)
 
 
+@pytest.mark.slow
 def test_slow_stress_rates_fix_n_and_long_lives_but_not_the_inert_strength():
     table = ramped(weibull(np.random.default_rng(1), np.ones(90)), np.repeat([1e-3, 0.03, 1], 30))
     review = bayesfrac.review(
@@ -121,6 +123,8 @@ def test_slow_stress_rates_fix_n_and_long_lives_but_not_the_inert_strength():
     assert_recovers(fit, {"m": 10, "n": 20}, within=0.12)
     assert [fit.posterior[name].attrs["status"] for name in ("sigma_0", "B")] == ["assumed"] * 2
     assert (review.verdict, "inert-strength-assumed" in codes(review)) == ("not met", True)
+    with pytest.warns(bayesfrac.Caution, match="inert-strength-assumed"):
+        bayesfrac.predict(fit, life="1e-3 s")
     truth = (0.3 * 400**18 * 1e-3**1.8 / 8760) ** (1 / 20)
     assert bayesfrac.predict(fit, life="1 yr").admissible_stress[0] == pytest.approx(truth, rel=0.2)
 
@@ -130,6 +134,7 @@ def test_the_centring_of_stress_rates_carries_its_true_jacobian(law):
     assert_jacobian(study(ramped([350, 400, 380, 430], [0.1, 0.1, 100, 100])), law)
 
 
+@pytest.mark.slow
 def test_proved_strengths_and_lifetimes_recover_the_material():
     rng = np.random.default_rng(1)
     first, second = (each[each > 370][:100] for each in (weibull(rng, np.ones(400)) for _ in "ab"))

@@ -33,7 +33,7 @@ def test_quantities_are_converted(text, unit, expected):
     [
         (80, "has no unit"),
         ("80 mm", "not a unit of stress"),
-        ("80 Mpa", "not a known unit"),
+        ("80 Mpaa", "not a known unit"),
         ("1,000 MPa", "cannot read"),
         ("1 000 MPa", "cannot read"),
         ("2*40 MPa", "not a known unit"),

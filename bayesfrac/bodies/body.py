@@ -79,10 +79,14 @@ class Body:
 
 @dataclass(frozen=True)
 class Part:
-    """`count` like bodies, of which none may fail."""
+    """`count` like bodies, of which none may fail. `others` is the body by other kinds of flaws."""
 
     body: Body
     count: int = 1
+    others: dict[str, Body] = field(default_factory=dict)
+
+    def holding(self, flaws: str) -> "Part":
+        return Part(self.others.get(flaws, self.body), self.count)
 
     def __str__(self) -> str:
         return ("" if self.count == 1 else f"{self.count} × ") + self.body.description

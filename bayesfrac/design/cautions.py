@@ -23,7 +23,8 @@ _FAR_IN_TEMPERATURE = 25.0
 
 
 def part_cautions(evidence: Evidence, part: Part) -> Iterator[Caution]:
-    yield from part.body.cautions
+    for body in (part.body, *part.others.values()):
+        yield from body.cautions
     criteria = {body.criterion for body in (*evidence.bodies, part.body) if body.criterion}
     if len(criteria) > 1:
         yield Caution(
@@ -90,10 +91,10 @@ def extrapolation(
         return
     distances = []
     target, life = requirement.failure_probability, requirement.life
-    if target is not None and (ratio := 1 / len(evidence) / target) > _FAR:
+    if target is not None and (ratio := 1 / evidence.specimens.sum() / target) > _FAR:
         distances.append(
             f"the failure probability is {figure(ratio, 2)} times smaller than one in the "
-            f"{len(evidence)} specimens"
+            f"{evidence.specimens.sum()} specimens"
         )
     size = part.count * nominal_size(part.body)
     if (ratio := size / evidence.size.max()) > _FAR:
@@ -111,7 +112,9 @@ def extrapolation(
         if beyond > _FAR_IN_TEMPERATURE:
             distances.append(f"the temperature lies {figure(beyond, 3)} K beyond those tested")
     lowest, highest = evidence.stress.min(), evidence.stress.max()
-    for name, stress in (("design", design_stress), ("service", requirement.stress)):
+    factor = requirement.history.highest if requirement.history else 1.0
+    for name, nominal in (("design", design_stress), ("service", requirement.stress)):
+        stress = nominal and nominal * factor
         if stress and (ratio := lowest / stress) > _FAR_IN_STRESS:
             distances.append(
                 f"the {name} stress is {figure(ratio, 2)} times below the least tested"
@@ -139,7 +142,7 @@ def law_cautions(fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]) ->
 
     # A law that levels off below F = 1 leaves some parts unbreakable.
     single = replace(risk, part=Part(risk.part.body), service=Requirement())
-    log_time = 0.0 if "n" in risk.draws else None
+    log_time = 0.0 if risk.ages else None
     log_ceiling = (
         np.inf if risk.law.is_power_law else np.median(single.log_hazard(LOG_LIMIT, log_time))
     )

@@ -35,7 +35,7 @@ def _alike(values: Floats, among: Flags, ratio: float) -> Iterator[Flags]:
 
 def _pairs(evidence: Evidence) -> Iterator[tuple[Floats, Floats, Floats]]:
     """Stress, lifetime, and the inert strength of the same rank, for each level of stress."""
-    unproved = evidence.proof == 0
+    unproved = (evidence.proof == 0) & ~evidence.summarised
     lifetimes = unproved & (evidence.held | evidence.broke_on_loading)
     strengths = unproved & ~evidence.timed & ~evidence.broke_on_loading
     inert = max(_alike(evidence.size, strengths, _SAME_SIZE), key=np.sum, default=strengths)
@@ -67,7 +67,8 @@ def _pairs(evidence: Evidence) -> Iterator[tuple[Floats, Floats, Floats]]:
 
 def model_free_curve(evidence: Evidence) -> Curve | None:
     """Equation 7 of Fett et al. (1987): v = -2 (K_Ic/Y)²/(t σc²) · d ln(σ/σc)/d ln(t σ²)."""
-    found = list(_pairs(evidence))
+    # Ranks mean nothing across batches of different strength.
+    found = list(_pairs(evidence)) if len(evidence.batches) < 2 else []
     if evidence.oxidised.any() or sum(len(stress) for stress, _, _ in found) < _LEAST_PAIRS:
         return None
     stress, time, inert = (np.concatenate(each) for each in zip(*found, strict=True))

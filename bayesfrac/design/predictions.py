@@ -8,7 +8,7 @@ import numpy as np
 from bayesfrac.design.bundle_history import log_bundle_strength
 from bayesfrac.design.estimates import Prediction, limit, of_draws, probability
 from bayesfrac.design.risk import LOG_LIMIT, Risk, solve_rising
-from bayesfrac.errors import UnidentifiedError
+from bayesfrac.errors import UnidentifiedError, unknown
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.laws import oxidation
 from bayesfrac.laws.maths import NUMPY
@@ -23,6 +23,12 @@ def check_answerable(formulation: Formulation, requirement: Requirement) -> None
     if not requirement.asks_something:
         return
     life, evidence, priors = requirement.life, formulation.evidence, formulation.priors
+    if requirement.batch is not None and requirement.batch not in evidence.batches:
+        raise UnidentifiedError(str(unknown("batch", requirement.batch, evidence.batches)))
+    if "n" not in priors and (requirement.history or requirement.proof_time):
+        raise UnidentifiedError(
+            "a history or a proof_time needs crack growth, with n and B; oxidation takes neither"
+        )
     if oxidation.oxidises(priors):
         _check_temperature(formulation, requirement)
     elif requirement.temperature is not None:
@@ -34,8 +40,6 @@ def check_answerable(formulation: Formulation, requirement: Requirement) -> None
             "a life needs crack growth or oxidation: add lifetime tests, or give their "
             "[parameters], such as n and B"
         )
-    if "n" not in priors and (requirement.history or requirement.proof_time):
-        raise UnidentifiedError("a history or a proof_time needs crack growth, with n and B")
     if formulation.lifetimes_alone:
         shortest = evidence.time[evidence.failed].min()
         if life is None or life < shortest:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -28,17 +28,28 @@ EVERY_DRAW = slice(None)
 
 @dataclass(frozen=True)
 class Risk:
-    """`service` gives the load history, the temperature and the proof test."""
+    """`service` gives the load history, the temperature and the proof test.
+
+    `rivals` are further populations of flaws, whose hazards add to this one's.
+    """
 
     law: Law
     draws: dict[str, Floats]
     part: Part
     reference_size: float
     service: Requirement
+    rivals: tuple["Risk", ...] = ()
 
     @classmethod
     def of(cls, fit: Fit, part: Part, service: Requirement) -> Self:
-        draws = {str(name): value.values.ravel() for name, value in fit.posterior.items()}
+        if populations := fit._populations.values():
+            first, *rivals = (
+                cls.of(each, part.holding(each._flaws), service) for each in populations
+            )
+            return replace(first, rivals=tuple(rivals))
+        draws = {
+            str(name): value.values.ravel() for name, value in fit._of_batch(service.batch).items()
+        }
         formulation = fit._formulation
         return cls(formulation.law, draws, part, formulation.setting.reference_size, service)
 
@@ -47,11 +58,18 @@ class Risk:
 
     def thinned(self, count: int) -> Self:
         step = max(1, len(self) // count)
-        return replace(self, draws={name: each[::step] for name, each in self.draws.items()})
+        draws = {name: each[::step] for name, each in self.draws.items()}
+        return replace(self, draws=draws, rivals=tuple(each.thinned(count) for each in self.rivals))
+
+    @cached_property
+    def _populations(self) -> list["Risk"]:
+        return [self, *(replace(each, service=self.service) for each in self.rivals)]
 
     @property
     def ages(self) -> bool:
         """Whether a lifetime can be predicted."""
+        if not all(each.ages for each in self.rivals):
+            return False
         return "n" in self.draws or (oxidises(self.draws) and self.service.temperature is not None)
 
     def steady_load(self, stress: float, life: float) -> tuple[float, float]:
@@ -118,7 +136,12 @@ class Risk:
             hazard(NUMPY, self.law, additive, log_peak, flaws, each).log[..., 0]
             for each in (proof, both)
         )
-        left = -np.expm1(np.minimum(before - after, 0))
+        log_removed = np.minimum(before - after, 0)
+        if len(flaws) < len(spectrum) or "size_exponent" in values:
+            # Where they do not, a proof still removes no more than the parts that it breaks.
+            lost = hazard(NUMPY, self.law, values, log_peak, spectrum, proof).log[..., 0]
+            log_removed = np.minimum(log_removed, lost - total)
+        left = -np.expm1(log_removed)
         return np.where(left > 0, total + np.log(np.maximum(left, 1e-300)), _LOG_NO_RISK)
 
     def log_hazard(
@@ -133,7 +156,11 @@ class Risk:
         It holds for the survivors of `log_proof`, or else of the service's own proof test.
         """
         log_proof = self.service.log_proof if log_proof is None else log_proof
-        of_one = self._log_hazard(self.spectrum, log_stress, log_time, which, log_proof)
+        of_each = (
+            each._log_hazard(each.spectrum, log_stress, log_time, which, log_proof)
+            for each in self._populations
+        )
+        of_one = reduce(np.logaddexp, of_each)
         # Parts fail independently, so their hazards add under every law.
         return of_one + np.log(float(self.part.count))
 
@@ -141,15 +168,23 @@ class Risk:
         """ln H of one part in the proof test itself."""
         values = self._values(EVERY_DRAW)
         proof = self._proved(values, 0.0, None)
-        return hazard(NUMPY, self.law, values, np.array([log_proof]), self.spectrum, proof).log[
+        own = hazard(NUMPY, self.law, values, np.array([log_proof]), self.spectrum, proof).log[
             ..., 0
         ]
+        return reduce(
+            np.logaddexp, (r.log_hazard_of_proof(log_proof) for r in self._populations[1:]), own
+        )
 
     def log_excess_over_proof(self, log_stress: float, log_time: Tensor, which: Tensor) -> Floats:
         """Below zero, service reaches no flaw that the proof test has left."""
         top = self.part.body.spectrum.log_stress[:1]
         reached = self._in_service(self._values(which), log_time, which)(log_stress + top)[0]
-        return (reached - top)[..., 0] - (self.service.log_proof or 0.0)
+        own = (reached - top)[..., 0] - (self.service.log_proof or 0.0)
+        others = (
+            each.log_excess_over_proof(log_stress, log_time, which)
+            for each in self._populations[1:]
+        )
+        return reduce(np.maximum, others, own)
 
     def modulus(self, log_stress: float, log_time: float | None) -> Floats:
         """The slope of ln H against ln stress for each draw, before any proof test."""

@@ -15,6 +15,7 @@ from bayesfrac.requirement import Requirement
 from bayesfrac.units import figure
 
 _MANY_CYCLES = 100
+_NEARLY_ALL = 0.9
 _TOO_SHORT = (
     "is shorter, for its conditions, than any tested. Breaks on loading may matter there, and "
     "lifetimes alone cannot count them, so the prediction may be unsafe. Add inert strength tests."
@@ -94,19 +95,35 @@ def ageing_cautions(
 def bars_to_a_verdict(
     fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]
 ) -> Iterator[Caution]:
-    """Where the answer hangs on an inert strength that the tests do not fix."""
+    """Where the answer hangs on an inert strength that is not known, or on no survivors."""
     service, admissible = risk.service, predictions.get("admissible_stress")
     stress = service.stress if admissible is None else admissible.bound.value
     until = "Until then no verdict of met is given."
     if _is_too_short(fit, risk, stress, service.life):
         yield Caution("short-life", f"{fit.law}: the required life {_TOO_SHORT} {until}")
     is_open = fit._formulation.rates_alone and fit.posterior["B"].attrs["status"] == "assumed"
-    if is_open and (service.life is None or service.proof_stress or service.find_proof):
+    if is_open and (
+        service.life is None
+        or service.proof_stress
+        or service.find_proof
+        or _is_faster_than_tested(fit, risk, stress)
+    ):
         yield Caution(
             "inert-strength-assumed",
-            f"{fit.law}: fast fracture and proof tests hang on the inert strength, which these "
+            f"{fit.law}: short lives and proof tests hang on the inert strength, which these "
             f"stress rates do not reach. Add inert strength tests. {until}",
         )
+    if service.proof_stress and predictions["proof_loss"].median.value > _NEARLY_ALL:
+        yield Caution(
+            "proof-loss",
+            f"{fit.law}: the proof test breaks nearly every part, so no verdict of met is given "
+            "for its survivors. Check the proof's value.",
+        )
+
+
+def _is_faster_than_tested(fit: Fit, risk: Risk, stress: float | None) -> bool:
+    tested = crack_velocity.tested_log_intensity(risk.draws, fit._formulation.evidence)
+    return bool(stress and crack_velocity.service_log_intensity(risk, stress) > tested.max())
 
 
 def _is_too_short(fit: Fit, risk: Risk, stress: float | None, life: float | None) -> bool:

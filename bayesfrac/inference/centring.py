@@ -4,10 +4,12 @@ In the parameters themselves the posterior is a thin curved ridge. In what the d
 such as the hazard at a typical stress, it is nearly normal. The Jacobian keeps the prior as stated.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.inference.formulation import Formulation
+from bayesfrac.inference.formulation import Formulation, prefixed
 from bayesfrac.laws import oxidation
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT
 from bayesfrac.laws.law import Law, Parameter, Values
@@ -98,7 +100,13 @@ def uncentred(
         log_stretch = xp.log(1 + _STRIDE * xp.sigmoid(-step - 1))
     if "log_exposures" in anchor and "B" in priors and "B" not in centred:
         moved, log_strength = _without_inert_tests(xp, law, moved, centred, anchor)
-    moved, log_jacobian = law.uncentred(xp, moved, centred, log_strength)
+    if not formulation.spreads:
+        moved, log_jacobian = law.uncentred(xp, moved, centred, log_strength)
+    elif law.level in centred and formulation.parameters[law.level].floor is None:
+        # The effects of batches multiply the parameters, so in logarithms they simply add.
+        moved[law.level], log_jacobian = xp.exp(moved[law.level]), moved[law.level]
+    else:
+        log_jacobian = 0.0
 
     log_exposure = 2 * anchor["log_test_stress"] + anchor["log_test_time"]
     if LIFE_CONSTANT in priors:
@@ -121,8 +129,18 @@ def uncentred(
     return moved, log_jacobian + log_stretch
 
 
+def members_with_places(formulation: Formulation) -> Iterator[tuple[str, Formulation, slice]]:
+    """Each population's prefix, and its coordinates in a point of the sampler."""
+    start = 0
+    for prefix, member in formulation.members.items():
+        yield prefix, member, slice(start, start := start + len(member.free))
+
+
 def working_values(formulation: Formulation, points: Floats) -> dict[str, Floats]:
     """The parameters at points of the sampler, whose coordinates lie along the last axis."""
+    if formulation.populations:
+        members = members_with_places(formulation)
+        return prefixed({p: working_values(each, points[..., at]) for p, each, at in members})
     fixed = {
         name: np.full(points.shape[:-1], prior.lower)
         for name, prior in formulation.priors.items()
@@ -134,6 +152,8 @@ def working_values(formulation: Formulation, points: Floats) -> dict[str, Floats
 
 
 def first_guess(formulation: Formulation) -> Floats:
+    if formulation.populations:
+        return np.concatenate([first_guess(each) for each in formulation.populations.values()])
     anchor = anchors(formulation)
     guesses = {
         formulation.law.scatter[0]: _LOG_MODULUS_GUESS,
@@ -146,12 +166,25 @@ def first_guess(formulation: Formulation) -> Floats:
         log_size = np.log(formulation.evidence.size / formulation.working_size).mean()
         levels = ("sigma_0", oxidation.PREFACTOR.name, oxidation.CONSTANT.name)
         guesses |= dict.fromkeys(levels, -_LOG_MODULUS_GUESS - 1 - log_size)
-    return np.array(
-        [
-            guesses.get(_stand_in(formulation, name), 0.0)
-            if prior.vague
-            else prior.centre_and_spread()[0]
-            for name, prior in formulation.priors.items()
-            if not prior.is_fixed
-        ]
-    )
+    if formulation.spreads:
+        guesses |= _guesses_for_batches(formulation, float(anchor["log_strength"]))
+
+    def guess(name: str) -> float:
+        prior = formulation.priors[name]
+        if prior.vague:
+            return guesses.get(_stand_in(formulation, name), 0.0)
+        centre, spread = prior.centre_and_spread()
+        return np.log(spread / 2) if prior.family == "half-normal" else centre
+
+    effects = len(formulation.spreads) * len(formulation.evidence.batches)
+    return np.array([*map(guess, formulation.free), *np.zeros(effects)])
+
+
+def _guesses_for_batches(formulation: Formulation, log_strength: float) -> dict[str, float]:
+    """The law's own guess, in the logarithms of its parameters."""
+    law = formulation.law
+    centred = {each.name: 0.0 for each in law.parameters} | {law.scatter[0]: _LOG_MODULUS_GUESS}
+    plain, _ = law.uncentred(NUMPY, centred, list(centred), log_strength)
+    if formulation.parameters[law.level].floor is None:
+        plain[law.level] = np.log(plain[law.level])
+    return plain

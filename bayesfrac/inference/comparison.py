@@ -14,6 +14,10 @@ from bayesfrac.inference.fit import Fit
 MIN_DIFFERENCE = 4.0
 MIN_STANDARD_ERRORS = 2.0
 MAX_PARETO_K = 0.7
+NO_SCORES = (
+    "a summary has no single specimens to leave out, and cannot show whether a law fits, so the "
+    "laws cannot be compared; the interval of size_exponent tells whether size acts as expected"
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ def score_laws(fits: Sequence[Fit]) -> dict[str, Score]:
     evidence = fits[0]._formulation.evidence
     if not all(evidence.same_specimens(fit._formulation.evidence) for fit in fits):
         raise InputError("these fits are of different specimens, so LOO cannot compare them")
+    if evidence.summarised.any():
+        raise InputError(NO_SCORES)
     elpds, pareto_ks = zip(*map(_leave_one_out, fits), strict=True)
     best = max(elpds, key=np.sum)
     weights = _stacking_weights(np.array(elpds))

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.specimens.cells import FAILED, LOADING
+from bayesfrac.laws.summary import NO_SUMMARY
+from bayesfrac.specimens.names import FAILED, LOADING
+from bayesfrac.units import tidy
 
 Flags = NDArray[np.bool_]
 
@@ -27,6 +29,10 @@ class Test(NamedTuple):
     rate: float
     proof: float
     temperature: float
+    batch: str
+    specimens: int
+    summary: tuple[float, ...]
+    origin: str
     body: Body
     series: int
     row: int
@@ -38,7 +44,8 @@ class Evidence:
 
     The stress `rate` in MPa/h, the `proof` stress and the `temperature` in K are 0 where there is
     none. `body` indexes `bodies`. `series` and `row` lead back to the input, which `accounts`
-    describes.
+    describes. An entry of several `specimens` is a published `summary` of them. An
+    empty `batch` or `origin` is not known.
     """
 
     stress: Floats
@@ -47,6 +54,10 @@ class Evidence:
     rate: Floats
     proof: Floats
     temperature: Floats
+    batch: NDArray[np.str_]
+    specimens: NDArray[np.int64]
+    summary: Floats
+    origin: NDArray[np.str_]
     body: NDArray[np.int64]
     series: NDArray[np.int64]
     row: NDArray[np.int64]
@@ -59,13 +70,17 @@ class Evidence:
         by_description = {test.body.description: test.body for test in tests}
         bodies = sorted(by_description.values(), key=lambda b: (nominal_size(b), b.description))
         place = {body.description: index for index, body in enumerate(bodies)}
-        tests = sorted(tests, key=lambda test: (place[test.body.description], *test[:6]))
+        tests = sorted(tests, key=lambda test: (place[test.body.description], *test[:10]))
         return cls(
             **{
                 key: np.array([getattr(test, key) for test in tests], dtype=float)
                 for key in MEASURED
             },
             status=np.array([test.status for test in tests], dtype=str),
+            batch=np.array([test.batch for test in tests], dtype=str),
+            origin=np.array([test.origin for test in tests], dtype=str),
+            specimens=np.array([test.specimens for test in tests], dtype=np.int64),
+            summary=np.reshape([test.summary for test in tests], (len(tests), len(NO_SUMMARY))),
             body=np.array([place[test.body.description] for test in tests], dtype=np.int64),
             series=np.array([test.series for test in tests], dtype=np.int64),
             row=np.array([test.row for test in tests], dtype=np.int64),
@@ -75,6 +90,26 @@ class Evidence:
 
     def __len__(self) -> int:
         return len(self.stress)
+
+    @property
+    def origin_unknown(self) -> Flags:
+        return self.failed & (self.origin == "")
+
+    @property
+    def summarised(self) -> Flags:
+        return self.specimens > 1
+
+    @cached_property
+    def batches(self) -> list[str]:
+        return [str(label) for label in np.unique(self.batch) if label]
+
+    @property
+    def batch_index(self) -> NDArray[np.int64]:
+        return np.unique(self.batch, return_inverse=True)[1]
+
+    @property
+    def tested_size(self) -> float:
+        return tidy(np.exp(np.log(self.size).mean()))
 
     @property
     def held(self) -> Flags:
@@ -120,8 +155,8 @@ class Evidence:
 
     def repeated(self, index: int, key: str, values: Floats) -> Self:
         """One specimen, with each of `values` in turn under `key`."""
-        keys = (*MEASURED, "status", "series", "row")
-        arrays = {each: np.full(len(values), getattr(self, each)[index]) for each in keys}
+        keys = (*MEASURED, "status", "batch", "specimens", "summary", "origin", "series", "row")
+        arrays = {each: getattr(self, each)[[index] * len(values)] for each in keys}
         arrays |= {key: values, "body": np.zeros(len(values), dtype=np.int64)}
         changes: dict[str, Any] = {**arrays, "bodies": (self.bodies[self.body[index]],)}
         return replace(self, **changes)

@@ -1,7 +1,7 @@
 """A checked posterior of one law."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import xarray as xr
 
 from bayesfrac.errors import Caution, InputError
 from bayesfrac.files import check_destination, write_whole
+from bayesfrac.inference.batches import NEW_BATCH
 from bayesfrac.inference.diagnostics import Diagnostics
 from bayesfrac.inference.formulation import Formulation
 
@@ -48,15 +49,44 @@ class Fit:
     @property
     def parameters(self) -> xr.Dataset:
         """Median, 5 % and 95 % quantiles and maximum likelihood (NaN if none), by `statistic`."""
-        summaries = {
-            name: (
-                "statistic",
-                [*np.quantile(draws, [0.5, 0.05, 0.95]), draws.attrs.get("ml", np.nan)],
-                {key: draws.attrs[key] for key in ("units", "meaning", "status")},
-            )
-            for name, draws in self.posterior.items()
+        return _summarised(self.posterior)
+
+    @property
+    def batches(self) -> xr.Dataset | None:
+        """The draws of the parameters that differ between batches; the last `batch` is "new"."""
+        return self._groups.get("batches")
+
+    @property
+    def _flaws(self) -> str:
+        return self._formulation.setting.flaws
+
+    @property
+    def _populations(self) -> dict[str, "Fit"]:
+        """The part of the fit that belongs to each origin."""
+        views = {}
+        for label, member in self._formulation.populations.items():
+            own = {
+                n: n.removeprefix(f"{label}_")
+                for n, each in self.posterior.items()
+                if isinstance(n, str) and each.attrs["origin"] == label
+            }
+            posterior = self.posterior[list(own)].rename(own)
+            views[label] = replace(self, posterior=posterior, _formulation=member)
+        return views
+
+    def _of_batch(self, batch: str | None) -> xr.Dataset:
+        """The posterior for one batch, by default a new one."""
+        if self.batches is None:
+            return self.posterior
+        return self.posterior.assign(self.batches.sel(batch=batch or NEW_BATCH, drop=True))
+
+    def _batch_parameters(self) -> dict[str, xr.Dataset]:
+        if self.batches is None:
+            return {}
+        return {
+            str(label): _summarised(self.batches.sel(batch=label))
+            for label in self.batches["batch"].values
         }
-        return xr.Dataset(summaries, coords={"statistic": list(STATISTICS)})
 
     def to_pymc(self) -> Any:
         """A new `pm.Model` with the priors and the likelihood of this fit."""
@@ -90,3 +120,15 @@ def check_fit_destination(path: Path) -> None:
     if path.suffix != ".nc":
         raise InputError(f"{path}: the name of a saved fit must end in .nc")
     check_destination(path, is_folder=False)
+
+
+def _summarised(posterior: xr.Dataset) -> xr.Dataset:
+    summaries = {
+        name: (
+            "statistic",
+            [*np.quantile(draws, [0.5, 0.05, 0.95]), draws.attrs.get("ml", np.nan)],
+            {key: value for key, value in draws.attrs.items() if key != "ml"},
+        )
+        for name, draws in posterior.items()
+    }
+    return xr.Dataset(summaries, coords={"statistic": list(STATISTICS)})

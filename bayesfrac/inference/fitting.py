@@ -9,11 +9,16 @@ import xarray as xr
 from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, FitError, InputError, listed
+from bayesfrac.inference.batches import ENOUGH_BATCHES, NEW_BATCH, varied, with_new_batch
 from bayesfrac.inference.centring import working_values
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.formulation import Formulation, explain_unidentified
 from bayesfrac.inference.identifiability import unidentified
-from bayesfrac.inference.likelihood import log_likelihood_of_draws
+from bayesfrac.inference.likelihood import (
+    log_likelihood_of_draws,
+    log_likelihood_of_origins,
+    specimen_arrays,
+)
 from bayesfrac.laws import oxidation
 from bayesfrac.laws.bundle import MODULI
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT, log10_velocity_constant
@@ -37,45 +42,100 @@ def fit_law(formulation: Formulation) -> Fit:
     """Raises `FitError` rather than return draws that cannot be trusted."""
     evidence, dims = formulation.evidence, ("chain", "draw")
     groups, diagnostics, best = {}, None, None
-    if formulation.free and len(evidence):
+    effects: dict[str, Floats] = {}
+    if (formulation.free or formulation.spreads) and len(evidence):
         from bayesfrac.inference.sampling import sample
 
-        working, diverging, diagnostics, best = sample(formulation)
+        working, effects, diverging, diagnostics, best = sample(formulation)
         groups["sample_stats"] = xr.Dataset({"diverging": (dims, diverging)})
     else:
         working = _prior_draws(formulation)
 
-    statuses = _statuses(formulation, working)
-    values = _reported(formulation, working)
-    if len(evidence):
-        reference_size = formulation.setting.reference_size
-        with np.errstate(all="ignore"):
-            pointwise = log_likelihood_of_draws(formulation.law, values, evidence, reference_size)
-        if not np.isfinite(pointwise).all():
-            raise FitError("some specimens are impossible under these parameters")
-        groups["log_likelihood"] = xr.Dataset({"specimens": ((*dims, "specimen"), pointwise)})
+    posterior, cautions, reported = xr.Dataset(), [], []
+    labels = list(formulation.populations) or [""]
+    for label, (prefix, member) in zip(labels, formulation.members.items(), strict=True):
+        own = {name: working[prefix + name] for name in member.priors}
+        statuses, values = _statuses(member, own), _reported(member, own)
+        at_best = _reported(member, {name: best[prefix + name] for name in own}) if best else {}
+        for name, draws in values.items():
+            attributes = _labels(member, name, statuses) | ({"origin": label} if label else {})
+            if name in at_best and _has_ml(member, name):
+                attributes["ml"] = float(at_best[name])
+            posterior[prefix + name] = (dims, draws, attributes)
+        for each in _cautions(member, statuses, has_maximum=best is not None):
+            cautions.append(
+                Caution(each.code, f"Origin {label}: {each.message}") if label else each
+            )
+        reported.append(values)
 
-    at_best = {} if best is None else _reported(formulation, best)
-    posterior = xr.Dataset()
-    for name, draws in values.items():
-        attributes = _labels(formulation, name, statuses)
-        if name in at_best and _has_ml(formulation, name):
-            attributes["ml"] = float(at_best[name])
-        posterior[name] = (dims, draws, attributes)
+    if by_batch := _of_batches(formulation, working, effects):
+        arrays = {
+            name: ((*dims, "batch"), each, {"units": formulation.unit(name)})
+            for name, each in by_batch.items()
+        }
+        groups["batches"] = xr.Dataset(arrays, {"batch": [*evidence.batches, NEW_BATCH]})
+    if len(evidence):
+        pointwise = _pointwise(formulation, [values | by_batch for values in reported])
+        groups["log_likelihood"] = xr.Dataset({"specimens": ((*dims, "specimen"), pointwise)})
 
     libraries = ("bayesfrac", "pymc", "arviz", "nutpie", "numpy")
     return Fit(
         _indexed(posterior),
         diagnostics,
-        tuple(_cautions(formulation, statuses, has_maximum=best is not None)),
+        tuple(cautions),
         formulation,
         {name: _indexed(group) for name, group in groups.items()},
         {name: version(name) for name in libraries},
     )
 
 
+def _pointwise(formulation: Formulation, reported: list[dict[str, Floats]]) -> Floats:
+    law, evidence = formulation.law, formulation.evidence
+    with np.errstate(all="ignore"):
+        if formulation.populations:
+            settings = [each.setting for each in formulation.populations.values()]
+            views = [specimen_arrays(each.evidence, each.reference_size) for each in settings]
+
+            def of_draws(at: tuple[int, slice]) -> Floats:
+                blocks = [
+                    {name: each[at][:, None, None] for name, each in values.items()}
+                    for values in reported
+                ]
+                return log_likelihood_of_origins(
+                    NUMPY, law, list(zip(blocks, views, strict=True)), evidence.origin_unknown
+                )
+
+            chains, draws = next(iter(reported[0].values())).shape
+            runs = [slice(start, start + 50) for start in range(0, draws, 50)]
+            pointwise = np.array(
+                [np.vstack([of_draws((c, run)) for run in runs]) for c in range(chains)]
+            )
+        else:
+            pointwise = log_likelihood_of_draws(
+                law, reported[0], evidence, formulation.setting.reference_size
+            )
+    if not np.isfinite(pointwise).all():
+        raise FitError("some specimens are impossible under these parameters")
+    return pointwise
+
+
 def _indexed(group: xr.Dataset) -> xr.Dataset:
-    return group.assign_coords({dim: np.arange(size) for dim, size in group.sizes.items()})
+    return group.assign_coords(
+        {dim: np.arange(size) for dim, size in group.sizes.items() if dim != "batch"}
+    )
+
+
+def _of_batches(
+    formulation: Formulation, working: dict[str, Floats], effects: dict[str, Floats]
+) -> dict[str, Floats]:
+    """The parameters that differ between batches, with a new batch last."""
+    if not effects:
+        return {}
+    law, effects = formulation.law, with_new_batch(effects, working, formulation.setting.seed)
+    spread_out = {name: each[..., None] for name, each in working.items()}
+    moved = varied(NUMPY, law, spread_out, effects, formulation.log_tested_ratio)
+    reported = formulation.reported(NUMPY, moved, formulation.log_size_ratio)
+    return {name: each for name, each in reported.items() if each.shape[-1] > 1}
 
 
 def _prior_draws(formulation: Formulation) -> dict[str, Floats]:
@@ -127,6 +187,8 @@ def _statuses(formulation: Formulation, working: dict[str, Floats]) -> dict[str,
         and np.ptp(np.log10(np.quantile(working["B"], [0.05, 0.95]))) > _DECADES_OF_B
     ):
         statuses |= dict.fromkeys([formulation.law.stress_scale, "B"], "assumed")
+    if len(formulation.evidence.batches) < ENOUGH_BATCHES:
+        statuses |= {name: "assumed" for name in formulation.spreads if name in left}
     if oxidation.PREFACTOR.name in priors:
         # They act only as one product, so the data measure one of them at most.
         factors = [
@@ -191,10 +253,18 @@ def _cautions(
             "priors or fixed values, and so do the predictions."
         )
         cautions.append(Caution("assumed-parameter", message))
-    if formulation.in_likelihood and not has_maximum:
+    if 0 < (count := len(evidence.batches)) < ENOUGH_BATCHES:
+        message = (
+            "All specimens come from one batch, so the result holds for that batch only."
+            if count == 1
+            else f"{count} batches are too few to learn how much batches differ. The result for a "
+            f"new one rests largely on the priors of that spread; test at least {ENOUGH_BATCHES}."
+        )
+        cautions.append(Caution("few-batches", message))
+    if formulation.in_likelihood and formulation.has_plain_likelihood and not has_maximum:
         message = f"{law.name}: the likelihood has no single maximum, so no such estimate is given."
         cautions.append(Caution("no-maximum-likelihood", message))
-    broken = int((evidence.failed | evidence.broke_on_loading).sum())
+    broken = int(evidence.specimens[evidence.failed | evidence.broke_on_loading].sum())
     if formulation.in_likelihood and broken < _FEW_FAILURES:
         message = f"Only {broken} of the specimens broke, too few to check the form of any law."
         cautions.append(Caution("few-failures", message))

@@ -1,7 +1,8 @@
 """One law set against one study: its parameters, their priors, and how they are reported."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.errors import UnidentifiedError, listed
 from bayesfrac.inference.ageing import AGEING, B_OF_CERAMICS, with_ageing
+from bayesfrac.inference.batches import SPREADS, spread_priors
 from bayesfrac.inference.evidence import Evidence
 from bayesfrac.inference.identifiability import unidentified
 from bayesfrac.inference.priors import Prior
@@ -17,7 +19,7 @@ from bayesfrac.laws import oxidation
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT, OF_LIFETIMES_ALONE
 from bayesfrac.laws.law import Law, Parameter, Values
 from bayesfrac.laws.maths import Maths, Tensor
-from bayesfrac.units import figure, tidy
+from bayesfrac.units import figure
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,12 @@ class Formulation:
     setting: Setting
     priors: dict[str, Prior]
     working_size: float
+    populations: dict[str, "Formulation"] = field(default_factory=dict)
+
+    @property
+    def members(self) -> dict[str, "Formulation"]:
+        """Competing populations by the prefix of their parameters' names; or else itself."""
+        return {f"{label}_": each for label, each in self.populations.items()} or {"": self}
 
     @property
     def evidence(self) -> Evidence:
@@ -43,7 +51,7 @@ class Formulation:
             *self.law.parameters,
             *(OF_LIFETIMES_ALONE if LIFE_CONSTANT in self.priors else ()),
         )
-        every = (*AGEING, *every)
+        every = (*AGEING, *SPREADS, *every)
         by_name = {each.name: each for each in every}
         return {name: by_name[name] for name in self.priors}
 
@@ -52,9 +60,31 @@ class Formulation:
         return [name for name, prior in self.priors.items() if not prior.is_fixed]
 
     @property
+    def spreads(self) -> list[str]:
+        return [each.name for each in SPREADS if each.name in self.priors]
+
+    @property
+    def effect_places(self) -> dict[str, slice]:
+        """Where the batches' effects follow the free parameters in a point of the sampler."""
+        count, start = len(self.evidence.batches), len(self.free)
+        return {
+            name: slice(start + i * count, start + (i + 1) * count)
+            for i, name in enumerate(self.spreads)
+        }
+
+    @property
+    def has_plain_likelihood(self) -> bool:
+        """Whether its maximum is the estimate that a reviewer would compute."""
+        return not (self.spreads or self.evidence.summarised.any())
+
+    @property
+    def log_tested_ratio(self) -> float:
+        return float(np.log(self.evidence.tested_size / self.working_size))
+
+    @property
     def lifetimes_alone(self) -> bool:
         """Whether the stress scale drops out, so that fast fracture cannot be predicted."""
-        return self.law.stress_scale not in self.priors
+        return self.law.stress_scale not in self.priors and not self.populations
 
     @property
     def rates_alone(self) -> bool:
@@ -78,12 +108,14 @@ class Formulation:
 
     @property
     def in_likelihood(self) -> list[str]:
+        if self.populations:
+            return [p + name for p, each in self.members.items() for name in each.in_likelihood]
         names = [each.name for each in self.law.parameters] if len(self.evidence) else []
         if self.evidence.timed.any():
             names += ["n", "B", LIFE_CONSTANT, *(each.name for each in oxidation.OXIDATION)]
         if self.evidence.timed.any() and oxidation.PREFACTOR.name in self.priors:
             names += ["toughness", "geometry_factor"]
-        return [name for name in self.free if name in names]
+        return [name for name in self.free if name in names + self.spreads]
 
     @property
     def log_size_ratio(self) -> float:
@@ -116,11 +148,24 @@ class Formulation:
         return self.law.unit(self.parameters[name], fixed)
 
     def describe_priors(self) -> dict[str, str]:
+        if self.populations:
+            return prefixed({p: each.describe_priors() for p, each in self.members.items()})
         described = {name: prior.describe(self.unit(name)) for name, prior in self.priors.items()}
         if self.level in self.priors and self.is_restated(self.level):
             size = f"{figure(self.working_size)} {SIZE_UNITS[self.setting.flaws]}"
             described[self.level] += f", at the tested size of {size}"
         return described
+
+
+def prefixed(by_prefix: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    return {
+        prefix + name: value for prefix, each in by_prefix.items() for name, value in each.items()
+    }
+
+
+def competing(law: Law, setting: Setting, populations: dict[str, Formulation]) -> Formulation:
+    priors = prefixed({f"{label}_": each.priors for label, each in populations.items()})
+    return Formulation(law, setting, priors, setting.reference_size, populations)
 
 
 def formulate(law: Law, setting: Setting, given: Mapping[str, Prior]) -> Formulation:
@@ -136,13 +181,20 @@ def formulate(law: Law, setting: Setting, given: Mapping[str, Prior]) -> Formula
     if oxidation.oxidises(priors) and law.name != "weibull":
         raise UnidentifiedError("oxidation is modelled for the weibull law only")
 
+    if evidence.summarised.any() and not law.is_power_law:
+        raise UnidentifiedError(
+            f"a published Weibull fit says nothing of the shape of the tail, which sets {law.name} "
+            "apart, so that law needs the single strengths"
+        )
+    priors |= spread_priors(law, priors, evidence, given)
+
     known = [name for name, prior in priors.items() if not prior.vague]
     if reasons := unidentified(law, evidence, priors, known):
         raise UnidentifiedError(explain_unidentified(reasons))
 
     if law.level in given or oxidation.oxidises(priors):
         return Formulation(law, setting, priors, setting.reference_size)
-    return Formulation(law, setting, priors, tidy(np.exp(np.log(evidence.size).mean())))
+    return Formulation(law, setting, priors, evidence.tested_size)
 
 
 def check_bodies_suit(law: Law, bodies: Iterable[Body]) -> None:

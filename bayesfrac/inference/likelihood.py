@@ -1,16 +1,20 @@
 """The pointwise log-likelihood, written once on top of the hazard."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.inference.evidence import Evidence
+from bayesfrac.laws.bundle import bundle_table
 from bayesfrac.laws.crack_growth import equivalent_stress
 from bayesfrac.laws.law import Hazard, Law, Values
 from bayesfrac.laws.loading import TimeMap, at_once, hazard, spectrum_arrays
 from bayesfrac.laws.maths import NUMPY, Maths, Tensor, log_failure_probability, soft_maximum
 from bayesfrac.laws.oxidation import oxidised_stress
+from bayesfrac.laws.summary import summary_log_density
 
 _ENTRIES_AT_ONCE = 200_000  # keeps the temporaries in the processor's cache
 
@@ -20,18 +24,19 @@ def _spectra(evidence: Evidence, reference_size: float) -> dict[str, Floats]:
     spectra = [body.spectrum for body in evidence.bodies] or [Spectrum.uniform(1.0)]
     if any(each.uniaxial for each in spectra):
         spectra = [replace(s, uniaxial=s.uniaxial or Spectrum.uniform(1.0)) for s in spectra]
-    if any(each.fibres for each in spectra):
-        spectra = [replace(each, fibres=each.fibres or 1) for each in spectra]
-    arrays = [spectrum_arrays(each, reference_size) for each in spectra]
+    arrays = [spectrum_arrays(replace(each, fibres=None), reference_size) for each in spectra]
 
     def stacked(rows: list[Floats]) -> Floats:
         width = max(map(len, rows))
-        padded = [
-            np.append(row, np.zeros(width - len(row))) if len(row) < width else row for row in rows
-        ]
-        return np.array(padded)[evidence.body]
+        return np.array([np.append(row, np.zeros(width - len(row))) for row in rows])[evidence.body]
 
-    return {key: stacked([each[key] for each in arrays]) for key in arrays[0]}
+    found = {key: stacked([each[key] for each in arrays]) for key in arrays[0]}
+    if any(each.fibres for each in spectra):
+        # A single fibre is a bundle of one.
+        counts, choice = np.unique([each.fibres or 1 for each in spectra], return_inverse=True)
+        found["bundle"] = np.array([bundle_table(int(count)) for count in counts])
+        found["bundle_choice"] = np.eye(len(counts))[choice[evidence.body]]
+    return found
 
 
 def specimen_arrays(evidence: Evidence, reference_size: float) -> dict[str, Floats]:
@@ -52,6 +57,8 @@ def specimen_arrays(evidence: Evidence, reference_size: float) -> dict[str, Floa
         is_proved = evidence.proof > 0
         proof_ratio = np.where(is_proved, evidence.proof / evidence.stress, 1.0)
         arrays |= {"proved": is_proved, "log_proof_ratio": np.log(proof_ratio)}
+    if evidence.summarised.any():
+        arrays |= {"summarised": evidence.summarised, "summary": evidence.summary}
     if evidence.broke_on_loading.any():
         arrays["broke_on_loading"] = evidence.broke_on_loading
     return {name: np.asarray(each, dtype=float) for name, each in arrays.items()}
@@ -121,6 +128,9 @@ def log_likelihood(xp: Maths, law: Law, values: Values, specimens: Values) -> Te
     log_slope = xp.log(failed * slope + (1 - failed) + 1e-300)
     pointwise = failed * (log_total + log_slope - specimens["log_observed"])
     pointwise = pointwise - xp.exp(log_total) * (1 - removed)
+    if "summary" in specimens:
+        of_summary = summary_log_density(xp, Hazard(log_total, slope), specimens["summary"])
+        pointwise = xp.where(specimens["summarised"] > 0, of_summary, pointwise)
     if "broke_on_loading" not in specimens:
         return pointwise
     log_left = _less(xp, log_total, removed) if "proved" in specimens else log_total
@@ -129,17 +139,43 @@ def log_likelihood(xp: Maths, law: Law, values: Values, specimens: Values) -> Te
     )
 
 
+def log_likelihood_of_origins(
+    xp: Maths, law: Law, populations: Sequence[tuple[Values, Values]], unknown: Tensor
+) -> Tensor:
+    """Every population has been survived up to the end of a test, and one has then struck.
+
+    Each population's values come with its own view of the specimens, in which only its known
+    victims have failed. Where the origin is `unknown`, the rates of all populations add up.
+    """
+    log_rates = []
+    for values, specimens in populations:
+        (log_total, slope), _ = _hazards(xp, law, values, specimens)
+        log_rates.append(log_total + xp.log(slope + 1e-300) - specimens["log_observed"])
+    top = reduce(xp.maximum, log_rates)
+    log_rate = top + xp.log(sum(xp.exp(each - top) for each in log_rates))
+    return sum(log_likelihood(xp, law, *each) for each in populations) + unknown * log_rate
+
+
+def of_specimens(by_batch: Floats, evidence: Evidence) -> Floats:
+    """From (..., batch, 1) to (..., specimen, 1), unless all batches share the value."""
+    return by_batch if by_batch.shape[-2] == 1 else by_batch[..., evidence.batch_index, :]
+
+
 def log_likelihood_of_draws(
     law: Law, draws: Values, evidence: Evidence, reference_size: float
 ) -> Floats:
-    """`log_likelihood` with the shape of the draws, and specimens on a last axis."""
+    """`log_likelihood` with the shape of the draws, and specimens on a last axis.
+
+    A parameter that differs between batches has these on a last axis of its own.
+    """
     specimens = specimen_arrays(evidence, reference_size)
-    shape = np.shape(next(iter(draws.values())))
-    flat = {name: np.reshape(value, (-1, 1, 1)) for name, value in draws.items()}
+    shape = min((np.shape(value) for value in draws.values()), key=len)
     pointwise = np.empty((int(np.prod(shape)), len(evidence)))
+    flat = {name: np.reshape(value, (len(pointwise), -1, 1)) for name, value in draws.items()}
     entries = sum(each.shape[-1] for each in specimens.values() if each.ndim > 1) * len(evidence)
     step = max(1, _ENTRIES_AT_ONCE // entries)
     for start in range(0, len(pointwise), step):
         block = {name: value[start : start + step] for name, value in flat.items()}
+        block = {name: of_specimens(value, evidence) for name, value in block.items()}
         pointwise[start : start + step] = log_likelihood(NUMPY, law, block, specimens)
     return pointwise.reshape(*shape, len(evidence))

@@ -5,11 +5,17 @@ from typing import Any
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.inference.batches import effect_name, varied
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.inference.libraries import pm, pt
-from bayesfrac.inference.likelihood import log_likelihood, specimen_arrays
+from bayesfrac.inference.likelihood import (
+    log_likelihood,
+    log_likelihood_of_origins,
+    specimen_arrays,
+)
 from bayesfrac.laws.maths import Maths
 
+ORIGIN_UNKNOWN = "origin_unknown"
 PYTENSOR = Maths(
     exp=pt.exp,
     expm1=pt.expm1,
@@ -32,6 +38,11 @@ def model_data(formulation: Formulation) -> dict[str, Floats]:
         "observed": formulation.evidence.observed,
         "log_size_ratio": formulation.log_size_ratio,
     }
+    if formulation.spreads:
+        data["in_batch"] = np.eye(len(formulation.evidence.batches))[
+            formulation.evidence.batch_index
+        ]
+        data["log_tested_ratio"] = formulation.log_tested_ratio
     for name, prior in formulation.priors.items():
         if prior.is_fixed:
             data[f"{name}_fixed"] = prior.lower
@@ -49,29 +60,46 @@ def variable_name(formulation: Formulation, name: str) -> str:
 
 def build_model(formulation: Formulation) -> Any:
     """The priors and the likelihood, with each reported parameter under its own name."""
+    law = formulation.law
     with pm.Model(model=None, check_bounds=False) as model:
-        data = {name: pm.Data(name, value) for name, value in model_data(formulation).items()}
-        working = {name: _parameter(formulation, name, data) for name in formulation.priors}
-
-        for name, value in formulation.reported(PYTENSOR, working, data["log_size_ratio"]).items():
-            if name not in model.named_vars and f"{name}_fixed" not in data:
-                pm.Deterministic(name, value)
-
+        members = [_member(model, each, prefix) for prefix, each in formulation.members.items()]
         if len(formulation.evidence):
+            working, data = members[0]
+            if formulation.populations:
+                unknown = pm.Data(ORIGIN_UNKNOWN, formulation.evidence.origin_unknown.astype(float))
+                pointwise = log_likelihood_of_origins(PYTENSOR, law, members, unknown)
+            else:
+                pointwise = log_likelihood(PYTENSOR, law, working, data)
             pm.CustomDist(
-                "specimens",
-                log_likelihood(PYTENSOR, formulation.law, working, data),
-                logp=lambda observed, pointwise: pointwise,
-                observed=data["observed"],
+                "specimens", pointwise, logp=lambda _, each: each, observed=data["observed"]
             )
     return model
 
 
-def _parameter(formulation: Formulation, name: str, data: dict[str, Any]) -> Any:
+def _member(
+    model: Any, formulation: Formulation, prefix: str
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """One population's parameters, as its specimens have them, and its data."""
+    data = {name: pm.Data(prefix + name, value) for name, value in model_data(formulation).items()}
+    working = {name: _parameter(formulation, name, data, prefix) for name in formulation.priors}
+    for name, value in formulation.reported(PYTENSOR, working, data["log_size_ratio"]).items():
+        if prefix + name not in model.named_vars and f"{name}_fixed" not in data:
+            pm.Deterministic(prefix + name, value)
+
+    if formulation.spreads:
+        effects, count = {}, len(formulation.evidence.batches)
+        for name in formulation.spreads:
+            by_batch = pm.Normal(effect_name(name), 0, working[name], shape=count)
+            effects[name] = (data["in_batch"] * by_batch).sum(axis=1, keepdims=True)
+        working = varied(PYTENSOR, formulation.law, working, effects, data["log_tested_ratio"])
+    return working, data
+
+
+def _parameter(formulation: Formulation, name: str, data: dict[str, Any], prefix: str) -> Any:
     prior = formulation.priors[name]
     if prior.is_fixed:
         return data[f"{name}_fixed"]
-    label = variable_name(formulation, name)
+    label = prefix + variable_name(formulation, name)
     centre, spread = data[f"{name}_centre"], data[f"{name}_spread"]
     if prior.family == "normal":
         return pm.Normal(label, centre, spread)

@@ -40,7 +40,8 @@ def curvature(density: Density, point: Floats) -> Floats:
 
 def whitening(density: Density, peak: Floats) -> Floats:
     """A matrix W for which peak + W z is close to the density when z is standard normal."""
-    precision = curvature(density, peak)
+    with np.errstate(all="ignore"):
+        precision = curvature(density, peak)
     if not np.isfinite(precision).all():
         return np.eye(len(peak))
     eigenvalues, directions = np.linalg.eigh(precision)

@@ -12,7 +12,8 @@ from bayesfrac.inference.diagnostics import Diagnostics
 from bayesfrac.inference.evidence import Flags
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.inference.libraries import nutpie, rhat_and_ess
-from bayesfrac.inference.optimum import Density, climb, maximum_likelihood, whitening
+from bayesfrac.inference.optimum import Density, maximum_likelihood
+from bayesfrac.inference.transport import Pooled, Whitened
 
 CHAINS = 4
 
@@ -30,6 +31,7 @@ class Sample(NamedTuple):
     """Working values by chain and draw, and at the maximum of the likelihood if it has one."""
 
     draws: dict[str, Floats]
+    effects: dict[str, Floats]
     diverging: Flags
     diagnostics: Diagnostics
     maximum_likelihood: dict[str, Floats] | None
@@ -37,25 +39,28 @@ class Sample(NamedTuple):
 
 def sample(formulation: Formulation) -> Sample:
     posterior, likelihood = densities(formulation)
-    peak = climb(posterior, first_guess(formulation))
+    start, free = first_guess(formulation), formulation.free
+    groups = [
+        (free.index(name), at) for name, at in formulation.effect_places.items() if name in free
+    ]
+    transport = Pooled(posterior, start, groups) if groups else Whitened(posterior, start)
+    peak = transport.peak
     if not np.isfinite(posterior(peak)[0]):
         raise FitError(
             "no parameter values were found under which these specimens could occur; check the "
             "units, and any values under [parameters]"
         )
-    basis = whitening(posterior, peak)
-
-    def standardised(point: Floats) -> tuple[float, Floats]:
-        value, gradient = posterior(peak + basis @ point)
-        return value, gradient @ basis
 
     for attempt, care in enumerate(ATTEMPTS, start=1):
         rng = np.random.default_rng([formulation.setting.seed, attempt])
-        whitened, diverging = _nuts(standardised, len(peak), formulation.setting.draws, care, rng)
-        points = peak + whitened @ basis.T
+        whitened, diverging = _nuts(
+            transport.density, len(peak), formulation.setting.draws, care, rng
+        )
+        points = transport.points(whitened)
         with np.errstate(over="ignore"):  # the caller refuses draws that overflow
             draws = working_values(formulation, points)
-        diagnostics = _diagnose([draws[name] for name in formulation.free], diverging, attempt)
+        checked = [*(draws[name] for name in free), *np.moveaxis(points[..., len(free) :], -1, 0)]
+        diagnostics = _diagnose(checked, diverging, attempt)
         if not diagnostics.faults():
             break
     else:
@@ -66,9 +71,11 @@ def sample(formulation: Formulation) -> Sample:
         )
 
     moving = [formulation.free.index(name) for name in formulation.in_likelihood]
+    moving *= formulation.has_plain_likelihood
     best = maximum_likelihood(likelihood, points.reshape(-1, len(peak)), moving) if moving else None
     at_best = None if best is None else working_values(formulation, best)
-    return Sample(draws, diverging, diagnostics, at_best)
+    effects = {name: points[..., place] for name, place in formulation.effect_places.items()}
+    return Sample(draws, effects, diverging, diagnostics, at_best)
 
 
 def _diagnose(draws: list[Floats], diverging: Flags, attempt: int) -> Diagnostics:

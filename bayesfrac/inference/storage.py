@@ -16,39 +16,54 @@ from bayesfrac.inference.evidence import MEASURED, Evidence
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.inference.priors import Prior
-from bayesfrac.inference.setting import Setting
+from bayesfrac.inference.setting import Origin, Setting
 from bayesfrac.laws import law_named
 from bayesfrac.requirement import Requirement
 
 FORMAT = 1
 
-_SPECIMEN_UNITS = {**MEASURED, "status": "", "body": "", "series": "", "row": ""}
+_SPECIMEN_UNITS = {
+    **MEASURED,
+    "status": "",
+    "batch": "",
+    "origin": "",
+    "specimens": "",
+    "body": "",
+    "series": "",
+    "row": "",
+}
 _BODY_KEYS = ("shape", "description", "criterion", "total_size", "youngs_modulus", "strain_limit")
-_SAMPLER_GROUPS = ("log_likelihood", "sample_stats")
+_SAMPLER_GROUPS = ("log_likelihood", "sample_stats", "batches")
 
 
 def _bodies(setting: Setting) -> list[Body]:
     return [*setting.evidence.bodies, setting.part.body]
 
 
-def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
-    setting = fit._formulation.setting
+def _spectra(setting: Setting) -> xr.Dataset:
     spectra = [body.spectrum for body in _bodies(setting)]
     spectra += [each.uniaxial for each in spectra if each.uniaxial]
     sizes = np.concatenate([spectrum.size for spectrum in spectra])
-    groups = {"posterior": fit.posterior, **fit._groups}
-    groups["constant_data"] = xr.Dataset(
+    return xr.Dataset(
         {
             "log_stress": ("entry", np.concatenate([each.log_stress for each in spectra])),
             "size": ("entry", sizes, {"units": SIZE_UNITS[setting.flaws]}),
             "entries": ("spectrum", [len(spectrum.size) for spectrum in spectra]),
         }
     )
+
+
+def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
+    setting = fit._formulation.setting
+    groups = {"posterior": fit.posterior, **fit._groups, "constant_data": _spectra(setting)}
+    for index, member in enumerate(fit._formulation.populations.values()):
+        groups[f"origin_{index}"] = _spectra(member.setting)
     if len(setting.evidence):
-        columns = {
+        columns: dict[str, Any] = {
             name: ("specimen", getattr(setting.evidence, name), {"units": unit})
             for name, unit in _SPECIMEN_UNITS.items()
         }
+        columns["summary"] = (("specimen", "term"), setting.evidence.summary, {})
         groups["observed_data"] = xr.Dataset(columns, {"specimen": range(len(setting.evidence))})
     return {name: group.copy(deep=True) for name, group in groups.items()}
 
@@ -86,21 +101,30 @@ def _read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]
     ]
 
 
+def _population_record(formulation: Formulation) -> dict[str, Any]:
+    return {
+        "priors": {name: asdict(prior) for name, prior in formulation.priors.items()},
+        "working_size": formulation.working_size,
+        "flaws": formulation.setting.flaws,
+        "bodies": [_body_record(body) for body in _bodies(formulation.setting)],
+    }
+
+
 def write_fit(fit: Fit, path: Path) -> None:
     formulation = fit._formulation
     setting = formulation.setting
     record = {
         "law": fit.law,
-        "priors": {name: asdict(prior) for name, prior in formulation.priors.items()},
-        "working_size": formulation.working_size,
+        **_population_record(formulation),
+        "origins": {
+            label: _population_record(each) for label, each in formulation.populations.items()
+        },
         "title": setting.title,
         "laws": setting.laws,
-        "flaws": setting.flaws,
         "reference_size": setting.reference_size,
         "seed": setting.seed,
         "draws": setting.draws,
         "accounts": setting.evidence.accounts,
-        "bodies": [_body_record(body) for body in _bodies(setting)],
         "count": setting.part.count,
         "requirement": setting.requirement.as_record(),
         "study_warnings": [caution.args for caution in setting.cautions],
@@ -148,28 +172,39 @@ def _assemble(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Fit:
     *bodies, part_body = _read_bodies(record["bodies"], groups["constant_data"])
     evidence = Evidence.collect([], [])
     if bodies:
-        columns = {name: groups["observed_data"][name].values for name in _SPECIMEN_UNITS}
-        columns["status"] = columns["status"].astype(str)
+        columns = {
+            name: groups["observed_data"][name].values for name in (*_SPECIMEN_UNITS, "summary")
+        }
+        columns |= {name: columns[name].astype(str) for name in ("status", "batch", "origin")}
         evidence = Evidence(**columns, bodies=tuple(bodies), accounts=tuple(record["accounts"]))
 
+    origins, others = {}, {}
+    for index, (label, own) in enumerate(record["origins"].items()):
+        *its_bodies, others[own["flaws"]] = _read_bodies(own["bodies"], groups[f"origin_{index}"])
+        origins[label] = Origin(own["flaws"], tuple(its_bodies))
+    others.pop(record["flaws"], None)
     setting = Setting(
         title=record["title"],
         laws=tuple(record["laws"]),
         flaws=record["flaws"],
         reference_size=record["reference_size"],
         evidence=evidence,
-        part=Part(part_body, record["count"]),
+        part=Part(part_body, record["count"], others),
+        origins=origins,
         requirement=Requirement.from_record(record["requirement"]),
         seed=record["seed"],
         draws=record["draws"],
         cautions=tuple(Caution(*each) for each in record["study_warnings"]),
     )
-    formulation = Formulation(
-        law_named(record["law"]),
-        setting,
-        {name: Prior(**prior) for name, prior in record["priors"].items()},
-        record["working_size"],
-    )
+
+    def formulated(own: dict[str, Any], setting: Setting) -> Formulation:
+        priors = {name: Prior(**prior) for name, prior in own["priors"].items()}
+        return Formulation(law_named(record["law"]), setting, priors, own["working_size"])
+
+    populations = {
+        label: formulated(own, setting.of_origin(label)) for label, own in record["origins"].items()
+    }
+    formulation = replace(formulated(record, setting), populations=populations)
     return Fit(
         groups["posterior"],
         record["diagnostics"] and Diagnostics(**record["diagnostics"]),

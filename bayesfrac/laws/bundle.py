@@ -86,7 +86,11 @@ def bundle_table(fibres: int) -> Floats:
     return np.pad(table, [(0, _TERMS_IN_M - len(nodes)), (0, 0)])
 
 
-def bundle_hazard(xp: Maths, m: Tensor, fibre: Hazard, table: Tensor) -> Hazard:
+def bundle_hazard(
+    xp: Maths, m: Tensor, fibre: Hazard, table: Tensor, choice: Tensor | None
+) -> Hazard:
+    """With several tables along a first axis, `choice` has a 1 for each specimen's own."""
+
     def within(x: Tensor) -> Tensor:
         return xp.minimum(xp.maximum(x, -1 + 1e-12), 1 - 1e-12)
 
@@ -97,6 +101,8 @@ def bundle_hazard(xp: Maths, m: Tensor, fibre: Hazard, table: Tensor) -> Hazard:
     row = xp.combine(
         polynomials(2 * (xp.log(m) - lowest) / (highest - lowest) - 1, _TERMS_IN_M), table
     )
+    if choice is not None:
+        row = xp.combine(choice, row[..., None, :, :])
     start, end = row[..., 0][..., None], row[..., 1][..., None]
     x = 2 * (fibre.log - start) / (end - start) - 1
     basis = polynomials(x, _TERMS_IN_H)

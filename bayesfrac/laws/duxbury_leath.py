@@ -44,6 +44,12 @@ class DuxburyLeath(Law):
             moved["ln_c"] = moved["ln_c"] + xp.exp(moved["k"] - log_stress_to_mu)
         return moved, 0.0  # two shears, which keep volume
 
+    def varied(
+        self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
+    ) -> dict[str, Tensor]:
+        k = values["k"] * xp.exp(log_modulus + values["mu"] * log_strength)
+        return {"k": k, "ln_c": values["ln_c"] * xp.exp(log_modulus)}
+
     def stress_power(self, values: Values) -> Tensor:
         return values["mu"]
 

@@ -86,6 +86,15 @@ class Law(ABC):
         modulus for the first of `scatter`.
         """
 
+    @abstractmethod
+    def varied(
+        self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
+    ) -> dict[str, Tensor]:
+        """The changed parameters of a batch, from ln of two factors.
+
+        They multiply the stress at which the reference size has H = 1, and the modulus there.
+        """
+
     def stress_power(self, values: Values) -> Tensor:
         """The power of MPa in the unit of the `stress_scale` parameter."""
         return 1.0

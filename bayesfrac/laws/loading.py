@@ -44,6 +44,6 @@ def hazard(
         )
     else:
         found = law.hazard(xp, values, field(spectrum))
-    return (
-        bundle_hazard(xp, values["m"], found, spectrum["bundle"]) if "bundle" in spectrum else found
-    )
+    if "bundle" not in spectrum:
+        return found
+    return bundle_hazard(xp, values["m"], found, spectrum["bundle"], spectrum.get("bundle_choice"))

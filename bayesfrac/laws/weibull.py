@@ -45,6 +45,14 @@ class Weibull(Law):
     def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
         return values["sigma_0"] * xp.exp(-log_ratio / values["m"])
 
+    def varied(
+        self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
+    ) -> dict[str, Tensor]:
+        return {
+            "m": values["m"] * xp.exp(log_modulus),
+            "sigma_0": values["sigma_0"] * xp.exp(log_strength),
+        }
+
     def uncentred(
         self, xp: Maths, coordinates: Values, centred: Collection[str], log_stress: Tensor
     ) -> tuple[dict[str, Tensor], Tensor]:

@@ -5,8 +5,15 @@ from typing import NamedTuple
 
 from bayesfrac.assessment import Review
 from bayesfrac.bodies.spectrum import SIZE_UNITS
-from bayesfrac.design.estimates import ESTIMATES, LEAST_PROBABILITY, LONGEST_LIFE, Estimate
+from bayesfrac.design.estimates import (
+    ESTIMATES,
+    LEAST_PROBABILITY,
+    LONGEST_LIFE,
+    Estimate,
+    Prediction,
+)
 from bayesfrac.design.predictions import SAFE_IF_HIGH
+from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import Fit
 from bayesfrac.units import HOURS_PER_YEAR, figure
@@ -42,12 +49,23 @@ def answer(review: Review) -> list[tuple[str, str]]:
         return [("Design value", "none asked for; state a failure probability or a stress")]
     is_one_of_many = any(caution.code == "single-law" for caution in review.warnings)
     lines = [("Part", str(review._part)), ("Requirement", str(review._requirement))]
+    if len(review._setting.evidence.batches) > 1 and review._requirement.batch is None:
+        lines.append(("Batch", "a new one, like those tested"))
     if (law := review.governing_law) is None:
         lines.append(("Design value", "none, because no law has a trustworthy posterior"))
     else:
         is_provisional = bool(review.failed_laws)
         label = "Law" if is_one_of_many else "Governing law"
         lines.append((label, law + (", of those that fitted" if is_provisional else "")))
+        if origin := review.governing_origin:
+            evidence = review._setting.evidence
+            count = int((evidence.failed & (evidence.origin == origin)).sum())
+            lines.append(
+                (
+                    "Governing origin",
+                    f"{origin}, which broke {count} of the {len(evidence)} specimens",
+                )
+            )
         kept = [law, *(other for other in review.fits if not is_rejected(review, other))]
         for name, prediction in review._predictions[law].items():
             # The laws' curves can cross, so another law may be the worst at the service stress.
@@ -113,6 +131,42 @@ def prediction_tables(review: Review) -> list[Table]:
     return tables
 
 
+def _bounds(review: Review, found: dict[str, Prediction]) -> dict[str, str]:
+    return {
+        f"{_label(name, review).lower()}, bound": _estimate(
+            name, each.bound, each.unit, with_error=False
+        )
+        for name, each in found.items()
+        if name in ("admissible_stress", "failure_probability")
+    }
+
+
+def group_tables(review: Review) -> list[Table]:
+    """The results for each batch, or for each origin as if it were the only one."""
+    tables = []
+    for law, fit in review.fits.items():
+        batches = [
+            {"batch": label}
+            | {str(n): "{} ({} to {})".format(*map(figure, v.values[:3])) for n, v in each.items()}
+            | _bounds(review, review._batch_predictions[law][label])
+            for label, each in fit._batch_parameters().items()
+        ]
+        origins = [
+            {"origin": label, "flaws": each._flaws}
+            | {"failures": str(each._formulation.evidence.failed.sum())}
+            | _bounds(review, review._origin_predictions[law][label])
+            for label, each in fit._populations.items()
+        ]
+        for title, rows in (("Batches", batches), ("Each origin alone", origins)):
+            if rows:
+                tables.append(
+                    Table(
+                        f"{title} under {law}", list(rows[0]), [list(r.values()) for r in rows], []
+                    )
+                )
+    return tables
+
+
 def comparison_tables(review: Review) -> list[Table]:
     if len(review._scores) < 2:
         return []
@@ -145,10 +199,13 @@ def parameter_table(fit: Fit) -> Table:
             ]
         )
     formulation = fit._formulation
-    setting = formulation.setting
     rows += [[name, "-", "-", "-", "not identified"] for name in formulation.unidentified]
+    sizes = {
+        f"{figure(each.setting.reference_size)} {SIZE_UNITS[each.setting.flaws]}"
+        for each in formulation.members.values()
+    }
     notes = [
-        f"Reference size: {figure(setting.reference_size)} {SIZE_UNITS[setting.flaws]}",
+        f"Reference size: {listed(sorted(sizes))}",
         *(f"Prior of {name}: {words}" for name, words in fit.priors.items()),
         f"Sampler: {fit.diagnostics or 'not needed'}",
     ]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bayesfrac.assessment import Review
 from bayesfrac.bodies.mesh.risk_map import is_risk_map, risk_map
+from bayesfrac.design.risk import Risk
 from bayesfrac.errors import InputError
 from bayesfrac.files import Writer, write_whole
 from bayesfrac.inference.storage import write_fit
@@ -45,5 +46,9 @@ def _risk_map(review: Review, target: Path) -> Writer | None:
         return None
     if (stress := review._typical_stress(law)) is None:
         return None
-    risk = review._risk(law)
-    return risk_map(part.body, risk.typical_log_density(log(stress), requirement.log_life), target)
+    fit = review.fits[law]
+    if origin := review.governing_origin:
+        fit = fit._populations[origin]
+        part = part.holding(fit._flaws)
+    density = Risk.of(fit, part, requirement).typical_log_density(log(stress), requirement.log_life)
+    return risk_map(part.body, density, target)

@@ -20,14 +20,19 @@ def _embedded(figure: Figure) -> str:
 
 def _probability_plots(review: Review) -> list[tuple[str, str]]:
     evidence = review._setting.evidence
-    has_strengths = (~evidence.held & ~evidence.broke_on_loading).any()
+    has_strengths = (~evidence.held & ~evidence.broke_on_loading & ~evidence.summarised).any()
     kinds = {"strengths": has_strengths, "lifetimes": evidence.held.any()}
     images = []
     for kind in (kind for kind, is_tested in kinds.items() if is_tested):
-        for law, fit in review.fits.items():
-            figure = Figure(figsize=(4.6, 4.5), layout="constrained")
-            plots.probability_plot(figure.subplots(), fit, lifetimes=kind == "lifetimes")
-            images.append((f"Probability plot of the {kind} under {law}", _embedded(figure)))
+        for law, whole in review.fits.items():
+            for origin, fit in (whole._populations or {"": whole}).items():
+                figure = Figure(figsize=(4.6, 4.5), layout="constrained")
+                axes = plots.probability_plot(figure.subplots(), fit, lifetimes=kind == "lifetimes")
+                if origin:
+                    axes.set_title(
+                        f"{law}, origin {origin}\n(other and unknown origins as run-outs)", size=10
+                    )
+                images.append((f"Probability plot of the {kind} under {law}", _embedded(figure)))
     return images
 
 
@@ -88,7 +93,7 @@ def render_page(review: Review, risk_map_note: str | None) -> str:
         design_plot=_design_plot(review),
         probability_plots=_probability_plots(review),
         time_plots=_time_plots(review),
-        comparison_tables=content.comparison_tables(review),
+        comparison_tables=content.comparison_tables(review) + content.group_tables(review),
         parameter_tables=[content.parameter_table(fit) for fit in review.fits.values()],
         risk_map_note=risk_map_note,
         version=__version__,

@@ -56,15 +56,16 @@ def probability_plot(axes: Axes, fit: Fit, *, lifetimes: bool) -> Axes:
     margin = max(1.05, (values.max() / values.min()) ** 0.08)
     grid = np.geomspace(values.min() / margin, values.max() * margin, 40)
 
-    risk = Risk.of(fit, fit._formulation.setting.part, Requirement()).thinned(_DRAWS)
-    draws = {name: each[:, None, None] for name, each in risk.draws.items()}
     for group, colour, marker in zip(found, COLOURS, MARKERS, strict=False):
+        service = Requirement(batch=str(evidence.batch[group.like]))
+        risk = Risk.of(fit, fit._formulation.setting.part, service).thinned(_DRAWS)
+        draws = {name: each[:, None, None] for name, each in risk.draws.items()}
         curves = log_hazard_like(fit, draws, group.like, grid, lifetimes)
         lower, median, upper = np.maximum(np.quantile(curves, [0.05, 0.5, 0.95], axis=0), -50)
         axes.fill_between(grid, lower, upper, color=colour, alpha=0.15, linewidth=0)
         axes.plot(grid, median, color=colour, linewidth=1.2)
         label = group.label + (f" ({group.runouts} ran out)" if group.runouts else "")
-        label = textwrap.fill(label, 55)
+        label = textwrap.fill(label, 55).replace("$", r"\$")
         axes.plot(
             group.failures, group.ordinates, marker, color=colour, markersize=3.5, label=label
         )

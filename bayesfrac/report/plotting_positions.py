@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import solve_rising
@@ -42,10 +43,17 @@ def log_hazard_like(
 def groups(fit: Fit, *, lifetimes: bool) -> list[Group]:
     """One group for each test condition; or, if there are many, all moved to the middle one."""
     evidence = fit._formulation.evidence
-    chosen = (evidence.held | evidence.broke_on_loading) == lifetimes
+    chosen = ((evidence.held | evidence.broke_on_loading) == lifetimes) & ~evidence.summarised
     stress = evidence.stress * lifetimes
     conditions = np.column_stack(
-        [evidence.temperature, evidence.rate, stress, evidence.body, evidence.proof]
+        [
+            evidence.temperature,
+            evidence.rate,
+            stress,
+            evidence.body,
+            evidence.proof,
+            evidence.batch_index,
+        ]
     )
     distinct = np.unique(conditions[chosen], axis=0)
     members = [chosen & (conditions == each).all(axis=1) for each in distinct]
@@ -72,6 +80,7 @@ def _group(
         "proof {} MPa": evidence.proof[like],
     }
     words = [form.format(figure(value)) for form, value in conditions.items() if value]
+    words += [f"batch {evidence.batch[like]}"] * (len(evidence.batches) > 1)
     words += [evidence.bodies[evidence.body[like]].description] if has_sizes else []
     unnamed = "inert" if evidence.ramped.any() else "specimens"
 
@@ -88,10 +97,18 @@ def _moved(fit: Fit, like: int, lifetimes: bool) -> Floats:
     formulation = fit._formulation
     # One real draw near the centre; separate medians could lie off the posterior's ridge.
     total = fit._groups["log_likelihood"]["specimens"].sum("specimen")
-    draw = fit.posterior.isel(total.argmax(["chain", "draw"]))
-    values = {str(name): np.array(value) for name, value in draw.items()}
+    draw = total.argmax(["chain", "draw"])
+    evidence = formulation.evidence
+    values = {
+        str(name): np.array(each)
+        for name, each in fit._of_batch(evidence.batch[like]).isel(draw).items()
+    }
+    of_batches = xr.Dataset() if fit.batches is None else fit.batches.isel(draw)
+    own_values = values | {
+        str(name): each.values[evidence.batch_index, None] for name, each in of_batches.items()
+    }
     specimens = specimen_arrays(formulation.evidence, formulation.setting.reference_size)
-    own = log_hazard(formulation.law, values, specimens)
+    own = log_hazard(formulation.law, own_values, specimens)
 
     def excess(x: Floats, which: Tensor) -> Floats:
         return (

@@ -49,6 +49,22 @@ def results(review: Review) -> dict[str, Any]:
         if score := review._scores.get(law):
             laws[law] |= _present(asdict(score)) | {"rejected": score.rejected}
         laws[law] |= {name: _prediction(p) for name, p in review._predictions[law].items()}
+        for label, parameters in fit._batch_parameters().items():
+            found = review._batch_predictions[law][label]
+            laws[law].setdefault("batches", {})[label] = {
+                "parameters": _parameters(parameters),
+                **{name: _prediction(each) for name, each in found.items()},
+            }
+        for label, population in fit._populations.items():
+            laws[law].setdefault("origins", {})[label] = {
+                "flaws": population._flaws,
+                "failures": int(population._formulation.evidence.failed.sum()),
+                "parameters": _parameters(population.parameters),
+                **{
+                    name: _prediction(p)
+                    for name, p in review._origin_predictions[law][label].items()
+                },
+            }
         ratio = velocity_ratio(review._risk(law), setting.evidence, review._typical_stress(law))
         laws[law] |= _present({"velocity_ratio": ratio})
     return _present(
@@ -59,7 +75,7 @@ def results(review: Review) -> dict[str, Any]:
             "seed": setting.seed,
             "flaws": setting.flaws,
             "reference_size": setting.reference_size,
-            "specimens": len(setting.evidence),
+            "specimens": int(setting.evidence.specimens.sum()),
             "tests": list(setting.evidence.accounts),
             "part": str(review._part) if requirement.asks_something else None,
             "requirement": requirement.as_record() if requirement.asks_something else None,
@@ -69,6 +85,7 @@ def results(review: Review) -> dict[str, Any]:
             "crack_velocity": _columns(review.crack_velocity),
             "bundle_history": _columns(review.bundle_history),
             "governing_law": review.governing_law,
+            "governing_origin": review.governing_origin,
             "verdict": review.verdict,
             "warnings": _warnings(review.warnings),
         }
@@ -89,18 +106,20 @@ def _number(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _fit(fit: Fit) -> dict[str, Any]:
-    parameters = {
-        name: {
+def _parameters(summaries: xr.Dataset) -> dict[str, Any]:
+    return {
+        str(name): {
             **dict(zip(STATISTICS, map(_number, summary.values), strict=True)),
-            "unit": summary.attrs["units"],
-            "status": summary.attrs["status"],
+            **_present({"unit": summary.attrs["units"], "status": summary.attrs.get("status")}),
         }
-        for name, summary in fit.parameters.items()
+        for name, summary in summaries.items()
     }
+
+
+def _fit(fit: Fit) -> dict[str, Any]:
     return _present(
         {
-            "parameters": parameters,
+            "parameters": _parameters(fit.parameters),
             "unidentified": fit._formulation.unidentified or None,
             "priors": fit.priors,
             "diagnostics": fit.diagnostics and asdict(fit.diagnostics),

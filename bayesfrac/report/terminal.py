@@ -39,6 +39,7 @@ def review_blocks(review: Review) -> Iterator[RenderableType]:
     yield from (Text(f"Read {account}") for account in review._setting.evidence.accounts)
     tables = [
         *map(content.parameter_table, review.fits.values()),
+        *content.group_tables(review),
         *content.comparison_tables(review),
         *content.prediction_tables(review),
     ]

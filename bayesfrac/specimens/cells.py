@@ -2,70 +2,86 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from bayesfrac.errors import InputError
-from bayesfrac.specimens.columns import plain
+from bayesfrac.specimens.names import STATUSES, plain
 from bayesfrac.units import NUMBER
 
-FAILED, RUNOUT, LOADING = "failed", "runout", "loading"
-
-_STATUSES = {
-    **dict.fromkeys(["failed", "fail", "failure", "broken", "fractured"], FAILED),
-    **dict.fromkeys(["runout", "censored", "survived", "suspended"], RUNOUT),
-    **dict.fromkeys(["loading", "failedonloading", "brokeonloading", "breakonloading"], LOADING),
-}
-_STATISTIC = re.compile(
-    r"(mean|average|avg|median|std|stdev|stddev|stddeviation|standarddeviation|variance|cov|"
-    r"coefficientofvariation|minimum|maximum|sum|total|count|(weibull)?modulus|characteristic|"
-    r"mittelwert|standardabweichung)(of)?(value|strength|stress|force|load|time|life(time)?)?"
+_CELL = re.compile(
+    r"(?P<beyond>>=?|≥)?\s*(?P<number>[+-]?[.,]?[0-9](?:[0-9.,']|\s(?=[0-9]))*(?:[eE][+-]?[0-9]+)?)"
+    r"\s*(?P<unit>(?:[^\W\d_]|°).*)?"
 )
-# These are also names and initials, so they count only where a column holds them once.
-_SHORT_STATISTICS = {"min", "max", "sd", "cv", "n"}
+
+
+class Cell(NamedTuple):
+    """`beyond` is true for a cell such as ">1000"."""
+
+    number: str
+    unit: str | None
+    beyond: bool
+
+
+def split_cell(text: str) -> Cell | None:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    match = _CELL.fullmatch(text)
+    return match and Cell(match["number"], match["unit"], bool(match["beyond"]))
 
 
 def read_status(cell: str) -> str:
-    if plain(cell) not in _STATUSES:
+    if plain(cell) not in STATUSES:
         raise InputError(f"status is '{cell}'; write failed, runout, or loading (broke on loading)")
-    return _STATUSES[plain(cell)]
+    return STATUSES[plain(cell)]
 
 
-def is_status(cell: str) -> bool:
-    return plain(cell) in _STATUSES
-
-
-def names_a_statistic(cell: str, *, is_unique: bool) -> bool:
-    name = plain(re.sub(r"\[.*\]|\(.*\)", "", cell))
-    return _STATISTIC.fullmatch(name) is not None or (is_unique and name in _SHORT_STATISTICS)
+def _readings(number: str) -> dict[str, float]:
+    """The value under each decimal mark that the number allows."""
+    found = {}
+    for mark, other in (".,", ",."):
+        grouped = re.match(
+            rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}' ][0-9]{{3}})+(?=$|\{mark})", number
+        )
+        end = grouped.end() if grouped else 0
+        rest = number[end:]
+        text = re.sub(r"[.,' ]", "", number[:end]) + rest.replace(mark, ".")
+        if other not in rest and re.fullmatch(NUMBER, text):
+            found[mark] = float(text)
+    return found
 
 
 def decimal_mark(columns: Sequence[Sequence[str]], delimiter: str | None) -> str:
     """The decimal mark that a table's numbers show, unless it may be a thousands separator."""
-    doubtful = []
+    doubtful, marks = [], {}
     for column in columns:
-        has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", cell) for cell in column)
-        for cell in column:
-            if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
-                # A point is in doubt beside semicolons, or beside whole numbers such as 987.
-                if "," in cell or delimiter == ";" or (has_hundreds and delimiter != ","):
-                    doubtful.append(cell)
-            elif re.fullmatch(r"[0-9]*[.,][0-9]+([eE][+-]?[0-9]+)?", cell):
-                return "," if "," in cell else "."
-    if doubtful:
+        numbers = [cell.number for cell in map(split_cell, column) if cell]
+        has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", number) for number in numbers)
+        for number in numbers:
+            if len(readings := _readings(number)) == 1:
+                marks[next(iter(readings))] = number
+            # A point is in doubt beside semicolons, or beside whole numbers such as 987.
+            elif len(set(readings.values())) > 1 and (
+                "," in number or delimiter == ";" or (has_hundreds and delimiter != ",")
+            ):
+                doubtful.append(number)
+    if len(marks) > 1:
+        raise InputError(f"mixes decimal marks, as in '{marks['.']}' and '{marks[',']}'")
+    if doubtful and not marks:
         raise InputError(
             f"cannot tell whether '{doubtful[0]}' holds a decimal mark or a thousands separator; "
-            'set decimal = "." or "," and remove any thousands separators'
+            'set decimal = "." or ","'
         )
-    return "."
+    return next(iter(marks), ".")
 
 
-def read_number(cell: str, decimal: str) -> float:
-    if not cell:
+def read_cell(text: str, decimal: str) -> tuple[float, str | None, bool]:
+    """The number, any unit, and whether the truth lies beyond it."""
+    if not text:
         raise InputError("is empty")
-    is_other_mark = ("," if decimal == "." else ".") in cell
-    if is_other_mark or not re.fullmatch(NUMBER, cell.replace(",", ".")):
-        raise InputError(f"'{cell}' is not a plain number with the decimal mark '{decimal}'")
-    number = float(cell.replace(",", "."))
+    cell = split_cell(text)
+    if cell is None or (number := _readings(cell.number).get(decimal)) is None:
+        raise InputError(f"'{text}' is not a plain number with the decimal mark '{decimal}'")
     if not math.isfinite(number):
-        raise InputError(f"'{cell}' is too large")
-    return number
+        raise InputError(f"'{text}' is too large")
+    return number, cell.unit, cell.beyond

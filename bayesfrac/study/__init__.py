@@ -1,27 +1,29 @@
 """A study file, a dict of the same keys, or a bare table, as a checked study."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bayesfrac.bodies.body import Part, reference_body
+from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.inference.ageing import AGEING, check_one_mechanism, is_oxidation
+from bayesfrac.inference.batches import SPREADS
 from bayesfrac.inference.evidence import Evidence
 from bayesfrac.inference.formulation import check_bodies_suit
 from bayesfrac.inference.identifiability import SIZE_EXPONENT_USEFUL, size_exponent_error
 from bayesfrac.inference.priors import Prior
-from bayesfrac.inference.setting import Setting
+from bayesfrac.inference.setting import Origin, Setting
 from bayesfrac.laws import LAWS, law_named
 from bayesfrac.laws.history import History
 from bayesfrac.laws.oxidation import OXIDATION
 from bayesfrac.requirement import Requirement
 from bayesfrac.specimens.history import read_history
 from bayesfrac.study.geometry import read_part
+from bayesfrac.study.origins import bodies_like, read_origins
 from bayesfrac.study.parameters import read_parameters
 from bayesfrac.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.study.series import read_tests
@@ -30,11 +32,12 @@ from bayesfrac.units import quantity
 
 @dataclass(frozen=True)
 class Study:
-    """`origin` names the study in messages. Laws that the user named must all be fitted."""
+    """`source` names the study in messages. Laws that the user named must all be fitted."""
 
-    origin: str
+    source: str
     setting: Setting
     priors: dict[str, Prior]
+    origin_priors: dict[str, dict[str, Prior]]
     laws_are_named: bool
     left_out: tuple[Caution, ...]
 
@@ -58,7 +61,7 @@ def read_study(source: Any, overrides: Mapping[str, Any]) -> Study:
     return _checked(keys, str(path or ""), None, path.name if path else "Specimens")
 
 
-def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: str) -> Study:
+def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: str) -> Study:
     reference_size = _reference_size(keys)
     reference = reference_body(reference_size, keys.flaws)
     with located("[parameters]"):
@@ -68,9 +71,17 @@ def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: 
     oxidises = any(each.name in priors for each in OXIDATION)
     evidence, cautions = read_tests(keys.tests, folder, keys.flaws, reference, oxidises=oxidises)
     requirement = _read_requirement(keys.requirement, folder or Path())
-    part = read_part(keys.part or PartKeys(), folder or Path(), keys.flaws, reference, evidence)
+    stated = read_origins(keys.origins, evidence, keys.parameters)
+    bodies: dict[str, tuple[Body, ...]] = {keys.flaws: evidence.bodies}
+    for flaws in {flaws for flaws, _ in stated.values()} - {keys.flaws}:
+        again = read_tests(keys.tests, folder, flaws, reference_body(1.0, flaws), oxidises=False)[0]
+        bodies[flaws] = bodies_like(evidence, again)
+    part = _part_for(bodies, keys.part or PartKeys(), folder or Path(), reference, evidence)
     has_bundles = any(body.spectrum.fibres for body in (*evidence.bodies, part.body))
-    check_one_mechanism(evidence, priors, has_bundles)
+    for each in (priors, *(own for _, own in stated.values())):
+        check_one_mechanism(evidence, each, has_bundles)
+    if stated and (has_bundles or oxidises):
+        raise InputError("origins do not combine with bundles or oxidation")
 
     with located("laws"):
         laws = [law_named(name).name for name in dict.fromkeys(keys.laws or [])]
@@ -82,7 +93,10 @@ def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: 
     elif not laws:
         laws, left_out = _default_laws(evidence, priors)
     with located("[parameters]"):
-        _check_all_used(priors, laws)
+        for each in (priors, *(own for _, own in stated.values())):
+            _check_all_used(each, laws)
+        if len(evidence.batches) < 2 and any(each.name in priors for each in SPREADS):
+            raise InputError("the spread between batches needs specimens from at least two")
 
     with located("[requirement]"):
         requirement = requirement.on(part)
@@ -101,8 +115,25 @@ def _checked(keys: StudyKeys, origin: str, folder: Path | None, fallback_title: 
         seed=keys.seed,
         draws=keys.draws,
         cautions=tuple(cautions),
+        origins={label: Origin(flaws, bodies[flaws]) for label, (flaws, _) in stated.items()},
     )
-    return Study(origin, setting, priors, keys.laws is not None, tuple(left_out))
+    return Study(
+        source,
+        setting,
+        priors,
+        {label: own for label, (_, own) in stated.items()},
+        keys.laws is not None,
+        tuple(left_out),
+    )
+
+
+def _part_for(
+    kinds: Iterable[str], keys: PartKeys, folder: Path, reference: Body, evidence: Evidence
+) -> Part:
+    """For each of these kinds of flaws. The first is the study's own."""
+    flaws, *others = dict.fromkeys(kinds)
+    bodies = {k: read_part(keys, folder, k, reference_body(1.0, k), evidence).body for k in others}
+    return replace(read_part(keys, folder, flaws, reference, evidence), others=bodies)
 
 
 def _reference_size(keys: StudyKeys) -> float:
@@ -131,7 +162,7 @@ def _default_laws(
 
 def _check_all_used(priors: Mapping[str, Prior], laws: list[str]) -> None:
     used = {each.name for law in laws for each in LAWS[law].parameters}
-    if unused := sorted(priors.keys() - used - {each.name for each in AGEING}):
+    if unused := sorted(priors.keys() - used - {each.name for each in (*AGEING, *SPREADS)}):
         raise InputError(f"{unused[0]} is no parameter of {listed(laws)}; add its law to laws")
 
 
@@ -170,7 +201,8 @@ def read_other_part(source: Any, setting: Setting) -> tuple[Part, Requirement | 
         if "flaws" in keys.model_fields_set and keys.flaws != setting.flaws:
             raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
         reference = reference_body(setting.reference_size, setting.flaws)
-        part = read_part(part_keys, folder, setting.flaws, reference, setting.evidence)
+        kinds = [setting.flaws, *(origin.flaws for origin in setting.origins.values())]
+        part = _part_for(kinds, part_keys, folder, reference, setting.evidence)
         return part, _read_requirement(keys.requirement, folder) if keys.requirement else None
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.inference.ageing import AGEING
+from bayesfrac.inference.batches import SPREADS
 from bayesfrac.inference.priors import Prior
 from bayesfrac.laws import LAWS, oxidation
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT
@@ -13,7 +14,7 @@ from bayesfrac.units import check_stress, quantity
 
 _OWNERS: dict[str, tuple[Parameter, Law | None]] = {
     **{each.name: (each, law) for law in LAWS.values() for each in law.parameters},
-    **{each.name: (each, None) for each in AGEING},
+    **{each.name: (each, None) for each in (*AGEING, *SPREADS)},
 }
 
 
@@ -59,6 +60,8 @@ def _unit(parameter: Parameter, law: Law | None, priors: Mapping[str, Prior]) ->
 def _read_prior(parameter: Parameter, entry: Any, unit: str) -> Prior:
     def read(text: Any) -> float:
         value = quantity(text, unit, positive=False)
+        if unit == "K" and not str(text).strip().endswith(("K", "kelvin")):
+            raise InputError("is a slope and no reading on a scale; give it in K")
         if parameter.floor is not None and value <= parameter.floor:
             raise InputError(f"must be greater than {parameter.floor:g}, not {text}")
         if parameter.unit == "MPa":

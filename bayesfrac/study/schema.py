@@ -1,5 +1,6 @@
 """The keys of a study."""
 
+import json
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,13 +24,30 @@ class _Shaped(BaseModel):
     criterion: str = "pia"
 
 
+class SummaryKeys(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    count: int = Field(ge=3, le=5000)
+    m: float = Field(ge=0.5, le=500)
+    sigma_0: Any = None
+    median: Any = None
+    mean: Any = None
+    method: Literal["ml", "unbiased-ml", "rank-regression"] = "ml"
+    ranks: Literal["midpoint", "mean", "median"] | None = None
+
+
 class TestKeys(_Shaped):
+    summary: dict[str, Any] | None = None
+    batch: str | None = None
     file: str | Path | None = None
     data: Any = None
     columns: dict[str, str] = {}
     ignore: list[str] = []
     unit: str | None = None
     decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    skip_rows: list[int] = []
     stress_rate: Any = None
     proof_stress: Any = None
     temperature: Any = None
@@ -37,6 +55,13 @@ class TestKeys(_Shaped):
 
 class PartKeys(_Shaped):
     count: int = Field(default=1, ge=1, le=10**18)
+
+
+class OriginKeys(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    flaws: Literal["volume", "surface", "length"] | None = None
+    parameters: dict[str, Any] = {}
 
 
 class StudyKeys(BaseModel):
@@ -50,6 +75,7 @@ class StudyKeys(BaseModel):
     draws: int = Field(2000, ge=20, le=1_000_000)
     tests: list[TestKeys] = []
     parameters: dict[str, Any] = {}
+    origins: dict[str, Any] = {}
     part: PartKeys | None = None
     requirement: dict[str, Any] = {}
 
@@ -59,6 +85,22 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}") from None
+
+
+def read_assignments(assignments: list[str]) -> dict[str, Any]:
+    """KEY=VALUE as in TOML, except that a string needs no quotes."""
+    lines = []
+    for assignment in assignments:
+        key, _, value = assignment.partition("=")
+        try:
+            tomllib.loads(assignment)
+            lines.append(assignment)
+        except tomllib.TOMLDecodeError:
+            lines.append(f"{key}={json.dumps(value.strip())}")
+    try:
+        return tomllib.loads("\n".join(lines))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"--key: write each key once, as KEY=VALUE ({error})") from None
 
 
 def _as_toml_has_it(value: Any, key: object = None) -> Any:
@@ -71,6 +113,8 @@ def _as_toml_has_it(value: Any, key: object = None) -> Any:
         return [_as_toml_has_it(entry) for entry in value]
     if isinstance(value, np.generic):
         value = value.item()
+    if key == "batch" and type(value) is int:
+        return str(value)
     if key in ("count", "copies", "draws") and isinstance(value, float) and value.is_integer():
         return int(value)
     is_pint_unit = hasattr(value, "dimensionality") and not hasattr(value, "magnitude")
@@ -86,6 +130,8 @@ def validate(entries: Mapping[str, Any], model: type[Keys]) -> Keys:
     top, *inner = error["loc"]
     if error["type"] == "extra_forbidden":
         raise unknown("key", top, model.model_fields)
+    if error["type"] == "missing":
+        raise InputError(f"needs {top}")
     if top == "tests" and not inner:
         raise InputError("tests: write each series under [[tests]], with double brackets")
     place = str(top)

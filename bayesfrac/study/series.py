@@ -1,18 +1,22 @@
 """The [[tests]] tables, as specimens with their bodies."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.shape import outside_validity
 from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.inference.batches import MOST_BATCHES, NEW_BATCH
 from bayesfrac.inference.evidence import Evidence, Test
-from bayesfrac.specimens.columns import CONDITION_UNITS
+from bayesfrac.laws.summary import NO_SUMMARY
+from bayesfrac.specimens.columns import CONDITION_UNITS, names_a_load
 from bayesfrac.specimens.series import Layout, Series, read_series
 from bayesfrac.specimens.table import read_table, table_from_data
 from bayesfrac.study.geometry import Geometry, read_geometry
+from bayesfrac.study.origins import origin_label
 from bayesfrac.study.schema import TestKeys
+from bayesfrac.study.summary import read_summary
 from bayesfrac.units import check_stress, figure, quantity, tidy
 
 _SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
@@ -33,24 +37,26 @@ def read_tests(
     for number, keys in enumerate(every_series, start=1):
         name = "data" if keys.file is None else str(keys.file)
         with located(f"[[tests]] {number}" if folder else ""):
-            if (keys.file is None) == (keys.data is None):
-                raise InputError("needs one table: a file, or from Python the data")
+            if keys.summary is None and (keys.file is None) == (keys.data is None):
+                raise InputError("needs one table (a file, or from Python the data) or a summary")
             if (keys.shape is None) != (every_series[0].shape is None):
                 raise InputError("some tests have a shape and others none; give each its shape")
             geometry = read_geometry(keys, folder or Path(), flaws, reference)
+            if keys.summary is not None:
+                test, account = read_summary(keys, geometry, number)
+                tests.append(test)
+                accounts.append(account)
+                cautions += _of_bodies([test], number)
+                continue
             with located(name):
                 series = _read_series(keys, folder or Path(), geometry, oxidises)
-                found = _tests_of(series, number, geometry)
+                found = _tests_of(series, number, geometry, keys.batch)
         tests += found
         bodies = {test.body.description for test in found}
         body = bodies.pop() if len(bodies) == 1 else f"{keys.shape}, in {len(bodies)} sizes"
         accounts.append(f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}")
-        cautions += _cautions(series, Path(name).name)
-        of_bodies = {each.args for test in found for each in test.body.cautions}
-        of_bodies |= {each.args for each in _deflection_cautions(found)}
-        cautions += [
-            Caution(code, f"[[tests]] {number}: {text}") for code, text in sorted(of_bodies)
-        ]
+        cautions += [Caution(c.code, f"{Path(name).name}: {c.message}") for c in series.cautions]
+        cautions += _of_bodies(found, number)
         results = tuple(sorted(specimen[1:4] for specimen in series.specimens))
         if len(set(results)) > 2 and first_with.setdefault(results, number) != number:
             message = (
@@ -58,7 +64,30 @@ def read_tests(
                 "the same specimens, each counts twice and the bounds are too narrow."
             )
             cautions.append(Caution("repeated-specimens", message))
+    _check_batches(tests)
     return Evidence.collect(tests, accounts), cautions
+
+
+def _of_bodies(tests: Sequence[Test], number: int) -> list[Caution]:
+    found = {each.args for test in tests for each in test.body.cautions}
+    found |= {each.args for each in _deflection_cautions(tests)}
+    return [Caution(code, f"[[tests]] {number}: {text}") for code, text in sorted(found)]
+
+
+def _check_batches(tests: Sequence[Test]) -> None:
+    labels = {test.batch for test in tests}
+    if "" in labels and len(labels) > 1:
+        first = next(test for test in tests if not test.batch)
+        place = f"[[tests]] {first.series}" + f", row {first.row}" * (first.specimens == 1)
+        raise InputError(f"{place}: has no batch, but other specimens have; give each its batch")
+    if NEW_BATCH in labels:
+        raise InputError(f"'{NEW_BATCH}' stands for an untested batch; give yours another label")
+    if len(labels) > MOST_BATCHES:
+        raise InputError(
+            f"there are {len(labels)} batches, and at most {MOST_BATCHES} can be fitted"
+        )
+    if len({"".join(each.casefold().split()) for each in labels}) < len(labels):
+        raise InputError(f"some batches differ only in case or spaces: {listed(sorted(labels))}")
 
 
 def _ranges(tests: Sequence[Test]) -> str:
@@ -76,23 +105,6 @@ def _ranges(tests: Sequence[Test]) -> str:
     )
 
 
-def _cautions(series: Series, name: str) -> Iterator[Caution]:
-    if series.unused_columns:
-        unused = listed(f"'{column}'" for column in series.unused_columns)
-        yield Caution(
-            "unused-column",
-            f"{name}: the fit takes no account of {unused}. If that is meant, list such columns "
-            "under ignore.",
-        )
-    if series.suspected_runouts > 1:
-        yield Caution(
-            "possible-runouts",
-            f"{name}: {series.suspected_runouts} specimens share the longest time, and count as "
-            "failures. If the test was stopped there, mark them runout in a status column: as "
-            "failures they hide scatter, and the prediction may be unsafe.",
-        )
-
-
 def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, oxidises: bool) -> Series:
     conditions = {}
     for key, unit in CONDITION_UNITS.items():
@@ -102,16 +114,20 @@ def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, oxidises: boo
     # Beside crack growth, a temperature is only a note on the test.
     if not (oxidises or keys.shape == "bundle") and conditions.pop("temperature"):
         raise InputError("temperature serves oxidation only: of bundles, or with its [parameters]")
-    table = table_from_data(keys.data) if keys.file is None else read_table(folder / keys.file)
-    layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal, conditions)
+    if keys.file is None:
+        table = table_from_data(keys.data)
+    else:
+        is_key = partial(names_a_load, renamed=keys.columns)
+        table = read_table(folder / keys.file, is_key, keys.sheet, keys.encoding)
+    layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal, keys.skip_rows, conditions)
     return read_series(table, geometry.columns, layout)
 
 
-def _tests_of(series: Series, number: int, geometry: Geometry) -> list[Test]:
+def _tests_of(series: Series, number: int, geometry: Geometry, batch: str | None) -> list[Test]:
     body_of = cache(geometry.body)
     has_own_sizes = any(specimen.dimensions for specimen in series.specimens)
     tests = []
-    for row, load, time, status, dimensions, conditions in series.specimens:
+    for row, load, time, status, dimensions, conditions, labels in series.specimens:
         with located(f"row {row}" if has_own_sizes else ""):
             body = body_of(**dimensions)
             stress = (
@@ -125,7 +141,10 @@ def _tests_of(series: Series, number: int, geometry: Geometry) -> list[Test]:
                 _check_survived_proof(tidy(stress), proof, is_inert=not (time or rate))
             if body.spectrum.fibres and time and not temperature:
                 raise InputError("a bundle's lifetime needs its temperature, as a column or a key")
-        tests.append(Test(tidy(stress), time, status, rate, proof, temperature, body, number, row))
+        outcome = (tidy(stress), time, status, rate, proof, temperature)
+        label = labels.get("batch") or batch or ""
+        origin = origin_label(labels.get("origin", ""))
+        tests.append(Test(*outcome, label, 1, NO_SUMMARY, origin, body, number, row))
     return tests
 
 

@@ -14,8 +14,8 @@ from bayesfrac.bodies.mesh.readers.results import choose_step
 from bayesfrac.bodies.mesh.rows import Rows
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError, listed, located
-from bayesfrac.specimens.cells import names_a_statistic
-from bayesfrac.specimens.columns import plain, split_header
+from bayesfrac.specimens.columns import split_header
+from bayesfrac.specimens.names import may_name_a_statistic, plain
 
 _SIZES = {
     "volume": {"volume", "vol", "volu", "evol", "ivol", "elementvolume"},
@@ -110,7 +110,7 @@ def _numbers(frame: pd.DataFrame, name: str) -> Floats:
 def _check_no_statistics(frame: pd.DataFrame) -> None:
     for _, cells in frame.select_dtypes(exclude="number").items():
         for row, cell in cells.drop_duplicates(keep=False).tail(20).items():
-            if names_a_statistic(str(cell), is_unique=True):
+            if may_name_a_statistic(str(cell)):
                 raise InputError(f"row {row}: '{cell}' marks a statistic; remove the row")
 
 

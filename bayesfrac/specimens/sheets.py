@@ -1,0 +1,80 @@
+"""A text file or a workbook as numbered rows of cells, before any is known to be the header."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from bayesfrac.errors import InputError, unknown
+
+MOST_BYTES, MOST_ROWS = 50_000_000, 100_000
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+WIDE_GAPS, ANY_GAP = "  ", " "
+
+Rows = dict[int, list[str]]
+
+
+def check_size(path: Path) -> None:
+    if not path.is_file():
+        raise InputError("cannot read the file: there is none of that name")
+    size = path.stat().st_size
+    if size <= MOST_BYTES and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    if size > MOST_BYTES:
+        raise InputError(f"holds {size // 10**6} MB, and a table may hold {MOST_BYTES // 10**6}")
+
+
+def check_length(count: int) -> None:
+    if count > MOST_ROWS + 1000:  # with room for a header and titles
+        raise InputError(f"has {count} rows, and a table may have {MOST_ROWS}")
+
+
+def text_rows(text: str, delimiter: str | None, first: int = 1) -> Iterator[tuple[int, list[str]]]:
+    """`first` is the number of the text's first line. Without a delimiter there is one column."""
+    if delimiter in (WIDE_GAPS, ANY_GAP):
+        # A unit in brackets belongs to the name before it.
+        gap = r"\s{2,}(?![\s\[(])" if delimiter == WIDE_GAPS else r"\s+(?![\s\[(])"
+        for number, line in enumerate(text.split("\n"), first):
+            yield number, re.split(gap, line.strip())
+        return
+    stream = io.StringIO(text)
+    reader = csv.reader(stream, delimiter=delimiter or ";", skipinitialspace=True, strict=True)
+    try:
+        for row in reader:
+            yield first + reader.line_num - 1, [cell.strip() for cell in row]
+    except csv.Error as error:
+        raise InputError(f"row {first + reader.line_num - 1}: not valid CSV ({error})") from None
+
+
+def workbook_rows(path: Path, sheet: str | None) -> tuple[Rows, str]:
+    """The rows, and the name of their sheet."""
+    from python_calamine import CalamineWorkbook
+
+    try:
+        with CalamineWorkbook.from_path(path) as book:
+            sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    except Exception as error:  # a damaged file can fail anywhere in the parser
+        raise InputError(f"not a workbook, or a damaged one ({error})") from None
+    filled = [name for name, each in sheets.items() if each.height]
+    if sheet is None and len(filled) != 1:
+        choices = " or ".join(f'sheet = "{name}"' for name in filled)
+        raise InputError(
+            f"has several sheets; choose with {choices}" if filled else "the file is empty"
+        )
+    if (name := sheet or filled[0]) not in filled:
+        raise unknown("sheet", name, filled)
+    check_length(sheets[name].height)
+    rows = sheets[name].to_python(skip_empty_area=False)
+    return {number: list(map(as_text, row)) for number, row in enumerate(rows, start=1)}, name
+
+
+def as_text(cell: Any) -> str:
+    """A number is written so that no reader can take its point for a thousands separator."""
+    if isinstance(cell, float):
+        text = str(cell).removesuffix(".0")
+        return text + "0" if re.fullmatch(r"[0-9]+\.[0-9]{3}", text) else text
+    return str(cell).strip()
