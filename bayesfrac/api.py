@@ -14,14 +14,16 @@ from typing import Any
 
 import xarray as xr
 
-from bayesfrac.assessment import Review, fit_one, review_fit, review_study, scores_as_dataset
+from bayesfrac.assessment import fit_one, review_fit, review_study
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.files import check_destination
 from bayesfrac.inference.comparison import NO_SCORES, loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.storage import read_fit
+from bayesfrac.outcome import Review, scores_as_dataset
 from bayesfrac.sizing import size_part
-from bayesfrac.study import Study, read_other_part, read_study, updated_requirement
+from bayesfrac.study import Study, read_study
+from bayesfrac.study.service import read_other_part, updated_requirement
 
 
 def review(source: Any, output: str | os.PathLike[str] | None = None, **keys: Any) -> Review:

@@ -13,7 +13,7 @@ from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.files import check_destination
 
 if TYPE_CHECKING:
-    from bayesfrac.assessment import Review
+    from bayesfrac.outcome import Review
     from bayesfrac.study import Study
 
 INPUT_REFUSED = 2
@@ -75,7 +75,7 @@ def _running() -> Iterator[Callable[[str], None]]:
         finally:
             status.stop()
     except (InputError, FitError) as error:
-        typer.echo(f"error: {error}", err=True)
+        typer.echo("error: " + " ".join(str(error).splitlines()), err=True)
         raise typer.Exit(INPUT_REFUSED if isinstance(error, InputError) else NO_POSTERIOR) from None
 
 

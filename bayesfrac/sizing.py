@@ -12,7 +12,7 @@ from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.design.cautions import crowded_risk
 from bayesfrac.errors import Caution, InputError, located
 from bayesfrac.files import check_destination, write_whole
-from bayesfrac.study import read_part_alone
+from bayesfrac.study.service import read_part_alone
 from bayesfrac.units import quantity
 
 _MODULI = (0.5, 500.0)

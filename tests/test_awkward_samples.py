@@ -65,7 +65,7 @@ def test_a_law_that_fails_is_reported_and_forbids_met():
 
 
 def test_a_default_law_whose_posterior_stays_open_also_forbids_met(monkeypatch):
-    monkeypatch.setattr("bayesfrac.inference.fitting._LEFT_OF_VAGUE_PRIOR", 0.02)
+    monkeypatch.setattr("bayesfrac.inference.labels._LEFT_OF_VAGUE_PRIOR", 0.02)
     review = bayesfrac.review(study(strengths(SAMPLE), requirement=EASY))
     assert list(review.fits) == ["duxbury-leath"]
     assert "cannot fix m" in review.failed_laws["weibull"]

@@ -112,6 +112,7 @@ def read(tmp_path):
         (COLUMN + f"\n{MEAN}\n", "as statistics: row 9"),
         (COLUMN + f"Mittelwert: {MEAN}\n", "as statistics: row 8"),
         ("sep=;\nSeries 4\n\n" + TABLE, "2 title rows"),
+        (TABLE.replace("]\n", "]\n-;[MPa]\n"), "6 strength tests"),
         (TABLE.replace(";", "   "), "6 strength tests"),
         (TABLE.replace(";", " "), "6 strength tests"),
         (TABLE.replace("strength [MPa]", "Stress_MPa"), "6 strength tests"),

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from bayesfrac.assessment import Review
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.design.estimates import (
     ESTIMATES,
@@ -16,6 +15,7 @@ from bayesfrac.design.predictions import SAFE_IF_HIGH
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import Fit
+from bayesfrac.outcome import Review
 from bayesfrac.units import HOURS_PER_YEAR, figure
 
 

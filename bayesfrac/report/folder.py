@@ -4,13 +4,13 @@ from functools import partial
 from math import log
 from pathlib import Path
 
-from bayesfrac.assessment import Review
 from bayesfrac.bodies.mesh.risk_map import is_risk_map, risk_map
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import InputError
 from bayesfrac.files import Writer, write_whole
 from bayesfrac.inference.storage import write_fit
 from bayesfrac.laws import LAWS
+from bayesfrac.outcome import Review
 from bayesfrac.report.page import render_page
 from bayesfrac.report.results import as_json
 

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from bayesfrac import __version__
-from bayesfrac.assessment import Review
+from bayesfrac.outcome import Review
 from bayesfrac.report import content, plots, time_plots
 
 
@@ -22,15 +22,23 @@ def _probability_plots(review: Review) -> list[tuple[str, str]]:
     evidence = review._setting.evidence
     has_strengths = (~evidence.held & ~evidence.broke_on_loading & ~evidence.summarised).any()
     kinds = {"strengths": has_strengths, "lifetimes": evidence.held.any()}
+    named = (evidence.failed & ~evidence.origin_unknown).sum()
+    known = named / evidence.failed.sum() if named else 1.0
     images = []
     for kind in (kind for kind, is_tested in kinds.items() if is_tested):
         for law, whole in review.fits.items():
             for origin, fit in (whole._populations or {"": whole}).items():
                 figure = Figure(figsize=(4.6, 4.5), layout="constrained")
-                axes = plots.probability_plot(figure.subplots(), fit, lifetimes=kind == "lifetimes")
+                axes = plots.probability_plot(
+                    figure.subplots(),
+                    fit,
+                    lifetimes=kind == "lifetimes",
+                    known_share=known if origin else 1.0,
+                )
                 if origin:
                     axes.set_title(
-                        f"{law}, origin {origin}\n(other and unknown origins as run-outs)", size=10
+                        f"{law}, origin {origin}\n(others as run-outs; unknown ones shared out)",
+                        size=10,
                     )
                 images.append((f"Probability plot of the {kind} under {law}", _embedded(figure)))
     return images

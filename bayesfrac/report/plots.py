@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from bayesfrac.assessment import Review
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import Risk
 from bayesfrac.inference.fit import Fit
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
+from bayesfrac.outcome import Review
 from bayesfrac.report.content import role
 from bayesfrac.report.plotting_positions import groups, log_hazard_like
 from bayesfrac.requirement import Requirement
@@ -46,9 +46,13 @@ def log_abscissa(axes: Axes, lowest: float, highest: float, label: str) -> None:
     axes.set_axisbelow(True)
 
 
-def probability_plot(axes: Axes, fit: Fit, *, lifetimes: bool) -> Axes:
-    """The specimens in Weibull coordinates, over the posterior median and its 90 % band."""
+def probability_plot(axes: Axes, fit: Fit, *, lifetimes: bool, known_share: float = 1.0) -> Axes:
+    """The specimens in Weibull coordinates, over the posterior median and its 90 % band.
+
+    Where only `known_share` of the failures have a known origin, each stands for some others too.
+    """
     found = groups(fit, lifetimes=lifetimes)
+    found = [group._replace(ordinates=group.ordinates - np.log(known_share)) for group in found]
     evidence = fit._formulation.evidence
     values = np.concatenate([group.failures for group in found])
     if not len(values):

@@ -9,12 +9,12 @@ from typing import Any
 import xarray as xr
 
 from bayesfrac import __version__
-from bayesfrac.assessment import Review
 from bayesfrac.design.crack_velocity import velocity_ratio
 from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import STATISTICS, Fit
+from bayesfrac.outcome import Review
 from bayesfrac.sizing import Sizing
 
 FORMAT = 1

@@ -9,8 +9,8 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from bayesfrac.assessment import Review
 from bayesfrac.inference.fit import Fit
+from bayesfrac.outcome import Review
 from bayesfrac.report import content
 from bayesfrac.sizing import Sizing
 from bayesfrac.units import figure

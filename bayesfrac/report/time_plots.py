@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from bayesfrac.assessment import Review
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.risk import Risk, solve_rising
 from bayesfrac.inference.fit import Fit
+from bayesfrac.outcome import Review
 from bayesfrac.report.plots import COLOURS, MARKERS, log_abscissa
 from bayesfrac.units import HOURS_PER_YEAR, figure
 

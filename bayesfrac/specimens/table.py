@@ -15,6 +15,7 @@ from bayesfrac.errors import InputError
 from bayesfrac.files import read_any_text
 from bayesfrac.specimens import sheets
 from bayesfrac.specimens.cells import split_cell
+from bayesfrac.specimens.columns import split_header
 from bayesfrac.specimens.sheets import ANY_GAP, WIDE_GAPS, Rows
 from bayesfrac.units import split_unit
 
@@ -112,10 +113,18 @@ def _with_units_row(header: list[str], rows: Rows, is_key: IsKey) -> tuple[list[
     first = next(iter(rows.values()), [])
     units = [re.sub(r"^(in\s+|[\[(]\s*)|\s*[\])]$", "", cell) for cell in first]
     pairs = list(zip(header, units, strict=False))
-    is_open = any(is_key(name) and unit and not name.endswith(("]", ")")) for name, unit in pairs)
-    if not is_open or any(split_cell(unit) for unit in units if unit not in _NO_UNIT):
+    is_open = any(is_key(name) and unit and not split_header(name)[1] for name, unit in pairs)
+    is_repeat = len(units) > 1 and all(
+        unit in (*_NO_UNIT[:3], split_header(name)[1]) for name, unit in pairs
+    )
+    if not (is_open or is_repeat) or any(
+        split_cell(unit) for unit in units if unit not in _NO_UNIT
+    ):
         return header, rows
-    named = [name if unit in _NO_UNIT else f"{name} [{unit}]" for name, unit in pairs]
+    named = [
+        name if unit in (*_NO_UNIT, split_header(name)[1]) else f"{name} [{unit}]"
+        for name, unit in pairs
+    ]
     return [*named, *header[len(named) :]], dict(islice(rows.items(), 1, None))
 
 

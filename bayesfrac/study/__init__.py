@@ -1,14 +1,12 @@
 """A study file, a dict of the same keys, or a bare table, as a checked study."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bayesfrac.bodies.body import Body, Part, reference_body
-from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.inference.ageing import AGEING, check_one_mechanism, is_oxidation
 from bayesfrac.inference.batches import SPREADS
@@ -18,16 +16,12 @@ from bayesfrac.inference.identifiability import SIZE_EXPONENT_USEFUL, size_expon
 from bayesfrac.inference.priors import Prior
 from bayesfrac.inference.setting import Origin, Setting
 from bayesfrac.laws import LAWS, law_named
-from bayesfrac.laws.history import History
 from bayesfrac.laws.oxidation import OXIDATION
-from bayesfrac.requirement import Requirement
-from bayesfrac.specimens.history import read_history
-from bayesfrac.study.geometry import read_part
 from bayesfrac.study.origins import bodies_like, read_origins
 from bayesfrac.study.parameters import read_parameters
 from bayesfrac.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.study.series import read_tests
-from bayesfrac.units import quantity
+from bayesfrac.study.service import part_for, read_reference_size, read_requirement
 
 
 @dataclass(frozen=True)
@@ -62,7 +56,7 @@ def read_study(source: Any, overrides: Mapping[str, Any]) -> Study:
 
 
 def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: str) -> Study:
-    reference_size = _reference_size(keys)
+    reference_size = read_reference_size(keys)
     reference = reference_body(reference_size, keys.flaws)
     with located("[parameters]"):
         priors = read_parameters(keys.parameters)
@@ -70,13 +64,13 @@ def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: 
         raise InputError("the study has neither [[tests]] nor [parameters]")
     oxidises = any(each.name in priors for each in OXIDATION)
     evidence, cautions = read_tests(keys.tests, folder, keys.flaws, reference, oxidises=oxidises)
-    requirement = _read_requirement(keys.requirement, folder or Path())
+    requirement = read_requirement(keys.requirement, folder or Path())
     stated = read_origins(keys.origins, evidence, keys.parameters)
     bodies: dict[str, tuple[Body, ...]] = {keys.flaws: evidence.bodies}
     for flaws in {flaws for flaws, _ in stated.values()} - {keys.flaws}:
         again = read_tests(keys.tests, folder, flaws, reference_body(1.0, flaws), oxidises=False)[0]
         bodies[flaws] = bodies_like(evidence, again)
-    part = _part_for(bodies, keys.part or PartKeys(), folder or Path(), reference, evidence)
+    part = part_for(bodies, keys.part or PartKeys(), folder or Path(), reference, evidence)
     has_bundles = any(body.spectrum.fibres for body in (*evidence.bodies, part.body))
     for each in (priors, *(own for _, own in stated.values())):
         check_one_mechanism(evidence, each, has_bundles)
@@ -127,21 +121,6 @@ def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: 
     )
 
 
-def _part_for(
-    kinds: Iterable[str], keys: PartKeys, folder: Path, reference: Body, evidence: Evidence
-) -> Part:
-    """For each of these kinds of flaws. The first is the study's own."""
-    flaws, *others = dict.fromkeys(kinds)
-    bodies = {k: read_part(keys, folder, k, reference_body(1.0, k), evidence).body for k in others}
-    return replace(read_part(keys, folder, flaws, reference, evidence), others=bodies)
-
-
-def _reference_size(keys: StudyKeys) -> float:
-    with located(f'reference_size (for flaws = "{keys.flaws}")'):
-        given = keys.reference_size
-        return 1.0 if given is None else quantity(given, SIZE_UNITS[keys.flaws])
-
-
 def _default_laws(
     evidence: Evidence, priors: Mapping[str, Prior]
 ) -> tuple[list[str], list[Caution]]:
@@ -164,53 +143,3 @@ def _check_all_used(priors: Mapping[str, Prior], laws: list[str]) -> None:
     used = {each.name for law in laws for each in LAWS[law].parameters}
     if unused := sorted(priors.keys() - used - {each.name for each in (*AGEING, *SPREADS)}):
         raise InputError(f"{unused[0]} is no parameter of {listed(laws)}; add its law to laws")
-
-
-def updated_requirement(base: Requirement, entries: Mapping[str, Any], folder: Path) -> Requirement:
-    history = entries.get("history")
-    if history is not None and not (isinstance(history, str) and history.lower() == "none"):
-        with located("history"):
-            history = History(*read_history(history, folder))
-    return base.updated(**{**entries, "history": history})
-
-
-def _read_requirement(entries: Mapping[str, Any], folder: Path) -> Requirement:
-    with located("[requirement]"):
-        requirement = updated_requirement(Requirement(), entries, folder)
-        if entries and not requirement.asks_something:
-            raise InputError("needs a failure_probability, a stress or load, or both")
-        return requirement
-
-
-@contextmanager
-def _holding_a_part(source: Any) -> Iterator[tuple[StudyKeys, PartKeys, Path]]:
-    """A study file, a dict of study keys or a dict of [part] keys, with its folder."""
-    is_file = isinstance(source, str | os.PathLike)
-    with located(str(source) if is_file else ""):
-        is_study = isinstance(source, Mapping) and source.keys() & {"part", "tests"}
-        entries = read_toml(Path(source)) if is_file else source if is_study else {"part": source}
-        keys = validate(entries, StudyKeys)
-        if keys.part is None:
-            raise InputError("has no [part]")
-        yield keys, keys.part, Path(source).parent if is_file else Path()
-
-
-def read_other_part(source: Any, setting: Setting) -> tuple[Part, Requirement | None]:
-    """A part for an existing fit, and the requirement that comes with it."""
-    with _holding_a_part(source) as (keys, part_keys, folder):
-        if "flaws" in keys.model_fields_set and keys.flaws != setting.flaws:
-            raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
-        reference = reference_body(setting.reference_size, setting.flaws)
-        kinds = [setting.flaws, *(origin.flaws for origin in setting.origins.values())]
-        part = _part_for(kinds, part_keys, folder, reference, setting.evidence)
-        return part, _read_requirement(keys.requirement, folder) if keys.requirement else None
-
-
-def read_part_alone(source: Any) -> tuple[Part, str]:
-    """The part and the kind of flaws. The study's tests are not read."""
-    with _holding_a_part(source) as (keys, part_keys, folder):
-        if part_keys.shape is None:
-            raise InputError("[part]: needs a shape")
-        reference = reference_body(_reference_size(keys), keys.flaws)
-        no_tests = Evidence.collect([], [])
-        return read_part(part_keys, folder, keys.flaws, reference, no_tests), keys.flaws
