@@ -117,7 +117,19 @@ def read(tmp_path):
         (TABLE.replace(";", " "), "6 strength tests"),
         (TABLE.replace("strength [MPa]", "Stress_MPa"), "6 strength tests"),
         (TABLE.replace("id", "Nr").replace("strength [MPa]", "σf / N/mm2"), "6 strength tests"),
-        (TABLE.replace("\n3;", "\nN;"), "6 strength tests"),
+        (
+            "id;strength [MPa]\n"
+            + "".join(f"{k};{v}\n" for k, v in zip("LMNOPQ", VALUES, strict=True)),
+            "6 strength",
+        ),
+        (TABLE.replace("\n", ";\n").replace("399.8;", "399.8;minimum"), "6 strength tests"),
+        (
+            "id;grade;strength [MPa]\n" + "".join(f"A;average;{v}\n" for v in VALUES),
+            "6 strength tests",
+        ),
+        (TABLE + f"Mean of series A;{MEAN}\nSD A;{DEVIATION}\n", "as statistics: row 8 and 9"),
+        ("Load;5 kN\nSpeed;1\n" + TABLE, "2 title rows"),
+        ("strength;unit\n" + "".join(f"{v / 1000:.4f};GPa\n" for v in VALUES), "6 strength tests"),
         (COLUMN.partition("\n")[2].replace("\n", " MPa\n"), "6 strength tests"),
     ],
 )
@@ -138,6 +150,11 @@ def test_a_last_value_that_happens_to_be_the_mean_is_kept_and_questioned(read):
         (TABLE + f"Mean;{MEAN}\nRange;84.5\n", "row 9 below it .* skip_rows", {"skip_rows": [9]}),
         (COLUMN + f"{MEAN}\n{DEVIATION}\n7.3\n", "others follow", {"skip_rows": [8, 9, 10]}),
         (TABLE + "s;30.1\n", "may mark a statistic", {"skip_rows": [8]}),
+        (
+            TABLE + "\nm;9.3\nσ0;402.2\n",
+            "where the others have their number",
+            {"skip_rows": [9, 10]},
+        ),
         (TABLE + "Checked by the lab\n", "has 1 cells.* skip_rows", {"skip_rows": [8]}),
         (TABLE.replace(" [MPa]", ""), "has no unit.* or set unit", {"unit": "MPa"}),
         (TABLE.replace("strength", "R"), "name it with columns", {"columns": {"strength": "R"}}),
@@ -152,7 +169,10 @@ def test_a_refusal_names_the_option_that_settles_it(read, text, message, keys):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TABLE + TABLE, "row 8: strength: 'strength"),
+        (TABLE + TABLE, "row 8: has 'id'"),
+        (BODY.replace(";", ","), "seem to be numbered"),
+        ("strength [MPa];Bruch\n400;ja\n420;nein\n", "may mark run-outs"),
+        (COLUMN.replace("strength", "Strength at break"), "name it with columns"),
         (BODY + TABLE, "row 1: holds only numbers"),
         (TABLE + "7;401,5\n", "mixes decimal marks"),
         (TABLE + "7;0.4 GPa\n", "row 8: .*contradicts"),
@@ -223,3 +243,15 @@ def test_options_on_the_command_line(command, tmp_path):
     ]
     assert "set decimal" in command(*words).stderr
     assert "987 to 1234 MPa" in command(*words, "-k", "decimal=,").stdout
+
+
+def test_a_value_far_from_all_others_is_kept_and_questioned(read):
+    setting = read(COLUMN + "9.3\n")
+    assert (len(setting.evidence), setting.cautions[0].code) == (7, "stray-value")
+
+
+def test_durations_carry_their_unit():
+    table = pd.DataFrame(
+        {"stress [MPa]": [200, 200], "time": pd.to_timedelta(["30 min", "2 days"])}
+    )
+    assert list(read_study(table, {}).setting.evidence.time) == [0.5, 48]

@@ -112,12 +112,13 @@ def extrapolation(
         if beyond > _FAR_IN_TEMPERATURE:
             distances.append(f"the temperature lies {figure(beyond, 3)} K beyond those tested")
     lowest, highest = evidence.stress.min(), evidence.stress.max()
+    least = "tested or published" if evidence.summarised.any() else "tested"
     factor = requirement.history.highest if requirement.history else 1.0
     for name, nominal in (("design", design_stress), ("service", requirement.stress)):
         stress = nominal and nominal * factor
         if stress and (ratio := lowest / stress) > _FAR_IN_STRESS:
             distances.append(
-                f"the {name} stress is {figure(ratio, 2)} times below the least tested"
+                f"the {name} stress is {figure(ratio, 2)} times below the least {least}"
             )
         if stress and (ratio := stress / highest) > _FAR_IN_STRESS:
             distances.append(f"the {name} stress is {figure(ratio, 2)} times the highest tested")

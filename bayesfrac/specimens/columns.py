@@ -105,7 +105,7 @@ def assign_columns(
         if len(found) > 1:
             raise InputError(
                 f"{len(found)} columns could hold the {role} ({listed(c.header for c in found)}); "
-                f'choose with columns = {{ {role} = "..." }}, or list the others under ignore'
+                f'choose with columns = {{ {role} = "..." }}; no two may have the same name'
             )
         if found:
             assigned[role] = found[0]

@@ -60,7 +60,8 @@ _STATISTIC = re.compile(
     r"(mean|average|avg|median|std|stdev|stddev|stddeviation|standarddeviation|variance|cov|"
     r"coefficientofvariation|minimum|maximum|sum|total|count|(weibull)?modulus|characteristic|"
     r"mittel(wert)?|durchschnitt|standardabweichung|stdabw|stabw|varianz|variationskoeffizient|"
-    r"summe|anzahl|weibullmodul|statistics|statistik)"
+    r"summe|anzahl|weibull(modul)?|charakt(eristische)?|"
+    r"statistics|statistik)"
     r"(of)?(value|strength|stress|force|load|time|life(time)?)?"
 )
 # These are also names and initials.
@@ -72,8 +73,11 @@ def _label(cell: str) -> str:
 
 
 def names_a_statistic(cell: str) -> bool:
-    return _STATISTIC.fullmatch(_label(cell)) is not None
+    """By the whole label, or by its first word, as in "Mean of series 2"."""
+    first_word = plain(cell.strip().partition(" ")[0])
+    return any(_STATISTIC.fullmatch(each) for each in (_label(cell), first_word))
 
 
 def may_name_a_statistic(cell: str) -> bool:
-    return names_a_statistic(cell) or _label(cell) in _SHORT_STATISTICS
+    is_deviation = plain(cell.partition(" ")[0]) == "sd"
+    return names_a_statistic(cell) or is_deviation or _label(cell) in _SHORT_STATISTICS

@@ -18,9 +18,36 @@ from bayesfrac.specimens.columns import (
 from bayesfrac.specimens.names import FAILED, LOADING, RUNOUT, STATUSES, plain
 from bayesfrac.specimens.rows import RowReader, Specimen
 from bayesfrac.specimens.sheets import Rows
-from bayesfrac.specimens.statistics_rows import labelled_statistics, unlabelled_statistics
+from bayesfrac.specimens.statistics_rows import (
+    check_numbering,
+    labelled_statistics,
+    unlabelled_statistics,
+)
 from bayesfrac.specimens.table import Table
-from bayesfrac.units import converted
+from bayesfrac.units import converted, figure
+
+_OUTCOMES = {"result", "outcome", "state", "type", "ergebnis", "bruch", "ausfall"}
+_CODES = {
+    "",
+    "0",
+    "1",
+    "f",
+    "s",
+    "c",
+    "r",
+    "d",
+    "b",
+    "x",
+    "y",
+    "n",
+    "yes",
+    "no",
+    "ja",
+    "nein",
+    "true",
+    "false",
+}
+_FAR_APART = 8
 
 
 @dataclass(frozen=True)
@@ -55,11 +82,23 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     if absent := set(layout.skip_rows) - table.rows.keys():
         raise InputError(f"skip_rows: row {min(absent)} is empty, or no row of specimens")
     rows = {number: row for number, row in table.rows.items() if number not in layout.skip_rows}
-    statistics = labelled_statistics(rows)
+    load = next(columns[role] for role in LOADS if role in columns)
+    statistics = labelled_statistics(rows, load.index)
     rows = {number: row for number, row in rows.items() if number not in statistics}
     if not rows:
         raise InputError("has a header but no specimens")
     rows = even_rows(rows, table.header)
+    if all(each.index for each in columns.values()):
+        check_numbering(rows, load.index)
+    for column in [each for each in unused if plain(each.name) in ("unit", "units", "einheit")]:
+        # It belongs to the numbers on its left.
+        if column.index - 1 not in (each.index for each in columns.values()):
+            raise InputError(
+                f"column '{column.header}' must follow its numbers, or be under ignore"
+            )
+        unused.remove(column)
+        for row in rows.values():
+            row[column.index - 1] = f"{row[column.index - 1]} {row[column.index]}".strip()
 
     units = {
         role: (_unit(columns[role], target, layout.unit if role in LOADS else None), target)
@@ -117,7 +156,8 @@ def _unit(column: Column, target: str, stated_unit: str | None) -> str | None:
 def _check_no_statuses(rows: Rows, unused: Sequence[Column]) -> None:
     for column in unused:
         words = {plain(cell) for cell in {row[column.index] for row in rows.values()}}
-        if any(STATUSES.get(word, FAILED) != FAILED for word in words):
+        is_coded = plain(column.name) in _OUTCOMES and len(words) > 1 and words <= _CODES
+        if is_coded or any(STATUSES.get(word, FAILED) != FAILED for word in words):
             raise may_mark_runouts(column)
 
 
@@ -169,6 +209,17 @@ def _cautions(
             "stopped there, mark them runout in a status column: as failures they hide scatter, "
             "and the prediction may be unsafe.",
         )
+    by_load = sorted(specimens, key=lambda each: each.load)
+    for odd, next_one in ((by_load[0], by_load[1:2]), (by_load[-1], by_load[-2:-1])):
+        ratio = max(
+            (max(odd.load / each.load, each.load / odd.load) for each in next_one), default=1
+        )
+        if len(specimens) > 4 and ratio > _FAR_APART:
+            yield Caution(
+                "stray-value",
+                f"row {odd.row} lies {figure(ratio, 2)} times apart from all others, and counts as "
+                "a specimen. Check that it is one, and its unit.",
+            )
     if suspect is not None:
         yield Caution(
             "possible-statistic",

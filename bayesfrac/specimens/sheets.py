@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +75,8 @@ def workbook_rows(path: Path, sheet: str | None) -> tuple[Rows, str]:
 
 def as_text(cell: Any) -> str:
     """A number is written so that no reader can take its point for a thousands separator."""
+    if isinstance(cell, timedelta):
+        return f"{as_text(cell.total_seconds())} s"
     if isinstance(cell, float):
         text = str(cell).removesuffix(".0")
         return text + "0" if re.fullmatch(r"[0-9]+\.[0-9]{3}", text) else text

@@ -1,6 +1,8 @@
 """Means, deviations and the like under a table, which must never count as specimens."""
 
+import re
 from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
@@ -14,17 +16,42 @@ _SETTLE = "list the rows that are no specimens under skip_rows"
 _LONGEST_BLOCK, _LEAST_ABOVE = 8, 4
 
 
-def labelled_statistics(rows: Rows) -> list[int]:
-    """The rows at the end that a label marks."""
+def _label(row: list[str], column: int, describing: Collection[int]) -> tuple[int, str] | None:
+    """Text before a row's value, unless a number comes first, as a specimen's own would."""
+    for index, cell in enumerate(row[: column + 1]):
+        if cell[:1].isdigit():
+            break
+        if may_name_a_statistic(cell) and index not in describing:
+            return index, cell
+    return None
+
+
+def check_numbering(rows: Rows, column: int) -> None:
+    """Where specimens are numbered, a row with words in place of its number is something else."""
+    if column == 0:
+        return
+    firsts = {number: row[0] for number, row in rows.items() if row[0]}
+    worded = [
+        n for n, cell in firsts.items() if not re.fullmatch(r"[+-]?[0-9][0-9.,/-]*[a-z]?", cell)
+    ]
+    if worded and len(firsts) - len(worded) > max(2, len(worded)):
+        raise InputError(
+            f"row {worded[0]}: has '{firsts[worded[0]]}' where the others have their number. Give "
+            f"it a number, or {_SETTLE}"
+        )
+
+
+def labelled_statistics(rows: Rows, column: int) -> list[int]:
+    """The rows at the end that a label marks. `column` holds the results."""
     counts = Counter(entry for row in rows.values() for entry in enumerate(row) if entry[1])
+    # A later column with words in most rows describes the specimens, which may be "average".
+    worded = Counter(index for index, cell in counts.elements() if cell[0].isalpha())
+    describing = {index for index, count in worded.items() if index and 2 * count > len(rows)}
     labels = {}
     for number, row in rows.items():
-        for index, cell in enumerate(row):
-            is_text = cell[:1].isalpha()
-            if is_text and (
-                may_name_a_statistic if counts[index, cell] == 1 else names_a_statistic
-            )(cell):
-                labels[number] = cell
+        label = _label(row, column, describing)
+        if label and (counts[label] == 1 or names_a_statistic(label[1])):
+            labels[number] = label[1]
     if not labels:
         return []
     first = min(labels)

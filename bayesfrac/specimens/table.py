@@ -70,6 +70,10 @@ def _find_header(lines: list[str], is_key: IsKey) -> tuple[int, str | None]:
     for delimiter in (*"\t;,", None, WIDE_GAPS, ANY_GAP):
         rows = dict(_loosely(lines, delimiter))
         start = _header_row(rows, is_key)
+        widths = {len(row) for number, row in rows.items() if start and number > start}
+        # Words are no columns, unless the rows have as many.
+        if start and delimiter in (WIDE_GAPS, ANY_GAP) and len(rows[start]) not in widths:
+            continue
         if start and (len(rows[start]) > 1) == (delimiter is not None):
             return start, delimiter
     first = next((number for number, line in enumerate(lines, 1) if line.strip()), 1)
@@ -82,6 +86,8 @@ def _header_row(rows: Rows, is_key: IsKey) -> int | None:
     """The first row that names a key column, with a number in one of the next rows below it."""
     filled = list(islice(((at, row) for at, row in rows.items() if any(row)), _MOST_TITLE_ROWS))
     for place, (number, row) in enumerate(filled):
+        if sum(map(bool, row)) <= 3 and any(re.match(r"[0-9.,]+(\s|$)", cell) for cell in row):
+            continue  # a setting, such as "Load, 5 kN"
         for index in (index for index, cell in enumerate(row) if is_key(cell)):
             below = [each[index] for _, each in filled[place + 1 : place + 4] if len(each) > index]
             if any(map(split_cell, below)) and not any(map(is_key, below)):
@@ -103,6 +109,10 @@ def _table(rows: Rows, start: int, is_key: IsKey, delimiter: str | None, notes: 
 
     header = body[min(body)]
     if sum(map(bool, header)) == 1 and split_cell(max(header)):
+        firsts = [re.match(r"([0-9]+),", max(row)) for row in body.values()]
+        counted = [int(match[1]) for match in firsts if match]
+        if len(counted) == len(body) > 2 and set(np.diff(counted)) == {1}:
+            raise InputError("its rows seem to be numbered, before a comma; give it a header")
         return Table(["strength" * bool(cell) for cell in header], body, delimiter, tuple(notes))
     del body[min(body)]
     return Table(*_with_units_row(header, body, is_key), delimiter, tuple(notes))

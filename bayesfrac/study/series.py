@@ -11,6 +11,7 @@ from bayesfrac.inference.batches import MOST_BATCHES, NEW_BATCH
 from bayesfrac.inference.evidence import Evidence, Test
 from bayesfrac.laws.summary import NO_SUMMARY
 from bayesfrac.specimens.columns import CONDITION_UNITS, names_a_load
+from bayesfrac.specimens.names import FAILED
 from bayesfrac.specimens.series import Layout, Series, read_series
 from bayesfrac.specimens.table import read_table, table_from_data
 from bayesfrac.study.geometry import Geometry, read_geometry
@@ -45,7 +46,7 @@ def read_tests(
             if keys.summary is not None:
                 test, account = read_summary(keys, geometry, number)
                 tests.append(test)
-                accounts.append(account)
+                accounts.append(account + _labels([test]))
                 cautions += _of_bodies([test], number)
                 continue
             with located(name):
@@ -54,7 +55,9 @@ def read_tests(
         tests += found
         bodies = {test.body.description for test in found}
         body = bodies.pop() if len(bodies) == 1 else f"{keys.shape}, in {len(bodies)} sizes"
-        accounts.append(f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}")
+        accounts.append(
+            f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}{_labels(found)}"
+        )
         cautions += [Caution(c.code, f"{Path(name).name}: {c.message}") for c in series.cautions]
         cautions += _of_bodies(found, number)
         results = tuple(sorted(specimen[1:4] for specimen in series.specimens))
@@ -88,6 +91,19 @@ def _check_batches(tests: Sequence[Test]) -> None:
         )
     if len({"".join(each.casefold().split()) for each in labels}) < len(labels):
         raise InputError(f"some batches differ only in case or spaces: {listed(sorted(labels))}")
+
+
+def _labels(tests: Sequence[Test]) -> str:
+    batches = {test.batch for test in tests} - {""}
+    words = (
+        [f"batch {min(batches)}" if len(batches) == 1 else f"{len(batches)} batches"]
+        if batches
+        else []
+    )
+    if any(test.origin for test in tests):
+        unknown = sum(test.status == FAILED and not test.origin for test in tests)
+        words.append(f"{unknown} failures of unknown origin")
+    return "".join(f"; {each}" for each in words)
 
 
 def _ranges(tests: Sequence[Test]) -> str:
