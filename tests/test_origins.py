@@ -38,7 +38,8 @@ def log_likelihood(table, *parameters):
     pore, surface = laws_of_the_bar(*parameters)
     x, origin = table["strength [MPa]"].to_numpy(), table["origin"].to_numpy()
     by_pore, by_surface = pore.pdf(x) * surface.sf(x), surface.pdf(x) * pore.sf(x)
-    return np.log(by_pore * (origin != "surface") + by_surface * (origin != "Pore"))
+    with np.errstate(divide="ignore"):  # the optimiser tries impossible values
+        return np.log(by_pore * (origin != "surface") + by_surface * (origin != "Pore"))
 
 
 @pytest.fixture(scope="module")

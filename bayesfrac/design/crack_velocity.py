@@ -85,7 +85,7 @@ def _local_slopes(x: Floats, y: Floats) -> Floats:
     for at, centre in enumerate(x):
         near = np.argsort(np.abs(x - centre))[: max(_LEAST_PAIRS, len(x) // 4)]
         offsets = x[near] - x[near].mean()
-        slopes[at] = offsets @ y[near] / max(offsets @ offsets, 1e-300)
+        slopes[at] = offsets @ y[near] / max(float(offsets @ offsets), 1e-300)
     return slopes
 
 

@@ -29,8 +29,10 @@ def read_exodus(path: Path, step: Any) -> Results:
         signature = raw.read(4)
     if signature == b"CDF\x05":
         raise InputError("netCDF's CDF-5 form cannot be read; convert it with nccopy -k nc4")
-    engine = "scipy" if signature.startswith(b"CDF") else "h5netcdf"
-    with xr.open_dataset(path, engine=engine, decode_cf=False) as file:
+    is_classic = signature.startswith(b"CDF")
+    # Mapped into memory, a damaged file could not be closed again.
+    options: Any = {"engine": "scipy", "mmap": False} if is_classic else {"engine": "h5netcdf"}
+    with xr.open_dataset(path, decode_cf=False, **options) as file:
         times: Any = file["time_whole"].values if "time_whole" in file else []
         if not len(times):
             raise InputError("holds a mesh but no results")
