@@ -39,6 +39,7 @@ def reviewed(tmp_path_factory):
     return bayesfrac.review(simulated(8, 40), folder, **keys), folder
 
 
+@pytest.mark.slow
 def test_the_material_and_its_spread_are_recovered(reviewed):
     fit = reviewed[0].fits["weibull"]
     assert_recovers(fit, {"m": 10, "sigma_0": 400}, within=0.2)
@@ -46,6 +47,7 @@ def test_the_material_and_its_spread_are_recovered(reviewed):
     assert "few-batches" not in codes(reviewed[0])
 
 
+@pytest.mark.slow
 def test_each_batch_has_its_own_likelihood(reviewed):
     fit = reviewed[0].fits["weibull"]
     evidence = fit._formulation.evidence
@@ -54,6 +56,7 @@ def test_each_batch_has_its_own_likelihood(reviewed):
     assert fit.to_arviz().log_likelihood["specimens"].values[1, 7] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_new_batch_governs_unless_one_is_named(reviewed, command):
     law = reviewed[0].to_dict()["laws"]["weibull"]
     assert law["admissible_stress"] == law["batches"]["new"]["admissible_stress"]

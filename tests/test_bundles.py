@@ -155,6 +155,7 @@ def series(kinds, temperatures=(700, 900, 1100)):
     return {"flaws": "length", "draws": 500, "tests": [every[kind] for kind in kinds.split()]}
 
 
+@pytest.mark.slow
 def test_fibres_bundles_and_rupture_times_fit_together(command, tmp_path):
     requirement = {
         "stress": "100 MPa",

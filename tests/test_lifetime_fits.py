@@ -71,6 +71,7 @@ def alone():
     return simulated("weibull", [130, 155, 180])[1]
 
 
+@pytest.mark.slow
 def test_lifetimes_alone_do_not_depend_on_the_reference_size(alone):
     question = {"part": {"shape": "uniform", "volume": "1 cm^3"}, "life": "1 yr"}
     first, second = (

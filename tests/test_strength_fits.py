@@ -71,6 +71,7 @@ def test_comparison_matches_arviz_on_the_data_handed_out(reviews):
     assert ours.stacking_weight.values == pytest.approx(theirs.weight, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_free_mu_is_recovered():
     size = np.repeat([1.0, 1e3, 1e6], 100)
     truth = {"k": 1e6, "ln_c": 5.0, "mu": 2.0}

@@ -85,6 +85,7 @@ def test_proved_strengths_are_truncated():
     assert log_likelihood(data) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_stress_rates_fit_jointly_with_inert_and_static_tests(tmp_path):
     rng, ones = np.random.default_rng(1), np.ones(60)
     tables = [
