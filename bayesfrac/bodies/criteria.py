@@ -68,8 +68,8 @@ class Criterion:
                 yield run, stress, share * size
 
     def gather(self, points: Points, histogram: Histogram) -> None:
-        in_tension = points.principal[0] > 0
         if self.name != "pia":
+            in_tension = points.principal[0] > 0
             points = Points(points.principal[:, in_tension], points.size[in_tension])
         for _, stress, size in self.entries(points):
             histogram.add(stress, size)

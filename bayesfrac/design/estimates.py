@@ -93,8 +93,8 @@ def limit(
         slope = (averaged(root + step)[0] - averaged(root - step)[0]) / (2 * step)
         _, relative_error, carrying = averaged(root)
         error = relative_error / slope if slope > 0 else np.inf
-    # Counted from the top, the bound falls on the same draw as that of the failure probability.
     median, median_error = quantile_with_error(roots, 0.5)
+    # Counted from the top, the bound falls on the same draw as that of the failure probability.
     negated_bound, bound_error = quantile_with_error(-roots, credibility)
     return Prediction(
         median=_from_logs(sign * median, median_error),

@@ -30,8 +30,7 @@ def spread_priors(
 ) -> dict[str, Prior]:
     if len(evidence.batches) < 2:
         return {}
-    has_bundles = any(body.spectrum.fibres for body in evidence.bodies)
-    if law.stress_scale not in priors or evidence.oxidised.any() or has_bundles:
+    if law.stress_scale not in priors or evidence.oxidised.any() or evidence.has_bundles:
         raise UnidentifiedError(
             "batches need strengths, and are not modelled for bundles, oxidation or lifetimes "
             "alone. Fit each batch on its own, or list the batch column under ignore"

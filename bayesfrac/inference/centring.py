@@ -161,7 +161,7 @@ def first_guess(formulation: Formulation) -> Floats:
         oxidation.ACTIVATION.name: np.log(_ACTIVATION_GUESS),
         "B": max(0.1, float(anchor["log_strength"] - anchor["log_test_stress"])),
     }
-    if any(body.spectrum.fibres for body in formulation.evidence.bodies):
+    if formulation.evidence.has_bundles:
         # A bundle fails where a fibre's H is 1/(m e), and only narrowly around that.
         log_size = np.log(formulation.evidence.size / formulation.working_size).mean()
         levels = ("sigma_0", oxidation.PREFACTOR.name, oxidation.CONSTANT.name)

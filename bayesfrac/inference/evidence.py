@@ -92,6 +92,10 @@ class Evidence:
         return len(self.stress)
 
     @property
+    def has_bundles(self) -> bool:
+        return any(body.spectrum.fibres for body in self.bodies)
+
+    @property
     def origin_unknown(self) -> Flags:
         return self.failed & (self.origin == "")
 

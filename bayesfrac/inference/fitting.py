@@ -159,7 +159,7 @@ def _reported(formulation: Formulation, working: dict[str, Floats]) -> dict[str,
 
 
 def check_bundle_moduli(fit: Fit, part: Part) -> None:
-    if any(body.spectrum.fibres for body in (*fit._formulation.evidence.bodies, part.body)):
+    if fit._formulation.evidence.has_bundles or part.body.spectrum.fibres:
         lower, upper = np.quantile(fit.posterior["m"], [0.01, 0.99])
         if lower < MODULI[0] or upper > MODULI[1]:
             raise InputError(

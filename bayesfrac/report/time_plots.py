@@ -21,7 +21,7 @@ _MM_PER_H_IN_M_PER_S = 1 / 3.6e6
 
 def velocity_plot(axes: Axes, review: Review, fit: Fit) -> Axes:
     """The model-free v(K) over the posterior band of the power law."""
-    risk, evidence = Risk.of(fit, review._part, review._requirement), review._setting.evidence
+    risk, evidence = review._risk(fit.law), review._setting.evidence
     curve = crack_velocity.model_free_curve(evidence)
     scale, label = 1.0, "v (Y/K$_{Ic}$)² [1/(MPa² h)]"
     if (flaw_scale := crack_velocity.flaw_scale(risk.draws)) is not None:

@@ -104,17 +104,18 @@ def _table(rows: Rows, start: int, is_key: IsKey, delimiter: str | None, notes: 
         if all(cell and not cell.unit for cell in map(split_cell, filter(None, row))):
             raise InputError(f"row {number}: holds only numbers, but stands above the header")
     notes += [f"{len(titles)} title rows passed over"] * bool(titles)
-    if empty := sum(min(body) < number < max(body) for number in rows.keys() - body.keys()):
+    top, bottom = min(body), max(body)
+    if empty := sum(top < number < bottom for number in rows.keys() - body.keys()):
         notes.append(f"{empty} empty rows")
 
-    header = body[min(body)]
+    header = body[top]
     if sum(map(bool, header)) == 1 and split_cell(max(header)):
         firsts = [re.match(r"([0-9]+),", max(row)) for row in body.values()]
         counted = [int(match[1]) for match in firsts if match]
         if len(counted) == len(body) > 2 and set(np.diff(counted)) == {1}:
             raise InputError("its rows seem to be numbered, before a comma; give it a header")
         return Table(["strength" * bool(cell) for cell in header], body, delimiter, tuple(notes))
-    del body[min(body)]
+    del body[top]
     return Table(*_with_units_row(header, body, is_key), delimiter, tuple(notes))
 
 

@@ -71,7 +71,7 @@ def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: 
         again = read_tests(keys.tests, folder, flaws, reference_body(1.0, flaws), oxidises=False)[0]
         bodies[flaws] = bodies_like(evidence, again)
     part = part_for(bodies, keys.part or PartKeys(), folder or Path(), reference, evidence)
-    has_bundles = any(body.spectrum.fibres for body in (*evidence.bodies, part.body))
+    has_bundles = evidence.has_bundles or bool(part.body.spectrum.fibres)
     for each in (priors, *(own for _, own in stated.values())):
         check_one_mechanism(evidence, each, has_bundles)
     if stated and (has_bundles or oxidises):

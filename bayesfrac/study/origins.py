@@ -30,9 +30,10 @@ def read_origins(
     """For each origin, where its flaws lie and its priors."""
     stated = {origin_label(name): entry for name, entry in entries.items()}
     labels = sorted({*map(str, evidence.origin[evidence.failed]), *stated} - {""})
-    has_bundles = any(body.spectrum.fibres for body in evidence.bodies)
     is_plain = not (evidence.timed | evidence.broke_on_loading | evidence.summarised).any()
-    if labels and (not is_plain or has_bundles or len(evidence.batches) > 1 or not len(evidence)):
+    if labels and (
+        not is_plain or evidence.has_bundles or len(evidence.batches) > 1 or not len(evidence)
+    ):
         raise InputError(
             "origins are modelled for tables of inert strengths only, without lifetimes, stress "
             "rates, summaries, batches or bundles. Fit those apart, or list a column under ignore"
