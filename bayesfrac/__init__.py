@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 from bayesfrac.errors import Caution, FitError, InputError
 
 if TYPE_CHECKING:
-    from bayesfrac.api import Fit, Review, compare, fit, load, predict, review, size
+    from bayesfrac import plots
+    from bayesfrac.api import Fit, Review, compare, example, fit, load, plan, predict, review, size
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Caution",
     "Fit",
@@ -19,8 +20,11 @@ __all__ = [
     "InputError",
     "Review",
     "compare",
+    "example",
     "fit",
     "load",
+    "plan",
+    "plots",
     "predict",
     "review",
     "size",
@@ -29,6 +33,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `bayesfrac --help` does not wait for the numerical libraries.
+    if name == "plots":
+        return import_module("bayesfrac.plots")
     if name in __all__:
         return getattr(import_module("bayesfrac.api"), name)
     raise AttributeError(f"module 'bayesfrac' has no attribute '{name}'")

@@ -14,16 +14,20 @@ from typing import Any
 
 import xarray as xr
 
-from bayesfrac.assessment import fit_one, review_fit, review_study
+from bayesfrac.assessment import fit_one, review_study
+from bayesfrac.checks.held_out import hold_out
+from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.errors import Caution, FitError, InputError, located
+from bayesfrac.examples import write_starter
 from bayesfrac.files import check_destination
 from bayesfrac.inference.comparison import NO_SCORES, loo_cautions, score_laws
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.storage import read_fit
 from bayesfrac.outcome import Review, scores_as_dataset
+from bayesfrac.planning import make_plan
+from bayesfrac.predicting import predict_review
 from bayesfrac.sizing import size_part
 from bayesfrac.study import Study, read_study
-from bayesfrac.study.service import read_other_part, updated_requirement
 
 
 def review(source: Any, output: str | os.PathLike[str] | None = None, **keys: Any) -> Review:
@@ -51,7 +55,7 @@ def fit(source: Any, law: str | None = None, **keys: Any) -> Fit:
 
 
 def compare(source: Any, **keys: Any) -> xr.Dataset:
-    """LOO scores by `law`, for a source or for a list of fits to the same specimens."""
+    """LOO scores and checks by `law`, for a source or for a list of fits to the same specimens."""
     if isinstance(source, Mapping) and all(isinstance(each, Fit) for each in source.values()):
         source = list(source.values())
     if isinstance(source, list | tuple | ValuesView) and _are_fits(source):
@@ -61,8 +65,9 @@ def compare(source: Any, **keys: Any) -> xr.Dataset:
         if not all(len(each._formulation.evidence) for each in source):
             raise InputError("a fit without specimens cannot be compared")
         scores = score_laws(source)
-        _issue(loo_cautions(scores))
-        return scores_as_dataset(scores)
+        tails = {each.law: check_tail(each) for each in source}
+        _issue([*tail_cautions(tails), *loo_cautions(scores)])
+        return scores_as_dataset(scores, hold_out(source), tails)
     result = review_study(comparable(read_study(source, keys)))
     require_a_fit(result)
     _issue(result.warnings)
@@ -100,6 +105,18 @@ def predict(
     return result.predictions.isel(law=0)
 
 
+def plan(source: Any, specimens: Any, *, repeats: int = 40, **keys: Any) -> xr.Dataset:
+    """The design value to expect after more tests, by `specimens` and `true_law`.
+
+    `source` is a study, and `specimens` one count or several. The tests are for inert strength on
+    the study's middle specimen, unless `keys` say otherwise: `shape` with its dimensions,
+    `duration` with one `stress` or several, `stress_rate`, `temperature` or `batch`.
+    """
+    found = make_plan(read_study(source, {}), specimens, repeats, keys)
+    _issue(found.warnings)
+    return found.to_dataset()
+
+
 def size(source: Any, modulus: float, risk_map: str | os.PathLike[str] | None = None) -> xr.Dataset:
     """The `effective_size` at a Weibull modulus, and the whole `size`, of a study's part.
 
@@ -108,6 +125,11 @@ def size(source: Any, modulus: float, risk_map: str | os.PathLike[str] | None = 
     sizing = size_part(source, modulus, None if risk_map is None else Path(risk_map))
     _issue(sizing.warnings)
     return sizing.to_dataset()
+
+
+def example(name: str, folder: str | os.PathLike[str] | None = None) -> Path:
+    """Write out a starter study, by default into a folder of its name, and return its path."""
+    return write_starter(name, None if folder is None else Path(folder))
 
 
 def load(path: str | os.PathLike[str]) -> Fit:
@@ -130,20 +152,6 @@ def comparable(study: Study) -> Study:
         if study.setting.evidence.summarised.any():
             raise InputError(f"{NO_SCORES}. Use review")
     return study
-
-
-def predict_review(fit: Fit, part_source: Any, **entries: Any) -> Review:
-    setting = fit._formulation.setting
-    part, requirement = setting.part, setting.requirement
-    if part_source is not None:
-        part, its_requirement = read_other_part(part_source, setting)
-        requirement = its_requirement or requirement
-    requirement = updated_requirement(requirement, entries, Path()).on(part)
-    if not requirement.asks_something:
-        raise InputError(
-            "nothing to predict: give a failure probability, a stress or load, or both"
-        )
-    return review_fit(fit, part, requirement)
 
 
 def require_a_fit(result: Review) -> None:

@@ -1,11 +1,17 @@
 """Fitting the laws, comparing them and predicting under each, to make a review."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from bayesfrac import progress
 from bayesfrac.bodies.body import Part
+from bayesfrac.checks.held_out import held_out_cautions, hold_out
+from bayesfrac.checks.sensitivity import prior_sensitivity, sensitivity_cautions
+from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.design import cautions as checks
 from bayesfrac.design import time_cautions
-from bayesfrac.design.predictions import check_answerable, predict_all
+from bayesfrac.design.predictions import admissible_bound, check_answerable, predict_all
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.verdict import governing_law, judge
 from bayesfrac.errors import Caution, FitError, UnidentifiedError, listed, located
@@ -17,10 +23,16 @@ from bayesfrac.inference.setting import Setting
 from bayesfrac.laws import law_named
 from bayesfrac.outcome import Review
 from bayesfrac.requirement import Requirement
-from bayesfrac.study import Study
+
+if TYPE_CHECKING:  # a saved fit predicts without the readers of studies
+    from bayesfrac.study import Study
 
 
-def fit_one(study: Study, law: str) -> Fit:
+_MOST_DRAWS = 16_000  # in each chain
+_MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit
+
+
+def fit_one(study: "Study", law: str) -> Fit:
     setting, populations = study.setting, {}
     for label, priors in study.origin_priors.items():
         with located(f"origin {label}"):
@@ -31,14 +43,37 @@ def fit_one(study: Study, law: str) -> Fit:
         formulation = formulate(law_named(law), setting, study.priors)
     for member in formulation.members.values():
         check_answerable(member, setting.requirement)
-    return fit_law(formulation)
+    with progress.step(f"Fitting {law}"):
+        fit = fit_law(formulation, setting.draws)
+        if not study.draws_are_named and setting.requirement.failure_probability is not None:
+            fit = _with_enough_draws(fit)
+    return replace(fit, _cautions=(*fit._cautions, *tail_cautions({law: check_tail(fit)})))
 
 
-def review_study(study: Study, progress: Callable[[str], object] = lambda law: None) -> Review:
-    """Fit every law. One that fails is reported; if the input suits none, it is refused."""
+def _with_enough_draws(fit: Fit) -> Fit:
+    """Sample for longer until the design value is steady. The review tells of a shortfall."""
+    setting, (chains, count) = fit._formulation.setting, fit.posterior.sizes.values()
+    check_bundle_moduli(fit, setting.part)
+    most = min(_MOST_DRAWS, _MOST_VALUES // (chains * max(1, len(setting.evidence))))
+    while 1 < count < most:
+        value, error = admissible_bound(Risk.of(fit, setting.part, setting.requirement))
+        if not error > checks.MOST_MC_ERROR * value:
+            break
+        # With a margin, since the error is itself an estimate.
+        count = int(min(most, 1.5 * count * (error / value / checks.MOST_MC_ERROR) ** 2))
+        try:
+            with progress.step(f"{chains * count} draws"):
+                fit = fit_law(fit._formulation, count)
+        except FitError as failure:
+            message = f"{fit.law}: a longer run failed, so the shorter one stands: {failure}."
+            return replace(fit, _cautions=(*fit._cautions, Caution("longer-run-failed", message)))
+    return fit
+
+
+def _fit_laws(study: "Study") -> tuple[list[Fit], dict[str, str], list[Caution]]:
+    """The fits, the laws that failed, and those left out. Input that suits none is refused."""
     fits, failed, refusals, cautions = [], {}, [], list(study.left_out)
     for law in study.setting.laws:
-        progress(law)
         try:
             fits.append(fit_one(study, law))
         except FitError as error:
@@ -52,7 +87,12 @@ def review_study(study: Study, progress: Callable[[str], object] = lambda law: N
     if len(refusals) == len(study.setting.laws):
         with located(study.source):
             raise refusals[0]
+    return fits, failed, cautions
 
+
+def assess_study(study: "Study") -> Review:
+    """All that the design value and the verdict depend on."""
+    fits, failed, cautions = _fit_laws(study)
     evidence = study.setting.evidence
     can_score = len(evidence) and not evidence.summarised.any()
     scores = score_laws(fits) if fits and can_score else {}
@@ -66,6 +106,22 @@ def review_study(study: Study, progress: Callable[[str], object] = lambda law: N
     ]
     setting = study.setting
     return _assess(setting, fits, setting.part, setting.requirement, scores, failed, cautions)
+
+
+def review_study(study: "Study") -> Review:
+    provenance = study.inputs.provenance()  # now, in case a file changes during the fits
+    review = assess_study(study)
+    held_out = hold_out(list(review.fits.values())) if review._scores else {}
+    doubts = [
+        caution
+        for kind, by_law in held_out.items()
+        for law, found in by_law.items()
+        if not review._is_rejected(law)
+        for caution in held_out_cautions(law, kind, found)
+    ]
+    return replace(
+        review, warnings=(*doubts, *review.warnings), _held_out=held_out, _provenance=provenance
+    )
 
 
 def review_fit(fit: Fit, part: Part, requirement: Requirement) -> Review:
@@ -99,7 +155,8 @@ def _assess(
     for fit in fits:
         check_bundle_moduli(fit, part)
         risk = Risk.of(fit, part, requirement)
-        found = predictions[fit.law] = predict_all(risk)
+        with progress.step(f"Predicting under {fit.law}"):
+            found = predictions[fit.law] = predict_all(risk)
         of_laws += fit._cautions
         if found:
             bars = list(time_cautions.bars_to_a_verdict(fit, risk, found))
@@ -109,6 +166,17 @@ def _assess(
 
     rejected = {law for law, score in scores.items() if score.rejected}
     candidates = {law: found for law, found in predictions.items() if law not in rejected}
+    tails = {fit.law: check_tail(fit) for fit in fits}
+    sensitivities = {
+        fit.law: prior_sensitivity(fit, predictions[fit.law], requirement.credibility)
+        for fit in fits
+    }
+    for law, found in candidates.items():
+        of_laws += [
+            *sensitivity_cautions(law, sensitivities[law]),
+            *checks.sampling_noise(law, found),
+        ]
+    cautions = [*cautions, *tail_cautions(tails)]
     governing = governing_law(candidates)
     verdict, of_verdict = judge(candidates, requirement, is_complete=is_complete)
     of_part: list[Caution] = []
@@ -139,6 +207,8 @@ def _assess(
         requirement,
         scores,
         predictions,
+        tails,
+        sensitivities,
     )
 
 

@@ -1,14 +1,17 @@
 """The command line. Each command imports what it needs, so that --help answers at once."""
 
+import gc
+import json
+import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bayesfrac import __version__
+from bayesfrac import __version__, progress
 from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.files import check_destination
 
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 
 INPUT_REFUSED = 2
 NO_POSTERIOR = 3
+INTERRUPTED = 130
 
 app = typer.Typer(
     help="Bayesian strength and lifetime statistics of brittle materials.",
@@ -62,21 +66,17 @@ def options(
 
 
 @contextmanager
-def _running() -> Iterator[Callable[[str], None]]:
-    """Show progress on a terminal, and turn a refusal into one message and an exit status."""
-    from rich.console import Console
-
-    status = Console(stderr=True).status("Reading")
+def _running() -> Iterator[None]:
+    """Show progress on a terminal, and turn a refusal or Ctrl-C into one message and a status."""
     try:
-        if sys.stderr.isatty():
-            status.start()
-        try:
-            yield lambda law: status.update(f"Fitting {law} (the first time, it compiles)")
-        finally:
-            status.stop()
+        with progress.step(""):
+            yield
     except (InputError, FitError) as error:
         typer.echo("error: " + " ".join(str(error).splitlines()), err=True)
         raise typer.Exit(INPUT_REFUSED if isinstance(error, InputError) else NO_POSTERIOR) from None
+    except KeyboardInterrupt:
+        typer.echo("interrupted", err=True)
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Study":
@@ -98,12 +98,12 @@ def _warn(cautions: Iterable[Caution]) -> None:
 
 def _show(result: "Review", as_json: bool) -> None:
     from bayesfrac.report.results import as_json as to_json
-    from bayesfrac.report.terminal import print_review
+    from bayesfrac.report.terminal import print_blocks, review_blocks
 
     if as_json:
         typer.echo(to_json(result.to_dict()), nl=False)
     else:
-        print_review(result)
+        print_blocks(review_blocks(result))
     _warn(result.warnings)
     if not result.fits:
         typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
@@ -119,9 +119,9 @@ def review(
     """Fit, compare, predict, and write the design review."""
     from bayesfrac.assessment import review_study
 
-    with _running() as progress:
+    with _running():
         check_destination(output, is_folder=True)
-        result = review_study(_read(study), progress)
+        result = review_study(_read(study))
         result.save(output)
     typer.echo(f"The report is {output / 'report.html'}", err=True)
     _show(result, as_json)
@@ -148,11 +148,10 @@ def fit(
     from bayesfrac.assessment import review_fit
     from bayesfrac.inference.fit import check_fit_destination
 
-    with _running() as progress:
+    with _running():
         if output is not None:
             check_fit_destination(output)
         study = _read(source, key, unit=unit, shape=shape, flaws=flaws)
-        progress("the law")
         fitted = fit_chosen(study, law)
         result = review_fit(fitted, study.setting.part, study.setting.requirement)
         if output is not None:
@@ -173,9 +172,9 @@ def compare(
     from bayesfrac.api import comparable
     from bayesfrac.assessment import review_study
 
-    with _running() as progress:
+    with _running():
         study = comparable(_read(source, key, unit=unit, shape=shape, flaws=flaws))
-        result = review_study(study, progress)
+        result = review_study(study)
     _show(result, as_json)
 
 
@@ -224,8 +223,8 @@ def predict(
     as_json: AsJson = False,
 ) -> None:
     """Predict from a saved fit. What is left out comes from the fit's own study."""
-    from bayesfrac.api import predict_review
     from bayesfrac.inference.storage import read_fit
+    from bayesfrac.predicting import predict_review
 
     with _running():
         result = predict_review(
@@ -245,6 +244,50 @@ def predict(
             credibility=credibility,
         )
     _show(result, as_json)
+
+
+@app.command()
+def plan(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A .toml study.")],
+    specimens: Annotated[
+        list[str], typer.Option(metavar="N", help="How many more. Repeat it to compare counts.")
+    ],
+    duration: Annotated[
+        str | None, typer.Option(metavar="T", help='For lifetime tests, such as "1000 h".')
+    ] = None,
+    stress: Annotated[
+        list[str] | None,
+        typer.Option(metavar="S", help="Held in those tests. Default: the tested levels."),
+    ] = None,
+    shape: Annotated[
+        str | None, typer.Option(help="With dimensions by --key. Default: the middle specimen's.")
+    ] = None,
+    key: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--key",
+            "-k",
+            metavar="KEY=VALUE",
+            help="A dimension, criterion, stress_rate, temperature or batch.",
+        ),
+    ] = None,
+    repeats: Annotated[str, typer.Option(metavar="R", help="Simulations for each row.")] = "40",
+    as_json: AsJson = False,
+) -> None:
+    """Estimate what more tests would do to the design value."""
+    from bayesfrac.planning import make_plan
+    from bayesfrac.report import results, terminal
+    from bayesfrac.study.schema import read_assignments
+
+    with _running():
+        flags = {"duration": duration, "stress": stress, "shape": shape}
+        keys = read_assignments(key or []) | {name: each for name, each in flags.items() if each}
+        found = make_plan(_read(study), specimens, repeats, keys)
+    if as_json:
+        typer.echo(results.as_json(results.plan_results(found)), nl=False)
+    else:
+        terminal.print_blocks(terminal.plan_blocks(found))
+    _warn(found.warnings)
 
 
 @app.command()
@@ -270,8 +313,36 @@ def size(
     _warn(sizing.warnings)
 
 
+@app.command()
+def example(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Left out: list them.")
+    ] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default: NAME.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the starter studies, or write one out."""
+    from bayesfrac.examples import starters, write_starter
+
+    if name is None:
+        titles = starters()
+        width = max(map(len, titles))
+        lines = "\n".join(f"{each:{width}}  {title}" for each, title in titles.items())
+        typer.echo(json.dumps({"examples": titles}) if as_json else lines)
+        return
+    with _running():
+        study = write_starter(name, folder)
+    command = shlex.join(["bayesfrac", "review", str(study), "-o", str(study.parent / "out")])
+    typer.echo(json.dumps({"study": str(study)}) if as_json else f"Written. Next: {command}")
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy code page has no σ
-    app(prog_name="bayesfrac")
+    # Hunting for cycles among the objects of the libraries costs a second, at import and at exit.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="bayesfrac")
+    finally:
+        gc.freeze()

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,17 +11,23 @@ import numpy as np
 import xarray as xr
 
 from bayesfrac.bodies.body import Part
+from bayesfrac.checks.held_out import HeldOut
+from bayesfrac.checks.sensitivity import Sensitivity
+from bayesfrac.checks.tail import TailCheck
 from bayesfrac.design import cautions as checks
 from bayesfrac.design import crack_velocity
+from bayesfrac.design.budget import Step, strength_budget
 from bayesfrac.design.bundle_history import bundle_history
 from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.design.predictions import predict_all
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.verdict import governing_law
 from bayesfrac.errors import Caution
+from bayesfrac.inference.batches import NEW_BATCH
 from bayesfrac.inference.comparison import Score, conclusion
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.setting import Setting
+from bayesfrac.provenance import Provenance
 from bayesfrac.requirement import Requirement
 
 
@@ -39,6 +45,10 @@ class Review:
     _requirement: Requirement
     _scores: dict[str, Score]
     _predictions: dict[str, dict[str, Prediction]]
+    _tails: dict[str, TailCheck | None]
+    _sensitivities: dict[str, Sensitivity | None]
+    _held_out: dict[str, dict[str, HeldOut]] = field(default_factory=dict)
+    _provenance: Provenance | None = None
 
     @property
     def predictions(self) -> xr.Dataset:
@@ -52,8 +62,8 @@ class Review:
 
     @property
     def comparison(self) -> xr.Dataset:
-        """The LOO scores by `law`, with the `conclusion` as an attribute."""
-        return scores_as_dataset(self._scores)
+        """The scores by `law`, with the `conclusion` as an attribute."""
+        return scores_as_dataset(self._scores, self._held_out, self._tails)
 
     @property
     def crack_velocity(self) -> xr.Dataset | None:
@@ -84,11 +94,12 @@ class Review:
     @cached_property
     def _batch_predictions(self) -> dict[str, dict[str, dict[str, Prediction]]]:
         """By law and batch."""
+        governs = self._requirement.batch or NEW_BATCH
         return {
             law: {
-                label: predict_all(
-                    Risk.of(fit, self._part, replace(self._requirement, batch=label))
-                )
+                label: self._predictions[law]
+                if label == governs
+                else predict_all(Risk.of(fit, self._part, replace(self._requirement, batch=label)))
                 for label in fit._batch_parameters()
             }
             for law, fit in self.fits.items()
@@ -111,6 +122,28 @@ class Review:
     def governing_origin(self) -> str | None:
         """The population of flaws that limits the part most, under the governing law."""
         return self.governing_law and governing_law(self._origin_predictions[self.governing_law])
+
+    @property
+    def margin(self) -> float | None:
+        """The design value over the service stress, less one."""
+        design_value, stress = self._design_value, self._requirement.stress
+        return design_value / stress - 1 if design_value is not None and stress else None
+
+    @property
+    def _design_value(self) -> float | None:
+        found = self._predictions.get(self.governing_law or "", {}).get("admissible_stress")
+        return found.bound.value if found and np.isfinite(found.bound.value) else None
+
+    @cached_property
+    def _budget(self) -> list[Step] | None:
+        if (law := self.governing_law) is None or self._design_value is None:
+            return None
+        best = max(self._scores, key=lambda each: self._scores[each].elpd, default=law)
+        of_best, governing = self._predictions[best]["admissible_stress"], (law, self._design_value)
+        return strength_budget(self.fits[best], self._part, self._requirement, of_best, governing)
+
+    def _is_rejected(self, law: str) -> bool:
+        return law in self._scores and self._scores[law].rejected
 
     def _risk(self, law: str) -> Risk:
         return Risk.of(self.fits[law], self._part, self._requirement)
@@ -139,8 +172,21 @@ class Review:
         return as_text(review_blocks(self))
 
 
-def scores_as_dataset(scores: Mapping[str, Score]) -> xr.Dataset:
-    rows = [asdict(score) | {"rejected": score.rejected} for score in scores.values()]
+def scores_as_dataset(
+    scores: Mapping[str, Score],
+    held_out: Mapping[str, Mapping[str, HeldOut]],
+    tails: Mapping[str, TailCheck | None],
+) -> xr.Dataset:
+    rows = [
+        asdict(score)
+        | {"rejected": score.rejected, "tail_p_value": getattr(tails[law], "p_value", None)}
+        | {
+            f"{kind}_out_{key}": getattr(by_law[law], key)
+            for kind, by_law in held_out.items()
+            for key in ("elpd_difference", "elpd_difference_se")
+        }
+        for law, score in scores.items()
+    ]
     columns = {
         key: ("law", [np.nan if row[key] is None else row[key] for row in rows])
         for key in (rows[0] if rows else ())

@@ -1,7 +1,9 @@
 """What the part must achieve, and under which conditions."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Any, Self
 
 from bayesfrac.bodies.body import LOAD_UNITS, Part, read_load
@@ -68,6 +70,16 @@ class Requirement:
             raise InputError(
                 "to find a proof test, give a failure_probability and a stress or load"
             )
+
+    def read_over(self, entries: Mapping[str, Any], folder: Path) -> Self:
+        """As `updated`, with a `history` that is a table, or a file in `folder`."""
+        history = entries.get("history")
+        if history is not None and not (isinstance(history, str) and history.lower() == "none"):
+            from bayesfrac.specimens.history import read_history  # slow to load
+
+            with located("history"):
+                history = History(*read_history(history, folder))
+        return self.updated(**{**entries, "history": history})
 
     def updated(self, /, **entries: Any) -> Self:
         """A copy with the entries that are not None read over it. A `history` is already read."""

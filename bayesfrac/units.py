@@ -22,6 +22,13 @@ _KINDS = {
     "mm^2": "area",
     "mm^3": "volume",
 }
+# Pint takes longer to load than a prediction takes, so the usual units go without it.
+COMMON_UNITS = {
+    "MPa": {"Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3},
+    "h": {"s": 1 / 3600, "min": 1 / 60, "d": 24.0, "yr": HOURS_PER_YEAR},
+    "N": {"kN": 1e3},
+    "mm": {"cm": 10.0, "m": 1e3},
+}
 _TEMPERATURES = {"K": "K", "kelvin": "K", "C": "degC", "degree_Celsius": "degC", "F": "degF"}
 # Units whose case cannot be mistaken, and German ones. MN and mN, say, must be written rightly.
 _ANY_CASE = {
@@ -78,6 +85,8 @@ def conversion_factor(unit: str, target: str) -> float:
         if re.search(rf"\b{slip}(?![a-z])", spelled):
             raise InputError(f"{slip} ({meaning}) is implausible here; did you mean {meant}?")
     spelled = re.sub(r"[^\W\d_]+", lambda word: _ANY_CASE.get(word[0].lower(), word[0]), spelled)
+    if spelled and (factor := (COMMON_UNITS.get(target, {}) | {target: 1.0}).get(spelled)):
+        return factor
     unreadable = InputError(f"'{unit}' is not a known unit; write it like {target}")
     if not _UNIT.fullmatch(spelled):
         raise unreadable

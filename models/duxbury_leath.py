@@ -17,9 +17,10 @@ def build_model(stress, size, failed, mu=1.0):
     """`stress` in MPa, `size` as V/V0, `failed` false for a run-out; `mu=None` frees μ."""
     with pm.Model() as model:
         k = pm.LogNormal("k", np.log(1e4), 33.6, initval=5 * np.median(stress) ** (mu or 1))
-        ln_c = pm.Normal("ln_c", 0, 608)
         if mu is None:
             mu = pm.LogNormal("mu", 0, 0.98, initval=1)
+        modulus = mu * k / np.exp(np.log(stress).mean()) ** mu
+        ln_c = pm.Normal("ln_c", 0, 608 * modulus)  # nearly flat in the location ln c/k
 
         barrier = k / stress**mu
         log_hazard = ln_c + np.log(size) - barrier

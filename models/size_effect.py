@@ -19,7 +19,7 @@ def build_model(stress, size, failed):
     with pm.Model() as model:
         m = pm.LogNormal("m", np.log(10), 5.6, initval=5)
         sigma_0 = pm.LogNormal("sigma_0", np.log(100), 11.2, initval=np.max(stress))
-        p = pm.HalfNormal("size_exponent", 10.2, initval=1)
+        p = pm.HalfNormal("size_exponent", 10.2 * m, initval=1)  # nearly flat in the slope p/m
 
         log_hazard = p * np.log(size) + m * (np.log(stress) - pm.math.log(sigma_0))
         log_hazard_rate = log_hazard + pm.math.log(m / stress)

@@ -1,8 +1,11 @@
+import matplotlib
 import pytest
 from support import ROOT
 from typer.testing import CliRunner
 
 from bayesfrac.cli import app
+
+matplotlib.use("agg")
 
 
 @pytest.fixture(scope="session")

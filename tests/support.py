@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from bayesfrac.inference.centring import anchors, first_guess, uncentred
-from bayesfrac.inference.formulation import formulate
+from bayesfrac.inference.formulation import Formulation, formulate
+from bayesfrac.inference.pointwise import log_likelihoods
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.study import read_study
@@ -75,14 +76,20 @@ def script(path):
     return module
 
 
-def assert_quantiles(draws, expected, rounding=0.0):
+def assert_quantiles(draws, expected, rounding=0.0, weights=None):
     """The 5, 50 and 95 % quantiles agree within four of ArviZ's Monte Carlo errors."""
-    from bayesfrac.inference.libraries import az
+    import arviz as az
 
     draws = np.asarray(draws)
-    for level, value in zip((0.05, 0.5, 0.95), expected, strict=True):
+    levels = (0.05, 0.5, 0.95)
+    found = (
+        np.quantile(draws, levels)
+        if weights is None
+        else weighted_quantiles(draws, np.log(weights))
+    )
+    for level, quantile, value in zip(levels, found, expected, strict=True):
         error = float(np.squeeze(az.mcse(draws, method="quantile", prob=level)))
-        assert abs(np.quantile(draws, level) - value) <= 4 * error + rounding, level
+        assert abs(quantile - value) <= 4 * error + rounding, level
 
 
 def weighted_quantiles(values, log_weights):
@@ -122,3 +129,8 @@ def assert_jacobian(source, law="weibull"):
     assert moved(point)[1] == pytest.approx(
         np.linalg.slogdet(np.array(columns) / 2e-6)[1], abs=1e-5
     )
+
+
+def pointwise_under(law, values, setting):
+    """The log-likelihood of each specimen, with any parameters and no check that they suit."""
+    return log_likelihoods(Formulation(LAWS[law], setting, {}, 1.0), values)

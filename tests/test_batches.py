@@ -16,6 +16,7 @@ from support import (
 import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.inference.batches import varied
+from bayesfrac.inference.maps import POOLED
 from bayesfrac.inference.transport import Pooled
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.loading import POINT, at_once, hazard
@@ -110,12 +111,16 @@ def test_the_pooled_map_has_the_gradient_of_its_density():
         Pooled(funnel, np.zeros(5), [(1, slice(2, 5))]),
         np.array([0.4, -1, 0.2, -0.7, 1.1]),
     )
-    expected = optimize.approx_fprime(at, lambda x: pooled.density(x)[0], 1e-7)
-    assert pooled.density(at)[1] == pytest.approx(expected, abs=1e-4)
+
+    def density(standard):
+        point, state = POOLED.forward(standard, *pooled.arrays)
+        (value, slopes), gradient = funnel(point), np.empty(5)
+        return value + POOLED.backward(standard, slopes, gradient, state), gradient
+
+    expected = optimize.approx_fprime(at, lambda x: density(x)[0], 1e-7)
+    assert density(at)[1] == pytest.approx(expected, abs=1e-4)
     log_jacobian = np.linalg.slogdet(optimize.approx_fprime(at, pooled.points, 1e-7))[1]
-    assert pooled.density(at)[0] == pytest.approx(
-        funnel(pooled.points(at))[0] + log_jacobian, abs=1e-4
-    )
+    assert density(at)[0] == pytest.approx(funnel(pooled.points(at))[0] + log_jacobian, abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -180,7 +180,7 @@ def test_fibres_bundles_and_rupture_times_fit_together(command, tmp_path):
     assert_recovers(review.fits["weibull"], truth, within=0.5)
     exact = value(calculate(part, **requirement), "admissible_stress")
     assert value(review, "admissible_stress") == pytest.approx(exact, rel=0.06)
-    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") == 7
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count('alt="A large bundle') == 3
     again = strict_json(command("predict", tmp_path / "weibull.nc", "--json").stdout)
     assert again["laws"]["weibull"].items() <= review.to_dict()["laws"]["weibull"].items()
     assert again["bundle_history"] == review.to_dict()["bundle_history"]

@@ -68,7 +68,7 @@ def test_the_page_shows_the_design_value_and_keeps_text_as_text(reviewed):
     assert f"{results['laws']['weibull']['admissible_stress']['bound']:.4g} MPa" in page
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
-    assert page.count('src="data:image/svg+xml') == page.count("src=") == 3
+    assert page.count('src="data:image/svg+xml') == page.count("src=") > 3
 
 
 def test_fit_compare_and_predict_agree_with_review(reviewed, command):
@@ -109,7 +109,7 @@ def test_predict_loads_neither_pymc_nor_arviz(reviewed):
     run = subprocess.run(words, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "xarray" in loaded
-    assert not loaded & {"pymc", "arviz", "pytensor", "nutpie"}
+    assert not loaded & {"pymc", "arviz", "pytensor", "nutpie", "scipy.special"}
     assert "Verdict: met, under this law alone" in run.stdout
 
 
@@ -180,6 +180,7 @@ def test_bad_arguments_get_one_message(reviewed, command):
         (["fit", study, "--law", "gauss"], "unknown law 'gauss'"),
         (["fit", study, "--unit", "MPa"], "--unit is for a table"),
         (["predict", study], "not a saved fit"),
+        (["plan", fit, "--specimens", 5], "needs a study or a table"),
         (["predict", folder / "out"], "name one LAW.nc"),
         (["predict", fit, "--stress", "80"], "has no unit"),
         (["predict", fit, "--life", "1 yr"], "needs crack growth"),

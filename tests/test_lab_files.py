@@ -255,3 +255,12 @@ def test_durations_carry_their_unit():
         {"stress [MPa]": [200, 200], "time": pd.to_timedelta(["30 min", "2 days"])}
     )
     assert list(read_study(table, {}).setting.evidence.time) == [0.5, 48]
+
+
+@pytest.mark.parametrize("last", [["0"], ["0", "0"], ["0", "0.002"], ["0.31"]])
+def test_short_lifetimes_at_the_end_are_not_taken_for_statistics(tmp_path, last):
+    """A 0 is within its rounding of any small mean, and 0.31 is both mean and deviation here."""
+    times = ["0.012", "0.083", "0.141", "0.226", "0.473", "0.925", *last]
+    rows = "".join(f"200,{time},{'loading' if time == '0' else 'failed'}\n" for time in times)
+    (tmp_path / "times.csv").write_text("stress [MPa],time [h],status\n" + rows)
+    assert len(read_study(tmp_path / "times.csv", {}).setting.evidence) == len(times)

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from support import BAR, lifetimes, strengths
+from support import BAR, lifetimes, pointwise_under, strengths
 
 from bayesfrac.bodies import make_body
-from bayesfrac.inference.likelihood import log_likelihood_of_draws
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.crack_growth import equivalent_stress
 from bayesfrac.laws.loading import at_once, hazard, spectrum_arrays
@@ -93,9 +92,8 @@ def test_failure_probability_keeps_its_digits_at_both_ends():
 
 
 def pointwise(table, law, values, **keys):
-    evidence = read_study(table, keys).setting.evidence
-    draws = {name: np.array([value]) for name, value in values.items()}
-    return log_likelihood_of_draws(LAWS[law], draws, evidence, 1.0)[0][np.argsort(evidence.row)]
+    setting = read_study(table, keys).setting
+    return pointwise_under(law, values, setting)[np.argsort(setting.evidence.row)]
 
 
 def test_likelihood_matches_scipy_even_for_a_run_out_far_above_the_scale():

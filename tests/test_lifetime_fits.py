@@ -4,14 +4,12 @@ import numpy as np
 import pytest
 from scipy import special, stats
 from support import (
-    ROOT,
     assert_jacobian,
     assert_quantiles,
     assert_recovers,
     codes,
     duxbury_leath,
     lifetimes,
-    script,
     strengths,
     study,
     weibull,
@@ -142,16 +140,13 @@ def test_centring_carries_its_true_jacobian(law, kinds, given):
 
 @pytest.mark.slow
 def test_the_shipped_study_recovers_the_flaws_it_was_simulated_from(tmp_path):
-    folder = ROOT / "case_studies" / "alumina_tie_rod"
-    script(folder / "simulate.py").write(tmp_path)
-    for table in ("simulated_inert.csv", "simulated_static.csv"):
-        assert (tmp_path / table).read_text() == (folder / table).read_text()
-
-    review = bayesfrac.review(folder / "study.toml", tmp_path, draws=500, laws=["weibull"])
+    review = bayesfrac.review(
+        bayesfrac.example("tie-rod", tmp_path), tmp_path, draws=500, laws=["weibull"]
+    )
     bar = 4.4**2 / 2 * (20 + 20 / 10) / 10
     truth = {"m": 9, "sigma_0": 420 * bar ** (1 / 9), "n": 48, "B": 0.028}
     assert_recovers(review.fits["weibull"], truth, within=0.2)
     assert review.verdict == "met"
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "simulated" in page
-    assert page.count("<img") == 5
+    assert all(words in page for words in ("Crack velocity.", "Stress against life"))

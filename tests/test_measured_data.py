@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from simulated import design_stress
 from support import assert_quantiles, strict_json
 
 import bayesfrac
@@ -45,22 +46,33 @@ def test_carbon_maximum_likelihood(carbon, law, expected):
     ],
 )
 def test_carbon_posterior(carbon, law, name, expected, rounding):
-    assert_quantiles(bayesfrac.load(carbon[1] / f"{law}.nc").posterior[name], expected, rounding)
+    posterior = bayesfrac.load(carbon[1] / f"{law}.nc").posterior
+    assert_quantiles(posterior[name], expected, rounding, as_in_the_reference(law, posterior))
+
+
+def as_in_the_reference(law, posterior):
+    """Weights from the priors flat in p/m and ln c/k to the reference's, flat in p and ln c."""
+    name = {"size-effect": "m", "duxbury-leath": "k"}.get(law)
+    return posterior[name].values if name else None
 
 
 @pytest.mark.parametrize(
-    ("law", "bound", "median", "rounding"),
+    ("law", "expected", "rounding"),
     [
-        ("weibull", 72.2, 95.2, 0.05),
-        ("size-effect", 72.6, 95.4, 0.05),
-        ("duxbury-leath", 597, 638, 0.5),
+        ("weibull", [72.2, 95.2, 121.4], 0.05),
+        ("size-effect", [72.6, 95.4, 121.5], 0.05),
+        ("duxbury-leath", [597, 638, 679], 0.5),
     ],
 )
-def test_carbon_admissible_stress(carbon, law, bound, median, rounding):
+def test_carbon_admissible_stress(carbon, law, expected, rounding):
+    posterior = bayesfrac.load(carbon[1] / f"{law}.nc").posterior
+    stress = design_stress(law, {name: each.values for name, each in posterior.items()}, 1e-6, 100)
+    assert_quantiles(stress, expected, rounding, as_in_the_reference(law, posterior))
     found = carbon[0]["laws"][law]["admissible_stress"]
-    for key, expected in (("bound", bound), ("median", median)):
-        assert found[f"{key}_mc_error"] < 0.01 * expected
-        assert abs(found[key] - expected) <= 4 * found[f"{key}_mc_error"] + rounding
+    assert found["bound_mc_error"] < 0.01 * found["bound"]
+    assert [found["bound"], found["median"]] == pytest.approx(
+        np.quantile(stress, [0.05, 0.5]), rel=1e-3
+    )
 
 
 def test_carbon_cannot_tell_the_laws_apart_so_the_lowest_governs(carbon):

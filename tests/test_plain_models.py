@@ -6,10 +6,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, script, strengths, study
+from support import ROOT, pointwise_under, script, strengths, study
 
 from bayesfrac.inference.formulation import formulate
-from bayesfrac.inference.likelihood import log_likelihood_of_draws
 from bayesfrac.inference.model import build_model
 from bayesfrac.laws import LAWS
 from bayesfrac.study import read_study
@@ -28,7 +27,7 @@ def assert_all_agree(plain, source, law, values, within=1e-9):
     variables = {**values, "n_minus_2": values.get("n", 0) - 2}
     expected = evaluate(plain, plain["pointwise"], variables)
 
-    in_numpy = log_likelihood_of_draws(LAWS[law], values, evidence, 1.0)
+    in_numpy = pointwise_under(law, values, checked.setting)
     assert in_numpy[order] == pytest.approx(expected, rel=1e-9, abs=within)
 
     model = build_model(formulate(LAWS[law], checked.setting, checked.priors))

@@ -185,3 +185,9 @@ def test_predict_keeps_what_is_not_overridden_and_issues_typed_warnings():
     assert kept.attrs["units"] == "MPa"
     fast = bayesfrac.predict(fit, life="none", part={"shape": "uniform", "volume": "512 mm^3"})
     assert fast.admissible_stress[0] == pytest.approx(210 * np.log(2) ** (1 / 9))
+
+
+def test_the_default_range_of_b_for_stress_rates_can_also_be_stated():
+    parameters = ALUMINA | {"B": {"between": ["1e-8 MPa^2 h", "1e4 MPa^2 h"]}}
+    found = bayesfrac.fit({"parameters": parameters}).parameters["B"].sel(statistic="median")
+    assert np.log10(found) == pytest.approx(-2, abs=0.2)

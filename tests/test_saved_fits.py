@@ -2,6 +2,7 @@ import dataclasses
 import subprocess
 import sys
 
+import arviz as az
 import h5py
 import numpy as np
 import pytest
@@ -10,7 +11,6 @@ from scipy import special
 from support import ALUMINA, BAR, ROOT, strengths, weibull
 
 import bayesfrac
-from bayesfrac.inference.libraries import az
 
 TUBE = {"inner_radius": "10 mm", "outer_radius": "12 mm", "length": "90 mm"}
 
@@ -91,8 +91,8 @@ def test_damaged_foreign_and_newer_files_are_refused(fit, tmp_path):
     with pytest.raises(bayesfrac.InputError, match="not a fit saved by bayesfrac"):
         bayesfrac.load(tmp_path / "other.nc")
     with h5py.File(path, "r+") as file:
-        file.attrs["bayesfrac_format"] = 2
-    with pytest.raises(bayesfrac.InputError, match=r"format 2.*upgrade"):
+        file.attrs["bayesfrac_format"] = 3
+    with pytest.raises(bayesfrac.InputError, match=r"format 3.*upgrade"):
         bayesfrac.load(path)
 
 
@@ -176,3 +176,18 @@ def test_released_files_with_batches_and_origins_predict():
         found = bayesfrac.predict(fit).failure_probability.sel(estimate="predictive")
         assert found == pytest.approx(-np.expm1(-hazard.values).mean())
     assert pooled._formulation.evidence.specimens.sum() == 12 + 15
+
+
+@pytest.mark.parametrize(("name", "power"), [("format_1_sizes", 0), ("format_2_sizes", -1)])
+def test_a_saved_size_effect_keeps_the_prior_that_it_was_fitted_with(name, power):
+    """Flat in p under format 1, and flat in p/m since."""
+    fit = bayesfrac.load(ROOT / "tests" / "saved" / f"{name}.nc")
+    model = fit.to_pymc()
+    variable, m = model["size_exponent"], model.rvs_to_values[model["m"]]
+    prior, p = model.logp([variable]), model.rvs_to_values[variable]
+    low, high = (
+        prior.eval({p: 0.0, m: np.log(each)}, mode="FAST_COMPILE", on_unused_input="ignore")
+        for each in (5.0, 50.0)
+    )
+    assert high - low == pytest.approx(power * np.log(10), abs=1e-3)
+    assert bayesfrac.predict(fit, failure_probability=1e-3).admissible_stress.min() > 0

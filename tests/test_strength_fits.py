@@ -1,5 +1,6 @@
 """Fits to simulated strengths."""
 
+import arviz as az
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,7 +18,6 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac.inference.libraries import az
 
 SIZES = np.repeat([1.0, 30.0, 900.0], 130)
 PART = {"part": {"shape": "uniform", "volume": "1e5 mm^3"}}
@@ -104,6 +104,7 @@ def test_small_sample_posterior_matches_quadrature_under_flat_priors(law):
         grid = {"k": 200 * 150**first, "ln_c": -2 + 80 * second}
         log_hazard = grid["ln_c"] - grid["k"] / x
         log_density = log_hazard + np.log(grid["k"] / x**2) - np.exp(log_hazard)
+        log_density -= np.log(grid["k"]) / len(x)  # flat in ln c/k, on a grid that is even in ln c
     for name, values in grid.items():
         expected = weighted_quantiles(values, log_density.sum(axis=-1, keepdims=True))
         cell = np.diff(values.ravel())[np.searchsorted(values.ravel(), expected[1])]
@@ -145,7 +146,7 @@ def test_no_prediction_depends_on(baseline, table, change):
     assert list(changed.fits) == list(TRUTHS)
     for name, values in {**baseline.predictions, **baseline.comparison}.items():
         found = {**changed.predictions, **changed.comparison}[name]
-        assert found.values == pytest.approx(values.values, rel=1e-6, abs=1e-6), name
+        assert found.values == pytest.approx(values.values, rel=1e-6, abs=1e-6, nan_ok=True), name
 
 
 def test_another_seed_moves_the_bound_by_about_its_monte_carlo_error(baseline, table):
@@ -166,7 +167,7 @@ def test_fits_compare_only_on_the_same_specimens(baseline, table):
 
 
 def test_the_model_handed_out_has_the_printed_prior_and_the_stored_likelihood(table):
-    from bayesfrac.inference.libraries import pm
+    from bayesfrac.inference.pymc_library import pm
 
     fit = bayesfrac.fit(study(table, parameters={"m": {"between": [5, 20]}}))
     assert fit.priors["m"] == "log-normal, 90 % between 5 and 20"

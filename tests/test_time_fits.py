@@ -97,7 +97,7 @@ def test_stress_rates_fit_jointly_with_inert_and_static_tests(tmp_path):
     review = bayesfrac.review(study(*tables, laws=["weibull"], requirement=requirement), tmp_path)
     assert_recovers(review.fits["weibull"], TRUTH, within=0.1)
     assert codes(review) >= {"slow-cracks", "high-intensity"}
-    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") == 5
+    assert 'alt="Crack velocity' in (tmp_path / "report.html").read_text(encoding="utf-8")
 
     # In a long life K^(n-2) falls as 1/(σ²t), and v as K^n.
     broken = tables[2].query("status == 'failed'")

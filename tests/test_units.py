@@ -2,7 +2,7 @@ import pint
 import pytest
 import xarray as xr
 
-from bayesfrac import InputError
+from bayesfrac import InputError, units
 from bayesfrac.units import duration, figure, quantity
 
 
@@ -61,3 +61,11 @@ def test_numbers_are_written_for_people():
 def test_labelled_numbers_keep_their_units():
     assert quantity(pint.Quantity(2, "cm**3"), "mm^3") == 2000
     assert quantity(xr.DataArray(0.08, attrs={"units": "GPa"}), "MPa") == 80
+
+
+def test_the_units_that_go_without_pint_are_pints():
+    for target, factors in units.COMMON_UNITS.items():
+        for unit, factor in factors.items():
+            assert factor == pytest.approx(
+                units._registry().Quantity(1, unit).m_as(target), rel=1e-14
+            )

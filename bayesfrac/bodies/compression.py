@@ -1,7 +1,7 @@
 """Any number of stressed points, as a spectrum of a few dozen entries with the same risk."""
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 
@@ -58,5 +58,5 @@ def _few_sizes(depth: Floats, size: Floats) -> Floats:
     shares = np.exp(-np.vstack([np.outer(_MODULI, depth), np.outer(_BARRIERS, np.expm1(depth))]))
     shares /= (shares @ size)[:, None]
     scale = np.linalg.norm(shares, axis=0)
-    weights, _ = nnls(shares / scale, np.ones(len(shares)), maxiter=100 * len(size))
+    weights, _ = scipy.optimize.nnls(shares / scale, np.ones(len(shares)), maxiter=100 * len(size))
     return weights / scale

@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import logsumexp
 
 Floats = NDArray[np.float64]
 
@@ -39,7 +38,8 @@ class Spectrum:
         return replace(self, size=self.size * factor)
 
     def log_effective_size(self, modulus: ArrayLike) -> Floats:
-        log_sum = logsumexp(np.multiply.outer(modulus, self.log_stress), axis=-1, b=self.size)
+        powers = np.multiply.outer(modulus, self.log_stress)
+        log_sum = powers[..., 0] + np.log(np.exp(powers - powers[..., :1]) @ self.size)
         return log_sum - (self.uniaxial.log_effective_size(modulus) if self.uniaxial else 0)
 
     def effective_size(self, modulus: ArrayLike) -> Floats:

@@ -13,9 +13,9 @@ _POINTS = 60
 
 
 def log_bundle_strength(risk: Risk) -> Floats:
-    """Lara-Curzio's equation 5, for each draw. Where σ0 is open, it is relative to σ0."""
+    """Lara-Curzio's equation 5, for each draw."""
     m, size = risk.draws["m"], risk.part.body.total_size / risk.reference_size
-    return np.log(risk.draws.get("sigma_0", 1.0)) - (np.log(size * m) + 1) / m
+    return np.log(risk.draws["sigma_0"]) - (np.log(size * m) + 1) / m
 
 
 def bundle_history(risk: Risk) -> xr.Dataset | None:

@@ -7,13 +7,15 @@ import numpy as np
 
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.design.estimates import Prediction
-from bayesfrac.design.risk import LOG_LIMIT, Risk
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.roots import LOG_LIMIT
 from bayesfrac.errors import Caution, listed
 from bayesfrac.inference.evidence import Evidence, nominal_size
 from bayesfrac.inference.fit import Fit
 from bayesfrac.requirement import Requirement
 from bayesfrac.units import figure
 
+MOST_MC_ERROR = 0.01
 _FAR = 5.0
 _FAR_IN_STRESS = 1.5
 _FEW_DRAWS = 25.0
@@ -73,7 +75,8 @@ def mesh_cautions(
     evidence = fit._formulation.evidence
     cases = [(part.body, typical_stress(requirement, design_stress), requirement.log_life)]
     for index, body in enumerate(evidence.bodies):
-        cases.append((body, float(np.median(evidence.stress[evidence.body == index])), None))
+        if body.crowding:
+            cases.append((body, float(np.median(evidence.stress[evidence.body == index])), None))
     for body, stress, log_life in cases:
         if body.crowding and stress:
             if log_life is None and fit._formulation.lifetimes_alone:
@@ -165,3 +168,15 @@ def law_cautions(fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]) ->
             f"{fit.law}: a handful of draws carry the predictive {listed(noisy)}, which may be too "
             "favourable by more than its Monte Carlo error. The median and bound are not affected.",
         )
+
+
+def sampling_noise(law: str, predictions: Mapping[str, Prediction]) -> Iterator[Caution]:
+    if "admissible_stress" in predictions:
+        value, error = predictions["admissible_stress"].bound
+        if error > MOST_MC_ERROR * value:
+            yield Caution(
+                "monte-carlo-error",
+                f"{law}: the Monte Carlo error of the design value is "
+                f"{figure(100 * error / value, 2)} %, above the aim of 1 %. More draws in the "
+                "study would lower it.",
+            )

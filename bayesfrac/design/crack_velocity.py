@@ -7,13 +7,12 @@ import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import Risk
-from bayesfrac.inference.evidence import Evidence, Flags
-from bayesfrac.inference.ranks import weibull_ranks
+from bayesfrac.inference.evidence import Evidence
+from bayesfrac.inference.ranks import SAME_SIZE, SAME_STRESS, alike, weibull_ranks
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT
 
 # Fett et al. saw the power law hold up to this K/K_Ic.
 POWER_LAW_LIMIT = 0.75
-_SAME_STRESS, _SAME_SIZE = 1.04, 1.5
 _LEAST_PAIRS = 7
 
 
@@ -25,35 +24,23 @@ class Curve(NamedTuple):
     stress: Floats
 
 
-def _alike(values: Floats, among: Flags, ratio: float) -> Iterator[Flags]:
-    left = among.copy()
-    while left.any():
-        group = left & (values <= ratio * values[left].min())
-        left &= ~group
-        yield group
-
-
 def _pairs(evidence: Evidence) -> Iterator[tuple[Floats, Floats, Floats]]:
     """Stress, lifetime, and the inert strength of the same rank, for each level of stress."""
     unproved = (evidence.proof == 0) & ~evidence.summarised
     lifetimes = unproved & (evidence.held | evidence.broke_on_loading)
     strengths = unproved & ~evidence.timed & ~evidence.broke_on_loading
-    inert = max(_alike(evidence.size, strengths, _SAME_SIZE), key=np.sum, default=strengths)
+    inert = max(alike(evidence.size, strengths, SAME_SIZE), key=np.sum, default=strengths)
     if evidence.failed[inert].sum() < 2:
         return
     ranked, inert_ordinates = weibull_ranks(evidence.stress, evidence.failed, inert)
     inert_ordinates = inert_ordinates - np.log(evidence.size[inert]).mean()
-    for of_size in _alike(evidence.size, lifetimes, _SAME_SIZE):
-        for level in _alike(evidence.stress, of_size, _SAME_STRESS):
+    for of_size in alike(evidence.size, lifetimes, SAME_SIZE):
+        for level in alike(evidence.stress, of_size, SAME_STRESS):
             broke = evidence.failed | evidence.broke_on_loading
             index, ordinates = weibull_ranks(evidence.time, broke, level)
             ordinates = ordinates - np.log(evidence.size[level]).mean()
             # Ranks beyond the inert sample have no partner.
-            partner = np.interp(
-                np.clip(ordinates, *inert_ordinates[[0, -1]]),
-                inert_ordinates,
-                np.log(evidence.stress[ranked]),
-            )
+            partner = np.interp(ordinates, inert_ordinates, np.log(evidence.stress[ranked]))
             paired = (ordinates > inert_ordinates[0] - 1e-9) & (
                 ordinates < inert_ordinates[-1] + 1e-9
             )

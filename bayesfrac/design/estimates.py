@@ -1,15 +1,13 @@
 """From one value for each draw to a median, a bound and a predictive value, with their errors."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
-from bayesfrac.design.risk import EVERY_DRAW, LOG_LIMIT, solve_rising
-from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
+from bayesfrac.design.roots import LOG_LIMIT, Rising, in_blocks, solve_rising
+from bayesfrac.laws.maths import NUMPY, log_failure_probability, logsumexp
 
 ESTIMATES = ("median", "bound", "predictive")
 
@@ -24,12 +22,16 @@ class Estimate(NamedTuple):
 
 
 class Prediction(NamedTuple):
-    """`predictive_draws` is the effective number of draws that carry the predictive value."""
+    """`predictive_draws` is the effective number of draws that carry the predictive value.
+
+    `log_draws` is ln of the value under each draw.
+    """
 
     median: Estimate
     bound: Estimate
     predictive: Estimate
     predictive_draws: float
+    log_draws: Floats
     unit: str = ""
 
     def scaled(self, factor: float, unit: str) -> "Prediction":
@@ -37,7 +39,8 @@ class Prediction(NamedTuple):
             Estimate(each.value * factor, each.mc_error * factor)
             for each in (self.median, self.bound, self.predictive)
         )
-        return Prediction(median, bound, predictive, self.predictive_draws, unit)
+        log_draws = self.log_draws + np.log(factor)
+        return Prediction(median, bound, predictive, self.predictive_draws, log_draws, unit)
 
 
 def _from_logs(log_value: float, log_error: float) -> Estimate:
@@ -63,11 +66,18 @@ def probability(log_hazard: Floats, credibility: float) -> Prediction:
         bound=_from_logs(*quantile_with_error(log_probability, credibility)),
         predictive=_from_logs(min(log_mean, 0.0), error),
         predictive_draws=carrying,
+        log_draws=log_probability,
     )
 
 
+def lower_bound(roots: Floats, credibility: float, sign: float = 1) -> Estimate:
+    # Counted from the top, the bound falls on the same draw as that of the failure probability.
+    negated, error = quantile_with_error(-roots, credibility)
+    return _from_logs(-sign * negated, error)
+
+
 def limit(
-    log_hazard: Callable[[Tensor, Tensor], Floats],
+    log_hazard: Rising,
     draws: int,
     target: float,
     credibility: float,
@@ -83,24 +93,26 @@ def limit(
     roots = solve_rising(lambda x, which: log_hazard(x, which) - log_target_hazard, draws)
     roots = np.minimum(roots, log_ceiling)
 
-    def averaged(x: float) -> tuple[float, float, float]:
-        return _averaged(log_failure_probability(NUMPY, log_hazard(x, EVERY_DRAW)))
+    def log_probabilities(x: float) -> Floats:
+        return log_failure_probability(NUMPY, in_blocks(log_hazard, x, np.arange(draws)))
 
-    root = solve_rising(lambda x, _: np.array([averaged(x[0])[0] - np.log(target)]), 1)[0]
+    def excess(x: float) -> float:
+        return float(logsumexp(log_probabilities(x)) - np.log(draws * target))
+
+    root = solve_rising(lambda x, _: np.array([excess(x[0])]), 1, like=roots)[0]
     error, carrying = 0.0, float(draws)
     if np.isfinite(root):
         step = 1e-4
-        slope = (averaged(root + step)[0] - averaged(root - step)[0]) / (2 * step)
-        _, relative_error, carrying = averaged(root)
+        slope = (excess(root + step) - excess(root - step)) / (2 * step)
+        _, relative_error, carrying = _averaged(log_probabilities(root))
         error = relative_error / slope if slope > 0 else np.inf
     median, median_error = quantile_with_error(roots, 0.5)
-    # Counted from the top, the bound falls on the same draw as that of the failure probability.
-    negated_bound, bound_error = quantile_with_error(-roots, credibility)
     return Prediction(
         median=_from_logs(sign * median, median_error),
-        bound=_from_logs(-sign * negated_bound, bound_error),
+        bound=lower_bound(roots, credibility, sign),
         predictive=_from_logs(sign * min(root, log_ceiling), error),
         predictive_draws=carrying,
+        log_draws=sign * roots,
         unit=unit,
     )
 
@@ -109,4 +121,4 @@ def of_draws(log_values: Floats, credibility: float, unit: str) -> Prediction:
     """For a quantity without scatter of its own, the predictive value is the median."""
     median = _from_logs(*quantile_with_error(log_values, 0.5))
     bound = _from_logs(*quantile_with_error(log_values, 1 - credibility))
-    return Prediction(median, bound, median, len(log_values), unit)
+    return Prediction(median, bound, median, len(log_values), log_values, unit)

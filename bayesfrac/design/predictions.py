@@ -6,8 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfrac.design.bundle_history import log_bundle_strength
-from bayesfrac.design.estimates import Prediction, limit, of_draws, probability
-from bayesfrac.design.risk import LOG_LIMIT, Risk, solve_rising
+from bayesfrac.design.estimates import (
+    Estimate,
+    Prediction,
+    limit,
+    lower_bound,
+    of_draws,
+    probability,
+)
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.roots import LOG_LIMIT, solve_rising
 from bayesfrac.errors import UnidentifiedError, unknown
 from bayesfrac.inference.formulation import Formulation
 from bayesfrac.laws import oxidation
@@ -63,6 +71,13 @@ def _check_temperature(formulation: Formulation, requirement: Requirement) -> No
                 f"all lifetimes were measured at {figure(tested, 5)} K. For another temperature, "
                 "test at two, or give activation_temperature under [parameters]"
             )
+
+
+def admissible_bound(risk: Risk) -> Estimate:
+    """The design value alone, at a fraction of the cost of `predict_all`."""
+    service = risk.service
+    roots = risk.log_stress_at(service.failure_probability or 0, service.log_life)
+    return lower_bound(roots, service.credibility)
 
 
 def predict_all(risk: Risk) -> dict[str, Prediction]:

@@ -6,11 +6,10 @@ from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import FitError
+from bayesfrac.design.roots import solve_rising
 from bayesfrac.inference.fit import Fit
 from bayesfrac.laws.crack_growth import after_holding, equivalent_stress
 from bayesfrac.laws.law import Law, Values
@@ -19,8 +18,6 @@ from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.laws.oxidation import oxidised_stress, oxidises
 from bayesfrac.requirement import Requirement
 
-# Searches span what a float can hold, as logarithms: 1e-300 to 1e300.
-LOG_LIMIT = 300 * np.log(10)
 _LOG_NO_RISK = -1e300
 
 EVERY_DRAW = slice(None)
@@ -132,12 +129,13 @@ class Risk:
         # The share that the proof leaves is counted over the flaws, whose hazards add up.
         flaws = {key: each for key, each in spectrum.items() if not key.startswith("uniaxial")}
         additive = values | {"size_exponent": 1.0}
-        before, after = (
-            hazard(NUMPY, self.law, additive, log_peak, flaws, each).log[..., 0]
-            for each in (proof, both)
-        )
+        is_additive = len(flaws) == len(spectrum) and "size_exponent" not in values
+        before = hazard(NUMPY, self.law, additive, log_peak, flaws, proof).log[..., 0]
+        after = total
+        if not is_additive:
+            after = hazard(NUMPY, self.law, additive, log_peak, flaws, both).log[..., 0]
         log_removed = np.minimum(before - after, 0)
-        if len(flaws) < len(spectrum) or "size_exponent" in values:
+        if not is_additive:
             # Where they do not, a proof still removes no more than the parts that it breaks.
             lost = hazard(NUMPY, self.law, values, log_peak, spectrum, proof).log[..., 0]
             log_removed = np.minimum(log_removed, lost - total)
@@ -163,6 +161,13 @@ class Risk:
         of_one = reduce(np.logaddexp, of_each)
         # Parts fail independently, so their hazards add under every law.
         return of_one + np.log(float(self.part.count))
+
+    def log_stress_at(self, probability: float, log_time: float | None) -> Floats:
+        """For each draw, ln of the peak stress under which the parts fail with this probability."""
+        log_level = np.log(-np.log1p(-probability))
+        return solve_rising(
+            lambda x, which: self.log_hazard(x, log_time, which) - log_level, len(self)
+        )
 
     def log_hazard_of_proof(self, log_proof: float) -> Floats:
         """ln H of one part in the proof test itself."""
@@ -203,21 +208,3 @@ class Risk:
         return lambda log_relative: self._log_hazard(
             POINT, log_stress + log_relative, log_time, draw, None
         )
-
-
-def solve_rising(function: Callable[[Floats, Tensor], Floats], count: int) -> Floats:
-    """The roots of `count` rising functions: -inf or +inf for one beyond the search."""
-    which = np.arange(count)
-    ends = np.full(count, -LOG_LIMIT), np.full(count, LOG_LIMIT)
-    # arcsinh tames ln H, which spans hundreds of decades under Duxbury-Leath.
-    found = find_root(
-        lambda x, which: np.arcsinh(function(x, which)),
-        ends,
-        args=(which,),
-        tolerances={"xatol": 1e-11, "xrtol": 1e-13},
-    )
-    roots = np.where(function(ends[0], which) > 0, -np.inf, found.x)
-    roots = np.where(function(ends[1], which) < 0, np.inf, roots)
-    if np.isnan(roots).any():
-        raise FitError("a prediction could not be computed for some of the posterior draws")
-    return roots

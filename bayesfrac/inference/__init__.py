@@ -1,5 +1,5 @@
 """From specimens and a law to a checked posterior.
 
-Only `libraries` imports PyMC and ArviZ, which take seconds to load. It is reached through `model`,
-`density`, `sampling` and `comparison`, so a saved fit opens and predicts without them.
+nutpie and PyMC take seconds to load. They are reached through `sampling` and `model`
+only, so a saved fit opens and predicts without them.
 """

@@ -1,6 +1,7 @@
 """Which parameters describe the loss of strength in time, given the tests and what is stated."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from bayesfrac.errors import InputError
 from bayesfrac.inference.evidence import Evidence
 from bayesfrac.inference.priors import Prior
 from bayesfrac.laws import crack_growth, oxidation
-from bayesfrac.laws.law import Law
+from bayesfrac.laws.law import MODULUS, Law
 
 AGEING = (
     crack_growth.N,
@@ -63,6 +64,8 @@ def with_ageing(
         parameters += crack_growth.OF_LIFETIMES_ALONE if scale_is_open else AGEING[:2]
     if scale_is_open:
         del priors[law.stress_scale]
+        # Without it, the law has no modulus at any stress.
+        priors = {n: replace(p, per=None) if p.per == MODULUS else p for n, p in priors.items()}
 
     priors |= {each.name: Prior.default(each) for each in parameters}
     has_inert_level = evidence.broke_at_once.any() or law.stress_scale in given

@@ -1,76 +1,72 @@
 """The model's log density and gradient in the sampler's coordinates, compiled once a structure."""
 
-from collections.abc import Callable, Hashable
+import ctypes
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.inference.batches import effect_name
-from bayesfrac.inference.centring import anchors, first_guess, members_with_places, uncentred
-from bayesfrac.inference.formulation import Formulation, prefixed
-from bayesfrac.inference.libraries import compile_with_gradient, graph_replace, pt
-from bayesfrac.inference.model import (
-    ORIGIN_UNKNOWN,
-    PYTENSOR,
-    build_model,
-    model_data,
-    variable_name,
-)
-from bayesfrac.inference.optimum import Density
+from bayesfrac.inference import maps, native
+from bayesfrac.inference.centring import first_guess
+from bayesfrac.inference.evidence import Flags
+from bayesfrac.inference.formulation import Formulation
+from bayesfrac.inference.inputs import all_inputs, static_shape
 
-_compiled: dict[Hashable, Callable[..., Any]] = {}
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
+_compiled: dict[str, Any] = {}
 
 
-def densities(formulation: Formulation) -> tuple[Density, Density]:
-    """The log posterior and the log-likelihood, each with its gradient."""
-    data = prefixed(
-        {p: model_data(each) | anchors(each) for p, each in formulation.members.items()}
+class Compiled:
+    """A log density behind one of the `maps`. nutpie calls its `function` with its `table`."""
+
+    def __init__(self, function: Any, of_map: Sequence[Floats], data: list[Floats]) -> None:
+        self.function, self._data, self.size = function, data, len(of_map[0])
+        self._arrays = [np.array(each, dtype=float, order="C") for each in of_map] + data
+        self.table = native.table_of(self._arrays)
+        self._buffers = np.empty(self.size), np.empty(self.size), np.empty(1)
+        self._addresses = [each.ctypes.data for each in (*self._buffers, self.table)]
+        self._call = _CALLBACK(function.address)
+
+    def __call__(self, point: Floats) -> tuple[float, Floats]:
+        given, gradient, value = self._buffers
+        given[:] = point
+        self._call(self.size, *self._addresses)
+        return float(value[0]), gradient.copy()
+
+    def mapped(self, vector: Floats, matrix: Floats, owner: Floats) -> "Compiled":
+        return Compiled(self.function, (vector, matrix, owner), self._data)
+
+
+def densities(formulation: Formulation, kept: Flags | None = None) -> tuple[Compiled, Compiled]:
+    """The log posterior and the log-likelihood of the `kept` specimens, with their gradients."""
+    data = all_inputs(formulation, kept)
+    structure = repr(
+        (
+            formulation.law.name,
+            [(name, static_shape(name, value)) for name, value in data.items()],
+            len(formulation.evidence.batches) * len(formulation.spreads),
+            [
+                (prior.family, prior.vague, prior.floor, prior.per)
+                for prior in formulation.priors.values()
+            ],
+            [each.rates_alone for each in formulation.members.values()],
+        )
     )
-    if formulation.populations:
-        data[ORIGIN_UNKNOWN] = formulation.evidence.origin_unknown.astype(float)
-    structure = (
-        formulation.law.name,
-        tuple(data),
-        len(formulation.evidence.batches) * len(formulation.spreads),
-        tuple((prior.family, prior.vague) for prior in formulation.priors.values()),
-    )
+
+    def build() -> Any:
+        from bayesfrac.inference.model import compile_density
+
+        return compile_density(formulation)
+
     if structure not in _compiled:
-        _compiled[structure] = _compile(formulation, data)
-    function = _compiled[structure]
-
-    def bind(prior_weight: float) -> Density:
-        arguments = (np.array(prior_weight), *data.values())
-
-        def density(point: Floats) -> tuple[float, Floats]:
-            value, gradient = function(point, *arguments)
-            return float(value), gradient
-
-        return density
-
-    return bind(1.0), bind(0.0)
-
-
-def _compile(formulation: Formulation, data: dict[str, Floats]) -> Callable[..., Any]:
-    model = build_model(formulation)
-    point = pt.dvector("point", shape=(len(first_guess(formulation)),))
-    prior_weight = pt.dscalar("prior_weight")
-    inputs = {name: pt.tensor(name, shape=(None,) * value.ndim) for name, value in data.items()}
-
-    replacements = {model[name]: inputs[name] for name in data if name in model.named_vars}
-    log_jacobian = 0.0
-    for prefix, member, place in members_with_places(formulation):
-        own = {name: inputs[prefix + name] for name in (*model_data(member), *anchors(member))}
-        fixed = {name: own[f"{name}_fixed"] for name in member.priors if f"{name}_fixed" in own}
-        coordinates, of_member = uncentred(PYTENSOR, member, point[place], fixed, own)
-        log_jacobian = log_jacobian + of_member
-        for name in member.free:
-            variable = model[prefix + variable_name(member, name)]
-            replacements[model.rvs_to_values[variable]] = coordinates[name]
-    for name, place in formulation.effect_places.items():
-        replacements[model.rvs_to_values[model[effect_name(name)]]] = point[place]
-
-    terms = [model.logp(model.observed_RVs), model.logp(model.free_RVs)]
-    log_likelihood, log_prior = graph_replace(terms, replacements, strict=False)
-    total = log_likelihood + prior_weight * (log_prior + log_jacobian)
-    return compile_with_gradient([point, prior_weight, *inputs.values()], total)
+        ranks = [0, *(value.ndim for value in data.values())]
+        way = maps.POOLED if formulation.spreads else maps.LINEAR
+        _compiled[structure] = native.density_function(ranks, way, structure, build)
+    size = len(first_guess(formulation))
+    identity = np.zeros(size), np.eye(size), np.full(size, -1.0)
+    posterior, likelihood = (
+        Compiled(_compiled[structure], identity, [weight, *data.values()])
+        for weight in (np.array(1.0), np.array(0.0))
+    )
+    return posterior, likelihood

@@ -150,6 +150,10 @@ class Evidence:
         return (self.failed & ~self.timed) | self.broke_on_loading
 
     @property
+    def single_strengths(self) -> Flags:
+        return ~self.held & ~self.broke_on_loading & ~self.summarised
+
+    @property
     def observed(self) -> Floats:
         return np.where(self.held, self.time, self.stress)
 
@@ -157,13 +161,24 @@ class Evidence:
     def size(self) -> Floats:
         return np.array([nominal_size(body) for body in self.bodies])[self.body]
 
+    def only(self, rows: Any) -> Self:
+        changes: dict[str, Any] = {key: getattr(self, key)[rows] for key in Test._fields}
+        return replace(self, **changes)
+
     def repeated(self, index: int, key: str, values: Floats) -> Self:
         """One specimen, with each of `values` in turn under `key`."""
-        keys = (*MEASURED, "status", "batch", "specimens", "summary", "origin", "series", "row")
-        arrays = {each: getattr(self, each)[[index] * len(values)] for each in keys}
-        arrays |= {key: values, "body": np.zeros(len(values), dtype=np.int64)}
-        changes: dict[str, Any] = {**arrays, "bodies": (self.bodies[self.body[index]],)}
-        return replace(self, **changes)
+        changes: dict[str, Any] = {
+            key: values,
+            "body": np.zeros(len(values), dtype=np.int64),
+            "bodies": (self.bodies[self.body[index]],),
+        }
+        return replace(self.only([index] * len(values)), **changes)
+
+    def as_tests(self) -> list[Test]:
+        columns = {key: getattr(self, key).tolist() for key in Test._fields}
+        columns["summary"] = map(tuple, self.summary)
+        columns["body"] = [self.bodies[index] for index in self.body]
+        return list(map(Test._make, zip(*columns.values(), strict=True)))
 
     def same_specimens(self, other: Self) -> bool:
         return np.array_equal(self.status, other.status) and all(

@@ -74,6 +74,17 @@ class Fit:
             views[label] = replace(self, posterior=posterior, _formulation=member)
         return views
 
+    @property
+    def _draws(self) -> dict[str, Any]:
+        """Plain arrays by chain and draw, and by batch where a parameter differs between them."""
+        arrays = {**self.posterior.data_vars, **(self.batches or {})}
+        return {str(name): each.values for name, each in arrays.items()}
+
+    def _some_draws(self, count: int) -> dict[str, Any]:
+        """About `count`, evenly spaced over all chains."""
+        flat = {name: each.reshape(-1, *each.shape[2:]) for name, each in self._draws.items()}
+        return {name: each[:: max(1, len(each) // count)] for name, each in flat.items()}
+
     def _of_batch(self, batch: str | None) -> xr.Dataset:
         """The posterior for one batch, by default a new one."""
         if self.batches is None:
@@ -99,7 +110,7 @@ class Fit:
         from bayesfrac.inference.libraries import as_arviz
         from bayesfrac.inference.storage import groups_of
 
-        return as_arviz(groups_of(self))
+        return as_arviz({name: each.copy(deep=True) for name, each in groups_of(self).items()})
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one netCDF file, whole or not at all."""

@@ -1,5 +1,6 @@
 """From a formulation to a fit: draw, check what the data have fixed, and label the result."""
 
+from functools import cache
 from importlib.metadata import version
 
 import numpy as np
@@ -11,34 +12,31 @@ from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.inference.batches import NEW_BATCH, varied, with_new_batch
 from bayesfrac.inference.cautions import fit_cautions
 from bayesfrac.inference.centring import working_values
+from bayesfrac.inference.evidence import Flags
 from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.formulation import Formulation
+from bayesfrac.inference.formulation import Formulation, prefixed
 from bayesfrac.inference.labels import attributes_of, has_ml, statuses_of
-from bayesfrac.inference.likelihood import (
-    log_likelihood_of_draws,
-    log_likelihood_of_origins,
-    specimen_arrays,
-)
+from bayesfrac.inference.pointwise import Draws, log_likelihoods
 from bayesfrac.laws.bundle import MODULI
 from bayesfrac.laws.crack_growth import log10_velocity_constant
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.units import figure
 
 
-def fit_law(formulation: Formulation) -> Fit:
-    """Raises `FitError` rather than return draws that cannot be trusted."""
+def fit_law(formulation: Formulation, count: int) -> Fit:
+    """`count` draws in each chain. Raises `FitError` rather than return untrustworthy ones."""
     evidence, dims = formulation.evidence, ("chain", "draw")
     groups, diagnostics, best = {}, None, None
     effects: dict[str, Floats] = {}
     if (formulation.free or formulation.spreads) and len(evidence):
         from bayesfrac.inference.sampling import sample
 
-        working, effects, diverging, diagnostics, best = sample(formulation)
+        working, effects, diverging, diagnostics, best = sample(formulation, count)
         groups["sample_stats"] = xr.Dataset({"diverging": (dims, diverging)})
     else:
-        working = _prior_draws(formulation)
+        working = _prior_draws(formulation, count)
 
-    posterior, cautions, reported = xr.Dataset(), [], []
+    posterior, cautions = {}, []
     labels = list(formulation.populations) or [""]
     for label, (prefix, member) in zip(labels, formulation.members.items(), strict=True):
         own = {name: working[prefix + name] for name in member.priors}
@@ -55,7 +53,6 @@ def fit_law(formulation: Formulation) -> Fit:
             cautions.append(
                 Caution(each.code, f"Origin {label}: {each.message}") if label else each
             )
-        reported.append(values)
 
     if by_batch := _of_batches(formulation, working, effects):
         arrays = {
@@ -64,48 +61,37 @@ def fit_law(formulation: Formulation) -> Fit:
         }
         groups["batches"] = xr.Dataset(arrays, {"batch": [*evidence.batches, NEW_BATCH]})
     if len(evidence):
-        pointwise = _pointwise(formulation, [values | by_batch for values in reported])
+        reported = {name: each[1] for name, each in posterior.items()}
+        pointwise = log_likelihoods(formulation, reported | by_batch)
+        if not np.isfinite(pointwise).all():
+            raise FitError("some specimens are impossible under these parameters")
         groups["log_likelihood"] = xr.Dataset({"specimens": ((*dims, "specimen"), pointwise)})
 
-    libraries = ("bayesfrac", "pymc", "arviz", "nutpie", "numpy")
     return Fit(
-        _indexed(posterior),
+        _indexed(xr.Dataset(posterior)),
         diagnostics,
         tuple(cautions),
         formulation,
         {name: _indexed(group) for name, group in groups.items()},
-        {name: version(name) for name in libraries},
+        dict(library_versions()),
     )
 
 
-def _pointwise(formulation: Formulation, reported: list[dict[str, Floats]]) -> Floats:
-    law, evidence = formulation.law, formulation.evidence
-    with np.errstate(all="ignore"):
-        if formulation.populations:
-            settings = [each.setting for each in formulation.populations.values()]
-            views = [specimen_arrays(each.evidence, each.reference_size) for each in settings]
+def refit(formulation: Formulation, kept: Flags, count: int) -> Draws:
+    """The draws from the `kept` specimens alone, under the same priors."""
+    from bayesfrac.inference.sampling import sample
 
-            def of_draws(at: tuple[int, slice]) -> Floats:
-                blocks = [
-                    {name: each[at][:, None, None] for name, each in values.items()}
-                    for values in reported
-                ]
-                return log_likelihood_of_origins(
-                    NUMPY, law, list(zip(blocks, views, strict=True)), evidence.origin_unknown
-                )
+    working, effects, *_ = sample(formulation, count, kept)
+    reported = {
+        prefix: _reported(member, {name: working[prefix + name] for name in member.priors})
+        for prefix, member in formulation.members.items()
+    }
+    return prefixed(reported) | _of_batches(formulation, working, effects)
 
-            chains, draws = next(iter(reported[0].values())).shape
-            runs = [slice(start, start + 50) for start in range(0, draws, 50)]
-            pointwise = np.array(
-                [np.vstack([of_draws((c, run)) for run in runs]) for c in range(chains)]
-            )
-        else:
-            pointwise = log_likelihood_of_draws(
-                law, reported[0], evidence, formulation.setting.reference_size
-            )
-    if not np.isfinite(pointwise).all():
-        raise FitError("some specimens are impossible under these parameters")
-    return pointwise
+
+@cache
+def library_versions() -> dict[str, str]:
+    return {name: version(name) for name in ("bayesfrac", "pymc", "arviz", "nutpie", "numpy")}
 
 
 def _indexed(group: xr.Dataset) -> xr.Dataset:
@@ -127,10 +113,10 @@ def _of_batches(
     return {name: each for name, each in reported.items() if each.shape[-1] > 1}
 
 
-def _prior_draws(formulation: Formulation) -> dict[str, Floats]:
+def _prior_draws(formulation: Formulation, count: int) -> dict[str, Floats]:
     """Exact draws where nothing is learnt from specimens; a single one if all is fixed."""
     setting, free = formulation.setting, formulation.free
-    shape = (4, setting.draws) if free else (1, 1)
+    shape = (4, count) if free else (1, 1)
     centre, spread = np.reshape(
         [formulation.priors[name].centre_and_spread() for name in free], (-1, 2)
     ).T

@@ -88,7 +88,8 @@ class Formulation:
 
     @property
     def rates_alone(self) -> bool:
-        return self.priors.get("B") == B_OF_CERAMICS
+        is_open = self.evidence.ramped.any() and not self.evidence.broke_at_once.any()
+        return bool(is_open) and self.priors.get("B") == B_OF_CERAMICS
 
     @property
     def unidentified(self) -> list[str]:

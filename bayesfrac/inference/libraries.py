@@ -1,9 +1,12 @@
-"""PyMC 5 with ArviZ 0.23, or PyMC 6 with ArviZ 1: every difference between them is in here."""
+"""ArviZ 0.23 or 1, and nutpie: every difference between their releases is in here."""
 
-import logging
+import dataclasses
+import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,61 +16,87 @@ from bayesfrac.bodies.spectrum import Floats
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """Silence notices about BLAS and upgrades, and checks that this package reports itself."""
+def quietly() -> Iterator[None]:
+    """Silence notices about BLAS and upgrades."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         yield
 
 
-# Numba does the compiling, so PyTensor's complaint about a missing g++ does not apply.
-logging.getLogger("pytensor.configdefaults").addFilter(lambda note: "g++" not in note.getMessage())
+class _ArvizOnDemand(ModuleType):
+    InferenceData = Any  # nutpie names it in annotations only
 
-with _quietly():
-    import arviz as az
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        if sys.modules.get("arviz") is self:
+            del sys.modules["arviz"]
+        return getattr(import_module("arviz"), name)
+
+
+@contextmanager
+def _deferring_arviz() -> Iterator[None]:
+    """nutpie imports ArviZ, which takes seconds, for a conversion that is not used here."""
+    stand_in = _ArvizOnDemand("arviz")
+    sys.modules.setdefault("arviz", stand_in)
+    try:
+        yield
+    finally:
+        if sys.modules.get("arviz") is stand_in:
+            del sys.modules["arviz"]
+
+
+with quietly(), _deferring_arviz():
     import nutpie
-    import nutpie.compiled_pyfunc
-    import pymc as pm
-    import pytensor.tensor as pt
-    from pytensor.graph.replace import graph_replace
+    import pyarrow
+    from nutpie.compile_pymc import CompiledPyMCModel, address_as_void_pointer
+    from nutpie.compiled_pyfunc import from_pyfunc
 
-__all__ = ["az", "graph_replace", "nutpie", "pm", "pt"]
-
-_HAS_DATATREE = int(az.__version__.split(".")[0]) >= 1
+__all__ = ["address_as_void_pointer", "nutpie"]
 
 
 def as_arviz(groups: dict[str, xr.Dataset]) -> Any:
-    return xr.DataTree.from_dict(groups) if _HAS_DATATREE else az.InferenceData(**groups)
+    with quietly():
+        import arviz
+
+    if int(arviz.__version__.split(".")[0]) >= 1:
+        return xr.DataTree.from_dict(groups)
+    return arviz.InferenceData(**groups)
 
 
-def compile_with_gradient(inputs: Sequence[Any], output: Any) -> Callable[..., Any]:
-    """`output` and its gradient by the first input.
-
-    Numba needs no C compiler and caches on disk. Its bare function holds no state, so the
-    sampler's threads can share it.
-    """
-    with _quietly():
-        output = pm.pytensorf.rewrite_pregrad(output)
-        outputs = [output, pt.grad(output, inputs[0])]
-        compiled = pm.pytensorf.compile(inputs, outputs, mode="NUMBA", on_unused_input="ignore")
-    return compiled.vm.jit_fn
-
-
-def rhat_and_ess(draws: Floats) -> tuple[float, float, float]:
-    """Rank-normalised R-hat, bulk ESS and tail ESS of draws by chain."""
-    with _quietly():
-        return (
-            float(az.rhat(draws, method="rank")),
-            float(az.ess(draws, method="bulk")),
-            float(az.ess(draws, method="tail", prob=(0.05, 0.95))),
-        )
+def python_target(density: Callable[..., Any], size: int, start: Callable[[int], Floats]) -> Any:
+    return from_pyfunc(
+        size,
+        lambda: density,
+        lambda *seeds: lambda point: {"point": np.array(point)},
+        [np.dtype(float)],
+        [(size,)],
+        ["point"],
+        make_initial_point_fn=start,
+    )
 
 
-def psis_loo(log_likelihood: Floats, relative_ess: float) -> tuple[Floats, Floats]:
-    """Pointwise elpd and Pareto k, from a log-likelihood by chain, draw and specimen."""
-    pointwise = xr.DataArray(log_likelihood, dims=("chain", "draw", "specimen"))
-    pointwise = pointwise.assign_coords({dim: range(size) for dim, size in pointwise.sizes.items()})
-    data = as_arviz({"log_likelihood": pointwise.to_dataset(name="specimens")})
-    with _quietly():
-        result = az.loo(data, pointwise=True, reff=relative_ess)
-    return np.asarray(result.elpd_i if _HAS_DATATREE else result.loo_i), np.asarray(result.pareto_k)
+def native_target(
+    density: Any, copy: Any, table: Any, size: int, start: Callable[[int], Floats]
+) -> Any | None:
+    """C callbacks in nutpie's own wrapper; None if a later release has changed that wrapper."""
+    given = {
+        "compiled_logp_func": density,
+        "compiled_expand_func": copy,
+        "initial_point_func": start,
+        "user_data": table,
+        "n_expanded": size,
+        "shape_info": (["point"], None, [(size,)]),
+        "_n_dim": size,
+        "_coords": {},
+    }
+    fields = dict.fromkeys(each.name for each in dataclasses.fields(CompiledPyMCModel))
+    return CompiledPyMCModel(**fields | given) if given.keys() <= fields.keys() else None
+
+
+def draws_of(raw_trace: Any, tune: int) -> tuple[Floats, Any]:
+    """Points and divergences by chain and draw. ArviZ's form would cost more than the sampling."""
+    chains, statistics = (list(map(pyarrow.record_batch, s)) for s in raw_trace.get_arrow_trace())
+    points = [each["point"].flatten().to_numpy().reshape(len(each), -1) for each in chains]
+    diverging = [each["diverging"].to_numpy(zero_copy_only=False) for each in statistics]
+    return np.array(points)[:, tune:], np.array(diverging)[:, tune:]

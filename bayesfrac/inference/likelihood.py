@@ -16,33 +16,35 @@ from bayesfrac.laws.maths import NUMPY, Maths, Tensor, log_failure_probability, 
 from bayesfrac.laws.oxidation import oxidised_stress
 from bayesfrac.laws.summary import summary_log_density
 
-_ENTRIES_AT_ONCE = 200_000  # keeps the temporaries in the processor's cache
 
-
-def _spectra(evidence: Evidence, reference_size: float) -> dict[str, Floats]:
+def _spectra(evidence: Evidence, reference_size: float, rows: Tensor) -> dict[str, Floats]:
     """By specimen. Short spectra end in entries without weight."""
     spectra = [body.spectrum for body in evidence.bodies] or [Spectrum.uniform(1.0)]
     if any(each.uniaxial for each in spectra):
         spectra = [replace(s, uniaxial=s.uniaxial or Spectrum.uniform(1.0)) for s in spectra]
     arrays = [spectrum_arrays(replace(each, fibres=None), reference_size) for each in spectra]
 
-    def stacked(rows: list[Floats]) -> Floats:
-        width = max(map(len, rows))
-        return np.array([np.append(row, np.zeros(width - len(row))) for row in rows])[evidence.body]
+    body = evidence.body[rows]
 
-    found = {key: stacked([each[key] for each in arrays]) for key in arrays[0]}
+    def stacked(lines: list[Floats]) -> Floats:
+        width = max(map(len, lines))
+        return np.array([np.append(each, np.zeros(width - len(each))) for each in lines])[body]
+
+    shared = [key for key in arrays[0] if all(key in each for each in arrays)]
+    found = {key: stacked([each[key] for each in arrays]) for key in shared}
     if any(each.fibres for each in spectra):
         # A single fibre is a bundle of one.
         counts, choice = np.unique([each.fibres or 1 for each in spectra], return_inverse=True)
         found["bundle"] = np.array([bundle_table(int(count)) for count in counts])
-        found["bundle_choice"] = np.eye(len(counts))[choice[evidence.body]]
+        found["bundle_choice"] = np.eye(len(counts))[choice[body]]
     return found
 
 
-def specimen_arrays(evidence: Evidence, reference_size: float) -> dict[str, Floats]:
-    """What `log_likelihood` needs, leaving out what no specimen uses."""
+def specimen_arrays(
+    evidence: Evidence, reference_size: float, rows: Tensor = slice(None)
+) -> dict[str, Floats]:
+    """What `log_likelihood` needs of these `rows`, leaving out what no specimen at all uses."""
     arrays: dict[str, Tensor] = {
-        **_spectra(evidence, reference_size),
         "log_peak": np.log(evidence.stress),
         "log_observed": np.log(evidence.observed),
         "failed": evidence.failed,
@@ -61,7 +63,8 @@ def specimen_arrays(evidence: Evidence, reference_size: float) -> dict[str, Floa
         arrays |= {"summarised": evidence.summarised, "summary": evidence.summary}
     if evidence.broke_on_loading.any():
         arrays["broke_on_loading"] = evidence.broke_on_loading
-    return {name: np.asarray(each, dtype=float) for name, each in arrays.items()}
+    arrays = {name: np.asarray(each[rows], dtype=float) for name, each in arrays.items()}
+    return _spectra(evidence, reference_size, rows) | arrays
 
 
 def _time_map(xp: Maths, values: Values, specimens: Values) -> TimeMap:
@@ -125,7 +128,7 @@ def log_likelihood(xp: Maths, law: Law, values: Values, specimens: Values) -> Te
     """
     (log_total, slope), removed = _hazards(xp, law, values, specimens)
     failed = specimens["failed"]
-    log_slope = xp.log(failed * slope + (1 - failed) + 1e-300)
+    log_slope = xp.log(xp.maximum(slope, 1e-300))
     pointwise = failed * (log_total + log_slope - specimens["log_observed"])
     pointwise = pointwise - xp.exp(log_total) * (1 - removed)
     if "summary" in specimens:
@@ -154,28 +157,3 @@ def log_likelihood_of_origins(
     top = reduce(xp.maximum, log_rates)
     log_rate = top + xp.log(sum(xp.exp(each - top) for each in log_rates))
     return sum(log_likelihood(xp, law, *each) for each in populations) + unknown * log_rate
-
-
-def of_specimens(by_batch: Floats, evidence: Evidence) -> Floats:
-    """From (..., batch, 1) to (..., specimen, 1), unless all batches share the value."""
-    return by_batch if by_batch.shape[-2] == 1 else by_batch[..., evidence.batch_index, :]
-
-
-def log_likelihood_of_draws(
-    law: Law, draws: Values, evidence: Evidence, reference_size: float
-) -> Floats:
-    """`log_likelihood` with the shape of the draws, and specimens on a last axis.
-
-    A parameter that differs between batches has these on a last axis of its own.
-    """
-    specimens = specimen_arrays(evidence, reference_size)
-    shape = min((np.shape(value) for value in draws.values()), key=len)
-    pointwise = np.empty((int(np.prod(shape)), len(evidence)))
-    flat = {name: np.reshape(value, (len(pointwise), -1, 1)) for name, value in draws.items()}
-    entries = sum(each.shape[-1] for each in specimens.values() if each.ndim > 1) * len(evidence)
-    step = max(1, _ENTRIES_AT_ONCE // entries)
-    for start in range(0, len(pointwise), step):
-        block = {name: value[start : start + step] for name, value in flat.items()}
-        block = {name: of_specimens(value, evidence) for name, value in block.items()}
-        pointwise[start : start + step] = log_likelihood(NUMPY, law, block, specimens)
-    return pointwise.reshape(*shape, len(evidence))

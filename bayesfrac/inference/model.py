@@ -1,21 +1,16 @@
-"""The PyMC model of a formulation."""
+"""The PyMC model of a formulation, and its density as the sampler takes it."""
 
 from typing import Any
 
-import numpy as np
-
-from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.batches import effect_name, varied
+from bayesfrac.inference.centring import first_guess, members_with_places, uncentred
 from bayesfrac.inference.formulation import Formulation
-from bayesfrac.inference.libraries import pm, pt
-from bayesfrac.inference.likelihood import (
-    log_likelihood,
-    log_likelihood_of_origins,
-    specimen_arrays,
-)
+from bayesfrac.inference.inputs import ORIGIN_UNKNOWN, all_inputs, model_data, static_shape
+from bayesfrac.inference.likelihood import log_likelihood, log_likelihood_of_origins
+from bayesfrac.inference.pymc_library import compile_with_gradient, graph_replace, pm, pt
+from bayesfrac.laws.law import MODULUS
 from bayesfrac.laws.maths import Maths
 
-ORIGIN_UNKNOWN = "origin_unknown"
 PYTENSOR = Maths(
     exp=pt.exp,
     expm1=pt.expm1,
@@ -29,26 +24,6 @@ PYTENSOR = Maths(
     arccos=pt.arccos,
     combine=lambda weights, table: (weights[..., None] * table).sum(axis=-2),
 )
-
-
-def model_data(formulation: Formulation) -> dict[str, Floats]:
-    """Every number in the model, so that one compiled graph serves all studies of its structure."""
-    data: dict[str, Any] = {
-        **specimen_arrays(formulation.evidence, formulation.working_size),
-        "observed": formulation.evidence.observed,
-        "log_size_ratio": formulation.log_size_ratio,
-    }
-    if formulation.spreads:
-        data["in_batch"] = np.eye(len(formulation.evidence.batches))[
-            formulation.evidence.batch_index
-        ]
-        data["log_tested_ratio"] = formulation.log_tested_ratio
-    for name, prior in formulation.priors.items():
-        if prior.is_fixed:
-            data[f"{name}_fixed"] = prior.lower
-        else:
-            data[f"{name}_centre"], data[f"{name}_spread"] = prior.centre_and_spread()
-    return {name: np.array(value, dtype=float, order="C") for name, value in data.items()}
 
 
 def variable_name(formulation: Formulation, name: str) -> str:
@@ -80,8 +55,13 @@ def _member(
     model: Any, formulation: Formulation, prefix: str
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """One population's parameters, as its specimens have them, and its data."""
-    data = {name: pm.Data(prefix + name, value) for name, value in model_data(formulation).items()}
-    working = {name: _parameter(formulation, name, data, prefix) for name in formulation.priors}
+    data = {
+        name: pm.Data(prefix + name, value, shape=static_shape(name, value))
+        for name, value in model_data(formulation).items()
+    }
+    working: dict[str, Any] = {}
+    for name in sorted(formulation.priors, key=lambda each: bool(formulation.priors[each].per)):
+        working[name] = _parameter(formulation, name, data | working, prefix)
     for name, value in formulation.reported(PYTENSOR, working, data["log_size_ratio"]).items():
         if prefix + name not in model.named_vars and f"{name}_fixed" not in data:
             pm.Deterministic(prefix + name, value)
@@ -101,6 +81,10 @@ def _parameter(formulation: Formulation, name: str, data: dict[str, Any], prefix
         return data[f"{name}_fixed"]
     label = prefix + variable_name(formulation, name)
     centre, spread = data[f"{name}_centre"], data[f"{name}_spread"]
+    if prior.per == MODULUS:
+        spread = spread * formulation.law.modulus(PYTENSOR, data, data["log_typical_stress"])
+    elif prior.per:
+        spread = spread * data[prior.per]
     if prior.family == "normal":
         return pm.Normal(label, centre, spread)
     if prior.family == "half-normal":
@@ -108,3 +92,32 @@ def _parameter(formulation: Formulation, name: str, data: dict[str, Any], prefix
     else:
         above_floor = pm.LogNormal(label, centre, spread)
     return prior.floor + above_floor if prior.floor else above_floor
+
+
+def compile_density(formulation: Formulation) -> Any:
+    """A Numba function of a point, the weight of the prior, and `all_inputs`."""
+    model = build_model(formulation)
+    point = pt.dvector("point", shape=(len(first_guess(formulation)),))
+    prior_weight = pt.dscalar("prior_weight")
+    inputs = {
+        name: pt.tensor(name, shape=static_shape(name, value))
+        for name, value in all_inputs(formulation).items()
+    }
+
+    replacements = {model[name]: inputs[name] for name in inputs if name in model.named_vars}
+    log_jacobian = 0.0
+    for prefix, member, place in members_with_places(formulation):
+        own = {name: inputs[prefix + name] for name in all_inputs(member)}
+        fixed = {name: own[f"{name}_fixed"] for name in member.priors if f"{name}_fixed" in own}
+        coordinates, of_member = uncentred(PYTENSOR, member, point[place], fixed, own)
+        log_jacobian = log_jacobian + of_member
+        for name in member.free:
+            variable = model[prefix + variable_name(member, name)]
+            replacements[model.rvs_to_values[variable]] = coordinates[name]
+    for name, place in formulation.effect_places.items():
+        replacements[model.rvs_to_values[model[effect_name(name)]]] = point[place]
+
+    terms = [model.logp(model.observed_RVs), model.logp(model.free_RVs)]
+    log_likelihood, log_prior = graph_replace(terms, replacements, strict=False)
+    total = log_likelihood + prior_weight * (log_prior + log_jacobian)
+    return compile_with_gradient([point, prior_weight, *inputs.values()], total)

@@ -1,6 +1,6 @@
 """Priors, stated by their central 90 % range in physical units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Literal, Self
 
@@ -16,13 +16,17 @@ _HALF_NORMAL_95 = NormalDist().inv_cdf(0.975)
 
 @dataclass(frozen=True)
 class Prior:
-    """Log- and half-normal priors start at `floor`. A `vague` one says next to nothing."""
+    """Log- and half-normal priors start at `floor`. A `vague` one says next to nothing.
+
+    With `per`, it is on the ratio to that other parameter, or to the law's modulus.
+    """
 
     family: Literal["fixed", "normal", "log-normal", "half-normal"]
     lower: float
     upper: float
     floor: float = 0.0
     vague: bool = False
+    per: str | None = None
 
     @classmethod
     def fixed(cls, value: float) -> Self:
@@ -40,8 +44,9 @@ class Prior:
     def default(cls, parameter: Parameter) -> Self:
         lower, upper = parameter.default_range
         if parameter.flat:
-            return cls("half-normal", lower, upper, floor=lower, vague=True)
-        return cls.between(parameter, lower, upper, vague=parameter.usually is None)
+            return cls("half-normal", lower, upper, floor=lower, vague=True, per=parameter.per)
+        wide = cls.between(parameter, lower, upper, vague=parameter.usually is None)
+        return replace(wide, per=parameter.per)
 
     @property
     def is_fixed(self) -> bool:
@@ -67,6 +72,7 @@ class Prior:
         upper = f"{figure(self.upper, 6)} {unit}".strip()
         if self.is_fixed:
             return f"fixed at {upper}"
+        upper += f" times {self.per}" if self.per else ""
         kind = f"very wide {self.family}" if self.vague else self.family
         kind += f" above {self.floor:g}" if self.floor else ""
         if self.family == "half-normal":

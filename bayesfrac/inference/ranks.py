@@ -1,11 +1,24 @@
-"""Ranks of failures among run-outs."""
+"""Specimens of like conditions, and the ranks of failures among run-outs."""
+
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.stats import CensoredData, ecdf
+import scipy
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.evidence import Flags
 from bayesfrac.laws.maths import Tensor
+
+SAME_STRESS, SAME_SIZE = 1.04, 1.5
+
+
+def alike(values: Floats, among: Flags, ratio: float) -> Iterator[Flags]:
+    """Groups in rising order, each spanning at most this ratio."""
+    left = among.copy()
+    while left.any():
+        group = left & (values <= ratio * values[left].min())
+        left &= ~group
+        yield group
 
 
 def weibull_ranks(values: Floats, broke: Flags, among: Flags) -> tuple[Tensor, Floats]:
@@ -16,7 +29,9 @@ def weibull_ranks(values: Floats, broke: Flags, among: Flags) -> tuple[Tensor, F
     index = np.flatnonzero(among & broke)
     index = index[np.argsort(values[index], kind="stable")]
     failures = values[index]
-    curve = ecdf(CensoredData(uncensored=failures, right=values[among & ~broke])).cdf
+    curve = scipy.stats.ecdf(
+        scipy.stats.CensoredData(uncensored=failures, right=values[among & ~broke])
+    ).cdf
     first, beyond = (np.searchsorted(failures, failures, side) for side in ("left", "right"))
     before, after = curve.evaluate(np.nextafter(failures, -1)), curve.evaluate(failures)
     share = (np.arange(len(failures)) - first + 0.5) / (beyond - first)

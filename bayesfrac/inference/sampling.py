@@ -1,18 +1,26 @@
 """Sampling with NUTS, checked, and repeated with more care where the checks fail."""
 
+import os
 from typing import NamedTuple
 
 import numpy as np
 
+from bayesfrac import progress
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import FitError, listed
 from bayesfrac.inference.centring import first_guess, working_values
-from bayesfrac.inference.density import densities
-from bayesfrac.inference.diagnostics import Diagnostics
+from bayesfrac.inference.density import Compiled, densities
+from bayesfrac.inference.diagnostics import Diagnostics, rhat_and_ess
 from bayesfrac.inference.evidence import Flags
 from bayesfrac.inference.formulation import Formulation
-from bayesfrac.inference.libraries import nutpie, rhat_and_ess
-from bayesfrac.inference.optimum import Density, maximum_likelihood
+from bayesfrac.inference.libraries import (
+    draws_of,
+    native_target,
+    nutpie,
+    python_target,
+)
+from bayesfrac.inference.native import copy_function
+from bayesfrac.inference.optimum import maximum_likelihood
 from bayesfrac.inference.transport import Pooled, Whitened
 
 CHAINS = 4
@@ -37,13 +45,16 @@ class Sample(NamedTuple):
     maximum_likelihood: dict[str, Floats] | None
 
 
-def sample(formulation: Formulation) -> Sample:
-    posterior, likelihood = densities(formulation)
+def sample(formulation: Formulation, count: int, kept: Flags | None = None) -> Sample:
+    """`count` draws in each chain. A fit to the `kept` specimens only gets no maximum."""
+    posterior, likelihood = densities(formulation, kept)
     start, free = first_guess(formulation), formulation.free
     groups = [
         (free.index(name), at) for name, at in formulation.effect_places.items() if name in free
     ]
-    transport = Pooled(posterior, start, groups) if groups else Whitened(posterior, start)
+    transport = (
+        Pooled(posterior, start, groups) if formulation.spreads else Whitened(posterior, start)
+    )
     peak = transport.peak
     if not np.isfinite(posterior(peak)[0]):
         raise FitError(
@@ -53,9 +64,7 @@ def sample(formulation: Formulation) -> Sample:
 
     for attempt, care in enumerate(ATTEMPTS, start=1):
         rng = np.random.default_rng([formulation.setting.seed, attempt])
-        whitened, diverging = _nuts(
-            transport.density, len(peak), formulation.setting.draws, care, rng
-        )
+        whitened, diverging = _nuts(posterior.mapped(*transport.arrays), count, care, rng)
         points = transport.points(whitened)
         with np.errstate(over="ignore"):  # the caller refuses draws that overflow
             draws = working_values(formulation, points)
@@ -71,7 +80,7 @@ def sample(formulation: Formulation) -> Sample:
         )
 
     moving = [formulation.free.index(name) for name in formulation.in_likelihood]
-    moving *= formulation.has_plain_likelihood
+    moving *= formulation.has_plain_likelihood and kept is None
     best = maximum_likelihood(likelihood, points.reshape(-1, len(peak)), moving) if moving else None
     at_best = None if best is None else working_values(formulation, best)
     effects = {name: points[..., place] for name, place in formulation.effect_places.items()}
@@ -91,40 +100,36 @@ def _diagnose(draws: list[Floats], diverging: Flags, attempt: int) -> Diagnostic
 
 
 def _nuts(
-    density: Density, dimensions: int, draws: int, care: Care, rng: np.random.Generator
+    density: Compiled, draws: int, care: Care, rng: np.random.Generator
 ) -> tuple[Floats, Flags]:
     def start(seed: int) -> Floats:
         # Wider than the posterior, so that R-hat can see chains that disagree.
-        return np.random.default_rng(seed).uniform(-2, 2, dimensions)
+        return np.random.default_rng(seed).uniform(-2, 2, density.size)
 
-    target = nutpie.compiled_pyfunc.from_pyfunc(
-        dimensions,
-        lambda: density,
-        lambda *seeds: lambda point: {"point": np.array(point)},
-        [np.dtype(float)],
-        [(dimensions,)],
-        ["point"],
-        make_initial_point_fn=start,
-    )
+    target = native_target(density.function, copy_function(), density.table, density.size, start)
+    cores = min(CHAINS, os.cpu_count() or 1)
+    if target is None:
+        target, cores = python_target(density, density.size, start), 1  # it holds Python's lock
     # A blocking run would take Ctrl-C as a wish for the draws so far.
     run = nutpie.sample(
         target,
         draws=draws * care.draws_factor,
         tune=care.tune,
         chains=CHAINS,
-        cores=1,  # the density holds the interpreter lock
+        cores=cores,
         seed=int(rng.integers(1, 2**62)),
         target_accept=care.target_accept,
         maxdepth=8,
-        save_warmup=False,
+        return_raw_trace=True,
         progress_bar=False,
         blocking=False,
     )
     try:
-        trace = run.wait()
+        with progress.step("sampling"):
+            trace = run.wait()
     except RuntimeError as error:
         raise FitError(f"the sampler stopped: {error}") from None
     except KeyboardInterrupt:
         run.cancel()
         raise
-    return trace.posterior["point"].values, trace.sample_stats["diverging"].values
+    return draws_of(trace, care.tune)

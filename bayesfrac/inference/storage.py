@@ -20,7 +20,8 @@ from bayesfrac.inference.setting import Origin, Setting
 from bayesfrac.laws import law_named
 from bayesfrac.requirement import Requirement
 
-FORMAT = 1
+# Format 2 adds `per` to each prior. Format 1 has none, which is that field's default.
+FORMAT = 2
 
 _SPECIMEN_UNITS = {
     **MEASURED,
@@ -65,7 +66,7 @@ def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
         }
         columns["summary"] = (("specimen", "term"), setting.evidence.summary, {})
         groups["observed_data"] = xr.Dataset(columns, {"specimen": range(len(setting.evidence))})
-    return {name: group.copy(deep=True) for name, group in groups.items()}
+    return groups
 
 
 def _body_record(body: Body) -> dict[str, Any]:

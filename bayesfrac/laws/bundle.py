@@ -7,9 +7,8 @@ the fibre's ln H. Beyond the table, ln H goes on straight, which overstates the 
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
-from scipy.interpolate import make_interp_spline
-from scipy.special import lambertw, log_ndtr, ndtri_exp
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.laws.daniels import log_failure_probability
@@ -38,7 +37,7 @@ def _exact_quantiles(fibres: int, m: float) -> Floats:
     stride = 0.2 if fibres < _SEVERAL else 0.6
 
     def deviate(log_hazard: float) -> float:
-        return float(ndtri_exp(log_failure_probability(fibres, m, log_hazard)))
+        return float(scipy.special.ndtri_exp(log_failure_probability(fibres, m, log_hazard)))
 
     found = {centre: deviate(centre)}
     for direction, end in ((1, _DEVIATES[-1]), (-1, _DEVIATES[0])):
@@ -47,7 +46,7 @@ def _exact_quantiles(fibres: int, m: float) -> Floats:
             found[at + step] = deviate(at + step)
             at, step = at + step, step * min(1.5, stride / abs(found[at + step] - found[at]))
     log_hazards, deviates = np.array(sorted(found.items())).T
-    return make_interp_spline(deviates, log_hazards, k=5)(_DEVIATES)
+    return scipy.interpolate.make_interp_spline(deviates, log_hazards, k=5)(_DEVIATES)
 
 
 def _quantiles(fibres: int, m: float) -> Floats:
@@ -73,11 +72,11 @@ def bundle_table(fibres: int) -> Floats:
     nodes = chebyshev.chebpts1(
         _TERMS_IN_M // (1 if fibres < _FEW else 2 if fibres < _SEVERAL else 4)
     )
-    log_hazards = np.log(-log_ndtr(-_DEVIATES))
+    log_hazards = np.log(-scipy.special.log_ndtr(-_DEVIATES))
     rows = []
     for m in np.exp(np.interp(nodes, [-1, 1], np.log(MODULI))):
         of_fibre = log_hazards if fibres == 1 else _quantiles(fibres, m)
-        curve = make_interp_spline(
+        curve = scipy.interpolate.make_interp_spline(
             np.interp(of_fibre, of_fibre[[0, -1]], [-1, 1]), log_hazards, k=5
         )
         terms = chebyshev.chebinterpolate(curve, _TERMS_IN_H - 1)
@@ -117,5 +116,5 @@ def broken_fraction(m: Floats, log_hazard: Floats) -> Floats:
     It solves Φ = 1 - exp(-H/(1 - Φ)^m), the fixed point of Lara-Curzio's iteration.
     """
     load = np.exp(np.minimum(np.log(m) + log_hazard, 0.0))
-    standing = -np.expm1(lambertw(-np.minimum(load, np.exp(-1) - 1e-16)).real / m)
+    standing = -np.expm1(scipy.special.lambertw(-np.minimum(load, np.exp(-1) - 1e-16)).real / m)
     return np.where(load > np.exp(-1) * (1 + 1e-9), 1.0, standing)

@@ -7,8 +7,7 @@ those stresses to the next, as a Poisson process, and every term is positive.
 """
 
 import numpy as np
-from scipy.optimize import isotonic_regression
-from scipy.special import bdtr, gammaln, xlogy
+import scipy
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.laws.maths import Tensor
@@ -18,7 +17,7 @@ _REACH = 8.0
 
 
 def _poisson(counts: Tensor, mean: Floats | float) -> Floats:
-    return np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))
+    return np.exp(scipy.special.xlogy(counts, mean) - mean - scipy.special.gammaln(counts + 1))
 
 
 def log_failure_probability(fibres: int, m: float, log_hazard: float) -> float:
@@ -34,13 +33,14 @@ def log_failure_probability(fibres: int, m: float, log_hazard: float) -> float:
 
     # A rare failure is typical under the rates of the least concave path that breaks the bundle.
     counts = np.append(np.ones(steps), max(fibres - steps, 0.5))
-    rates = isotonic_regression(counts / shares, weights=shares, increasing=False).x
+    rates = scipy.optimize.isotonic_regression(counts / shares, weights=shares, increasing=False).x
     means = rates * shares
     expected = np.cumsum(means)[:-1]
     lead = expected - needed[:steps]
     # Only the stresses at which the bundle might still hold need a step of their own.
     binding = np.flatnonzero(
-        bdtr(needed[:steps] - 1, fibres, np.minimum(expected / means.sum(), 1)) > 1e-13
+        scipy.special.bdtr(needed[:steps] - 1, fibres, np.minimum(expected / means.sum(), 1))
+        > 1e-13
     )
     if not len(binding):
         return 0.0
@@ -63,5 +63,5 @@ def log_failure_probability(fibres: int, m: float, log_hazard: float) -> float:
     total = state[left >= 0] @ _poisson(left[left >= 0], means[last + 1 :].sum())
 
     # The likelihood ratio back to N independent fibres.
-    log_ratio = gammaln(fibres + 1) + means.sum() - fibres * np.log(rates[-1])
+    log_ratio = scipy.special.gammaln(fibres + 1) + means.sum() - fibres * np.log(rates[-1])
     return min(0.0, float(np.log(total) + log_ratio + falls @ needed[:steps]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from bayesfrac.laws.law import Field, Hazard, Law, Parameter, Values, weakest_link
+from bayesfrac.laws.law import MODULUS, Field, Hazard, Law, Parameter, Values, weakest_link
 from bayesfrac.laws.maths import Maths, Tensor
 
 
@@ -15,7 +15,16 @@ class DuxburyLeath(Law):
     name = "duxbury-leath"
     parameters = (
         Parameter("k", "Duxbury-Leath constant", "MPa^mu", (1e-20, 1e28)),
-        Parameter("ln_c", "ln of the flaws in the reference size", "", (-1e3, 1e3), floor=None),
+        # 1/σ^μ has the location ln c/k. Only a prior flat in that makes the bounds safe as often
+        # as they claim. The modulus is k without its unit.
+        Parameter(
+            "ln_c",
+            "ln of the flaws in the reference size",
+            "",
+            (-1e3, 1e3),
+            floor=None,
+            per=MODULUS,
+        ),
         # The likelihood levels off as μ tends to 0, so this prior cannot be flat in ln μ.
         Parameter("mu", "screening exponent", "", (0.2, 5.0), usually=1.0),
     )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT, equivalent_stress
@@ -25,7 +25,7 @@ def _mean_power(n: Tensor, start: Tensor, end: Tensor) -> Floats:
     """The mean of f^n along a straight line, in a form that holds as the line levels."""
     high = np.maximum(np.maximum(start, end), _TINY)
     log_ratio = np.log(np.maximum(np.minimum(start, end), _TINY) / high)
-    return high**n * exprel((n + 1) * log_ratio) / exprel(log_ratio)
+    return high**n * scipy.special.exprel((n + 1) * log_ratio) / scipy.special.exprel(log_ratio)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from bayesfrac.laws.maths import Maths, Tensor
 
 Values = Mapping[str, Tensor]
 
+MODULUS = "the local modulus"
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -16,7 +18,8 @@ class Parameter:
 
     That prior is log-normal above `floor`, normal where there is no floor, and half-normal above
     the floor for a parameter marked `flat`. One that is `usually` some value is fixed there
-    unless the user frees it; its default prior then carries information.
+    unless the user frees it; its default prior then carries information. With `per`, the default
+    prior is on its ratio to that other parameter, or to the law's `MODULUS`.
     """
 
     name: str
@@ -26,6 +29,7 @@ class Parameter:
     floor: float | None = 0.0
     flat: bool = False
     usually: float | None = None
+    per: str | None = None
 
 
 class Field(NamedTuple):
@@ -33,12 +37,13 @@ class Field(NamedTuple):
 
     `log_stress` is ln of the equivalent inert stress in MPa, and `weight` is size over reference
     size. `rate` is the derivative of `log_stress` by ln of what the test observes: strength or
-    time.
+    time. A single entry, which needs no sum, also has a `log_weight`.
     """
 
     log_stress: Tensor
     weight: Tensor
     rate: Tensor
+    log_weight: Tensor | None = None
 
 
 class Hazard(NamedTuple):
@@ -95,6 +100,11 @@ class Law(ABC):
         They multiply the stress at which the reference size has H = 1, and the modulus there.
         """
 
+    def modulus(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        """The slope of ln H against ln stress, at a point under this stress."""
+        point = Field(log_stress, 1.0, 1.0, log_weight=0.0)
+        return self.hazard(xp, {self.level: 1.0, **values}, point).slope
+
     def stress_power(self, values: Values) -> Tensor:
         """The power of MPa in the unit of the `stress_scale` parameter."""
         return 1.0
@@ -110,6 +120,8 @@ def at_peak(entries: Tensor) -> Tensor:
 
 def weakest_link(xp: Maths, field: Field, log_density: Tensor, modulus: Tensor) -> Hazard:
     """Add up the hazard per reference size, exp(log_density), whose slope is `modulus`."""
+    if field.log_weight is not None:
+        return Hazard(log_density + field.log_weight, modulus * field.rate)
     peak = at_peak(log_density)
     shares = field.weight * xp.exp(log_density - peak)
     total = shares.sum(axis=-1, keepdims=True)

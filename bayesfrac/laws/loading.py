@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.laws.bundle import bundle_hazard, bundle_table
 from bayesfrac.laws.law import Field, Hazard, Law, Values
@@ -11,16 +13,18 @@ from bayesfrac.laws.maths import Maths, Tensor
 # of that by ln of what the test observes.
 TimeMap = Callable[[Tensor], tuple[Tensor, Tensor]]
 
-POINT = {"log_relative": 0.0, "weight": 1.0}
+POINT = {"log_relative": 0.0, "weight": 1.0, "log_weight": 0.0}
 
 
 def at_once(log_stress: Tensor) -> tuple[Tensor, Tensor]:
-    return log_stress, 1 + 0 * log_stress
+    return log_stress, np.ones(1)
 
 
 def spectrum_arrays(spectrum: Spectrum, reference_size: float) -> dict[str, Floats]:
     """A spectrum as `hazard` takes it, with its entries along the last axis."""
     arrays = {"log_relative": spectrum.log_stress, "weight": spectrum.size / reference_size}
+    if len(spectrum.size) == 1:
+        arrays["log_weight"] = np.log(arrays["weight"])
     if spectrum.uniaxial:
         arrays |= {f"uniaxial_{k}": v for k, v in spectrum_arrays(spectrum.uniaxial, 1.0).items()}
     if spectrum.fibres:
@@ -36,7 +40,8 @@ def hazard(
 
     def field(spectrum: Values, prefix: str = "") -> Field:
         log_equivalent, rate = time_map(log_peak + spectrum[f"{prefix}log_relative"])
-        return Field(log_equivalent, spectrum[f"{prefix}weight"], rate)
+        weight, log_weight = spectrum[f"{prefix}weight"], spectrum.get(f"{prefix}log_weight")
+        return Field(log_equivalent, weight, rate, log_weight)
 
     if "uniaxial_weight" in spectrum:
         found = law.oriented(

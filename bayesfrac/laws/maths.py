@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 Tensor = Any  # a NumPy array or a PyTensor variable
 
@@ -31,7 +30,7 @@ NUMPY = Maths(
     expm1=np.expm1,
     log=np.log,
     softplus=lambda x: np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))),
-    sigmoid=expit,
+    sigmoid=lambda x: 1 / (1 + np.exp(np.minimum(-x, 700))),
     minimum=np.minimum,
     maximum=np.maximum,
     where=np.where,
@@ -39,6 +38,13 @@ NUMPY = Maths(
     arccos=np.arccos,
     combine=lambda weights, table: (weights[..., None, :] @ table)[..., 0, :],
 )
+
+
+def logsumexp(values: Tensor, axis: int | None = None) -> Tensor:
+    """SciPy's takes longer to load than a prediction takes."""
+    top = np.nan_to_num(np.max(values, axis=axis, keepdims=True), neginf=0.0)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(values - top).sum(axis=axis)) + np.squeeze(top, axis=axis)
 
 
 def log_failure_probability(xp: Maths, log_hazard: Tensor) -> Tensor:

@@ -15,8 +15,9 @@ class SizeEffect(Weibull):
     name = "size-effect"
     parameters = (
         *Weibull.parameters,
-        # A prior flat in ln p would pile up at p = 0, where size does no harm.
-        Parameter("size_exponent", "size exponent p", "", (0.0, 20.0), flat=True),
+        # ln strength falls with ln size at the slope p/m. Only a prior flat in that slope makes the
+        # bounds safe as often as they claim.
+        Parameter("size_exponent", "size exponent p", "", (0.0, 20.0), flat=True, per="m"),
     )
     size_power = "size_exponent"
 

@@ -9,9 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import digamma, gammaln, polygamma
-from scipy.stats import skew
+import scipy
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.laws.law import Hazard
@@ -52,14 +50,22 @@ def _estimates(logs: Floats, method: str) -> tuple[Floats, Floats]:
 
 def _log_gamma(values: Floats) -> list[float]:
     """Location, scale, shape and ln of the normalising constant, from three moments."""
-    leaning = float(np.clip(abs(skew(values)), 0.02, 1.9))
-    shape = brentq(lambda k: polygamma(2, k) / polygamma(1, k) ** 1.5 + leaning, 1e-2, 1e5)
-    scale = -np.sign(skew(values)) * values.std() / np.sqrt(polygamma(1, shape))
+    leaning = float(np.clip(abs(scipy.stats.skew(values)), 0.02, 1.9))
+    shape = scipy.optimize.brentq(
+        lambda k: scipy.special.polygamma(2, k) / scipy.special.polygamma(1, k) ** 1.5 + leaning,
+        1e-2,
+        1e5,
+    )
+    scale = (
+        -np.sign(scipy.stats.skew(values))
+        * values.std()
+        / np.sqrt(scipy.special.polygamma(1, shape))
+    )
     return [
-        values.mean() - scale * digamma(shape),
+        values.mean() - scale * scipy.special.digamma(shape),
         scale,
         shape,
-        np.log(abs(scale)) + gammaln(shape),
+        np.log(abs(scale)) + scipy.special.gammaln(shape),
     ]
 
 

@@ -26,7 +26,7 @@ class Table(NamedTuple):
     notes: list[str]
 
 
-def _estimate(name: str, estimate: Estimate, unit: str, *, with_error: bool = True) -> str:
+def estimate_in_words(name: str, estimate: Estimate, unit: str, *, with_error: bool = True) -> str:
     value, error = estimate
     if not math.isfinite(value):
         return "does not exist"
@@ -66,21 +66,24 @@ def answer(review: Review) -> list[tuple[str, str]]:
                     f"{origin}, which broke {count} of the {len(evidence)} specimens",
                 )
             )
-        kept = [law, *(other for other in review.fits if not is_rejected(review, other))]
+        kept = [law, *(other for other in review.fits if not review._is_rejected(other))]
         for name, prediction in review._predictions[law].items():
             # The laws' curves can cross, so another law may be the worst at the service stress.
             bounds = {each: review._predictions[each][name].bound for each in kept}
             worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: bounds[k][0])
             source = "" if worst == law else f", under {worst}"
-            bound = _estimate(name, bounds[worst], prediction.unit, with_error=False)
-            lines.append((_label(name, review), f"{bound} (safe-side bound{source})"))
+            bound = estimate_in_words(name, bounds[worst], prediction.unit, with_error=False)
+            lines.append((label_of(name, review), f"{bound} (safe-side bound{source})"))
+    if review.margin is not None:
+        lines.append(("Margin", f"{100 * review.margin:+.1f} % (design value over service stress)"))
     if review.verdict is not None:
         caveat = ", under this law alone; another may govern" if is_one_of_many else ""
-        lines.append(("Verdict", review.verdict + caveat))
+        untested = " without a proof test" if review._requirement.find_proof else ""
+        lines.append(("Verdict", review.verdict + untested + caveat))
     return lines
 
 
-def _label(name: str, review: Review) -> str:
+def label_of(name: str, review: Review) -> str:
     if name.endswith("_load") and (load := review._part.body.load):
         name = name.replace(
             "load", "multiple of the solved load" if load.kind == "factor" else load.kind
@@ -92,12 +95,8 @@ def _label(name: str, review: Review) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def is_rejected(review: Review, law: str) -> bool:
-    return law in review._scores and review._scores[law].rejected
-
-
 def role(review: Review, law: str) -> str:
-    if is_rejected(review, law):
+    if review._is_rejected(law):
         return f"{law} (rejected)"
     return f"{law} (governs)" if law == review.governing_law and len(review.fits) > 1 else law
 
@@ -105,13 +104,13 @@ def role(review: Review, law: str) -> str:
 def prediction_tables(review: Review) -> list[Table]:
     tables = [
         Table(
-            _label(name, review),
+            label_of(name, review),
             ["law", "median", "bound (design value)", "predictive"],
             [
                 [
                     role(review, law),
                     *(
-                        _estimate(name, getattr(found[name], key), found[name].unit)
+                        estimate_in_words(name, getattr(found[name], key), found[name].unit)
                         for key in ESTIMATES
                     ),
                 ]
@@ -133,7 +132,7 @@ def prediction_tables(review: Review) -> list[Table]:
 
 def _bounds(review: Review, found: dict[str, Prediction]) -> dict[str, str]:
     return {
-        f"{_label(name, review).lower()}, bound": _estimate(
+        f"{label_of(name, review).lower()}, bound": estimate_in_words(
             name, each.bound, each.unit, with_error=False
         )
         for name, each in found.items()
@@ -176,12 +175,18 @@ def comparison_tables(review: Review) -> list[Table]:
             f"{score.elpd:.1f}",
             f"{score.elpd_difference:.1f} ± {score.elpd_difference_se:.1f}",
             f"{score.stacking_weight:.2f}",
-            "-" if score.pareto_k_max is None else f"{score.pareto_k_max:.2f}",
+            ("-" if score.pareto_k_max is None else f"{score.pareto_k_max:.2f}")
+            + (f" ({score.refits} refitted)" if score.refits else ""),
         ]
         for law, score in review._scores.items()
     ]
     header = ["law", "elpd", "against the best", "stacking weight", "highest Pareto k"]
-    return [Table("Comparison by leave-one-out", header, rows, [conclusion(review._scores)])]
+    notes = [
+        conclusion(review._scores),
+        "elpd scores how well each specimen is predicted from the others; higher is better. The "
+        "weights give the best mixture of laws. A Pareto k above 0.7 marks an odd specimen.",
+    ]
+    return [Table("Comparison by leave-one-out", header, rows, notes)]
 
 
 def parameter_table(fit: Fit) -> Table:
@@ -207,7 +212,6 @@ def parameter_table(fit: Fit) -> Table:
     notes = [
         f"Reference size: {listed(sorted(sizes))}",
         *(f"Prior of {name}: {words}" for name, words in fit.priors.items()),
-        f"Sampler: {fit.diagnostics or 'not needed'}",
     ]
     header = ["parameter", "median", "90 % interval", "max. likelihood", "status"]
     return Table(f"Parameters of {fit.law}", header, rows, notes)

@@ -4,18 +4,22 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
 from bayesfrac import __version__
+from bayesfrac.checks.held_out import Forecast, HeldOut
 from bayesfrac.design.crack_velocity import velocity_ratio
 from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import STATISTICS, Fit
 from bayesfrac.outcome import Review
-from bayesfrac.sizing import Sizing
+
+if TYPE_CHECKING:
+    from bayesfrac.planning import Plan
+    from bayesfrac.sizing import Sizing
 
 FORMAT = 1
 
@@ -24,7 +28,7 @@ def as_json(content: dict[str, Any]) -> str:
     return json.dumps(content, indent=1, allow_nan=False) + "\n"
 
 
-def sizing_results(sizing: Sizing) -> dict[str, Any]:
+def sizing_results(sizing: "Sizing") -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": __version__,
@@ -37,13 +41,34 @@ def sizing_results(sizing: Sizing) -> dict[str, Any]:
     }
 
 
+def plan_results(plan: "Plan") -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "title": plan.review._setting.title,
+        "seed": plan.review._setting.seed,
+        "present": plan.present,
+        "governing_law": plan.review.governing_law,
+        "tests": plan.planned.words,
+        "repeats": plan.repeats,
+        "plans": [
+            {"specimens": count, "true_law": law}
+            | {key: value for key, value in each._asdict().items() if math.isfinite(value)}
+            for count, by_law in plan.outlooks.items()
+            for law, each in by_law.items()
+        ],
+        "warnings": _warnings(plan.warnings),
+    }
+
+
 def _warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
     return [{"code": each.code, "message": each.message} for each in cautions]
 
 
 def results(review: Review) -> dict[str, Any]:
     setting, requirement = review._setting, review._requirement
-    laws = {}
+    # It costs several predictions, so an answer from one saved fit goes without.
+    laws, budget = {}, review._provenance and review._budget
     for law, fit in review.fits.items():
         laws[law] = _fit(fit)
         if score := review._scores.get(law):
@@ -66,7 +91,7 @@ def results(review: Review) -> dict[str, Any]:
                 },
             }
         ratio = velocity_ratio(review._risk(law), setting.evidence, review._typical_stress(law))
-        laws[law] |= _present({"velocity_ratio": ratio})
+        laws[law] |= _present({"velocity_ratio": ratio} | _checks(review, law))
     return _present(
         {
             "format": FORMAT,
@@ -87,7 +112,43 @@ def results(review: Review) -> dict[str, Any]:
             "governing_law": review.governing_law,
             "governing_origin": review.governing_origin,
             "verdict": review.verdict,
+            "margin": review.margin,
+            "strength_budget": {step.cause: step.stress for step in budget} if budget else None,
+            "provenance": review._provenance and _present(review._provenance._asdict()),
             "warnings": _warnings(review.warnings),
+        }
+    )
+
+
+def _checks(review: Review, law: str) -> dict[str, Any]:
+    tail, priors = review._tails[law], review._sensitivities[law]
+    return {
+        "tail_check": tail and tail._asdict(),
+        "prior_sensitivity": priors
+        and {
+            "prediction": priors.prediction,
+            "bounds": {each.prior: _number(each.bound) for each in priors.alternatives},
+        },
+        **{f"{kind}_out": _held_out(by_law[law]) for kind, by_law in review._held_out.items()},
+    }
+
+
+def _held_out(found: HeldOut) -> dict[str, Any]:
+    groups = [
+        {"lowest": group.lowest, "highest": group.highest, "specimens": int(group.rows.sum())}
+        | (
+            each._asdict() | {"elpd": float(each.elpd.sum())}
+            if isinstance(each, Forecast)
+            else {"reason": each}
+        )
+        for group, each in zip(found.groups, found.forecasts, strict=True)
+    ]
+    return _present(
+        {
+            "elpd": None if found.pointwise is None else float(found.pointwise.sum()),
+            "elpd_difference": found.elpd_difference,
+            "elpd_difference_se": found.elpd_difference_se,
+            "groups": groups,
         }
     )
 

@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -12,8 +13,12 @@ from rich.text import Text
 from bayesfrac.inference.fit import Fit
 from bayesfrac.outcome import Review
 from bayesfrac.report import content
-from bayesfrac.sizing import Sizing
+from bayesfrac.report.check_tables import check_tables, plan_table
 from bayesfrac.units import figure
+
+if TYPE_CHECKING:
+    from bayesfrac.planning import Plan
+    from bayesfrac.sizing import Sizing
 
 _WIDTH = 100
 
@@ -31,16 +36,23 @@ def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
 
 def fit_blocks(fit: Fit) -> Iterator[RenderableType]:
     yield from (Text(f"Read {account}") for account in fit._formulation.evidence.accounts)
+    yield from _parameter_blocks(fit)
+
+
+def _parameter_blocks(fit: Fit) -> Iterator[RenderableType]:
     yield from _table_blocks(content.parameter_table(fit))
+    yield Text(f"Sampler: {fit.diagnostics or 'not needed'}")
 
 
 def review_blocks(review: Review) -> Iterator[RenderableType]:
     yield Text(review._setting.title, style="bold")
     yield from (Text(f"Read {account}") for account in review._setting.evidence.accounts)
+    for fit in review.fits.values():
+        yield from _parameter_blocks(fit)
     tables = [
-        *map(content.parameter_table, review.fits.values()),
         *content.group_tables(review),
         *content.comparison_tables(review),
+        *check_tables(review),
         *content.prediction_tables(review),
     ]
     for table in tables:
@@ -63,11 +75,20 @@ def as_text(blocks: Iterable[RenderableType]) -> str:
     return "\n".join(line.rstrip() for line in buffer.getvalue().strip().splitlines())
 
 
-def print_review(review: Review) -> None:
-    _print(Console(width=None if sys.stdout.isatty() else _WIDTH), review_blocks(review))
+def plan_blocks(plan: "Plan") -> Iterator[RenderableType]:
+    review = plan.review
+    yield Text(review._setting.title, style="bold")
+    yield Text(f"Requirement: {review._requirement}")
+    yield Text(f"Design value now: {figure(plan.present)} MPa, under {review.governing_law}")
+    yield Text(f"Planned: {plan.planned.words}")
+    yield from _table_blocks(plan_table(plan))
 
 
-def print_sizing(sizing: Sizing) -> None:
+def print_blocks(blocks: Iterable[RenderableType]) -> None:
+    _print(Console(width=None if sys.stdout.isatty() else _WIDTH), blocks)
+
+
+def print_sizing(sizing: "Sizing") -> None:
     lines = {"Part": str(sizing.part), "Weibull modulus": figure(sizing.modulus)}
     for name, (value, unit) in sizing.figures.items():
         lines[name.replace("_", " ").capitalize()] = f"{figure(value, 7)} {unit}"

@@ -91,6 +91,8 @@ def unlabelled_statistics(rows: Rows, column: int, decimal: str) -> tuple[list[i
             continue
         # The values above may have been rounded after their statistics were taken.
         within = within + rounding[:start].max() * 2 / np.sqrt(start)
+        # A cell too coarse to tell one value from another, such as a time of 0, matches nothing.
+        within = np.where((rounding[start:] < above.std() / 2) & (block > 0), within, -1)
         is_mean = np.abs(block - above.mean()) <= within
         is_deviation = np.min([np.abs(block - above.std(ddof=d)) for d in (0, 1)], axis=0) <= within
         stands_apart = numbers[start] - numbers[start - 1] > np.diff(numbers[:start]).max()
@@ -99,7 +101,9 @@ def unlabelled_statistics(rows: Rows, column: int, decimal: str) -> tuple[list[i
             for index, cell in enumerate(rows[numbers[start]])
         )
         starts_block = is_mean[0] or is_deviation[0]
-        if starts_block and ((is_mean.any() and is_deviation.any()) or stands_apart or has_holes):
+        # Lifetimes can scatter as much as their mean, so one cell may match both.
+        has_both = is_mean.any() and is_deviation.any() and (is_mean | is_deviation).sum() > 1
+        if starts_block and (has_both or stands_apart or has_holes):
             if (is_mean | is_deviation).all():
                 return numbers[start:], None
             raise InputError(

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from bayesfrac.inference.priors import Prior
 from bayesfrac.inference.setting import Origin, Setting
 from bayesfrac.laws import LAWS, law_named
 from bayesfrac.laws.oxidation import OXIDATION
+from bayesfrac.study.inputs import Inputs
 from bayesfrac.study.origins import bodies_like, read_origins
 from bayesfrac.study.parameters import read_parameters
 from bayesfrac.study.schema import PartKeys, StudyKeys, read_toml, validate
@@ -26,7 +27,10 @@ from bayesfrac.study.service import part_for, read_reference_size, read_requirem
 
 @dataclass(frozen=True)
 class Study:
-    """`source` names the study in messages. Laws that the user named must all be fitted."""
+    """`source` names the study in messages. Laws that the user named must all be fitted.
+
+    Draws are added to meet the aim for the Monte Carlo error, unless the user named their number.
+    """
 
     source: str
     setting: Setting
@@ -34,17 +38,30 @@ class Study:
     origin_priors: dict[str, dict[str, Prior]]
     laws_are_named: bool
     left_out: tuple[Caution, ...]
+    draws_are_named: bool
+    inputs: Inputs
+
+    def with_evidence(self, evidence: Evidence, draws: int, seed: int) -> "Study":
+        """More specimens may bring in a law that was left out."""
+        laws = self.setting.laws
+        if self.left_out:
+            laws = tuple(_default_laws(evidence, self.priors)[0])
+        setting = replace(self.setting, evidence=evidence, laws=laws, draws=draws, seed=seed)
+        return replace(self, setting=setting, draws_are_named=True)
 
 
 def read_study(source: Any, overrides: Mapping[str, Any]) -> Study:
     """Beside a bare table, `overrides` may also hold the keys of its one [[tests]] entry."""
     path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if path is not None and path.suffix == ".nc":
+        raise InputError(f"{path}: this needs a study or a table; a saved fit serves predict")
     if path is not None and path.suffix.lower() == ".toml":
         with located(str(path)):
             keys = validate({**read_toml(path), **overrides}, StudyKeys)
-            return _checked(keys, str(path), path.parent, path.stem)
+            return _checked(Inputs(path, overrides, keys, path.parent), str(path), path.stem)
     if isinstance(source, Mapping) and source.keys() & StudyKeys.model_fields.keys():
-        return _checked(validate({**source, **overrides}, StudyKeys), "", Path(), "Study")
+        keys = validate({**source, **overrides}, StudyKeys)
+        return _checked(Inputs(source, overrides, keys, Path()), "", "Study")
 
     series = {key: value for key, value in overrides.items() if key not in StudyKeys.model_fields}
     entries = {key: value for key, value in overrides.items() if key not in series}
@@ -52,10 +69,12 @@ def read_study(source: Any, overrides: Mapping[str, Any]) -> Study:
     if "tests" in entries:
         raise InputError("give either a table or tests, not both")
     keys = validate({**entries, "tests": [series]}, StudyKeys)
-    return _checked(keys, str(path or ""), None, path.name if path else "Specimens")
+    inputs = Inputs(path or source, overrides, keys, Path())
+    return _checked(inputs, str(path or ""), path.name if path else "Specimens", is_table=True)
 
 
-def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: str) -> Study:
+def _checked(inputs: Inputs, source: str, fallback_title: str, *, is_table: bool = False) -> Study:
+    keys, folder = inputs.keys, None if is_table else inputs.folder
     reference_size = read_reference_size(keys)
     reference = reference_body(reference_size, keys.flaws)
     with located("[parameters]"):
@@ -64,13 +83,13 @@ def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: 
         raise InputError("the study has neither [[tests]] nor [parameters]")
     oxidises = any(each.name in priors for each in OXIDATION)
     evidence, cautions = read_tests(keys.tests, folder, keys.flaws, reference, oxidises=oxidises)
-    requirement = read_requirement(keys.requirement, folder or Path())
+    requirement = read_requirement(keys.requirement, inputs.folder)
     stated = read_origins(keys.origins, evidence, keys.parameters)
     bodies: dict[str, tuple[Body, ...]] = {keys.flaws: evidence.bodies}
     for flaws in {flaws for flaws, _ in stated.values()} - {keys.flaws}:
         again = read_tests(keys.tests, folder, flaws, reference_body(1.0, flaws), oxidises=False)[0]
         bodies[flaws] = bodies_like(evidence, again)
-    part = part_for(bodies, keys.part or PartKeys(), folder or Path(), reference, evidence)
+    part = part_for(bodies, keys.part or PartKeys(), inputs.folder, reference, evidence)
     has_bundles = evidence.has_bundles or bool(part.body.spectrum.fibres)
     for each in (priors, *(own for _, own in stated.values())):
         check_one_mechanism(evidence, each, has_bundles)
@@ -118,6 +137,8 @@ def _checked(keys: StudyKeys, source: str, folder: Path | None, fallback_title: 
         {label: own for label, (_, own) in stated.items()},
         keys.laws is not None,
         tuple(left_out),
+        "draws" in keys.model_fields_set,
+        inputs,
     )
 
 

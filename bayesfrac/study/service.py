@@ -12,9 +12,7 @@ from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.errors import InputError, located
 from bayesfrac.inference.evidence import Evidence
 from bayesfrac.inference.setting import Setting
-from bayesfrac.laws.history import History
 from bayesfrac.requirement import Requirement
-from bayesfrac.specimens.history import read_history
 from bayesfrac.study.geometry import read_part
 from bayesfrac.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.units import quantity
@@ -35,17 +33,9 @@ def read_reference_size(keys: StudyKeys) -> float:
         return 1.0 if given is None else quantity(given, SIZE_UNITS[keys.flaws])
 
 
-def updated_requirement(base: Requirement, entries: Mapping[str, Any], folder: Path) -> Requirement:
-    history = entries.get("history")
-    if history is not None and not (isinstance(history, str) and history.lower() == "none"):
-        with located("history"):
-            history = History(*read_history(history, folder))
-    return base.updated(**{**entries, "history": history})
-
-
 def read_requirement(entries: Mapping[str, Any], folder: Path) -> Requirement:
     with located("[requirement]"):
-        requirement = updated_requirement(Requirement(), entries, folder)
+        requirement = Requirement().read_over(entries, folder)
         if entries and not requirement.asks_something:
             raise InputError("needs a failure_probability, a stress or load, or both")
         return requirement

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import roots_jacobi
+import scipy
 
 from bayesfrac.bodies.spectrum import Floats
 
@@ -113,7 +113,9 @@ def rule(element: Element, order: int, face: tuple[int, ...] | None = None) -> R
 def _gauss_points(simplices: tuple[int, ...], order: int) -> tuple[Floats, Floats]:
     """A simplex is a collapsed cube, whose Jacobian the Gauss-Jacobi weights take up."""
     powers = [power for dimension in simplices for power in reversed(range(dimension))]
-    nodes, factors = zip(*(roots_jacobi(order, power, 0) for power in powers), strict=True)
+    nodes, factors = zip(
+        *(scipy.special.roots_jacobi(order, power, 0) for power in powers), strict=True
+    )
     cube = (np.array(np.meshgrid(*nodes, indexing="ij")).reshape(len(powers), -1) + 1) / 2
     weights = np.prod(np.meshgrid(*factors, indexing="ij"), axis=0).ravel()
     left = np.ones(len(weights))

@@ -3,15 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.design.risk import solve_rising
+from bayesfrac.design.roots import solve_rising
 from bayesfrac.inference.evidence import Evidence, Flags
 from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.likelihood import log_hazard, specimen_arrays
+from bayesfrac.inference.pointwise import log_hazard_like, log_hazards
 from bayesfrac.inference.ranks import weibull_ranks
-from bayesfrac.laws.law import Values
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.units import figure
 
@@ -29,19 +27,8 @@ class Group(NamedTuple):
     runouts: int
 
 
-def log_hazard_like(
-    fit: Fit, values: Values, like: int, observed: Floats, lifetimes: bool
-) -> Floats:
-    """ln H under the conditions of one specimen, at these strengths or lifetimes."""
-    formulation = fit._formulation
-    evidence = formulation.evidence.repeated(like, "time" if lifetimes else "stress", observed)
-    return log_hazard(
-        formulation.law, values, specimen_arrays(evidence, formulation.setting.reference_size)
-    )
-
-
-def groups(fit: Fit, *, lifetimes: bool) -> list[Group]:
-    """One group for each test condition; or, if there are many, all moved to the middle one."""
+def groups(fit: Fit, *, lifetimes: bool, normalised: bool = False) -> list[Group]:
+    """One group for each test condition; or, if asked or for many, all moved to the middle one."""
     evidence = fit._formulation.evidence
     chosen = ((evidence.held | evidence.broke_on_loading) == lifetimes) & ~evidence.summarised
     stress = evidence.stress * lifetimes
@@ -55,18 +42,21 @@ def groups(fit: Fit, *, lifetimes: bool) -> list[Group]:
             evidence.batch_index,
         ]
     )
-    distinct = np.unique(conditions[chosen], axis=0)
-    members = [chosen & (conditions == each).all(axis=1) for each in distinct]
-    is_few = len(members) <= _MOST_GROUPS and all(m.sum() >= _LEAST_IN_GROUP for m in members)
+    _, condition, counts = np.unique(
+        conditions[chosen], axis=0, return_inverse=True, return_counts=True
+    )
+    is_few = len(counts) <= _MOST_GROUPS and counts.min() >= _LEAST_IN_GROUP and not normalised
     has_sizes = len(np.unique(evidence.body[chosen])) > 1
-    if is_few or len(members) == 1:
+    if is_few or len(counts) == 1:
+        place = np.full(len(evidence), -1)
+        place[chosen] = condition.ravel()
         return [
             _group(evidence, among, int(np.argmax(among)), evidence.observed, lifetimes, has_sizes)
-            for among in members
+            for among in (place == index for index in range(len(counts)))
         ]
     order = np.flatnonzero(chosen)[np.lexsort(conditions[chosen].T[::-1])]
     middle = int(order[len(order) // 2])
-    group = _group(evidence, chosen, middle, _moved(fit, middle, lifetimes), lifetimes, has_sizes)
+    group = _group(evidence, chosen, middle, _moved(fit, middle), lifetimes, has_sizes)
     return [group._replace(label=f"all, moved by the fit to: {group.label}")]
 
 
@@ -92,29 +82,21 @@ def _group(
     return Group(", ".join(words) or unnamed, like, values[index][shown], ordinates[shown], runouts)
 
 
-def _moved(fit: Fit, like: int, lifetimes: bool) -> Floats:
+def _moved(fit: Fit, like: int) -> Floats:
     """The strength or life at which specimen `like` has each specimen's own hazard."""
     formulation = fit._formulation
     # One real draw near the centre; separate medians could lie off the posterior's ridge.
-    total = fit._groups["log_likelihood"]["specimens"].sum("specimen")
-    draw = total.argmax(["chain", "draw"])
-    evidence = formulation.evidence
+    total = fit._groups["log_likelihood"]["specimens"].values.sum(axis=-1)
+    best, evidence = np.unravel_index(total.argmax(), total.shape), formulation.evidence
     values = {
-        str(name): np.array(each)
-        for name, each in fit._of_batch(evidence.batch[like]).isel(draw).items()
+        str(name): np.array(each.values[best])
+        for name, each in fit._of_batch(evidence.batch[like]).items()
     }
-    of_batches = xr.Dataset() if fit.batches is None else fit.batches.isel(draw)
-    own_values = values | {
-        str(name): each.values[evidence.batch_index, None] for name, each in of_batches.items()
-    }
-    specimens = specimen_arrays(formulation.evidence, formulation.setting.reference_size)
-    own = log_hazard(formulation.law, own_values, specimens)
+    (own,) = log_hazards(formulation, {name: each[best][None] for name, each in fit._draws.items()})
 
     def excess(x: Floats, which: Tensor) -> Floats:
-        return (
-            log_hazard_like(fit, values, like, np.exp(np.clip(x, -300, 300)), lifetimes)
-            - own[which]
-        )
+        observed = np.exp(np.clip(x, -300, 300))
+        return log_hazard_like(formulation, values, evidence.only([like]), observed) - own[which]
 
     roots = solve_rising(excess, len(own))
     return np.where(roots > -300, np.exp(np.minimum(roots, 300)), 0.0)

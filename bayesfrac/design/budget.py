@@ -1,0 +1,78 @@
+"""Where the strength goes: from the specimens' own to the design value, one cause at a time."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfrac.bodies.body import Part, reference_body
+from bayesfrac.design.estimates import Prediction
+from bayesfrac.design.risk import Risk
+from bayesfrac.inference.fit import Fit
+from bayesfrac.inference.setting import Setting
+from bayesfrac.requirement import Requirement
+from bayesfrac.units import duration, figure
+
+_CHARACTERISTIC = 1 - np.exp(-1)
+_DRAWS = 4000
+
+
+class Step(NamedTuple):
+    """The stress in MPa that is left after this `cause`."""
+
+    cause: str
+    words: str
+    stress: float
+
+
+def _typical_specimen(setting: Setting) -> Part:
+    """The middle one in size, of the strength tests if there are any."""
+    evidence = setting.evidence
+    if not len(evidence):
+        return Part(reference_body(setting.reference_size, setting.flaws))
+    bodies = evidence.body if evidence.held.all() else evidence.body[~evidence.held]
+    index = bodies[len(bodies) // 2]
+    others = {origin.flaws: origin.bodies[index] for origin in setting.origins.values()}
+    return Part(evidence.bodies[index], 1, others)
+
+
+def strength_budget(
+    best: Fit, part: Part, service: Requirement, of_best: Prediction, governing: tuple[str, float]
+) -> list[Step] | None:
+    """Posterior medians under the `best` law, then its bound, then that of the governing law."""
+    setting, target = best._formulation.setting, service.failure_probability or 0
+    specimen, evidence = _typical_specimen(setting), setting.evidence
+    at_once = Requirement(batch=service.batch, temperature=service.temperature)
+    start = "Characteristic strength of " + (
+        "the specimens" if len(evidence) else "the reference size"
+    )
+    if best._formulation.lifetimes_alone:
+        at_once = replace(at_once, life=float(np.median(evidence.time[evidence.failed])))
+        start = f"Characteristic stress of the specimens for {duration(at_once.life or 0, 2)}"
+
+    states = [
+        ("specimens", start, specimen, _CHARACTERISTIC, at_once),
+        ("probability", f"Failure probability of {figure(target)}", specimen, target, at_once),
+    ]
+    if str(part) != str(specimen):
+        states.append(("size", "Size and shape of the part", part, target, at_once))
+    if service.life is not None:
+        words = f"Life of {duration(service.life)}" + " under the history" * bool(service.history)
+        states.append(("time", words, part, target, service.without_proof()))
+    if service.proof_stress is not None:
+        states.append(("proof", "Proof test", part, target, service))
+
+    steps = []
+    for cause, words, body, probability, state in states[:-1]:
+        roots = (
+            Risk.of(best, body, state).thinned(_DRAWS).log_stress_at(probability, state.log_life)
+        )
+        steps.append(Step(cause, words, float(np.exp(np.quantile(roots, 0.5, method="lower")))))
+    steps.append(Step(*states[-1][:2], of_best.median.value))
+    is_new_batch = best.batches is not None and service.batch is None
+    doubt = "Doubt about the parameters" + " and the batch" * is_new_batch
+    steps.append(Step("uncertainty", doubt, of_best.bound.value))
+    law, design_value = governing
+    choice = f"{law} governs" if law == best.law else f"{law} in place of {best.law}"
+    steps.append(Step("law", f"Choice of law: {choice}", design_value))
+    return steps if all(0 < each.stress < np.inf for each in steps) else None

@@ -1,0 +1,33 @@
+"""The starter studies that come with the package."""
+
+import shutil
+import tomllib
+from functools import partial
+from pathlib import Path
+
+from bayesfrac.errors import InputError, listed, unknown
+from bayesfrac.files import check_destination, write_whole
+
+_FOLDER = Path(__file__).parent / "starters"
+STUDY = "study.toml"
+
+
+def starters() -> dict[str, str]:
+    """The title of each, by its name."""
+    return {
+        path.parent.name: tomllib.loads(path.read_text(encoding="utf-8"))["title"]
+        for path in sorted(_FOLDER.glob(f"*/{STUDY}"))
+    }
+
+
+def write_starter(name: str, folder: Path | None) -> Path:
+    """Returns the path of the study file. No existing file is replaced."""
+    if name not in starters():
+        raise unknown("example", name, starters())
+    folder = folder or Path(name)
+    check_destination(folder, is_folder=True)
+    files = sorted(path for path in (_FOLDER / name).iterdir() if path.is_file())
+    if taken := [each.name for each in files if (folder / each.name).exists()]:
+        raise InputError(f"{folder}: already holds {listed(taken)}; name another folder")
+    write_whole(folder, {each.name: partial(shutil.copyfile, each) for each in files})
+    return folder / STUDY

@@ -1,0 +1,102 @@
+"""The checks and the test plan as tables."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from bayesfrac.checks.held_out import Forecast, HeldOut
+from bayesfrac.checks.tail import POOR_FIT
+from bayesfrac.outcome import Review
+from bayesfrac.report.content import Table, label_of, role
+from bayesfrac.units import figure
+
+if TYPE_CHECKING:
+    from bayesfrac.planning import Plan
+
+
+def check_tables(review: Review) -> list[Table]:
+    return [*_tail_table(review), *_held_out_tables(review), *_sensitivity_table(review)]
+
+
+def _tail_table(review: Review) -> Iterator[Table]:
+    rows = [
+        [
+            role(review, law),
+            figure(check.p_value, 2),
+            f"{check.weakest_are} than predicted" if check.is_poor else "as predicted",
+        ]
+        for law, check in review._tails.items()
+        if check
+    ]
+    if rows:
+        note = f"A posterior predictive check of the weakest fifth. It fails below {POOR_FIT:g}."
+        yield Table("Fit of the weakest specimens", ["law", "p-value", "they are"], rows, [note])
+
+
+def _held_out_tables(review: Review) -> Iterator[Table]:
+    def cells(found: HeldOut) -> Iterator[str]:
+        for each in found.forecasts:
+            yield figure(each.risk_ratio, 2) if isinstance(each, Forecast) else "-"
+        if found.elpd_difference is None:
+            yield "-"
+        else:
+            yield f"{found.elpd_difference:.1f} ± {found.elpd_difference_se:.1f}"
+
+    for kind, by_law in review._held_out.items():
+        groups = next(iter(by_law.values())).groups
+        notes = [
+            f"Each {kind} is predicted from the others. Its column gives the failures over those "
+            "predicted: above 1, the law was too hopeful."
+        ]
+        notes += dict.fromkeys(
+            f"{law} has a gap where {each}."
+            for law, found in by_law.items()
+            for each in found.forecasts
+            if isinstance(each, str)
+        )
+        rows = [[role(review, law), *cells(found)] for law, found in by_law.items()]
+        header = ["law", *map(str, groups), "elpd against the best"]
+        yield Table(f"Leaving one {kind} out", header, rows, notes)
+
+
+def _sensitivity_table(review: Review) -> Iterator[Table]:
+    checked = {law: each for law, each in review._sensitivities.items() if each}
+    rows = []
+    for law, found in checked.items():
+        unit = review._predictions[law][found.prediction].unit
+        ends = (found.alternatives[0], found.alternatives[-1])
+        others = (f"{figure(each.bound)} {unit} ({each.prior})" for each in ends)
+        rows.append([role(review, law), f"{figure(found.bound)} {unit}", *others])
+    if rows:
+        name = label_of(next(iter(checked.values())).prediction, review)
+        header = ["law", "bound", "strictest other prior", "most lenient other prior"]
+        note = (
+            "A prior is what was assumed of a parameter before the tests; one is changed at a time."
+        )
+        yield Table(f"{name} under other priors", header, rows, [note])
+
+
+def plan_table(plan: "Plan") -> Table:
+    def chance(value: float) -> str:
+        return "-" if math.isnan(value) else f"{100 * value:.0f} %"
+
+    rows = [
+        [
+            str(count),
+            law,
+            f"{figure(each.expected, 3)} ± {figure(each.expected_mc_error, 2)}",
+            f"{figure(each.lower, 3)} to {figure(each.upper, 3)}",
+            f"{100 * each.gain:+.0f} %",
+            chance(each.chance_met),
+            chance(each.chance_others_rejected),
+        ]
+        for count, by_law in plan.outlooks.items()
+        for law, each in by_law.items()
+    ]
+    header = ["more", "if true", "expected [MPa]", "90 % range", "gain", "met", "others rejected"]
+    notes = [
+        f"Each row reviews the study {plan.repeats} times, with simulated specimens added under "
+        "the law that it takes as true. The range and the chances are plain counts of those. The "
+        "expected value is corrected for their luck, so with few it can lie outside the range."
+    ]
+    return Table("Design value after more tests", header, rows, notes)
