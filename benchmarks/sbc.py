@@ -1,0 +1,130 @@
+"""Simulation-based calibration: draw the truth from the priors, simulate specimens, and fit.
+
+    python benchmarks/sbc.py [SAMPLES [MODEL ...]]
+
+If model and sampler are right, the share of the draws below the truth is uniform. The default
+priors are too wide to simulate from, so these are stated ones; calibration.py covers the defaults.
+"""
+
+import sys
+
+import numpy as np
+from calibration import three_sizes
+from scipy import stats
+from simulated import lifetimes, quietly, series, strengths, workers
+
+import bayesfrac
+
+WEIBULL = {"m": (5, 20), "sigma_0": (350, 450)}
+UNITS = {"sigma_0": "MPa", "k": "MPa", "B": "MPa^2 h", "oxidation_prefactor": "mm^2/h"}
+FIBRES, KELVIN, THETA, TOUGHNESS = 60, 1200.0, 9000.0, 25.0
+
+
+def of_law(law):
+    return lambda rng, truth: {
+        "tests": [strengths(rng, law, truth, three_sizes(21))],
+        "laws": [law],
+    }
+
+
+def crack_growth(rng, truth):
+    static = lifetimes(rng, "weibull", truth, np.repeat([200.0, 240, 280], 7))
+    return {"tests": [strengths(rng, "weibull", truth, np.ones(15)), static]}
+
+
+def bundles(rng, truth):
+    """Single fibres, and bundles whose strength is the best load that their survivors carry."""
+    single, *together = truth["sigma_0"] * rng.weibull(truth["m"], (11, FIBRES))
+    strength = (np.sort(together) * np.arange(FIBRES, 0, -1)).max(axis=1) / FIBRES
+    rate = truth["oxidation_prefactor"] * np.exp(-THETA / KELVIN)
+    lives = (TOUGHNESS / truth["sigma_0"]) ** 4 / rate * (strength / 80) ** 4
+    held = {"stress [MPa]": np.full(10, 80), "time [h]": lives, "status": ["failed"] * 10}
+    bundle = {"shape": "bundle", "fibres": FIBRES, "temperature": f"{KELVIN} K"}
+    fixed = {"toughness": f"{TOUGHNESS} MPa mm^0.5", "activation_temperature": f"{THETA} K"}
+    return {
+        "flaws": "length",
+        "tests": [
+            {"data": {"strength [MPa]": single[:15]}, "shape": "fibre", "length": "1 mm"},
+            {"data": held, "length": "1 mm", **bundle},
+        ],
+        "parameters": fixed | {"geometry_factor": 1},
+    }
+
+
+def batches(rng, truth):
+    label = np.repeat(np.arange(5), 8)
+    m = truth["m"] * np.exp(rng.normal(0, truth["batch_modulus_spread"], 5))
+    scale = truth["sigma_0"] * np.exp(rng.normal(0, truth["batch_strength_spread"], 5))
+    columns = {"strength [MPa]": scale[label] * rng.weibull(m[label]), "batch": label}
+    return {"tests": [series(columns | {"volume [mm^3]": np.ones(40)})]}
+
+
+MODELS = {
+    "weibull": (WEIBULL, of_law("weibull")),
+    "duxbury-leath": ({"k": (4000, 6000), "ln_c": (12, 16)}, of_law("duxbury-leath")),
+    "size-effect": (WEIBULL | {"size_exponent": (0.6, 1.6)}, of_law("size-effect")),
+    "crack growth": (WEIBULL | {"n": (20, 50), "B": (0.01, 1)}, crack_growth),
+    "bundles": (WEIBULL | {"oxidation_prefactor": (1e-3, 1e-1)}, bundles),
+    "batches": (
+        WEIBULL | {"batch_strength_spread": (0.02, 0.15), "batch_modulus_spread": (0.05, 0.3)},
+        batches,
+    ),
+}
+
+
+def from_prior(rng, name, ends):
+    """A stated range holds the central 90 %: of ln c itself, of ln(n - 2), or else of the ln."""
+    floor = 2 * (name == "n")
+    lower, upper = ends if name == "ln_c" else np.log(np.subtract(ends, floor))
+    value = rng.normal((lower + upper) / 2, (upper - lower) / 2 / stats.norm.ppf(0.95))
+    return value if name == "ln_c" else floor + np.exp(value)
+
+
+def ranks(model, index):
+    ranges, simulate = MODELS[model]
+    rng = np.random.default_rng([list(MODELS).index(model), index])
+    truth = {name: from_prior(rng, name, ends) for name, ends in ranges.items()}
+    study = simulate(rng, truth)
+    priors = {
+        name: {"between": [f"{end} {UNITS.get(name, '')}" for end in ends]}
+        for name, ends in ranges.items()
+    }
+    try:
+        fit = bayesfrac.fit(
+            study, parameters=study.get("parameters", {}) | priors, draws=500, seed=index
+        )
+    except bayesfrac.FitError:
+        return [np.nan] * len(truth)
+    return [float((fit.posterior[name] < value).mean()) for name, value in truth.items()]
+
+
+def uniformity(found):
+    """For each parameter, three times the least p-value of tests for bias, width and shape."""
+    scores, count = stats.norm.ppf(np.clip(found, 1 / 4000, 1 - 1 / 4000)), len(found)
+    below = [stats.norm.cdf(scores.sum(0) / count**0.5), stats.chi2.cdf((scores**2).sum(0), count)]
+    p_values = [
+        *(2 * np.minimum(each, 1 - each) for each in below),
+        stats.kstest(found, "uniform").pvalue,
+    ]
+    return np.minimum(1, 3 * np.min(p_values, axis=0))
+
+
+def main(samples="300", *models):
+    print(f"{samples} simulated samples for each model")
+    print("| model | p-values of uniform ranks | truth within the 90 % intervals | no result |")
+    with workers() as pool:
+        for model in models or MODELS:
+            ranges = MODELS[model][0]
+            jobs = [(ranks, model, index) for index in range(int(samples))]
+            found = np.array(pool.map(quietly, jobs, chunksize=2))
+            missing = np.isnan(found[:, 0])
+            found = found[~missing]
+            p_values = ", ".join(
+                f"{n} {p:.3f}" for n, p in zip(ranges, uniformity(found), strict=True)
+            )
+            within = 100 * (np.abs(found - 0.5) < 0.45).mean()
+            print(f"| {model} | {p_values} | {within:.1f} % | {missing.sum()} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
