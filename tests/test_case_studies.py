@@ -1,0 +1,128 @@
+"""Each case study runs, and gives printed or separately computed figures."""
+
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from scipy import stats
+from support import ROOT
+
+import bayesfrac
+from case_studies import common
+from case_studies.alumina_container import model as container_model
+from case_studies.alumina_container import run as container
+from case_studies.nicalon_bundles import run as nicalon
+from case_studies.silica_extrudates import run as silica
+from case_studies.silicon_nitride import run as nitride
+from case_studies.truncated_cone import model as cone_model
+from case_studies.truncated_cone import run as cone
+
+pytestmark = pytest.mark.slow
+
+
+def figures(study, **keys):
+    found, panels = study.results(draws=500, **keys), Figure().subplots(1, 2)
+    study.draw(found, *panels)
+    assert all(each.has_data() and each.get_xlabel() + each.get_ylabel() for each in panels)
+    return found["figures"]
+
+
+def test_alumina_container():
+    found = figures(container)
+    assert found["printed parameters, one bar"] == pytest.approx(104.12, abs=0.005)
+    assert found["years at 120, 100 and 80 MPa"] == pytest.approx(
+        [1.0995, 6948.6, 3.116e8], rel=2e-4
+    )
+
+    # The bound of 15 bars, from the pivots of the maximum-likelihood estimates.
+    simulated = np.random.default_rng(1).weibull(1, (1500, 15))
+    m, _, scale = np.transpose([stats.weibull_min.fit(each, floc=0) for each in simulated])
+    inert = 434 * (1.0005e-3 / scale) ** (m / 9.7)
+    aged = (0.028 * np.quantile(inert, 0.05) ** 46 / 8.76e6) ** (1 / 48)
+    assert found["15 bars of batch I, one bar"] == pytest.approx(aged, rel=0.06)
+
+    assert found["a new batch, the container"] < found["batch I, the container"] < 0.4 * aged
+    assert found["admissible pressure"] < 3 < found["admissible pressure after the proof"]
+    # Equation 13 at the proof stress gives no risk at all; the target allows a little more.
+    peak = found["peak stress for 1 MPa"]
+    guaranteed = (0.028 * (5.5 * peak) ** 46 / 8.76e6) ** (1 / 48)
+    assert guaranteed < found["the same after a proof at 5.5 MPa"] < 1.02 * guaranteed
+
+
+def test_silica_extrudates():
+    found = figures(silica, samples=0)
+    assert found["k"][1] < 5.0 < found["k"][2]
+    assert found["ln_c"][1] < 21 - np.log(1e9) < found["ln_c"][2]
+    true = 5.0 / (21 + np.log(np.pi / 4 * 1.26**2 * 5.8e-9 / 1.0005e-3))
+    assert (
+        found["bound under weibull"] < 0.3 * true < 0.7 * true < found["bound under duxbury-leath"]
+    )
+    assert silica.share_rejecting_weibull("m³", 150, 5) > 0.5
+    assert silica.share_rejecting_weibull("mm³", 71, 3) == 0
+
+
+def test_silicon_nitride():
+    found = figures(nitride)
+    volumes = found["effective volumes at their own m"]
+    assert volumes == pytest.approx([0.278, 1.60, 4.65, 21.63, 6.66, 16.5], rel=2e-3)
+    line = stats.linregress(np.log(volumes), np.log([638, 492, 461, 412, 391, 357]))
+    assert found["m/p, one material"][1] < -1 / line.slope < found["m/p, one material"][2]
+    assert found["p, six batches"][1] < 1 < 1.51 < found["p, six batches"][2]
+
+
+def test_truncated_cone():
+    found = figures(cone)
+    assert found["published"][:2] == pytest.approx([19.134, 1_681_534], rel=1e-4)
+    assert found["finite elements"][0] == pytest.approx(20.60, rel=0.005)
+    assert found["finite elements"][2] == pytest.approx(1.817e22, rel=0.02)
+    assert found["default"][3] < found["finite elements"][3]
+    # The bound belongs to a modulus below 12, where the ratio of the risks weighs more.
+    assert 4.5 ** (1 / 14) < found["published"][3] / found["finite elements"][3] < 4.5 ** (1 / 7)
+
+
+def test_nicalon_bundles():
+    found = figures(nicalon)
+    assert found["fibre stress on loading"] == pytest.approx(512, abs=0.5)
+    assert found["broken on loading"] == pytest.approx(0.024, abs=5e-4)
+    assert found["broken at collapse"] == pytest.approx([1 - np.exp(-1 / 3.8)] * 3, rel=1e-4)
+    slowing = np.exp(8887 * (1 / np.array([1073.15, 1173.15, 1273.15]) - 1 / 1173.15))
+    assert found["hours to collapse"] == pytest.approx(
+        216.7 * (87.7 / 250) ** (4 / 3.8) * slowing, rel=1e-3
+    )
+    assert found["incubation_time: median, bound"][1] < 15.07 / 1.5
+
+
+@pytest.mark.parametrize("study", [silica, cone])
+def test_simulated_tables_come_from_their_generator_and_say_so(study, tmp_path):
+    study.write(tmp_path)
+    (table,) = tmp_path.iterdir()
+    assert table.read_text() == (study.HERE / table.name).read_text()
+    assert pd.read_csv(table).iloc[:, 0].str.startswith("simulated").all()
+    assert re.search(
+        r'title = ".*simulated', (study.HERE / "study.toml").read_text(encoding="utf-8")
+    )
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX (ccx)")
+@pytest.mark.parametrize(
+    ("model", "name", "finer"),
+    [
+        (container_model, "alumina_container/container", (10, 160)),
+        (cone_model, "truncated_cone/cone", (6, 120)),
+    ],
+)
+def test_a_shipped_result_has_the_risk_of_a_finer_mesh(model, name, finer, tmp_path):
+    def risk(file):
+        units = {"length_unit": "mm", "stress_unit": "MPa"}
+        size = bayesfrac.size({"shape": "mesh", "file": str(file), "axis": "y", **units}, 9)
+        return float(size.effective_size * size.peak_stress**9)
+
+    shipped = ROOT / "case_studies" / name
+    assert shipped.with_suffix(".inp").read_text() == model.deck()
+    common.solve(model.deck(finer), tmp_path / "finer")
+    assert risk(shipped.with_suffix(".frd")) == pytest.approx(
+        risk(tmp_path / "finer.frd"), rel=0.03
+    )
