@@ -1,6 +1,8 @@
 """The manual's examples run, and its tables name what the code has."""
 
 import re
+import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,9 +27,42 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def test_the_python_example(capsys):
-    (code,) = snippets("docs/usage.md", "python")
+    (code,) = snippets("docs/python.md", "python")
     exec(code, {})
     assert capsys.readouterr().out.endswith("weibull met\n")
+    assert Path("budget.png").is_file()
+
+
+@pytest.mark.slow
+def test_the_tutorial(command):
+    lines = "".join(snippets("docs/tutorial.md", "sh")).splitlines()
+    runs = [command(*shlex.split(line)[1:]) for line in lines]
+    assert [run.exit_code for run in runs] == [0] * len(lines)
+    assert set(snippets("docs/tutorial.md", "text")[0].splitlines()) < set(
+        runs[1].stdout.splitlines()
+    )
+    quoted = re.search(r"admissible stress is about (\d+) MPa", text("docs/tutorial.md"))[1]
+    found = re.search(r"Admissible stress: ([\d.]+) MPa", runs[1].stdout)[1]
+    assert float(found) == pytest.approx(float(quoted), rel=0.04)
+
+
+def test_every_link_leads_somewhere():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("case_studies/**/*.md")]
+    for page in pages:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
+            path = page.parent / target if target else page
+            assert path.exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", text(path), re.MULTILINE)
+                names = [
+                    re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+                ]
+                assert anchor in names, (page, anchor)
+
+
+def test_every_public_name_is_documented():
+    for name in (*bayesfrac.__all__, *bayesfrac.plots.__all__):
+        assert re.search(rf"`(bayesfrac\.)?{name}\b", text("docs/python.md")), name
 
 
 def test_the_study_examples(tmp_path):
