@@ -126,9 +126,10 @@ class Requirement:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Self:
-        rows = record.get("history")
-        history = rows and History(tuple(rows["times"]), tuple(rows["factors"]))
-        return cls(**record | {"history": history})
+        fields = dict(record)
+        if rows := record.get("history"):
+            fields["history"] = History(tuple(rows["times"]), tuple(rows["factors"]))
+        return cls(**fields)
 
     @property
     def log_life(self) -> float | None:

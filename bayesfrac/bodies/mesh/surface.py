@@ -28,7 +28,7 @@ def read_plane(entry: Any, length_factor: float) -> Plane:
         distance = 0.0 if match[2] == "0" else quantity(match[2], "mm", positive=False)
         return Plane(entry, np.eye(3)["xyz".index(match[1])], distance)
     if isinstance(entry, Mapping) and entry.keys() <= {"normal", "through"}:
-        vectors = [entry.get("normal"), entry.get("through", [0, 0, 0])]
+        vectors = [entry.get("normal", []), entry.get("through", [0, 0, 0])]
         if all(isinstance(each, list) and len(each) == 3 for each in vectors):
             normal, point = np.array(
                 [[quantity(x, "", positive=False) for x in v] for v in vectors]
