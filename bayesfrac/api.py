@@ -15,7 +15,7 @@ from typing import Any
 import xarray as xr
 
 from bayesfrac.assessment import fit_one, review_study
-from bayesfrac.checks.held_out import hold_out
+from bayesfrac.checks.held_out import held_out_cautions, hold_out
 from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.examples import write_starter
@@ -64,10 +64,10 @@ def compare(source: Any, **keys: Any) -> xr.Dataset:
             raise InputError("give one fit for each law, and no study keys")
         if not all(len(each._formulation.evidence) for each in source):
             raise InputError("a fit without specimens cannot be compared")
-        scores = score_laws(source)
+        scores, held_out = score_laws(source), hold_out(source)
         tails = {each.law: check_tail(each) for each in source}
-        _issue([*tail_cautions(tails), *loo_cautions(scores)])
-        return scores_as_dataset(scores, hold_out(source), tails)
+        _issue([*held_out_cautions(held_out, scores), *tail_cautions(tails), *loo_cautions(scores)])
+        return scores_as_dataset(scores, held_out, tails)
     result = review_study(comparable(read_study(source, keys)))
     require_a_fit(result)
     _issue(result.warnings)

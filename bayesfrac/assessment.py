@@ -112,16 +112,8 @@ def review_study(study: "Study") -> Review:
     provenance = study.inputs.provenance()  # now, in case a file changes during the fits
     review = assess_study(study)
     held_out = hold_out(list(review.fits.values())) if review._scores else {}
-    doubts = [
-        caution
-        for kind, by_law in held_out.items()
-        for law, found in by_law.items()
-        if not review._is_rejected(law)
-        for caution in held_out_cautions(law, kind, found)
-    ]
-    return replace(
-        review, warnings=(*doubts, *review.warnings), _held_out=held_out, _provenance=provenance
-    )
+    warnings = (*held_out_cautions(held_out, review._scores), *review.warnings)
+    return replace(review, warnings=warnings, _held_out=held_out, _provenance=provenance)
 
 
 def review_fit(fit: Fit, part: Part, requirement: Requirement) -> Review:

@@ -13,12 +13,10 @@ from bayesfrac.assessment import assess_study
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.monte_carlo import error_of_mean
 from bayesfrac.design.risk import Risk
-from bayesfrac.design.roots import solve_rising
+from bayesfrac.design.specimen_levels import observed_at
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.inference.evidence import Evidence, Test
 from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.pointwise import log_hazard_like
-from bayesfrac.laws.maths import Tensor
 from bayesfrac.outcome import Review
 from bayesfrac.specimens.names import FAILED, LOADING, RUNOUT
 from bayesfrac.study import Study
@@ -98,7 +96,7 @@ def make_plan(study: Study, specimens: Any, repeats: Any, keys: Mapping[str, Any
 def _outlook(
     study: Study, review: Review, truth: Fit, planned: Planned, count: int, repeats: int
 ) -> Outlook:
-    setting, outcomes = study.setting, []
+    setting, made, outcomes = study.setting, study.setting.evidence.as_tests(), []
     draws = Risk.of(truth, setting.part, replace(setting.requirement, batch=planned.batch)).draws
     for repeat in range(repeats):
         # The same truths for every count, so that the counts differ by less noise.
@@ -106,7 +104,7 @@ def _outlook(
         draw = rng.integers(len(next(iter(draws.values()))))
         values = {name: np.array(each[draw]) for name, each in draws.items()}
         tests = simulate(truth, values, planned.tests, count, rng)
-        evidence = Evidence.collect([*setting.evidence.as_tests(), *tests], ())
+        evidence = Evidence.collect([*made, *tests], ())
         with progress.step(f"{count} more under {truth.law}, simulation {repeat + 1} of {repeats}"):
             outcomes.append(
                 _reviewed(study.with_evidence(evidence, _DRAWS, seed=repeat), truth.law)
@@ -161,24 +159,17 @@ def simulate(
     levels = np.log(rng.exponential(size=count))
     for index, kind in enumerate(kinds[:count]):
         like, own = Evidence.collect([kind], ()), levels[index :: len(kinds)]
-
-        def excess(x: Floats, which: Tensor, like: Evidence = like, own: Floats = own) -> Floats:
-            observed = np.exp(np.clip(x, -300, 300))
-            return log_hazard_like(fit._formulation, values, like, observed) - own[which]
-
-        tests += [_ended(kind, root) for root in solve_rising(excess, len(own))]
+        tests += [_ended(kind, float(x)) for x in observed_at(fit._formulation, values, like, own)]
     return tests
 
 
-def _ended(kind: Test, log_observed: float) -> Test:
+def _ended(kind: Test, observed: float) -> Test:
     if not kind.time:
-        if log_observed >= 300:
+        if np.isinf(observed):
             raise InputError(
                 "under this law some of the planned specimens never break; plan larger ones"
             )
-        return kind._replace(stress=float(np.exp(log_observed)), status=FAILED)
-    if log_observed > np.log(kind.time):
+        return kind._replace(stress=observed, status=FAILED)
+    if observed > kind.time:
         return kind._replace(status=RUNOUT)
-    if log_observed <= -300:
-        return kind._replace(time=0.0, status=LOADING)
-    return kind._replace(time=float(np.exp(log_observed)), status=FAILED)
+    return kind._replace(time=observed, status=FAILED if observed else LOADING)

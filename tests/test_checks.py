@@ -72,6 +72,8 @@ def test_a_law_that_extrapolates_too_hopefully_is_named():
         values = weibull(np.random.default_rng(3), volume, size_exponent=exponent)
         review = bayesfrac.review(study(strengths(values, volume=volume), laws=["weibull"]))
         assert ("poor-extrapolation" in codes(review)) == is_named
+    with pytest.warns(bayesfrac.Caution, match="poor-extrapolation"):
+        bayesfrac.compare(review.fits)
 
 
 def test_leaving_one_stress_out_counts_failures_against_the_hazard():

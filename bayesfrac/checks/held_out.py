@@ -1,6 +1,6 @@
 """Extrapolation put to the test: fit without one size or one stress, and predict it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import scipy
 from bayesfrac import progress
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.errors import Caution, FitError, listed
-from bayesfrac.inference.comparison import standard_error
+from bayesfrac.inference.comparison import Score, standard_error
 from bayesfrac.inference.evidence import Evidence, Flags
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.fitting import refit
@@ -64,12 +64,11 @@ def hold_out(fits: Sequence[Fit]) -> dict[str, dict[str, HeldOut]]:
     """By "size" or "stress", where the tests have several, and by law."""
     setting = fits[0]._formulation.setting
     evidence, found = setting.evidence, {}
-    static = evidence.held | evidence.broke_on_loading
     kinds = {
         "size": _groups(
             evidence.size, np.full(len(evidence), True), SAME_SIZE, SIZE_UNITS[setting.flaws]
         ),
-        "stress": _groups(evidence.stress, static, SAME_STRESS, "MPa"),
+        "stress": _groups(evidence.stress, evidence.static, SAME_STRESS, "MPa"),
     }
     for kind, groups in kinds.items():
         if len(groups) > 1:
@@ -132,10 +131,19 @@ def _exposure(evidence: Evidence, log_hazard: Floats) -> tuple[int, Floats]:
     # A break on loading came somewhere below its stress; this is the mean H there.
     on_loading = np.where(hazard < 1e-4, hazard / 2, 1 - hazard / np.expm1(hazard))
     exposure = np.where(evidence.broke_on_loading, on_loading, hazard).sum(axis=-1)
-    return int((evidence.failed | evidence.broke_on_loading).sum()), exposure
+    return int(evidence.broke.sum()), exposure
 
 
-def held_out_cautions(law: str, kind: str, found: HeldOut) -> Iterator[Caution]:
+def held_out_cautions(
+    held_out: Mapping[str, Mapping[str, HeldOut]], scores: Mapping[str, Score]
+) -> Iterator[Caution]:
+    for kind, by_law in held_out.items():
+        for law, found in by_law.items():
+            if not scores[law].rejected:
+                yield from _too_hopeful(law, kind, found)
+
+
+def _too_hopeful(law: str, kind: str, found: HeldOut) -> Iterator[Caution]:
     for group, forecast in zip(found.groups, found.forecasts, strict=True):
         if isinstance(forecast, Forecast) and forecast.p_value < _TOO_MANY_FAILURES:
             yield Caution(

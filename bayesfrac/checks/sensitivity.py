@@ -76,15 +76,15 @@ def prior_sensitivity(
 
 def sensitivity_cautions(law: str, found: Sensitivity | None) -> Iterator[Caution]:
     """Only for priors that carry information: the very wide ones are those that calibrate."""
-    worst = found and next((each for each in found.alternatives if each.is_informative), None)
-    if (
-        found
-        and worst
-        and np.log(worst.bound / found.bound) / np.log(_NOTABLE[found.prediction]) > 1
-    ):
+    informative = [each for each in found.alternatives if each.is_informative] if found else []
+    if found is None or not informative:
+        return
+    worst, notable = informative[0], _NOTABLE[found.prediction]
+    ratio = worst.bound / found.bound
+    if ratio < notable < 1 or ratio > notable > 1:
         yield Caution(
             "prior-sensitive",
             f"{law}: with the prior of {worst.prior}, the bound of the "
-            f"{found.prediction.replace('_', ' ')} would be {figure(worst.bound / found.bound, 2)} "
+            f"{found.prediction.replace('_', ' ')} would be {figure(ratio, 2)} "
             "times as high. Justify that prior, or add tests.",
         )

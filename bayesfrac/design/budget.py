@@ -26,12 +26,10 @@ class Step(NamedTuple):
 
 
 def _typical_specimen(setting: Setting) -> Part:
-    """The middle one in size, of the strength tests if there are any."""
     evidence = setting.evidence
     if not len(evidence):
         return Part(reference_body(setting.reference_size, setting.flaws))
-    bodies = evidence.body if evidence.held.all() else evidence.body[~evidence.held]
-    index = bodies[len(bodies) // 2]
+    index = evidence.middle_body
     others = {origin.flaws: origin.bodies[index] for origin in setting.origins.values()}
     return Part(evidence.bodies[index], 1, others)
 

@@ -27,7 +27,7 @@ class Curve(NamedTuple):
 def _pairs(evidence: Evidence) -> Iterator[tuple[Floats, Floats, Floats]]:
     """Stress, lifetime, and the inert strength of the same rank, for each level of stress."""
     unproved = (evidence.proof == 0) & ~evidence.summarised
-    lifetimes = unproved & (evidence.held | evidence.broke_on_loading)
+    lifetimes = unproved & evidence.static
     strengths = unproved & ~evidence.timed & ~evidence.broke_on_loading
     inert = max(alike(evidence.size, strengths, SAME_SIZE), key=np.sum, default=strengths)
     if evidence.failed[inert].sum() < 2:
@@ -36,8 +36,7 @@ def _pairs(evidence: Evidence) -> Iterator[tuple[Floats, Floats, Floats]]:
     inert_ordinates = inert_ordinates - np.log(evidence.size[inert]).mean()
     for of_size in alike(evidence.size, lifetimes, SAME_SIZE):
         for level in alike(evidence.stress, of_size, SAME_STRESS):
-            broke = evidence.failed | evidence.broke_on_loading
-            index, ordinates = weibull_ranks(evidence.time, broke, level)
+            index, ordinates = weibull_ranks(evidence.time, evidence.broke, level)
             ordinates = ordinates - np.log(evidence.size[level]).mean()
             # Ranks beyond the inert sample have no partner.
             partner = np.interp(ordinates, inert_ordinates, np.log(evidence.stress[ranked]))

@@ -58,7 +58,7 @@ def fit_cautions(
     if formulation.in_likelihood and formulation.has_plain_likelihood and not has_maximum:
         message = f"{law.name}: the likelihood has no single maximum, so no such estimate is given."
         cautions.append(Caution("no-maximum-likelihood", message))
-    broken = int(evidence.specimens[evidence.failed | evidence.broke_on_loading].sum())
+    broken = int(evidence.specimens[evidence.broke].sum())
     if formulation.in_likelihood and broken < _FEW_FAILURES:
         message = f"Only {broken} of the specimens broke, too few to check the form of any law."
         cautions.append(Caution("few-failures", message))

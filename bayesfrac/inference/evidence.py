@@ -145,13 +145,22 @@ class Evidence:
         return self.status == LOADING
 
     @property
+    def broke(self) -> Flags:
+        return self.failed | self.broke_on_loading
+
+    @property
+    def static(self) -> Flags:
+        """The lifetime tests, with those that never reached their stress."""
+        return self.held | self.broke_on_loading
+
+    @property
     def broke_at_once(self) -> Flags:
         """The specimens that say something of inert strength by breaking."""
         return (self.failed & ~self.timed) | self.broke_on_loading
 
     @property
     def single_strengths(self) -> Flags:
-        return ~self.held & ~self.broke_on_loading & ~self.summarised
+        return ~self.static & ~self.summarised
 
     @property
     def observed(self) -> Floats:
@@ -160,6 +169,12 @@ class Evidence:
     @cached_property
     def size(self) -> Floats:
         return np.array([nominal_size(body) for body in self.bodies])[self.body]
+
+    @property
+    def middle_body(self) -> int:
+        """The index of the middle one in size, among the strength tests if there are any."""
+        bodies = self.body if self.static.all() else self.body[~self.static]
+        return int(bodies[len(bodies) // 2])
 
     def only(self, rows: Any) -> Self:
         changes: dict[str, Any] = {key: getattr(self, key)[rows] for key in Test._fields}

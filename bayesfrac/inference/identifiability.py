@@ -17,8 +17,7 @@ _NONE_IN_TIME = "no specimen failed in time under load"
 
 def size_exponent_error(evidence: Evidence) -> float:
     """The standard error to expect for p, if stress said nothing of size."""
-    broken = evidence.failed | evidence.broke_on_loading
-    log_size = np.log(np.repeat(evidence.size[broken], evidence.specimens[broken]))
+    log_size = np.log(np.repeat(evidence.size, evidence.specimens * evidence.broke))
     information = len(log_size) * np.var(log_size) if len(log_size) else 0.0
     return float(information**-0.5) if information > 0 else np.inf
 
@@ -63,9 +62,8 @@ def unidentified(
     failed, rates = evidence.failed, np.unique(evidence.rate[evidence.ramped & evidence.failed])
     levels = len(np.unique(evidence.stress[evidence.held & failed])) + len(rates)
     lifetimes_scatter = _shows_scatter(evidence, evidence.held)
-    strengths = ~evidence.held & ~evidence.broke_on_loading
     has_inert_scatter = any(name in known for name in law.scatter) or any(
-        _shows_scatter(evidence, strengths & (evidence.rate == rate)) for rate in (0, *rates)
+        _shows_scatter(evidence, ~evidence.static & (evidence.rate == rate)) for rate in (0, *rates)
     )
     has_inert_scatter |= bool(evidence.summarised.any())
     has_inert_level = law.stress_scale in known or evidence.broke_at_once.any()

@@ -50,8 +50,7 @@ def log_hazard_like(
     formulation: Formulation, values: Values, like: Evidence, observed: Floats
 ) -> Floats:
     """ln H under the conditions of the one specimen `like`, at these strengths or lifetimes."""
-    is_static = like.held[0] or like.broke_on_loading[0]
-    evidence = like.repeated(0, "time" if is_static else "stress", observed)
+    evidence = like.repeated(0, "time" if like.static[0] else "stress", observed)
     specimens = specimen_arrays(evidence, formulation.setting.reference_size)
     return log_hazard(formulation.law, values, specimens)
 

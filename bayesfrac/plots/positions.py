@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.design.roots import solve_rising
+from bayesfrac.design.specimen_levels import observed_at
 from bayesfrac.inference.evidence import Evidence, Flags
 from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.pointwise import log_hazard_like, log_hazards
+from bayesfrac.inference.pointwise import log_hazards
 from bayesfrac.inference.ranks import weibull_ranks
-from bayesfrac.laws.maths import Tensor
 from bayesfrac.units import figure
 
 _MOST_GROUPS = 5
@@ -30,7 +29,7 @@ class Group(NamedTuple):
 def groups(fit: Fit, *, lifetimes: bool, normalised: bool = False) -> list[Group]:
     """One group for each test condition; or, if asked or for many, all moved to the middle one."""
     evidence = fit._formulation.evidence
-    chosen = ((evidence.held | evidence.broke_on_loading) == lifetimes) & ~evidence.summarised
+    chosen = (evidence.static == lifetimes) & ~evidence.summarised
     stress = evidence.stress * lifetimes
     conditions = np.column_stack(
         [
@@ -76,9 +75,8 @@ def _group(
 
     # A break on loading has a life of zero, which a logarithmic axis cannot show.
     values = np.where(evidence.broke_on_loading, 0.0, values)
-    broke = evidence.failed | evidence.broke_on_loading
-    index, ordinates = weibull_ranks(values, broke, among)
-    shown, runouts = values[index] > 0, int((among & ~broke).sum())
+    index, ordinates = weibull_ranks(values, evidence.broke, among)
+    shown, runouts = values[index] > 0, int((among & ~evidence.broke).sum())
     return Group(", ".join(words) or unnamed, like, values[index][shown], ordinates[shown], runouts)
 
 
@@ -93,10 +91,5 @@ def _moved(fit: Fit, like: int) -> Floats:
         for name, each in fit._of_batch(evidence.batch[like]).items()
     }
     (own,) = log_hazards(formulation, {name: each[best][None] for name, each in fit._draws.items()})
-
-    def excess(x: Floats, which: Tensor) -> Floats:
-        observed = np.exp(np.clip(x, -300, 300))
-        return log_hazard_like(formulation, values, evidence.only([like]), observed) - own[which]
-
-    roots = solve_rising(excess, len(own))
-    return np.where(roots > -300, np.exp(np.minimum(roots, 300)), 0.0)
+    # A hazard beyond the ceiling of this specimen's law stays on the plot, at its far end.
+    return np.minimum(observed_at(formulation, values, evidence.only([like]), own), 1e130)

@@ -125,7 +125,9 @@ def _explanation(review: Review) -> str:
         else "Every parameter is taken as exact, so this carries no allowance for doubt.",
     ]
     if any(each.code == "far-extrapolation" for each in review.warnings):
-        sentences.append("The tests lie far from these conditions, and cannot show that it does.")
+        sentences.append(
+            "The tests lie far from these conditions, and cannot show that the law holds there."
+        )
     if (stress := requirement.stress) is None:
         sentences.append("For a verdict, state the service stress or load.")
     elif stress > design_value:

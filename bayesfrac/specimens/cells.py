@@ -14,6 +14,12 @@ _CELL = re.compile(
     r"(?P<beyond>>=?|≥)?\s*(?P<number>[+-]?[.,]?[0-9](?:[0-9.,']|\s(?=[0-9]))*(?:[eE][+-]?[0-9]+)?)"
     r"\s*(?P<unit>(?:[^\W\d_]|°).*)?"
 )
+_THOUSANDS = {
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}' ][0-9]{{3}})+(?=$|\{mark})")
+    for mark, other in (".,", ",.")
+}
+_NO_SEPARATORS = str.maketrans("", "", ".,' ")
+_PLAIN = re.compile(NUMBER)
 
 
 class Cell(NamedTuple):
@@ -38,15 +44,15 @@ def read_status(cell: str) -> str:
 
 def _readings(number: str) -> dict[str, float]:
     """The value under each decimal mark that the number allows."""
+    if number.isdigit():
+        return dict.fromkeys(".,", float(number))
     found = {}
     for mark, other in (".,", ",."):
-        grouped = re.match(
-            rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}' ][0-9]{{3}})+(?=$|\{mark})", number
-        )
+        grouped = _THOUSANDS[mark].match(number)
         end = grouped.end() if grouped else 0
         rest = number[end:]
-        text = re.sub(r"[.,' ]", "", number[:end]) + rest.replace(mark, ".")
-        if other not in rest and re.fullmatch(NUMBER, text):
+        text = number[:end].translate(_NO_SEPARATORS) + rest.replace(mark, ".")
+        if other not in rest and _PLAIN.fullmatch(text):
             found[mark] = float(text)
     return found
 
@@ -55,7 +61,7 @@ def decimal_mark(columns: Sequence[Sequence[str]], delimiter: str | None) -> str
     """The decimal mark that a table's numbers show, unless it may be a thousands separator."""
     doubtful, marks = [], {}
     for column in columns:
-        numbers = [cell.number for cell in map(split_cell, column) if cell]
+        numbers = [cell.number for cell in map(split_cell, dict.fromkeys(column)) if cell]
         has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", number) for number in numbers)
         for number in numbers:
             if len(readings := _readings(number)) == 1:

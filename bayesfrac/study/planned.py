@@ -131,7 +131,7 @@ def _body(study: Study, keys: TestKeys) -> Body:
     reference = reference_body(setting.reference_size, setting.flaws)
     body = read_geometry(keys, Path(), setting.flaws, reference).body()
     if keys.shape is None and len(evidence):
-        return evidence.bodies[evidence.body[len(evidence) // 2]]
+        return evidence.bodies[evidence.middle_body]
     if keys.shape is None and setting.part.body.shape:
         raise InputError("needs a shape, since the study has no specimens to copy")
     if keys.shape and any(each.shape is None for each in evidence.bodies):
