@@ -1,6 +1,8 @@
 """Sampling with NUTS, checked, and repeated with more care where the checks fail."""
 
 import os
+import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,7 @@ from bayesfrac.inference.optimum import maximum_likelihood
 from bayesfrac.inference.transport import Pooled, Whitened
 
 CHAINS = 4
+_START_DROP = 4.0  # in ln density, for each dimension
 
 
 class Care(NamedTuple):
@@ -99,13 +102,30 @@ def _diagnose(draws: list[Floats], diverging: Flags, attempt: int) -> Diagnostic
     )
 
 
+def _starts(density: Compiled) -> Callable[[int], Floats]:
+    """Wider than the posterior, so that R-hat can see chains that disagree.
+
+    They stay off the steep wall of the hazard, where a chain's step size collapses for good.
+    """
+    lowest = density(np.zeros(density.size))[0] - _START_DROP * density.size
+    turn = threading.Lock()  # the chains' threads share the density's buffers
+
+    def start(seed: int) -> Floats:
+        point = np.random.default_rng(seed).uniform(-2, 2, density.size)
+        with turn:
+            for _ in range(20):
+                if density(point)[0] > lowest:
+                    break
+                point *= 0.8
+        return point
+
+    return start
+
+
 def _nuts(
     density: Compiled, draws: int, care: Care, rng: np.random.Generator
 ) -> tuple[Floats, Flags]:
-    def start(seed: int) -> Floats:
-        # Wider than the posterior, so that R-hat can see chains that disagree.
-        return np.random.default_rng(seed).uniform(-2, 2, density.size)
-
+    start = _starts(density)
     target = native_target(density.function, copy_function(), density.table, density.size, start)
     cores = min(CHAINS, os.cpu_count() or 1)
     if target is None:

@@ -10,6 +10,7 @@ from bayesfrac.inference.maps import LOG_SPREADS
 from bayesfrac.inference.optimum import Density, climb, curvature, whitening
 
 _ENTRIES_AT_ONCE = 1_000_000
+_MOST_ROUNDS = 10
 
 
 class Whitened:
@@ -44,23 +45,42 @@ class Pooled:
         self.peak = start.copy()
         if shared:
             self.peak[shared] = climb(self._along(shared), start[shared])
+        of_data, of_prior = self._normal_approximation(inner)
+        for _ in range(_MOST_ROUNDS):
+            if not self._widen_spreads(groups, inner, of_data + of_prior):
+                break
+            of_data, of_prior = self._normal_approximation(inner)
+
+        # A ln spread is only shifted, by its place at the peak.
+        self._pull, self._precision = self.peak.copy(), np.eye(len(start))
+        self._precision[np.ix_(inner, inner)] = of_data
+        self._pull[inner] = (of_data + of_prior) @ self.peak[inner]
+        self.arrays = self._pull, self._precision, self._owner.astype(float)
+
+    def _normal_approximation(self, inner: list[int]) -> tuple[Floats, Floats]:
+        """Moves to the peak for the present spreads, and gives the precisions there."""
         along = self._along(inner)
         with np.errstate(all="ignore"):
             found = minimize(
                 lambda x: tuple(-each for each in along(x)), self.peak[inner], jac=True
             )
         self.peak[inner] = found.x
-
-        of_prior = np.diag(self._prior_precision(start)[inner])
+        of_prior = np.diag(self._prior_precision(self.peak)[inner])
         eigenvalues, directions = np.linalg.eigh(
             np.nan_to_num(curvature(along, found.x)) - of_prior
         )
-        of_data = directions * np.maximum(eigenvalues, 1e-4) @ directions.T
-        # A ln spread is only shifted, by its start.
-        self._pull, self._precision = start.copy(), np.eye(len(start))
-        self._precision[np.ix_(inner, inner)] = of_data
-        self._pull[inner] = (of_data + of_prior) @ found.x
-        self.arrays = self._pull, self._precision, self._owner.astype(float)
+        return directions * np.maximum(eigenvalues, 1e-4) @ directions.T, of_prior
+
+    def _widen_spreads(
+        self, groups: Sequence[tuple[int, slice]], inner: list[int], precision: Floats
+    ) -> bool:
+        """One step of expectation-maximisation, if the batches differ more than was guessed."""
+        squares, has_moved = self.peak**2, False
+        squares[inner] += np.diag(np.linalg.inv(precision))
+        for index, place in groups:
+            if (log_spread := np.log(squares[place].mean()) / 2) > self.peak[index] + 0.03:
+                self.peak[index], has_moved = log_spread, True
+        return has_moved
 
     def _along(self, moving: list[int]) -> Density:
         def density(values: Floats) -> tuple[float, Floats]:
