@@ -97,6 +97,34 @@ def test_the_spread_of_three_batches_matches_quadrature():
     assert "few-batches" in {caution.code for caution in fit.warnings}
 
 
+@pytest.mark.slow
+def test_batches_that_share_a_modulus_match_quadrature(tmp_path):
+    table = simulated(4, 3)
+    fixed = {"batch_modulus_spread": 0, "batch_strength_spread": 0.1}
+    bayesfrac.fit(table, parameters=fixed).save(tmp_path / "fit.nc")
+    fit = bayesfrac.load(tmp_path / "fit.nc")
+    m, own = np.geomspace(1, 60, 300), np.linspace(5, 7, 1500)
+    of_level = stats.norm.pdf(own[:, None], np.linspace(5.5, 6.5, 300), 0.1)
+    log_posterior = 0
+    for _, batch in table.groupby("batch"):
+        values = batch["strength [MPa]"].to_numpy()[:, None, None]
+        each = stats.weibull_min.logpdf(values, m[:, None], scale=np.exp(own)).sum(axis=0)
+        log_posterior = log_posterior + np.log(np.exp(each) @ of_level + 1e-300)
+    expected = weighted_quantiles(m[:, None], log_posterior)
+    assert_quantiles(fit.posterior["m"], expected, rounding=0.05)
+    assert list(fit.batches) == ["sigma_0"]
+    assert fit.priors["batch_modulus_spread"] == "fixed at 0"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_batches_far_apart_are_fitted(seed):
+    scale = np.repeat([250, 330, 400, 470, 560], 6)
+    table = strengths(scale * np.random.default_rng(seed).weibull(14, 30)).assign(batch=scale)
+    medians = bayesfrac.fit(table).batches.sigma_0.median(["chain", "draw"]).drop_sel(batch="new")
+    assert medians.values == pytest.approx(np.unique(scale), rel=0.12)
+
+
 def test_the_pooled_map_has_the_gradient_of_its_density():
     def funnel(x):
         mean, log_spread, effects = x[0], x[1], x[2:]

@@ -147,7 +147,8 @@ def working_values(formulation: Formulation, points: Floats) -> dict[str, Floats
         if prior.is_fixed
     }
     point = np.moveaxis(points, -1, 0)
-    coordinates, _ = uncentred(NUMPY, formulation, point, fixed, anchors(formulation))
+    with np.errstate(divide="ignore"):  # a spread may be fixed at zero
+        coordinates, _ = uncentred(NUMPY, formulation, point, fixed, anchors(formulation))
     return _from_coordinates(NUMPY, formulation, coordinates) | fixed
 
 

@@ -45,7 +45,7 @@ def densities(formulation: Formulation, kept: Flags | None = None) -> tuple[Comp
         (
             formulation.law.name,
             [(name, static_shape(name, value)) for name, value in data.items()],
-            len(formulation.evidence.batches) * len(formulation.spreads),
+            formulation.effect_places,
             [
                 (prior.family, prior.vague, prior.floor, prior.per)
                 for prior in formulation.priors.values()

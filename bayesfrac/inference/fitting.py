@@ -128,7 +128,7 @@ def _reported(formulation: Formulation, working: dict[str, Floats]) -> dict[str,
     with np.errstate(all="ignore"):
         values = formulation.reported(NUMPY, working, formulation.log_size_ratio)
     for name, draws in values.items():
-        floor = formulation.parameters[name].floor
+        floor = None if formulation.priors[name].upper == 0 else formulation.parameters[name].floor
         if not (np.isfinite(draws) & (floor is None or draws > floor)).all():
             raise FitError(
                 f"the data leave {name} so open that it overflows; give a prior under [parameters]"

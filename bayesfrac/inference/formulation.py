@@ -61,7 +61,9 @@ class Formulation:
 
     @property
     def spreads(self) -> list[str]:
-        return [each.name for each in SPREADS if each.name in self.priors]
+        """Those that give each batch an effect, as one fixed at zero does not."""
+        stated = [each.name for each in SPREADS if each.name in self.priors]
+        return [name for name in stated if self.priors[name].upper > 0]
 
     @property
     def effect_places(self) -> dict[str, slice]:

@@ -10,6 +10,7 @@ import numpy as np
 from bayesfrac import progress
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import FitError, listed
+from bayesfrac.inference.batches import MODULUS
 from bayesfrac.inference.centring import first_guess, working_values
 from bayesfrac.inference.density import Compiled, densities
 from bayesfrac.inference.diagnostics import Diagnostics, rhat_and_ess
@@ -76,10 +77,12 @@ def sample(formulation: Formulation, count: int, kept: Flags | None = None) -> S
         if not diagnostics.faults():
             break
     else:
+        remedy = "More specimens, a prior under [parameters] or more draws may help"
+        if MODULUS.name in free:
+            remedy += f". So may {MODULUS.name} = 0, if small batches can share one modulus"
         raise FitError(
             f"the sampler did not converge in {len(ATTEMPTS)} attempts: "
-            f"{listed(diagnostics.faults())}. More specimens, a prior under [parameters] or more "
-            "draws may help"
+            f"{listed(diagnostics.faults())}. {remedy}"
         )
 
     moving = [formulation.free.index(name) for name in formulation.in_likelihood]

@@ -5,7 +5,7 @@ from typing import Any
 
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.inference.ageing import AGEING
-from bayesfrac.inference.batches import SPREADS
+from bayesfrac.inference.batches import MODULUS, SPREADS
 from bayesfrac.inference.priors import Prior
 from bayesfrac.laws import LAWS, oxidation
 from bayesfrac.laws.crack_growth import LIFE_CONSTANT
@@ -69,6 +69,8 @@ def _read_prior(parameter: Parameter, entry: Any, unit: str) -> Prior:
         return value
 
     if not isinstance(entry, Mapping | list):
+        if parameter == MODULUS and quantity(entry, "", positive=False) == 0:
+            return Prior.fixed(0.0)
         return Prior.fixed(read(entry))
     ends = entry.get("between") if isinstance(entry, Mapping) and len(entry) == 1 else None
     if not isinstance(ends, list) or len(ends) != 2:
