@@ -149,7 +149,7 @@ def _assess(
         risk = Risk.of(fit, part, requirement)
         with progress.step(f"Predicting under {fit.law}"):
             found = predictions[fit.law] = predict_all(risk)
-        of_laws += fit._cautions
+        of_laws += [*fit._cautions, *checks.size_cautions(fit)]
         if found:
             bars = list(time_cautions.bars_to_a_verdict(fit, risk, found))
             of_laws += [*bars, *checks.law_cautions(fit, risk, found)]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from typing import Any
 
@@ -160,6 +161,12 @@ def figure(value: float, digits: int = 4) -> str:
     if 1 <= abs(float(text)) < 1e6:
         return f"{float(text):g}"
     return re.sub(r"e\+?(-?)0*", r"e\1", text)
+
+
+def safe_figure(value: float, digits: int = 4, *, upwards: bool = False) -> str:
+    """A bound, rounded to its safe side. Just below a required proof, the risk soars."""
+    rounding = Context(digits, ROUND_CEILING if upwards else ROUND_FLOOR)
+    return figure(float(rounding.create_decimal(repr(tidy(value)))), digits)
 
 
 def duration(hours: float, digits: int = 4) -> str:

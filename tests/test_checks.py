@@ -56,6 +56,14 @@ def test_leaving_one_size_out_gives_the_score_of_quadrature(two_sizes):
     assert group["risk_ratio"] > 3
 
 
+def test_sizes_that_disagree_with_the_weakest_link_are_named():
+    volume = np.repeat([1.0, 30.0], 30)
+    for exponent, is_named in ((0.3, True), (1.0, False), (2.0, True)):
+        values = weibull(np.random.default_rng(3), volume, size_exponent=exponent)
+        review = bayesfrac.review(study(strengths(values, volume=volume), laws=["size-effect"]))
+        assert ("sizes-disagree" in codes(review)) == is_named
+
+
 def test_a_law_that_the_other_size_cannot_fix_has_a_reason_and_no_score(two_sizes):
     review = two_sizes[2]
     found = review.to_dict()["laws"]["size-effect"]["size_out"]

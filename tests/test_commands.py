@@ -65,7 +65,8 @@ def test_review_writes_its_files_and_keeps_warnings_off_standard_output(reviewed
 def test_the_page_shows_the_design_value_and_keeps_text_as_text(reviewed):
     folder, results, _ = reviewed
     page = (folder / "out/report.html").read_text(encoding="utf-8")
-    assert f"{results['laws']['weibull']['admissible_stress']['bound']:.4g} MPa" in page
+    bound = results["laws"]["weibull"]["admissible_stress"]["bound"]
+    assert f"{np.floor(100 * bound) / 100:g} MPa" in page
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
     assert page.count('src="data:image/svg+xml') == page.count("src=") > 3

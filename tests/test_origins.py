@@ -101,7 +101,7 @@ def test_the_hazards_of_the_populations_add(proof):
         (
             {},
             {"origins": {"pore": "volume", "chip": "surface"}},
-            "origin chip: the data cannot fix",
+            r"origin chip: the data cannot fix.*under \[origins\], as in chip = { flaws",
         ),
         ({"batch": [1, 2] * 25}, {"origins": FIXED}, "inert strengths only"),
         ({}, {"origins": FIXED, "part": {"shape": "uniform", "volume": "1 L"}}, "needs its area"),

@@ -135,3 +135,16 @@ def test_one_law_of_several_is_not_called_the_design_value():
     )
     labels = plots.strength_budget(fit, Figure().subplots()).get_yticklabels()
     assert labels[-1].get_text() == "Bound under duxbury-leath alone"
+
+
+@pytest.mark.slow
+def test_specimens_of_many_batches_are_moved_onto_the_line_and_not_beside_it():
+    rng = np.random.default_rng(1)
+    scale = np.repeat(400 * rng.lognormal(0, 0.08, 8), 12)
+    fit = bayesfrac.fit(strengths(scale * rng.weibull(12, 96)).assign(batch=scale.round(3)))
+    (group,) = groups(fit, lifetimes=False)
+    labels, strength = fit._formulation.evidence.batch, fit._formulation.evidence.stress
+    medians = fit.batches.median(["chain", "draw"])
+    own, like = medians.sel(batch=labels), medians.sel(batch=labels[group.like])
+    expected = like.sigma_0 * (strength / own.sigma_0) ** (own.m / like.m)
+    assert group.failures == pytest.approx(np.sort(expected), rel=0.015)

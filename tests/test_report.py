@@ -18,6 +18,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from support import ALUMINA, BAR, lifetimes, strengths, study, weibull
 
 import bayesfrac
+from bayesfrac.report.appendix import assumptions
+from bayesfrac.report.content import answer
 from bayesfrac.report.figures import figures
 from bayesfrac.report.front import front
 
@@ -175,6 +177,23 @@ def test_the_first_screen_says_it_in_plain_words(requirement, headline, words):
     found = front(bayesfrac.review(keys, requirement={"failure_probability": 1e-3} | requirement))
     assert found.headline == headline
     assert words in found.explanation
+
+
+@pytest.mark.parametrize("stress", [150.0, 150.14, 151.3, 160.7])
+def test_the_printed_proof_stress_is_enough(stress):
+    keys = {"parameters": ALUMINA}
+    wanted = {"failure_probability": 1e-9, "stress": f"{stress} MPa", "life": "1 yr"}
+    found = bayesfrac.review(keys, requirement=wanted | {"proof_stress": "find"})
+    printed = dict(answer(found))["Required proof stress"].partition(" (")[0]
+    assert bayesfrac.review(keys, requirement=wanted | {"proof_stress": printed}).verdict == "met"
+
+
+def test_fixed_parameters_stand_beside_the_claim_of_being_sure():
+    table = strengths(weibull(np.random.default_rng(1), np.ones(12)))
+    keys = {"parameters": {"m": 10}, "requirement": {"failure_probability": 1e-3}}
+    review = bayesfrac.review(table, laws=["weibull"], **keys)
+    assert "95 % sure, if the governing law holds, taking m as exact" in front(review).explanation
+    assert any("states for m is exact" in each for each in assumptions(review))
 
 
 def test_no_warning_is_lost_between_the_first_screen_and_the_diagnostics(reviewed):

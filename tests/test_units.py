@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from bayesfrac import InputError, units
-from bayesfrac.units import duration, figure, quantity
+from bayesfrac.units import duration, figure, quantity, safe_figure
 
 
 @pytest.mark.parametrize(
@@ -69,3 +69,17 @@ def test_the_units_that_go_without_pint_are_pints():
             assert factor == pytest.approx(
                 units._registry().Quantity(1, unit).m_as(target), rel=1e-14
             )
+
+
+@pytest.mark.parametrize(
+    ("value", "down", "up"),
+    [
+        (250.14, "250.1", "250.2"),
+        (250.16, "250.1", "250.2"),
+        (0.1 + 0.2, "0.3", "0.3"),
+        (9.99991e-4, "0.0009999", "0.001"),
+        (0.0, "0", "0"),
+    ],
+)
+def test_a_bound_is_rounded_to_its_safe_side(value, down, up):
+    assert (safe_figure(value), safe_figure(value, upwards=True)) == (down, up)

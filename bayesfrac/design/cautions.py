@@ -17,6 +17,7 @@ from bayesfrac.units import figure
 
 MOST_MC_ERROR = 0.01
 _FAR = 5.0
+_BEYOND_CHANCE = 0.005
 _FAR_IN_STRESS = 1.5
 _FEW_DRAWS = 25.0
 _NEGLIGIBLE_GAP = 1e-3
@@ -131,6 +132,25 @@ def extrapolation(
             f"The prediction lies far from the tests: {'; '.join(distances)}. The bounds cover "
             "doubt about the parameters, not about the law or about flaws that no specimen showed.",
         )
+
+
+def size_cautions(fit: Fit) -> Iterator[Caution]:
+    """Series that differ in more than size can raise the pooled modulus, and so the bound."""
+    for each in fit._populations.values() or [fit]:
+        exponent = each.posterior.get("size_exponent")
+        if exponent is None or exponent.attrs["status"] != "measured":
+            continue
+        if not _BEYOND_CHANCE < (exponent.values > 1).mean() < 1 - _BEYOND_CHANCE:
+            lower, upper = (figure(end, 2) for end in np.quantile(exponent, [0.05, 0.95]))
+            remedy = " If so, give each its own batch." * (
+                len(each._formulation.evidence.batches) < 2
+            )
+            yield Caution(
+                "sizes-disagree",
+                "The sizes do not differ in strength as the weakest link has it: size_exponent is "
+                f"{lower} to {upper}, where 1 is expected. The series may also differ in material, "
+                f"finish or testing, and pooling them can then flatter the part.{remedy}",
+            )
 
 
 def law_cautions(fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]) -> Iterator[Caution]:

@@ -43,8 +43,8 @@ def fit_cautions(
         cautions.append(Caution("lifetimes-alone", message))
     if assumed := [name for name, status in statuses.items() if status == "assumed"]:
         message = (
-            f"{law.name}: the data do not measure {listed(assumed)}. The values shown rest on the "
-            "priors or fixed values, and so do the predictions."
+            f"{law.name}: the data add little or nothing to what was assumed of {listed(assumed)}. "
+            "The values shown rest on the priors or fixed values, and so do the predictions."
         )
         cautions.append(Caution("assumed-parameter", message))
     if 0 < (count := len(evidence.batches)) < ENOUGH_BATCHES:

@@ -22,7 +22,7 @@ _MOST_REFITS, _REFIT_DRAWS = 20, 1000
 _VALUES_AT_ONCE = 200_000  # keeps the temporaries in the processor's cache
 NO_SCORES = (
     "a summary has no single specimens to leave out, and cannot show whether a law fits, so the "
-    "laws cannot be compared; the interval of size_exponent tells whether size acts as expected"
+    "laws cannot be compared; size acts as expected if the interval of size_exponent holds 1"
 )
 
 

@@ -37,9 +37,8 @@ def fit_law(formulation: Formulation, count: int) -> Fit:
         working = _prior_draws(formulation, count)
 
     posterior, cautions = {}, []
-    labels = list(formulation.populations) or [""]
-    for label, (prefix, member) in zip(labels, formulation.members.items(), strict=True):
-        own = {name: working[prefix + name] for name in member.priors}
+    for prefix, member in formulation.members.items():
+        label, own = member.setting.origin, {name: working[prefix + name] for name in member.priors}
         statuses, values = statuses_of(member, own), _reported(member, own)
         at_best = _reported(member, {name: best[prefix + name] for name in own}) if best else {}
         for name, draws in values.items():

@@ -193,7 +193,7 @@ def formulate(law: Law, setting: Setting, given: Mapping[str, Prior]) -> Formula
 
     known = [name for name, prior in priors.items() if not prior.vague]
     if reasons := unidentified(law, evidence, priors, known):
-        raise UnidentifiedError(explain_unidentified(reasons))
+        raise UnidentifiedError(explain_unidentified(reasons, setting))
 
     if law.level in given or oxidation.oxidises(priors):
         return Formulation(law, setting, priors, setting.reference_size)
@@ -214,12 +214,14 @@ def check_bodies_suit(law: Law, bodies: Iterable[Body]) -> None:
             )
 
 
-def explain_unidentified(reasons: Mapping[str, str]) -> str:
+def explain_unidentified(reasons: Mapping[str, str], setting: Setting) -> str:
     by_reason: dict[str, list[str]] = {}
     for name, why in reasons.items():
         by_reason.setdefault(why, []).append(name)
     causes = ", nor ".join(f"{listed(names)} ({why})" for why, names in by_reason.items())
-    return (
-        f"the data cannot fix {causes}. Add tests, or give a value or a prior under [parameters], "
-        f"as in {next(iter(reasons))} = {{ between = [low, high] }}"
-    )
+    place, entry = "under [parameters]", f"{next(iter(reasons))} = {{ between = [low, high] }}"
+    if setting.origin:  # [parameters] would bind the other origins too
+        place = "for this origin alone under [origins]"
+        entry = f'{setting.origin} = {{ flaws = "{setting.flaws}", parameters = {{ {entry} }} }}'
+    remedy = f"Add tests, or give a value or a prior {place}, as in {entry}"
+    return f"the data cannot fix {causes}. {remedy}"

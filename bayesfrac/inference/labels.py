@@ -28,7 +28,7 @@ def statuses_of(formulation: Formulation, working: dict[str, Floats]) -> dict[st
     open_ended = [name for name in left if priors[name].vague and left[name] > _LEFT_OF_VAGUE_PRIOR]
     if open_ended:
         why = "the posterior is hardly narrower than the very wide prior"
-        raise FitError(explain_unidentified(dict.fromkeys(open_ended, why)))
+        raise FitError(explain_unidentified(dict.fromkeys(open_ended, why), formulation.setting))
 
     beyond_data = unidentified(formulation.law, formulation.evidence, priors, known=())
     statuses = dict.fromkeys(priors, "fixed")

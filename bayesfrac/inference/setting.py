@@ -32,6 +32,7 @@ class Setting:
     draws: int
     cautions: tuple[Caution, ...]
     origins: dict[str, Origin] = field(default_factory=dict)
+    origin: str = ""  # where this is the view of one population
 
     def reference_size_of(self, flaws: str) -> float:
         return self.reference_size if flaws == self.flaws else 1.0
@@ -47,4 +48,5 @@ class Setting:
             evidence=replace(evidence, status=status, bodies=origin.bodies),
             part=self.part.holding(origin.flaws),
             origins={},
+            origin=label,
         )

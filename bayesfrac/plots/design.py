@@ -16,7 +16,7 @@ from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import COLOURS, NothingToPlotError
 from bayesfrac.report.content import role
 from bayesfrac.requirement import Requirement
-from bayesfrac.units import figure
+from bayesfrac.units import figure, safe_figure
 
 _DRAWS = 1000
 
@@ -155,7 +155,7 @@ def strength_budget(source: Review | Fit, ax: Axes | None = None) -> Axes:
         bars.append((after.words, before.stress, after.stress, colour, words))
     is_alone = any(each.code == "single-law" for each in review.warnings)
     result = f"Bound under {review.governing_law} alone" if is_alone else "Design value"
-    bars.append((result, 0.0, last.stress, COLOURS[0], f"{figure(last.stress)} MPa"))
+    bars.append((result, 0.0, last.stress, COLOURS[0], f"{safe_figure(last.stress)} MPa"))
     for row, (_, start, end, colour, words) in enumerate(bars):
         ax.barh(row, end - start, 0.6, left=start, color=colour, edgecolor=colour)
         ax.annotate(

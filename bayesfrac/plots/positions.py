@@ -8,12 +8,13 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.specimen_levels import observed_at
 from bayesfrac.inference.evidence import Evidence, Flags
 from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.pointwise import log_hazards
+from bayesfrac.inference.pointwise import log_hazard_like, log_hazards
 from bayesfrac.inference.ranks import weibull_ranks
 from bayesfrac.units import figure
 
 _MOST_GROUPS = 5
 _LEAST_IN_GROUP = 3
+_DRAWS, _CANDIDATES = 200, 2000
 
 
 class Group(NamedTuple):
@@ -81,15 +82,22 @@ def _group(
 
 
 def _moved(fit: Fit, like: int) -> Floats:
-    """The strength or life at which specimen `like` has each specimen's own hazard."""
-    formulation = fit._formulation
-    # One real draw near the centre; separate medians could lie off the posterior's ridge.
-    total = fit._groups["log_likelihood"]["specimens"].values.sum(axis=-1)
-    best, evidence = np.unravel_index(total.argmax(), total.shape), formulation.evidence
-    values = {
-        str(name): np.array(each.values[best])
+    """The strength or life at which specimen `like` has each specimen's own median hazard."""
+    formulation, evidence = fit._formulation, fit._formulation.evidence
+    own = np.median(log_hazards(formulation, fit._some_draws(_DRAWS)), axis=0)
+    # The real draw nearest the median curve; separate medians could lie off the posterior's ridge.
+    draws = {
+        str(name): each.values.ravel()[:: max(1, each.size // _CANDIDATES)]
         for name, each in fit._of_batch(evidence.batch[like]).items()
     }
-    (own,) = log_hazards(formulation, {name: each[best][None] for name, each in fit._draws.items()})
+    peers = evidence.observed[evidence.held == evidence.held[like]]
+    curves = log_hazard_like(
+        formulation,
+        {name: each[:, None, None] for name, each in draws.items()},
+        evidence.only([like]),
+        np.quantile(peers, [0.1, 0.5, 0.9]),
+    )
+    nearest = np.abs(curves - np.median(curves, axis=0)).max(axis=1).argmin()
+    values = {name: np.array(each[nearest]) for name, each in draws.items()}
     # A hazard beyond the ceiling of this specimen's law stays on the plot, at its far end.
     return np.minimum(observed_at(formulation, values, evidence.only([like]), own), 1e130)

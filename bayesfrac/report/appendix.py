@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bayesfrac.errors import listed
+from bayesfrac.inference.batches import MODULUS
 from bayesfrac.inference.evidence import Evidence
 from bayesfrac.laws.oxidation import oxidises
 from bayesfrac.outcome import Review
@@ -11,6 +13,20 @@ from bayesfrac.report.content import Table
 from bayesfrac.units import figure
 
 _MOST_LISTED, _ROWS_IN_A_BLOCK = 2000, 15
+
+
+def taken_as_exact(review: Review) -> list[str]:
+    """The parameters that the study fixes, where they bear on a prediction."""
+    members = [each for fit in review.fits.values() for each in fit._formulation.members.values()]
+    names = (
+        name
+        for member in members
+        for name, prior in member.priors.items()
+        if prior.is_fixed
+        and prior.lower != member.parameters[name].usually
+        and (oxidises(member.priors) or name not in ("toughness", "geometry_factor"))
+    )
+    return list(dict.fromkeys(names))
 
 
 def assumptions(review: Review) -> Iterator[str]:
@@ -43,6 +59,12 @@ def assumptions(review: Review) -> Iterator[str]:
         yield f"The failure probability is that of any of the {part.count} parts failing."
     if len(setting.evidence.batches) < 2:
         yield "Batches of the material do not differ, or the part is from the tested one."
+    if fixed := taken_as_exact(review):
+        yield f"What the study states for {listed(fixed)} is exact: the bounds allow for no error."
+    if any(
+        MODULUS.name not in fit._formulation.spreads for fit in review.fits.values() if fit.batches
+    ):
+        yield "All batches have the same modulus, and differ only in strength."
     unchecked = "This model has not been checked against raw measurements on a ceramic."
     if service.life is None:
         yield "No life is required, so any weakening under load or in time is left out."

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from bayesfrac.checks.held_out import Forecast, HeldOut
 from bayesfrac.checks.tail import POOR_FIT
 from bayesfrac.outcome import Review
-from bayesfrac.report.content import Table, label_of, role
+from bayesfrac.report.content import Table, estimate_in_words, label_of, role
 from bayesfrac.units import figure
 
 if TYPE_CHECKING:
@@ -66,7 +66,8 @@ def _sensitivity_table(review: Review) -> Iterator[Table]:
         unit = review._predictions[law][found.prediction].unit
         ends = (found.alternatives[0], found.alternatives[-1])
         others = (f"{figure(each.bound)} {unit} ({each.prior})" for each in ends)
-        rows.append([role(review, law), f"{figure(found.bound)} {unit}", *others])
+        present = estimate_in_words(found.prediction, review._predictions[law][found.prediction])
+        rows.append([role(review, law), present, *others])
     if rows:
         name = label_of(next(iter(checked.values())).prediction, review)
         header = ["law", "bound", "strictest other prior", "most lenient other prior"]

@@ -8,7 +8,6 @@ from bayesfrac.design.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,
     LONGEST_LIFE,
-    Estimate,
     Prediction,
 )
 from bayesfrac.design.predictions import SAFE_IF_HIGH
@@ -16,7 +15,9 @@ from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.inference.fit import Fit
 from bayesfrac.outcome import Review
-from bayesfrac.units import HOURS_PER_YEAR, figure
+from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
+
+_NO_ERROR = 1e-9  # below this, only the root finder is left
 
 
 class Table(NamedTuple):
@@ -26,8 +27,10 @@ class Table(NamedTuple):
     notes: list[str]
 
 
-def estimate_in_words(name: str, estimate: Estimate, unit: str, *, with_error: bool = True) -> str:
-    value, error = estimate
+def estimate_in_words(
+    name: str, prediction: Prediction, key: str = "bound", *, with_error: bool = False
+) -> str:
+    (value, error), unit = getattr(prediction, key), prediction.unit
     if not math.isfinite(value):
         return "does not exist"
     if name in ("failure_probability", "proof_loss") and value < 1.001 * LEAST_PROBABILITY:
@@ -37,9 +40,12 @@ def estimate_in_words(name: str, estimate: Estimate, unit: str, *, with_error: b
     unit, digits = (f" {unit}", 5) if unit else ("", 4)
     if unit == " h" and value >= HOURS_PER_YEAR:
         value, error, unit = value / HOURS_PER_YEAR, error / HOURS_PER_YEAR, " yr"
-    if error and value:
-        digits = 4 if error < 0.02 * value else 3
-    spread = f" (MC {figure(100 * error / value, 2)} %)" if error and value and with_error else ""
+    share, spread = error / value if value else 0.0, ""
+    if share > _NO_ERROR:
+        digits = 4 if share < 0.02 else 3
+        spread = f" (MC {figure(100 * share, 2)} %)" if with_error else ""
+    if key == "bound":
+        return f"{safe_figure(value, digits, upwards=name in SAFE_IF_HIGH)}{unit}{spread}"
     return f"{figure(value, digits)}{unit}{spread}"
 
 
@@ -67,12 +73,12 @@ def answer(review: Review) -> list[tuple[str, str]]:
                 )
             )
         kept = [law, *(other for other in review.fits if not review._is_rejected(other))]
-        for name, prediction in review._predictions[law].items():
+        for name in review._predictions[law]:
             # The laws' curves can cross, so another law may be the worst at the service stress.
             bounds = {each: review._predictions[each][name].bound for each in kept}
             worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: bounds[k][0])
             source = "" if worst == law else f", under {worst}"
-            bound = estimate_in_words(name, bounds[worst], prediction.unit, with_error=False)
+            bound = estimate_in_words(name, review._predictions[worst][name])
             lines.append((label_of(name, review), f"{bound} (safe-side bound{source})"))
     if review.margin is not None:
         lines.append(("Margin", f"{100 * review.margin:+.1f} % (design value over service stress)"))
@@ -110,7 +116,7 @@ def prediction_tables(review: Review) -> list[Table]:
                 [
                     role(review, law),
                     *(
-                        estimate_in_words(name, getattr(found[name], key), found[name].unit)
+                        estimate_in_words(name, found[name], key, with_error=True)
                         for key in ESTIMATES
                     ),
                 ]
@@ -132,9 +138,7 @@ def prediction_tables(review: Review) -> list[Table]:
 
 def _bounds(review: Review, found: dict[str, Prediction]) -> dict[str, str]:
     return {
-        f"{label_of(name, review).lower()}, bound": estimate_in_words(
-            name, each.bound, each.unit, with_error=False
-        )
+        f"{label_of(name, review).lower()}, bound": estimate_in_words(name, each)
         for name, each in found.items()
         if name in ("admissible_stress", "failure_probability")
     }

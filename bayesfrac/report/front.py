@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from bayesfrac.errors import Caution, listed
 from bayesfrac.outcome import Review
+from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import answer
-from bayesfrac.units import duration, figure, tidy
+from bayesfrac.units import duration, figure, safe_figure, tidy
 
 # These come first: each is a doubt about this study, to settle before signing.
 _GRAVE = (
@@ -30,6 +31,7 @@ _GRAVE = (
     "possible-runouts",
     "repeated-specimens",
     "poor-extrapolation",
+    "sizes-disagree",
     "marginal-verdict",
     "prior-sensitive",
     "cyclic-loading",
@@ -117,10 +119,12 @@ def _explanation(review: Review) -> str:
     )
     terms += ["after the proof test"] if requirement.proof_stress else []
     factor = ", times the history's factor" if requirement.history else ""
+    percent, fixed = figure(100 * requirement.credibility), taken_as_exact(review)
+    exact = f", taking {listed(fixed)} as exact" if fixed else ""
     sentences = [
-        f"At a peak stress of up to {figure(design_value)} MPa{factor}, the chance of "
+        f"At a peak stress of up to {safe_figure(design_value)} MPa{factor}, the chance of "
         f"{' '.join(['failure', *terms])} is at most {odds}.",
-        f"That is {figure(100 * requirement.credibility)} % sure, if the governing law holds."
+        f"That is {percent} % sure, if the governing law holds{exact}."
         if review.fits[str(review.governing_law)].posterior.sizes["draw"] > 1
         else "Every parameter is taken as exact, so this carries no allowance for doubt.",
     ]
@@ -145,7 +149,7 @@ def _figures(review: Review) -> list[tuple[str, str, str]]:
     peak = "peak stress" + " at a load factor of 1" * bool(review._requirement.history)
     if review._design_value is not None:
         figures.append(
-            ("Design value", f"{figure(review._design_value)} MPa", f"admissible {peak}")
+            ("Design value", f"{safe_figure(review._design_value)} MPa", f"admissible {peak}")
         )
     if stress is not None:
         figures.append(("In service", f"{figure(stress)} MPa", peak))
@@ -157,7 +161,7 @@ def _figures(review: Review) -> list[tuple[str, str, str]]:
         kept = [each for each in review.fits if each != law and not review._is_rejected(each)]
         note = "the only law fitted"
         if kept:
-            tested = "the tests also allow" if review._scores else "no test was compared with"
+            tested = "the tests also allow" if review._scores else "nothing rules out"
             note = f"stricter than {listed(kept)}, which {tested}"
         elif rejected := [each for each in review.fits if each != law]:
             note = f"the tests reject {listed(rejected)}"

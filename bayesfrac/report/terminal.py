@@ -14,7 +14,7 @@ from bayesfrac.inference.fit import Fit
 from bayesfrac.outcome import Review
 from bayesfrac.report import content
 from bayesfrac.report.check_tables import check_tables, plan_table
-from bayesfrac.units import figure
+from bayesfrac.units import figure, safe_figure
 
 if TYPE_CHECKING:
     from bayesfrac.planning import Plan
@@ -79,7 +79,7 @@ def plan_blocks(plan: "Plan") -> Iterator[RenderableType]:
     review = plan.review
     yield Text(review._setting.title, style="bold")
     yield Text(f"Requirement: {review._requirement}")
-    yield Text(f"Design value now: {figure(plan.present)} MPa, under {review.governing_law}")
+    yield Text(f"Design value now: {safe_figure(plan.present)} MPa, under {review.governing_law}")
     yield Text(f"Planned: {plan.planned.words}")
     yield from _table_blocks(plan_table(plan))
 
