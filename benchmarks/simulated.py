@@ -8,6 +8,7 @@ import os
 import warnings
 
 import numpy as np
+from scipy.optimize import brentq
 
 STOPPED_AT = 1000.0
 
@@ -33,6 +34,16 @@ def design_stress(law, values, probability, size, life=None):
     return np.exp(log_stress)
 
 
+def competing_stress(populations, probability, size):
+    """The design stress where the hazards of several Weibull populations add."""
+
+    def excess(stress):
+        hazard = size * sum((stress / each["sigma_0"]) ** each["m"] for each in populations)
+        return hazard + np.log1p(-probability)
+
+    return brentq(excess, 0, populations[0]["sigma_0"])
+
+
 def series(columns):
     return {"data": columns, "shape": "uniform"}
 
@@ -49,6 +60,25 @@ def lifetimes(rng, law, values, stresses):
     status = np.select([life <= 0, life > STOPPED_AT], ["loading", "runout"], "failed")
     columns = {"stress [MPa]": stresses, "time [h]": np.clip(life, 0, STOPPED_AT), "status": status}
     return series(columns | {"volume [mm^3]": np.ones(len(stresses))})
+
+
+def at_rates(rng, law, values, rates):
+    """Strengths of 1 mm³ under a stress that rises at these rates, in MPa/h."""
+    n, inert = values["n"], inert_stress(law, values, rng.exponential(size=len(rates)), 1.0)
+
+    def excess(stress, inert, rate):
+        growth = np.log1p(stress**3 / (values["B"] * (n + 1) * rate))
+        return (n - 2) * np.log(stress / inert) + growth
+
+    strength = [brentq(excess, 1e-3, pair[0], pair) for pair in zip(inert, rates, strict=True)]
+    columns = {"strength [MPa]": strength, "stress_rate [MPa/h]": rates}
+    return series(columns | {"volume [mm^3]": np.ones(len(rates))})
+
+
+def bundle_strengths(rng, values, count, fibres):
+    """Of 1 mm: the best load that the surviving fibres carry."""
+    single = values["sigma_0"] * rng.weibull(values["m"], (count, fibres))
+    return (np.sort(single) * np.arange(fibres, 0, -1)).max(axis=1) / fibres
 
 
 def quietly(job):

@@ -67,7 +67,7 @@ def further_fits(table, study):
     import bayesfrac
 
     seconds, fits = [], {}
-    for seed in range(6):
+    for seed in range(11):
         marks = [time.perf_counter()]
         trace, names = sample("weibull", table)
         for words, keys in {"default draws": {}, "600 draws": {"draws": 600}}.items():
@@ -78,7 +78,7 @@ def further_fits(table, study):
     print(f"a further pm.sample: {before:.2f} s, bulk ESS {least_ess(trace, names):.0f}")
     for (words, fit), after in zip(fits.items(), ours, strict=True):
         ess = fit.diagnostics.ess_bulk
-        print(f"{words}: {after:.2f} s, {before / after:.1f} times, bulk ESS {ess:.0f}")
+        print(f"{words}: {after:.3f} s, {before / after:.1f} times, bulk ESS {ess:.0f}")
 
 
 def startup(table, study, caches):

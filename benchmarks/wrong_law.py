@@ -12,8 +12,7 @@ import sys
 
 import numpy as np
 from calibration import three_sizes
-from scipy.optimize import brentq
-from simulated import design_stress, quietly, strengths, workers
+from simulated import competing_stress, design_stress, quietly, strengths, workers
 
 from bayesfrac.assessment import assess_study
 from bayesfrac.study import read_study
@@ -32,12 +31,7 @@ TRUTHS = {
 def true_stress(populations):
     if len(populations) == 1:
         return design_stress(*populations[0], TARGET, PART)
-
-    def excess(stress):
-        hazard = PART * sum((stress / each["sigma_0"]) ** each["m"] for _, each in populations)
-        return hazard + np.log1p(-TARGET)
-
-    return brentq(excess, 1, 400)
+    return competing_stress([values for _, values in populations], TARGET, PART)
 
 
 def one_sample(populations, count, row, index):

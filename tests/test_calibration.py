@@ -2,6 +2,7 @@
 
 import calibration
 import numpy as np
+import other_evidence
 import pytest
 import sbc
 import wrong_law
@@ -15,6 +16,12 @@ def test_the_bound_is_safe_as_often_as_it_claims(grid, samples):
     safe = [calibration.one_sample(calibration.GRIDS[grid][0], 0, i)[0] for i in range(samples)]
     least, most = stats.binom.interval(0.999, samples, 0.95)
     assert all(least <= count <= most for count in np.sum(safe, axis=0))
+
+
+def test_the_bound_from_a_published_summary_is_safe_as_often_as_it_claims():
+    ratios = [other_evidence.one_sample("summary by likelihood", index) for index in range(60)]
+    least, _ = stats.binom.interval(0.999, 60, 0.95)
+    assert (np.less_equal(ratios, 1).sum(axis=0) >= least).all()
 
 
 def test_the_crack_growth_benchmark_takes_the_bound_that_predict_gives():

@@ -1,0 +1,182 @@
+"""How often the 95 % design bound is safe, for the further kinds of evidence.
+
+    python benchmarks/other_evidence.py [SAMPLES [CASE ...]]
+
+Every seeded sample of simulated specimens goes through `bayesfrac.fit`, with its default priors and
+4 × 500 draws, and then through `bayesfrac.predict`. Each case returns a study, and the true
+admissible stress by the part's size and the failure probability.
+"""
+
+import sys
+from functools import cache, partial
+
+import numpy as np
+from calibration import THOUSAND_YEARS
+from scipy import stats
+from simulated import (
+    at_rates,
+    bundle_strengths,
+    competing_stress,
+    design_stress,
+    lifetimes,
+    quietly,
+    series,
+    strengths,
+    workers,
+)
+
+import bayesfrac
+from bayesfrac.errors import UnidentifiedError
+
+TARGETS = [(1.0, 1e-3), (1e4, 1e-6)]  # size of the part, failure probability
+STRENGTH = {"m": 10, "sigma_0": 400}
+AGEING = {"m": 15, "sigma_0": 420, "n": 20, "B": 0.3}
+FIBRE, FIBRES, INCUBATION, BUNDLE_LIFE = {"m": 5, "sigma_0": 2000}, 60, 1.0, 1e4
+
+
+def of_weibull(values, life=None):
+    return lambda size, probability: design_stress("weibull", values, probability, size, life)
+
+
+def for_a_long_life(*tests):
+    study = {"tests": list(tests), "requirement": {"life": f"{THOUSAND_YEARS} h"}}
+    return study, of_weibull(AGEING, THOUSAND_YEARS)
+
+
+def lifetimes_alone(rng):
+    return for_a_long_life(lifetimes(rng, "weibull", AGEING, np.repeat([170.0, 200, 230], 10)))
+
+
+def stress_rates(rng, inert):
+    tests = [at_rates(rng, "weibull", AGEING, np.repeat([1e1, 1e3, 1e5], 10))]
+    if inert:
+        tests.append(strengths(rng, "weibull", AGEING, np.ones(inert)))
+    return for_a_long_life(*tests)
+
+
+def proof_tested(rng):
+    """The proof breaks a tenth of the specimens, and the fit never sees those."""
+    proof = STRENGTH["sigma_0"] * 0.1 ** (1 / STRENGTH["m"])
+    strength = STRENGTH["sigma_0"] * (0.1 + rng.exponential(size=30)) ** (1 / STRENGTH["m"])
+    tests = series({"strength [MPa]": strength, "volume [mm^3]": np.ones(30)})
+    return {"tests": [tests | {"proof_stress": f"{proof} MPa"}]}, of_weibull(STRENGTH)
+
+
+def summary(rng, method):
+    logs = np.sort(np.log(STRENGTH["sigma_0"] * rng.weibull(STRENGTH["m"], 15)))
+    if method == "ml":
+        log_scale, width = stats.gumbel_l.fit(logs)
+        m = 1 / width
+    else:
+        m, intercept = np.polyfit(logs, np.log(-np.log1p(-(np.arange(15) + 0.5) / 15)), 1)
+        log_scale = -intercept / m
+    published = {"count": 15, "m": m, "sigma_0": f"{np.exp(log_scale)} MPa", "method": method}
+    tests = [{"summary": published, "shape": "uniform", "volume": "1 mm^3"}]
+    return {"tests": tests}, of_weibull(STRENGTH)
+
+
+def batches(rng, count, each, spreads):
+    """The part comes from one more batch, which is not tested."""
+    scale, m = np.exp(rng.normal(0, spreads, (count + 1, 2))).T
+    *tested, new = (
+        {"sigma_0": STRENGTH["sigma_0"] * a, "m": STRENGTH["m"] * b}
+        for a, b in zip(scale, m, strict=True)
+    )
+    tests = [
+        strengths(rng, "weibull", values, np.ones(each)) | {"batch": f"b{index}"}
+        for index, values in enumerate(tested)
+    ]
+    return {"tests": tests}, of_weibull(new)
+
+
+def origins(rng):
+    """The rarer flaws break about a fifth of the specimens, and govern the part."""
+    populations = [STRENGTH, {"m": 5, "sigma_0": 520}]
+    each = np.array([values["sigma_0"] * rng.weibull(values["m"], 60) for values in populations])
+    columns = {"strength [MPa]": each.min(axis=0), "origin": np.array(["a", "b"])[each.argmin(0)]}
+    tests = [series(columns | {"volume [mm^3]": np.ones(60)})]
+    study = {"tests": tests, "origins": {"a": "volume", "b": "volume"}}
+    return study, lambda size, probability: competing_stress(populations, probability, size)
+
+
+def free_mu(rng):
+    values = {"k": 4000, "ln_c": 10}
+    tests = [strengths(rng, "duxbury-leath", values, np.repeat([0.1, 1.0, 10.0], 10))]
+    study = {"tests": tests, "laws": ["duxbury-leath"], "parameters": {"mu": "free"}}
+    return study, lambda size, f: design_stress("duxbury-leath", values, f, size)
+
+
+@cache
+def weakest_bundle_in_1000():
+    """By direct simulation, which is good to 0.2 %."""
+    return np.quantile(bundle_strengths(np.random.default_rng(0), FIBRE, 400_000, FIBRES), 1e-3)
+
+
+def bundles(rng):
+    """15 fibres and 10 rupture times. A rarer failure than 1e-3 is beyond direct simulation."""
+    single = FIBRE["sigma_0"] * rng.weibull(FIBRE["m"], 15)
+    lives = INCUBATION * (bundle_strengths(rng, FIBRE, 10, FIBRES) / 400) ** 4
+    held = {"stress [MPa]": np.full(10, 400), "time [h]": lives, "status": ["failed"] * 10}
+    bundle = {"shape": "bundle", "fibres": FIBRES, "length": "1 mm"}
+    study = {
+        "flaws": "length",
+        "tests": [
+            {"data": {"strength [MPa]": single}, "shape": "fibre", "length": "1 mm"},
+            {"data": held, "temperature": "1200 K", **bundle},
+        ],
+        "part": bundle,
+        "requirement": {"life": f"{BUNDLE_LIFE} h", "temperature": "1200 K"},
+    }
+    truth = weakest_bundle_in_1000() * (INCUBATION / BUNDLE_LIFE) ** 0.25
+    return study, lambda size, probability: truth if size == 1 else np.nan
+
+
+CASES = {
+    "lifetimes alone": lifetimes_alone,
+    "stress rates alone": partial(stress_rates, inert=0),
+    "stress rates and inert": partial(stress_rates, inert=15),
+    "proof-tested": proof_tested,
+    "summary by likelihood": partial(summary, method="ml"),
+    "summary by regression": partial(summary, method="rank-regression"),
+    "two like batches": partial(batches, count=2, each=15, spreads=(0.05, 0.1)),
+    "two unlike batches": partial(batches, count=2, each=15, spreads=(0.15, 0.3)),
+    "five unlike batches": partial(batches, count=5, each=6, spreads=(0.15, 0.3)),
+    "origins": origins,
+    "free mu": free_mu,
+    "bundles": bundles,
+}
+
+
+def one_sample(case, index):
+    """For each target, the bound over the truth; NaN where there is none."""
+    study, truth = CASES[case](np.random.default_rng([list(CASES).index(case), index]))
+    ratios = np.full(len(TARGETS), np.nan)
+    requirement = study.get("requirement", {}) | {"failure_probability": 1e-3}
+    try:
+        fit = bayesfrac.fit(study, requirement=requirement, draws=500, seed=index)
+    except (bayesfrac.FitError, UnidentifiedError):
+        return ratios
+    for place, (size, probability) in enumerate(TARGETS):
+        if np.isfinite(true_stress := truth(size, probability)):
+            part = study.get("part", {"shape": "uniform", "volume": f"{size} mm^3"})
+            found = bayesfrac.predict(fit, failure_probability=probability, part=part)
+            ratios[place] = found.admissible_stress.sel(estimate="bound") / true_stress
+    return ratios
+
+
+def main(samples="500", *cases):
+    count = int(samples)
+    targets = " | ".join(f"× {size:g}, F {f:g}" for size, f in TARGETS)
+    print(f"Per cent safe of {count} simulated samples, ± {100 * (0.0475 / count) ** 0.5:.2f}")
+    print(f"| case | {targets} | no result |")
+    with workers() as pool:
+        for case in cases or CASES:
+            jobs = [(one_sample, case, index) for index in range(count)]
+            ratios = np.array(pool.map(quietly, jobs, chunksize=5))
+            found = [each[~np.isnan(each)] for each in ratios.T]
+            cells = [f"{100 * (each <= 1).mean():.1f}" if len(each) else "" for each in found]
+            print(f"| {case} | {' | '.join(cells)} | {count - len(found[0])} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
