@@ -161,7 +161,7 @@ class Requirement:
             terms.append("stress and load stated for a factor of 1")
         if self.proof_stress is not None:
             held = f" for {duration(self.proof_time)}" if self.proof_time else ""
-            terms.append(f"after a proof test at {figure(self.proof_stress)} MPa{held}")
+            terms.append(f"after a proof test at {figure(self.proof_stress, 5)} MPa{held}")
         if self.batch is not None:
             terms.append(f"for the batch {self.batch}")
         if self.failure_probability is not None:
