@@ -11,7 +11,7 @@ import sys
 import numpy as np
 from calibration import three_sizes
 from scipy import stats
-from simulated import lifetimes, quietly, series, strengths, workers
+from simulated import bundle_strengths, lifetimes, quietly, series, strengths, workers
 
 import bayesfrac
 
@@ -34,8 +34,8 @@ def crack_growth(rng, truth):
 
 def bundles(rng, truth):
     """Single fibres, and bundles whose strength is the best load that their survivors carry."""
-    single, *together = truth["sigma_0"] * rng.weibull(truth["m"], (11, FIBRES))
-    strength = (np.sort(together) * np.arange(FIBRES, 0, -1)).max(axis=1) / FIBRES
+    single = truth["sigma_0"] * rng.weibull(truth["m"], FIBRES)
+    strength = bundle_strengths(rng, truth, 10, FIBRES)
     rate = truth["oxidation_prefactor"] * np.exp(-THETA / KELVIN)
     lives = (TOUGHNESS / truth["sigma_0"]) ** 4 / rate * (strength / 80) ** 4
     held = {"stress [MPa]": np.full(10, 80), "time [h]": lives, "status": ["failed"] * 10}

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.design.risk import Risk
 from bayesfrac.design.specimen_levels import observed_at
 from bayesfrac.inference.evidence import Evidence, Flags
 from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.pointwise import log_hazard_like, log_hazards
 from bayesfrac.inference.ranks import weibull_ranks
+from bayesfrac.requirement import Requirement
 from bayesfrac.units import figure
 
 _MOST_GROUPS = 5
@@ -27,9 +29,8 @@ class Group(NamedTuple):
     runouts: int
 
 
-def groups(fit: Fit, *, lifetimes: bool, normalised: bool = False) -> list[Group]:
-    """One group for each test condition; or, if asked or for many, all moved to the middle one."""
-    evidence = fit._formulation.evidence
+def _conditions(evidence: Evidence, lifetimes: bool) -> tuple[Flags, Floats]:
+    """The specimens to plot, and a row of test conditions for each of those."""
     chosen = (evidence.static == lifetimes) & ~evidence.summarised
     stress = evidence.stress * lifetimes
     conditions = np.column_stack(
@@ -42,19 +43,29 @@ def groups(fit: Fit, *, lifetimes: bool, normalised: bool = False) -> list[Group
             evidence.batch_index,
         ]
     )
-    _, condition, counts = np.unique(
-        conditions[chosen], axis=0, return_inverse=True, return_counts=True
-    )
-    is_few = len(counts) <= _MOST_GROUPS and counts.min() >= _LEAST_IN_GROUP and not normalised
+    return chosen, conditions[chosen]
+
+
+def has_several_curves(evidence: Evidence, *, lifetimes: bool) -> bool:
+    """Whether the conditions differ, and are few and full enough for a curve each."""
+    counts = np.unique(_conditions(evidence, lifetimes)[1], axis=0, return_counts=True)[1]
+    return bool(1 < len(counts) <= _MOST_GROUPS and counts.min() >= _LEAST_IN_GROUP)
+
+
+def groups(fit: Fit, *, lifetimes: bool, normalised: bool = False) -> list[Group]:
+    """One group for each test condition; or, if asked or for many, all moved to the middle one."""
+    evidence = fit._formulation.evidence
+    chosen, conditions = _conditions(evidence, lifetimes)
+    kinds, condition = np.unique(conditions, axis=0, return_inverse=True)
     has_sizes = len(np.unique(evidence.body[chosen])) > 1
-    if is_few or len(counts) == 1:
+    if len(kinds) == 1 or (not normalised and has_several_curves(evidence, lifetimes=lifetimes)):
         place = np.full(len(evidence), -1)
         place[chosen] = condition.ravel()
         return [
             _group(evidence, among, int(np.argmax(among)), evidence.observed, lifetimes, has_sizes)
-            for among in (place == index for index in range(len(counts)))
+            for among in (place == index for index in range(len(kinds)))
         ]
-    order = np.flatnonzero(chosen)[np.lexsort(conditions[chosen].T[::-1])]
+    order = np.flatnonzero(chosen)[np.lexsort(conditions.T[::-1])]
     middle = int(order[len(order) // 2])
     group = _group(evidence, chosen, middle, _moved(fit, middle), lifetimes, has_sizes)
     return [group._replace(label=f"all, moved by the fit to: {group.label}")]
@@ -86,10 +97,8 @@ def _moved(fit: Fit, like: int) -> Floats:
     formulation, evidence = fit._formulation, fit._formulation.evidence
     own = np.median(log_hazards(formulation, fit._some_draws(_DRAWS)), axis=0)
     # The real draw nearest the median curve; separate medians could lie off the posterior's ridge.
-    draws = {
-        str(name): each.values.ravel()[:: max(1, each.size // _CANDIDATES)]
-        for name, each in fit._of_batch(evidence.batch[like]).items()
-    }
+    service = Requirement(batch=str(evidence.batch[like]))
+    draws = Risk.of(fit, formulation.setting.part, service).thinned(_CANDIDATES).draws
     peers = evidence.observed[evidence.held == evidence.held[like]]
     curves = log_hazard_like(
         formulation,

@@ -31,12 +31,6 @@ def taken_as_exact(review: Review) -> list[str]:
 
 def assumptions(review: Review) -> Iterator[str]:
     setting, part, service = review._setting, review._part, review._requirement
-    names = {
-        name
-        for fit in review.fits.values()
-        for each in fit._formulation.members.values()
-        for name in each.priors
-    }
     if not len(setting.evidence):
         yield "This study holds no tests. The specimens below are those behind its parameters."
     yield (
@@ -68,7 +62,7 @@ def assumptions(review: Review) -> Iterator[str]:
     unchecked = "This model has not been checked against raw measurements on a ceramic."
     if service.life is None:
         yield "No life is required, so any weakening under load or in time is left out."
-    elif oxidises(dict.fromkeys(names)):
+    elif any(oxidises(fit._formulation.priors) for fit in review.fits.values()):
         yield f"The oxide grows as the root of time, and weakens all fibres alike. {unchecked}"
     else:
         yield (

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from bayesfrac import plots, progress
 from bayesfrac.outcome import Review
 from bayesfrac.plots.canvas import NothingToPlotError, chosen_fit
-from bayesfrac.plots.positions import groups
+from bayesfrac.plots.positions import has_several_curves
 
 # Inches. The page shows them all at about the same scale.
 _WIDE, _HALF = (8.6, 3.9), (4.3, 4.4)
@@ -87,7 +87,7 @@ def _probability_plots(review: Review) -> Iterator[Wanted]:
         for origin, own in (fit._populations or {"": fit}).items():
             options = {"law": law, "coordinates": coordinates, "origin": origin or None}
             yield wanted(f"{words}.", **options)
-            if len(groups(own, lifetimes=False)) > 1:
+            if has_several_curves(own._formulation.evidence, lifetimes=False):
                 yield wanted(f"{words}, normalised to one specimen.", **options, normalised=True)
     for law in review.fits:
         yield wanted("Lifetimes in Weibull coordinates.", law=law, lifetimes=True)
