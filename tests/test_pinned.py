@@ -1,0 +1,47 @@
+"""What release 0.2.0 computed and offered, which every later release must keep.
+
+The files in pinned/ hold that release's own output for `pinned_studies`, and are never rewritten.
+"""
+
+import json
+
+import pinned_studies
+import pytest
+from support import ROOT
+
+
+def pinned(name):
+    return json.loads((ROOT / "tests" / "pinned" / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def assert_kept(found, expected, key=""):
+    """Keys may be added, but none may go or change."""
+    if isinstance(expected, dict):
+        for name, value in expected.items():
+            assert_kept(found[name], value, f"{key}.{name}")
+    elif isinstance(expected, list):
+        for pair in zip(found, expected, strict=True):
+            assert_kept(*pair, key)
+    elif not isinstance(expected, float):
+        assert found == expected, key
+    elif key.endswith("mc_error"):  # a difference of nearly equal values, or only rounding
+        assert found == pytest.approx(expected, rel=1e-3, abs=1e-9), key
+    else:
+        assert found == pytest.approx(expected, rel=1e-6, abs=0), key
+
+
+@pytest.mark.parametrize("name", pinned_studies.STUDIES)
+def test_likelihoods_predictions_and_result_keys_are_kept(name):
+    assert_kept(pinned_studies.of_study(name), pinned("studies")[name])
+
+
+@pytest.mark.parametrize("name", pinned("saved_fits"))
+def test_saved_fits_give_the_same_results(name):
+    found = pinned_studies.of_saved_fit(ROOT / "tests" / "saved" / name)
+    assert_kept(found, pinned("saved_fits")[name])
+
+
+def test_public_calls_are_kept():
+    found = pinned_studies.public_calls()
+    for name, words in pinned("calls").items():
+        assert [word for word in found[name] if word in words] == words, name
