@@ -7,19 +7,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from bayesfrac.errors import Caution, FitError, InputError
+from bayesfrac.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from bayesfrac import plots
-    from bayesfrac.api import Fit, Review, compare, example, fit, load, plan, predict, review, size
+    from bayesfrac import distributions, plots
+    from bayesfrac.api import body, compare, example, fit, load, plan, predict, review, size
+    from bayesfrac.core.material import Material
+    from bayesfrac.core.observations import Observations
+    from bayesfrac.laws.law import Law
+    from bayesfrac.laws.parameter import Parameter
+    from bayesfrac.results import Fit, Review
 
-__version__ = "0.2.0"
 __all__ = [
     "Caution",
     "Fit",
     "FitError",
     "InputError",
+    "Law",
+    "Material",
+    "Observations",
+    "Parameter",
     "Review",
+    "body",
     "compare",
+    "distributions",
     "example",
     "fit",
     "load",
@@ -29,14 +40,16 @@ __all__ = [
     "review",
     "size",
 ]
+_HOMES = {"Law": "laws.law", "Parameter": "laws.parameter", "Material": "core.material"}
+_HOMES |= {"Observations": "core.observations", "Fit": "results", "Review": "results"}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `bayesfrac --help` does not wait for the numerical libraries.
-    if name == "plots":
-        return import_module("bayesfrac.plots")
+    if name in ("distributions", "plots"):
+        return import_module(f"bayesfrac.{name}")
     if name in __all__:
-        return getattr(import_module("bayesfrac.api"), name)
+        return getattr(import_module(f"bayesfrac.{_HOMES.get(name, 'api')}"), name)
     raise AttributeError(f"module 'bayesfrac' has no attribute '{name}'")
 
 

@@ -14,20 +14,24 @@ from typing import Any
 
 import xarray as xr
 
-from bayesfrac.assessment import fit_one, review_study
-from bayesfrac.checks.held_out import held_out_cautions, hold_out
-from bayesfrac.checks.tail import check_tail, tail_cautions
-from bayesfrac.errors import Caution, FitError, InputError, located
+from bayesfrac.bodies.body import Body
+from bayesfrac.design.held_out import held_out_cautions, hold_out
+from bayesfrac.design.planning import make_plan
+from bayesfrac.design.review import Assessment, scores_as_dataset
+from bayesfrac.design.reviewing import comparable, fit_chosen, review_study
+from bayesfrac.design.tail import check_tail, tail_cautions
+from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.examples import write_starter
 from bayesfrac.files import check_destination
-from bayesfrac.inference.comparison import NO_SCORES, loo_cautions, score_laws
-from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.storage import read_fit
-from bayesfrac.outcome import Review, scores_as_dataset
-from bayesfrac.planning import make_plan
-from bayesfrac.predicting import predict_review
+from bayesfrac.inference.comparison import loo_cautions, score_laws
+from bayesfrac.io.saved_fits import read_fit
+from bayesfrac.io.study import read_study
+from bayesfrac.io.study.geometry import read_body
+from bayesfrac.io.study.planned import read_planned
+from bayesfrac.laws.law import Law
+from bayesfrac.predicting import predict_grid
+from bayesfrac.results import Fit, Review, as_fit, as_review
 from bayesfrac.sizing import size_part
-from bayesfrac.study import Study, read_study
 
 
 def review(source: Any, output: str | os.PathLike[str] | None = None, **keys: Any) -> Review:
@@ -38,46 +42,49 @@ def review(source: Any, output: str | os.PathLike[str] | None = None, **keys: An
     study = read_study(source, keys)
     if output is not None:
         check_destination(Path(output), is_folder=True)
-    result = review_study(study)
+    result = as_review(review_study(study))
     if output is not None:
         result.save(output)
-    require_a_fit(result)
+    _require_a_fit(result)
     _issue(result.warnings)
     return result
 
 
-def fit(source: Any, law: str | None = None, **keys: Any) -> Fit:
-    """Fit one law: `law`, or else the study's first, which by default is Weibull's."""
-    study = read_study(source, keys)
-    result = fit_chosen(study, law)
+def fit(source: Any, law: str | Law | None = None, **keys: Any) -> Fit:
+    """Fit one law: `law`, or else the study's first, which by default is Weibull's.
+
+    `law` is a name, or your own `Law`. `parameters` may hold PyMC distributions as priors, in mm,
+    MPa, h and K. With `sampler="pymc"`, `pm.sample` draws from the model that `to_pymc` gives.
+    """
+    result = as_fit(fit_chosen(read_study(source, keys, law), law))
     _issue(result.warnings)
     return result
 
 
 def compare(source: Any, **keys: Any) -> xr.Dataset:
     """LOO scores and checks by `law`, for a source or for a list of fits to the same specimens."""
-    if isinstance(source, Mapping) and all(isinstance(each, Fit) for each in source.values()):
+    if isinstance(source, Mapping) and all(isinstance(item, Fit) for item in source.values()):
         source = list(source.values())
     if isinstance(source, list | tuple | ValuesView) and _are_fits(source):
-        source = [_as_fit(each) for each in source]
-        if keys or len({each.law for each in source}) < len(source):
+        source = [_opened(item) for item in source]
+        if keys or len({one.law for one in source}) < len(source):
             raise InputError("give one fit for each law, and no study keys")
-        if not all(len(each._formulation.evidence) for each in source):
+        if not all(len(one.observations) for one in source):
             raise InputError("a fit without specimens cannot be compared")
         scores, held_out = score_laws(source), hold_out(source)
-        tails = {each.law: check_tail(each) for each in source}
+        tails = {one.law: check_tail(one) for one in source}
         _issue([*held_out_cautions(held_out, scores), *tail_cautions(tails), *loo_cautions(scores)])
         return scores_as_dataset(scores, held_out, tails)
-    result = review_study(comparable(read_study(source, keys)))
-    require_a_fit(result)
-    _issue(result.warnings)
-    return result.comparison
+    found = review_study(comparable(read_study(source, keys)))
+    _require_a_fit(found)
+    _issue(found.warnings)
+    return found.comparison
 
 
 def predict(
     fit: Fit | str | os.PathLike[str],
     *,
-    failure_probability: float | None = None,
+    failure_probability: Any = None,
     life: Any = None,
     stress: Any = None,
     load: Any = None,
@@ -90,9 +97,12 @@ def predict(
     `life`, `stress` and `load` carry units, as in "1000 yr"; `life="none"` asks for fast fracture.
     `part` is a study, or a dict of [part] keys. What is left out comes from the fit's own study.
     `conditions` are the other keys of [requirement], such as `history` or `proof_stress`.
+
+    An array or a list of stresses, loads, lives or failure probabilities adds the dimension
+    `stress`, `load`, `life` or `probability`.
     """
-    result = predict_review(
-        _as_fit(fit),
+    found, cautions = predict_grid(
+        _opened(fit),
         part,
         failure_probability=failure_probability,
         life=life,
@@ -101,8 +111,8 @@ def predict(
         credibility=credibility,
         **conditions,
     )
-    _issue(result.warnings)
-    return result.predictions.isel(law=0)
+    _issue(cautions)
+    return found
 
 
 def plan(source: Any, specimens: Any, *, repeats: int = 40, **keys: Any) -> xr.Dataset:
@@ -112,7 +122,8 @@ def plan(source: Any, specimens: Any, *, repeats: int = 40, **keys: Any) -> xr.D
     the study's middle specimen, unless `keys` say otherwise: `shape` with its dimensions,
     `duration` with one `stress` or several, `stress_rate`, `temperature` or `batch`.
     """
-    found = make_plan(read_study(source, {}), specimens, repeats, keys)
+    study = read_study(source, {})
+    found = make_plan(study, read_planned(study, specimens, repeats, keys))
     _issue(found.warnings)
     return found.to_dataset()
 
@@ -132,41 +143,53 @@ def example(name: str, folder: str | os.PathLike[str] | None = None) -> Path:
     return write_starter(name, None if folder is None else Path(folder))
 
 
-def load(path: str | os.PathLike[str]) -> Fit:
-    """Open a saved fit."""
+def body(shape: str, *, flaws: str = "volume", **keys: Any) -> Body:
+    """A specimen or a part, for the `distributions`.
+
+    Parameters
+    ----------
+    shape : str
+        One of the shapes of a study, or ``"mesh"``.
+    flaws : {"volume", "surface", "length"}
+        Where they lie, and so whether sizes are in mm³, mm² or mm.
+    **keys
+        Its dimensions with their units, and any `criterion`, as under ``[part]``.
+
+    Returns
+    -------
+    Body
+
+    Examples
+    --------
+    >>> body("uniform", volume="2 cm^3").total_size
+    2000.0
+    """
+    found = read_body({"shape": shape, **keys}, flaws)
+    _issue(found.cautions)
+    return found
+
+
+def load(path: str | os.PathLike[str], law: Law | None = None) -> Fit:
+    """Open a saved fit. One of your own `law` needs that law again, since a file holds no code."""
     if not isinstance(path, str | os.PathLike):
         hint = "; take one from its fits" if isinstance(path, Review) else ""
         raise InputError(f"expected a fit or its path, not a {type(path).__name__}{hint}")
-    return read_fit(Path(path))
+    return as_fit(read_fit(Path(path), law))
 
 
-def fit_chosen(study: Study, law: str | None) -> Fit:
-    with located(study.source):
-        return fit_one(study, law or study.setting.laws[0])
-
-
-def comparable(study: Study) -> Study:
-    with located(study.source):
-        if not len(study.setting.evidence):
-            raise InputError("the study has no [[tests]] on which to compare the laws")
-        if study.setting.evidence.summarised.any():
-            raise InputError(f"{NO_SCORES}. Use review")
-    return study
-
-
-def require_a_fit(result: Review) -> None:
+def _require_a_fit(result: Assessment) -> None:
     if not result.fits:
         raise FitError("; ".join(f"{law}: {why}" for law, why in result.failed_laws.items()))
 
 
-def _as_fit(fit: Any) -> Fit:
+def _opened(fit: Any) -> Fit:
     return fit if isinstance(fit, Fit) else load(fit)
 
 
 def _are_fits(items: Collection[Any]) -> bool:
     return bool(items) and all(
-        isinstance(each, Fit) or (isinstance(each, str | os.PathLike) and str(each).endswith(".nc"))
-        for each in items
+        isinstance(item, Fit) or (isinstance(item, str | os.PathLike) and str(item).endswith(".nc"))
+        for item in items
     )
 
 

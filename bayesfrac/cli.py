@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bayesfrac import __version__, progress
 from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.files import check_destination
+from bayesfrac.progress import step
+from bayesfrac.version import __version__
 
 if TYPE_CHECKING:
-    from bayesfrac.outcome import Review
-    from bayesfrac.study import Study
+    from bayesfrac.design.review import Assessment
+    from bayesfrac.design.study import Study
 
 INPUT_REFUSED = 2
 NO_POSTERIOR = 3
@@ -69,7 +70,7 @@ def options(
 def _running() -> Iterator[None]:
     """Show progress on a terminal, and turn a refusal or Ctrl-C into one message and a status."""
     try:
-        with progress.step(""):
+        with step(""):
             yield
     except (InputError, FitError) as error:
         typer.echo("error: " + " ".join(str(error).splitlines()), err=True)
@@ -80,8 +81,8 @@ def _running() -> Iterator[None]:
 
 
 def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Study":
-    from bayesfrac.study import read_study
-    from bayesfrac.study.schema import read_assignments
+    from bayesfrac.io.study import read_study
+    from bayesfrac.io.study.schema import read_assignments
 
     given: dict[str, Any] = {key: value for key, value in flags.items() if value is not None}
     if source.suffix.lower() == ".toml" and (given or keys):
@@ -96,12 +97,13 @@ def _warn(cautions: Iterable[Caution]) -> None:
         typer.echo(f"warning: {caution}", err=True)
 
 
-def _show(result: "Review", as_json: bool) -> None:
+def _show(result: "Assessment", as_json: bool) -> None:
     from bayesfrac.report.results import as_json as to_json
+    from bayesfrac.report.results import results
     from bayesfrac.report.terminal import print_blocks, review_blocks
 
     if as_json:
-        typer.echo(to_json(result.to_dict()), nl=False)
+        typer.echo(to_json(results(result)), nl=False)
     else:
         print_blocks(review_blocks(result))
     _warn(result.warnings)
@@ -117,12 +119,13 @@ def review(
     as_json: AsJson = False,
 ) -> None:
     """Fit, compare, predict, and write the design review."""
-    from bayesfrac.assessment import review_study
+    from bayesfrac.design.reviewing import review_study
+    from bayesfrac.report.folder import write_review
 
     with _running():
         check_destination(output, is_folder=True)
         result = review_study(_read(study))
-        result.save(output)
+        write_review(result, output)
     typer.echo(f"The report is {output / 'report.html'}", err=True)
     _show(result, as_json)
 
@@ -144,9 +147,8 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit one law."""
-    from bayesfrac.api import fit_chosen
-    from bayesfrac.assessment import review_fit
-    from bayesfrac.inference.fit import check_fit_destination
+    from bayesfrac.design.reviewing import fit_chosen, review_fit
+    from bayesfrac.io.saved_fits import check_fit_destination, save_fit
 
     with _running():
         if output is not None:
@@ -155,7 +157,7 @@ def fit(
         fitted = fit_chosen(study, law)
         result = review_fit(fitted, study.setting.part, study.setting.requirement)
         if output is not None:
-            fitted.save(output)
+            save_fit(fitted, output)
     _show(result, as_json)
 
 
@@ -169,8 +171,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Fit the laws and compare them by leave-one-out cross-validation."""
-    from bayesfrac.api import comparable
-    from bayesfrac.assessment import review_study
+    from bayesfrac.design.reviewing import comparable, review_study
 
     with _running():
         study = comparable(_read(source, key, unit=unit, shape=shape, flaws=flaws))
@@ -223,7 +224,7 @@ def predict(
     as_json: AsJson = False,
 ) -> None:
     """Predict from a saved fit. What is left out comes from the fit's own study."""
-    from bayesfrac.inference.storage import read_fit
+    from bayesfrac.io.saved_fits import read_fit
     from bayesfrac.predicting import predict_review
 
     with _running():
@@ -275,14 +276,16 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Estimate what more tests would do to the design value."""
-    from bayesfrac.planning import make_plan
+    from bayesfrac.design.planning import make_plan
+    from bayesfrac.io.study.planned import read_planned
+    from bayesfrac.io.study.schema import read_assignments
     from bayesfrac.report import results, terminal
-    from bayesfrac.study.schema import read_assignments
 
     with _running():
         flags = {"duration": duration, "stress": stress, "shape": shape}
-        keys = read_assignments(key or []) | {name: each for name, each in flags.items() if each}
-        found = make_plan(_read(study), specimens, repeats, keys)
+        keys = read_assignments(key or []) | {name: flag for name, flag in flags.items() if flag}
+        checked = _read(study)
+        found = make_plan(checked, read_planned(checked, specimens, repeats, keys))
     if as_json:
         typer.echo(results.as_json(results.plan_results(found)), nl=False)
     else:
@@ -327,7 +330,7 @@ def example(
     if name is None:
         titles = starters()
         width = max(map(len, titles))
-        lines = "\n".join(f"{each:{width}}  {title}" for each, title in titles.items())
+        lines = "\n".join(f"{starter:{width}}  {title}" for starter, title in titles.items())
         typer.echo(json.dumps({"examples": titles}) if as_json else lines)
         return
     with _running():

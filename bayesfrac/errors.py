@@ -1,8 +1,12 @@
 """What the package raises and what it warns of."""
 
 import difflib
+import threading
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+_TURN = threading.RLock()
 
 
 class InputError(ValueError):
@@ -25,6 +29,9 @@ class Caution(UserWarning):
         self.code = code
         self.message = message
 
+    def as_record(self) -> dict[str, str]:
+        return {"code": self.code, "message": self.message}
+
     def __str__(self) -> str:
         return f"[{self.code}] {self.message}"
 
@@ -38,9 +45,16 @@ def located(place: str) -> Iterator[None]:
         raise type(error)(f"{place}: {error}" if place else str(error)) from None
 
 
+@contextmanager
+def own_warning_filters() -> Iterator[None]:
+    """Python's filters are global, so threads that change them must take turns."""
+    with _TURN, warnings.catch_warnings():
+        yield
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """Refuse a name, and suggest the nearest known one."""
-    by_lower_case = {each.lower(): each for each in known}
+    by_lower_case = {word.lower(): word for word in known}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.7)
     if nearest:
         return InputError(f"unknown {kind} '{name}'; did you mean '{by_lower_case[nearest[0]]}'?")

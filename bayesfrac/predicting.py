@@ -3,21 +3,74 @@
 from pathlib import Path
 from typing import Any
 
-from bayesfrac.assessment import review_fit
-from bayesfrac.errors import InputError
-from bayesfrac.inference.fit import Fit
-from bayesfrac.outcome import Review
+import xarray as xr
+
+from bayesfrac.bodies.body import LOAD_UNITS, Part
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.design.review import Assessment
+from bayesfrac.design.reviewing import distinct, review_fit
+from bayesfrac.errors import Caution, InputError
+from bayesfrac.io.requirement import read_over
+from bayesfrac.units import split_unit
+
+# The keys that may be arrays, with the dimension that each then adds, and its unit.
+_AXES = {
+    "stress": ("stress", "MPa"),
+    "load": ("load", None),
+    "life": ("life", "h"),
+    "failure_probability": ("probability", ""),
+}
 
 
-def predict_review(fit: Fit, part_source: Any, **entries: Any) -> Review:
-    setting = fit._formulation.setting
-    part, requirement = setting.part, setting.requirement
-    if part_source is not None:
-        from bayesfrac.study.service import read_other_part  # slow to load
+def predict_review(fit: Fitted, part_source: Any, **entries: Any) -> Assessment:
+    return _answer(fit, *_read_part(fit, part_source), entries)
 
-        part, its_requirement = read_other_part(part_source, setting)
-        requirement = its_requirement or requirement
-    requirement = requirement.read_over(entries, Path()).on(part)
+
+def predict_grid(fit: Fitted, part_source: Any, **entries: Any) -> tuple[xr.Dataset, list[Caution]]:
+    """The predictions for every combination of the entries that are arrays, and their warnings."""
+    part, requirement = _read_part(fit, part_source)
+    arrays = {key: items for key in _AXES if (items := _items(key, entries.get(key))) is not None}
+    cautions: list[Caution] = []
+
+    def over(keys: list[str], chosen: dict[str, Any]) -> tuple[xr.Dataset, Requirement]:
+        if not keys:
+            found = _answer(fit, part, requirement, entries | chosen)
+            cautions.extend(found.warnings)
+            return found.predictions.isel(law=0), found.requirement
+        key, (dimension, unit) = keys[0], _AXES[keys[0]]
+        results, asked = zip(*(over(keys[1:], chosen | {key: i}) for i in arrays[key]), strict=True)
+        unit = LOAD_UNITS[asked[0].load_kind] if unit is None else unit
+        values = [getattr(one, key) or 0.0 for one in asked]  # fast fracture is a life of 0
+        axis = xr.DataArray(values, dims=dimension, name=dimension, attrs={"units": unit})
+        return xr.concat(results, axis, data_vars="all", combine_attrs="drop_conflicts"), asked[0]
+
+    return over(list(arrays), {})[0], list(distinct(cautions))
+
+
+def _items(key: str, entry: Any) -> list[Any] | None:
+    """The single entries of an array or a list, each with its unit; None for a single one."""
+    numbers, unit = split_unit(entry)
+    if not isinstance(numbers, list | tuple) and not getattr(numbers, "ndim", 0):
+        return None
+    if not len(numbers) or getattr(numbers, "ndim", 1) > 1:
+        raise InputError(f"{key}: give one value, or a flat array of some")
+    return list(numbers) if unit is None else [f"{number} {unit}" for number in numbers]
+
+
+def _read_part(fit: Fitted, source: Any) -> tuple[Part, Requirement]:
+    if source is None:
+        return fit.setting.part, fit.setting.requirement
+    from bayesfrac.io.study.service import read_other_part  # slow to load
+
+    part, requirement = read_other_part(source, fit.setting)
+    return part, requirement or fit.setting.requirement
+
+
+def _answer(
+    fit: Fitted, part: Part, requirement: Requirement, entries: dict[str, Any]
+) -> Assessment:
+    requirement = read_over(requirement, entries, Path()).on(part)
     if not requirement.asks_something:
         raise InputError(
             "nothing to predict: give a failure probability, a stress or load, or both"

@@ -7,12 +7,12 @@ from typing import Any
 import xarray as xr
 
 from bayesfrac.bodies.body import Part
-from bayesfrac.bodies.mesh.risk_map import risk_map
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.design.cautions import crowded_risk
 from bayesfrac.errors import Caution, InputError, located
 from bayesfrac.files import check_destination, write_whole
-from bayesfrac.study.service import read_part_alone
+from bayesfrac.io.mesh.risk_map import risk_map
+from bayesfrac.io.study.service import read_part_alone
 from bayesfrac.units import quantity
 
 _MODULI = (0.5, 500.0)

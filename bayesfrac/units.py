@@ -6,6 +6,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from bayesfrac.errors import InputError
 
 HOURS_PER_YEAR = 8760.0
@@ -121,6 +123,21 @@ def split_unit(value: Any) -> tuple[Any, str | None]:
     if hasattr(value, "dims") and "units" in getattr(value, "attrs", {}):
         return value.values, str(value.attrs["units"])
     return value, None
+
+
+def in_unit(values: Any, unit: str) -> Any:
+    """An array in `unit`. Numbers without a label are taken to be in it already."""
+    numbers, given = split_unit(values)
+    try:
+        numbers = np.asarray(numbers, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"expected numbers{unit and ' in '}{unit}, not {values!r}") from None
+    if given is None or given == unit:
+        return numbers
+    if not unit:
+        raise InputError(f"must be plain numbers, not in {given}")
+    zero = converted(0.0, given, unit)
+    return zero + (converted(1.0, given, unit) - zero) * numbers
 
 
 def quantity(value: object, unit: str, *, positive: bool = True) -> float:

@@ -19,8 +19,8 @@ import numpy as np
 
 import bayesfrac
 from bayesfrac.bodies.mesh.field import Block
-from bayesfrac.bodies.mesh.readers.results import Results
 from bayesfrac.bodies.mesh.tensors import principal_stresses
+from bayesfrac.io.mesh.readers.results import Results
 
 NAMES = ("sxx", "syy", "szz", "sxy", "syz", "szx")
 PRIORS = {"m": {"between": [8, 12]}, "sigma_0": {"between": ["550 MPa", "650 MPa"]}}

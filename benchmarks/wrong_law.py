@@ -14,8 +14,8 @@ import numpy as np
 from calibration import three_sizes
 from simulated import competing_stress, design_stress, quietly, strengths, workers
 
-from bayesfrac.assessment import assess_study
-from bayesfrac.study import read_study
+from bayesfrac.design.reviewing import assess_study
+from bayesfrac.io.study import read_study
 
 PART, TARGET = 1e4, 1e-3
 LAWS = ("weibull", "duxbury-leath", "size-effect")

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 import bayesfrac
-from bayesfrac.bodies.mesh.readers.through_meshio import load_meshio
+from bayesfrac.io.mesh.readers.through_meshio import load_meshio
 
 UNITS = {"length_unit": "mm", "stress_unit": "MPa"}
 CUBE = np.array(

@@ -35,7 +35,7 @@ STRENGTHS = {
 }
 LIVES = {
     "stress [MPa]": [220, 180, 350, 180, 220],
-    "time [h]": [0.4, 100, 0, 31, 1e-3],
+    "time [h]": [0.4, 100, 0, 31, 1.65e-3],
     "status": ["failed", "runout", "loading", "failed", "failed"],
 }
 HISTORY = {"time [h]": [0, 2, 5, 5, 10], "factor": [0, 1.2, 0.7, 1, 0.1]}

@@ -7,13 +7,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from bayesfrac.inference.centring import anchors, first_guess, uncentred
-from bayesfrac.inference.formulation import Formulation, formulate
-from bayesfrac.inference.pointwise import log_likelihoods
+import bayesfrac
+from bayesfrac.core.formulation import formulate, supplied_population
+from bayesfrac.core.likelihood import columns_of
+from bayesfrac.core.material import Material
+from bayesfrac.core.pointwise import log_likelihoods
+from bayesfrac.inference.coordinates import Coordinates
+from bayesfrac.io.study import read_study
 from bayesfrac.laws import LAWS
-from bayesfrac.laws.maths import NUMPY
-from bayesfrac.study import read_study
 
 ROOT = Path(__file__).parent.parent
 BAR = {
@@ -110,27 +113,75 @@ def assert_recovers(fit, truth, within):
         assert draws.std() < within * abs(value), name
 
 
-def assert_jacobian(source, law="weibull"):
-    """The sampler's coordinates carry the Jacobian that finite differences give."""
+def coordinates_of(source, law="weibull"):
     checked = read_study(source, {})
-    formulation = formulate(LAWS[law], checked.setting, checked.priors)
-    fixed = {name: prior.lower for name, prior in formulation.priors.items() if prior.is_fixed}
+    material = formulate(LAWS[law], checked.setting, checked.priors)
+    return Coordinates(material, checked.setting.observations)
 
-    def moved(point):
-        coordinates, log_jacobian = uncentred(
-            NUMPY, formulation, point, fixed, anchors(formulation)
-        )
-        return np.array([coordinates[name] for name in formulation.free]), log_jacobian
 
-    point = first_guess(formulation) + 0.3
-    columns = [
-        moved(point + step)[0] - moved(point - step)[0] for step in 1e-6 * np.eye(len(point))
-    ]
-    assert moved(point)[1] == pytest.approx(
-        np.linalg.slogdet(np.array(columns) / 2e-6)[1], abs=1e-5
+def assert_stated_prior(source, law="weibull"):
+    """In the sampler's coordinates, the model's prior is SciPy's times a numerical Jacobian."""
+    from bayesfrac.inference.model import density_graph
+    from bayesfrac.inference.pymc_library import pytensor
+
+    coordinates = coordinates_of(source, law)
+    columns = columns_of(coordinates.material, coordinates.tests, for_priors=True)
+    inputs, (total, _) = density_graph(coordinates, columns)
+    mode = pytensor.compile.Mode("py", None)
+    prior = pytensor.function(
+        inputs, pytensor.grad(total, inputs[1]), mode, on_unused_input="ignore"
     )
+
+    def free(point):
+        values = coordinates.working_values(point)
+        return np.array([values[name] for name in coordinates.places])
+
+    point = coordinates.first_guess() + 0.3
+    values, steps = coordinates.working_values(point), 1e-6 * np.eye(len(point))
+    jacobian = np.array([free(point + step) - free(point - step) for step in steps]) / 2e-6
+    expected = np.linalg.slogdet(jacobian / free(point))[1] + np.log(np.abs(free(point))).sum()
+    for name in coordinates.places:
+        stated = coordinates.material.priors[name]
+        factor = values.get(stated.per, 1.0)
+        if stated.per and stated.per not in values:
+            stress = np.exp(coordinates.constants[""]["log_strength"])
+            factor = values["mu"] * values["k"] / stress ** values["mu"]
+        expected += scipy_prior(stated, factor).logpdf(values[name])
+    assert prior(point, 1.0, *coordinates.inputs(columns).values()) == pytest.approx(
+        expected, abs=1e-4
+    )
+    assert coordinates.points(coordinates.reported(point)) == pytest.approx(point)
+
+
+def scipy_prior(prior, factor):
+    z, lower, upper = stats.norm.ppf(0.95), prior.lower - prior.floor, prior.upper - prior.floor
+    if prior.family == "half-normal":
+        return stats.halfnorm(prior.floor, factor * upper / stats.norm.ppf(0.975))
+    if prior.family == "normal":
+        return stats.norm((lower + upper) / 2, factor * (upper - lower) / (2 * z))
+    return stats.lognorm(np.log(upper / lower) / (2 * z), prior.floor, np.sqrt(lower * upper))
+
+
+def material_of(law, values):
+    """With any parameters, and no check that they suit the specimens."""
+    return Material((supplied_population(LAWS[law], values),))
 
 
 def pointwise_under(law, values, setting):
-    """The log-likelihood of each specimen, with any parameters and no check that they suit."""
-    return log_likelihoods(Formulation(LAWS[law], setting, {}, 1.0), values)
+    return log_likelihoods(material_of(law, values), setting.observations, values)
+
+
+def stored_log_likelihood(fit):
+    return fit.to_arviz(predictive=False).log_likelihood["specimens"].values
+
+
+class Gumbel(bayesfrac.Law):
+    """A user's own law, with nothing but its hazard."""
+
+    parameters = (
+        bayesfrac.Parameter("mode", "likeliest strength", "MPa", (100, 2000)),
+        bayesfrac.Parameter("width", "scatter of strength", "MPa", (2, 500)),
+    )
+
+    def log_hazard(self, xp, values, log_stress):
+        return (xp.exp(log_stress) - values["mode"]) / values["width"]

@@ -4,8 +4,8 @@ from scipy.stats import weibull_min
 from support import codes, strengths, strict_json, study, weibull
 
 import bayesfrac
+from bayesfrac.core.fitted import Diagnostics
 from bayesfrac.inference import sampling
-from bayesfrac.inference.diagnostics import Diagnostics
 
 SAMPLE = weibull(np.random.default_rng(1), np.ones(20))
 EASY = {"failure_probability": 1e-3, "stress": "1 MPa"}
@@ -97,7 +97,7 @@ def test_each_diagnostic_can_fail_a_run(fault):
 
 
 def test_a_careless_run_is_repeated(monkeypatch):
-    careless = sampling.Care(tune=100, target_accept=0.02, draws_factor=1)
+    careless = sampling.SamplerSettings(tune=100, target_accept=0.02, draws_factor=1)
     monkeypatch.setattr(sampling, "ATTEMPTS", (careless, sampling.ATTEMPTS[1]))
     assert bayesfrac.fit(study(strengths(SAMPLE))).diagnostics.attempts == 2
 

@@ -1,13 +1,14 @@
 """Partial pooling over batches."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import optimize, stats
 from support import (
     assert_quantiles,
     assert_recovers,
     codes,
+    material_of,
+    stored_log_likelihood,
     strengths,
     strict_json,
     weighted_quantiles,
@@ -15,11 +16,9 @@ from support import (
 
 import bayesfrac
 from bayesfrac import InputError
-from bayesfrac.inference.batches import varied
-from bayesfrac.inference.maps import POOLED
+from bayesfrac.inference.fast.maps import POOLED
 from bayesfrac.inference.transport import Pooled
 from bayesfrac.laws import LAWS
-from bayesfrac.laws.loading import POINT, at_once, hazard
 from bayesfrac.laws.maths import NUMPY
 
 
@@ -51,10 +50,10 @@ def test_the_material_and_its_spread_are_recovered(reviewed):
 @pytest.mark.slow
 def test_each_batch_has_its_own_likelihood(reviewed):
     fit = reviewed[0].fits["weibull"]
-    evidence = fit._formulation.evidence
-    draw = fit.batches.isel(chain=1, draw=7).sel(batch=list(evidence.batch))
-    expected = stats.weibull_min.logpdf(evidence.stress, draw.m, scale=draw.sigma_0)
-    assert fit.to_arviz().log_likelihood["specimens"].values[1, 7] == pytest.approx(expected)
+    observations = fit.observations
+    draw = fit.batches.isel(chain=1, draw=7).sel(batch=list(observations.batch))
+    expected = stats.weibull_min.logpdf(observations.stress, draw.m, scale=draw.sigma_0)
+    assert stored_log_likelihood(fit)[1, 7] == pytest.approx(expected)
 
 
 @pytest.mark.slow
@@ -160,14 +159,13 @@ def test_the_pooled_map_has_the_gradient_of_its_density():
 )
 def test_effects_scale_strength_and_modulus_at_the_tested_size(law, values, strength):
     effects = {"batch_strength_spread": np.log(0.8), "batch_modulus_spread": np.log(1.3)}
-    batch = varied(NUMPY, LAWS[law], values, effects, np.log(20))
-    batch |= {LAWS[law].level: LAWS[law].rescaled(NUMPY, batch, np.log(20))}
-    typical = values | {LAWS[law].level: LAWS[law].rescaled(NUMPY, values, np.log(20))}
-    before, after = (
-        hazard(NUMPY, LAWS[law], each, np.log([factor * strength]), POINT, at_once)
-        for each, factor in ((typical, 1), (batch, 0.8))
-    )
-    assert [after.log[0], after.slope[0]] == pytest.approx([0, 1.3 * before.slope[0]], abs=1e-9)
+    (population,) = material_of(law, values).populations
+    batch = population.of_batches(NUMPY, values, effects, np.log(20))
+    batch, typical = (population.rescaled(NUMPY, own, np.log(20)) for own in (batch, values))
+    log_strength, law = np.log(0.8 * strength), LAWS[law]
+    assert law.log_hazard(NUMPY, batch, log_strength) == pytest.approx(0, abs=1e-9)
+    modulus = law.modulus(NUMPY, typical, np.log(strength))
+    assert law.modulus(NUMPY, batch, log_strength) == pytest.approx(1.3 * modulus)
 
 
 @pytest.mark.slow
@@ -190,10 +188,6 @@ def test_labels_of_batches_are_checked():
         ),
         ([{"data": table.assign(batch=["A", "a", "B"])}], "differ only in case"),
         ([{"data": table, "batch": "new"}], "another label"),
-        (
-            [{"data": pd.DataFrame({"stress [MPa]": [9, 8], "time [h]": [1, 2], "lot": [1, 2]})}],
-            "need strengths",
-        ),
     ]:
         with pytest.raises(InputError, match=message):
             bayesfrac.fit({"tests": tests})

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import assert_jacobian, assert_recovers, codes, strengths, strict_json
+from support import assert_recovers, assert_stated_prior, codes, strengths, strict_json
 
 import bayesfrac
 from bayesfrac import InputError
@@ -188,8 +188,8 @@ def test_fibres_bundles_and_rupture_times_fit_together(command, tmp_path):
 
 @pytest.mark.parametrize("parameters", [{}, FLAW])
 @pytest.mark.parametrize("kinds", ["times", "fibres times"])
-def test_the_centring_of_oxidation_carries_its_true_jacobian(kinds, parameters):
-    assert_jacobian(series(kinds) | {"parameters": parameters})
+def test_the_centring_of_oxidation_keeps_the_stated_prior(kinds, parameters):
+    assert_stated_prior(series(kinds) | {"parameters": parameters})
 
 
 @pytest.mark.slow

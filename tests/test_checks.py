@@ -6,7 +6,7 @@ from scipy import special, stats
 from support import ALUMINA, codes, lifetimes, strengths, study, weibull, weighted_quantiles
 
 import bayesfrac
-from bayesfrac.checks.tail import check_tail
+from bayesfrac.design.tail import check_tail
 
 TARGET = {"failure_probability": 1e-3}
 KNOWN = {"m": 10, "sigma_0": "400 MPa"}

@@ -10,7 +10,7 @@ from support import ALUMINA, ROOT, strengths, weibull
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES
-from bayesfrac.study import read_study
+from bayesfrac.io.study import read_study
 
 
 def text(page):
@@ -76,8 +76,8 @@ def test_the_study_examples(tmp_path):
 def test_the_table_examples(tmp_path):
     for table, held in zip(snippets("docs/tables.md", "csv"), (0, 2), strict=True):
         (tmp_path / "table.csv").write_text(table)
-        evidence = read_study("table.csv", {}).setting.evidence
-        assert (len(evidence), evidence.held.sum()) == (3, held)
+        observations = read_study("table.csv", {}).setting.observations
+        assert (len(observations), observations.held.sum()) == (3, held)
 
 
 def test_every_warning_and_shape_is_documented():
@@ -90,7 +90,7 @@ def test_every_warning_and_shape_is_documented():
 
 def test_the_summary_example(tmp_path):
     (tmp_path / "study.toml").write_text(snippets("docs/evidence.md", "toml")[0])
-    assert read_study("study.toml", {}).setting.evidence.specimens.sum() == 15
+    assert read_study("study.toml", {}).setting.observations.count.sum() == 15
 
 
 def test_the_history_example(tmp_path):

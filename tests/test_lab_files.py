@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bayesfrac import InputError
-from bayesfrac.study import read_study
+from bayesfrac.io.study import read_study
 
 VALUES = [412.5, 388.1, 451.9, 367.4, 430.2, 399.8]
 BODY = "".join(f"{number};{value}\n" for number, value in enumerate(VALUES, 1))
@@ -34,7 +34,7 @@ def lab_tables(draw):
         return draw(st.sampled_from(list(options)))
 
     row = st.tuples(st.integers(500, 30_000), st.integers(1, 10**6), st.booleans())
-    rows = sorted((s / 10, t / 10, r) for s, t, r in draw(st.lists(row, min_size=1, max_size=4)))
+    rows = [(s / 10, t / 10, r) for s, t, r in draw(st.lists(row, min_size=1, max_size=4))]
     names, words, place, (mark, groups) = map(pick, (HEADERS, STATUSES, PLACES, NUMBERS))
     units = [pick(STRESS_UNITS), pick(TIME_UNITS)]
 
@@ -88,8 +88,8 @@ def test_a_table_in_any_supported_form_reads_back_the_same(tmp_path_factory, tab
     else:
         quoted = [[f'"{c}"' if delimiter == "," and "," in c else c for c in row] for row in grid]
         path.write_bytes(ending.join(map(delimiter.join, quoted)).encode(encoding))
-    evidence = read_study(path, {}).setting.evidence
-    found = np.column_stack([evidence.stress, evidence.time, ~evidence.failed])
+    observations = read_study(path, {}).setting.observations
+    found = np.column_stack([observations.stress, observations.time, ~observations.failed])
     assert found == pytest.approx(np.array(rows, dtype=float), rel=1e-7)
 
 
@@ -134,14 +134,14 @@ def read(tmp_path):
     ],
 )
 def test_every_run_says_what_it_read(read, text, said):
-    evidence = read(text).evidence
-    assert list(evidence.stress) == sorted(VALUES)
-    assert said in evidence.accounts[0]
+    observations = read(text).observations
+    assert list(observations.stress) == list(VALUES)
+    assert said in observations.accounts[0]
 
 
 def test_a_last_value_that_happens_to_be_the_mean_is_kept_and_questioned(read):
     setting = read(COLUMN + f"{MEAN}\n")
-    assert (len(setting.evidence), setting.cautions[0].code) == (7, "possible-statistic")
+    assert (len(setting.observations), setting.cautions[0].code) == (7, "possible-statistic")
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_a_last_value_that_happens_to_be_the_mean_is_kept_and_questioned(read):
 def test_a_refusal_names_the_option_that_settles_it(read, text, message, keys):
     with pytest.raises(InputError, match=message):
         read(text)
-    assert list(read(text, **keys).evidence.stress) == sorted(VALUES)
+    assert list(read(text, **keys).observations.stress) == list(VALUES)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,7 @@ def test_other_code_pages(read, page):
         if page == "cp1250"
         else "Испытания на изгиб образцов\n"
     )
-    assert list(read(title + TABLE, page).evidence.stress) == sorted(VALUES)
+    assert list(read(title + TABLE, page).observations.stress) == list(VALUES)
 
 
 def test_workbooks_keep_their_numbers_and_ask_for_the_sheet(tmp_path):
@@ -202,8 +202,8 @@ def test_workbooks_keep_their_numbers_and_ask_for_the_sheet(tmp_path):
     path = write_workbook(tmp_path / "bars.xlsx", A=grid, Notes=[["simulated"]])
     with pytest.raises(InputError, match='sheet = "A" or sheet = "Notes"'):
         read_study(path, {})
-    evidence = read_study(path, {"sheet": "A"}).setting.evidence
-    assert (list(evidence.stress), list(evidence.row)) == ([1.234, 987], [4, 5])
+    observations = read_study(path, {"sheet": "A"}).setting.observations
+    assert (list(observations.stress), list(observations.row)) == ([1.234, 987], [4, 5])
     path.write_bytes(path.read_bytes()[:2000])
     with pytest.raises(InputError, match="damaged"):
         read_study(path, {})
@@ -212,11 +212,11 @@ def test_workbooks_keep_their_numbers_and_ask_for_the_sheet(tmp_path):
 def test_the_zwick_table(shared):
     path = shared / "data/zwick_testxpert_results_table.csv"
     keys = {"shape": "fibre", "length": "1 mm", "columns": {"diameter": "Outer diameter"}}
-    evidence = read_study(path, keys | {"ignore": ["Inner diameter"]}).setting.evidence
+    observations = read_study(path, keys | {"ignore": ["Inner diameter"]}).setting.observations
     forces = (
         pd.read_csv(path, sep=";").iloc[:, 8].str.strip(" N").str.replace(",", ".").astype(float)
     )
-    assert evidence.stress == pytest.approx(np.sort(forces) / (25 * np.pi))
+    assert observations.stress == pytest.approx(np.array(forces) / (25 * np.pi))
 
 
 def test_tables_beyond_the_limits_are_refused_unread(read, tmp_path):
@@ -247,14 +247,14 @@ def test_options_on_the_command_line(command, tmp_path):
 
 def test_a_value_far_from_all_others_is_kept_and_questioned(read):
     setting = read(COLUMN + "9.3\n")
-    assert (len(setting.evidence), setting.cautions[0].code) == (7, "stray-value")
+    assert (len(setting.observations), setting.cautions[0].code) == (7, "stray-value")
 
 
 def test_durations_carry_their_unit():
     table = pd.DataFrame(
         {"stress [MPa]": [200, 200], "time": pd.to_timedelta(["30 min", "2 days"])}
     )
-    assert list(read_study(table, {}).setting.evidence.time) == [0.5, 48]
+    assert list(read_study(table, {}).setting.observations.time) == [0.5, 48]
 
 
 @pytest.mark.parametrize("last", [["0"], ["0", "0"], ["0", "0.002"], ["0.31"]])
@@ -263,4 +263,4 @@ def test_short_lifetimes_at_the_end_are_not_taken_for_statistics(tmp_path, last)
     times = ["0.012", "0.083", "0.141", "0.226", "0.473", "0.925", *last]
     rows = "".join(f"200,{time},{'loading' if time == '0' else 'failed'}\n" for time in times)
     (tmp_path / "times.csv").write_text("stress [MPa],time [h],status\n" + rows)
-    assert len(read_study(tmp_path / "times.csv", {}).setting.evidence) == len(times)
+    assert len(read_study(tmp_path / "times.csv", {}).setting.observations) == len(times)

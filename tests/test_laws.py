@@ -3,12 +3,13 @@ import pytest
 from scipy import integrate, stats
 from support import BAR, lifetimes, pointwise_under, strengths
 
+from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies import make_body
+from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
+from bayesfrac.io.study import read_study
 from bayesfrac.laws import LAWS
-from bayesfrac.laws.crack_growth import equivalent_stress
-from bayesfrac.laws.loading import at_once, hazard, spectrum_arrays
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
-from bayesfrac.study import read_study
 
 VALUES = {
     "weibull": {"m": 9.0, "sigma_0": 500.0},
@@ -22,11 +23,9 @@ SPECTRUM = make_body(
 
 
 def bar_hazard(law, values, stress, time=None, reference_size=1.0):
-    time_map = (
-        at_once if time is None else lambda x: equivalent_stress(NUMPY, values, x, np.log(time))
-    )
-    spectrum = spectrum_arrays(SPECTRUM, reference_size)
-    return [x.item() for x in hazard(NUMPY, LAWS[law], values, np.log(stress), spectrum, time_map)]
+    body = of_bodies(body_arrays([SPECTRUM], reference_size), 0)
+    exposure = Exposure(body, Stage(np.log(stress), time and np.log(time)))
+    return [x.item() for x in exposure.hazard(NUMPY, LAWS[law], CrackGrowth(), values)]
 
 
 def over_the_bar(density):
@@ -69,7 +68,7 @@ def test_slope_is_the_derivative_of_the_log_hazard(law, time):
 @pytest.mark.parametrize("law", LAWS)
 def test_a_rescaled_level_gives_the_same_hazard(law):
     values = VALUES[law]
-    rescaled = {**values, LAWS[law].level: LAWS[law].rescaled(NUMPY, values, np.log(1040))}
+    rescaled = values | LAWS[law].rescaled(NUMPY, values, np.log(1040))
     assert bar_hazard(law, rescaled, 300, reference_size=1040) == pytest.approx(
         bar_hazard(law, values, 300)
     )
@@ -81,7 +80,8 @@ def test_equivalent_stress_matches_a_growing_crack(stress):
     first, last = ((toughness / (y * each)) ** 2 for each in (inert, stress))
     life, _ = integrate.quad(lambda size: 1 / (a * (y * stress * size**0.5) ** n), first, last)
     values = {"n": n, "B": 2 / (a * y**2 * (n - 2) * toughness ** (n - 2))}
-    log_equivalent, _ = equivalent_stress(NUMPY, values, np.log(stress), np.log(life))
+    stage = Stage(np.log(stress), np.log(life))
+    log_equivalent = CrackGrowth().equivalent_stress(NUMPY, values, stage).log_stress
     assert np.exp(log_equivalent) == pytest.approx(inert, rel=1e-8)
 
 
@@ -93,7 +93,7 @@ def test_failure_probability_keeps_its_digits_at_both_ends():
 
 def pointwise(table, law, values, **keys):
     setting = read_study(table, keys).setting
-    return pointwise_under(law, values, setting)[np.argsort(setting.evidence.row)]
+    return pointwise_under(law, values, setting)
 
 
 def test_likelihood_matches_scipy_even_for_a_run_out_far_above_the_scale():

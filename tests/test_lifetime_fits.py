@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import special, stats
 from support import (
-    assert_jacobian,
     assert_quantiles,
     assert_recovers,
+    assert_stated_prior,
     codes,
     duxbury_leath,
     lifetimes,
@@ -133,9 +133,9 @@ def test_n_from_a_prior_is_not_called_measured():
     ],
 )
 @pytest.mark.parametrize("law", TRUTHS)
-def test_centring_carries_its_true_jacobian(law, kinds, given):
+def test_centring_keeps_the_stated_prior(law, kinds, given):
     source = study(*simulated(law, [130, 180])[kinds], parameters={"mu": "free"} | given)
-    assert_jacobian(source, law)
+    assert_stated_prior(source, law)
 
 
 @pytest.mark.slow

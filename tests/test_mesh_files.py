@@ -22,7 +22,7 @@ from scipy.spatial.transform import Rotation
 
 import bayesfrac
 from bayesfrac import InputError
-from bayesfrac.bodies.mesh.readers.through_meshio import load_meshio
+from bayesfrac.io.mesh.readers.through_meshio import load_meshio
 
 TURN = Rotation.from_euler("xyz", [0.4, 0.9, 0.2]).as_matrix()
 # Any mix-up of its six components changes its principal stresses.

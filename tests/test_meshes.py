@@ -21,8 +21,8 @@ from support import codes
 
 import bayesfrac
 from bayesfrac import Caution, InputError
-from bayesfrac.bodies.mesh.readers.through_meshio import load_meshio
-from bayesfrac.study import read_study
+from bayesfrac.io.mesh.readers.through_meshio import load_meshio
+from bayesfrac.io.study import read_study
 
 LAME_VOLUME = 2_931_511
 LAME_AREA = 1000 * np.pi * (100 + 130 * (2 / 2.69) ** 10) + 2 * LAME_VOLUME / 500
@@ -196,9 +196,9 @@ def test_a_review_maps_the_risk_under_its_own_law(vtu, tmp_path):
 def test_a_mesh_serves_as_a_specimen(vtu):
     mesh = {"file": write(vtu, *bent_bar("hexahedron")), **UNITS, "load": "250 N"}
     keys = {"shape": "mesh", "mesh": mesh}
-    evidence = read_study({"force [N]": [500, 1000]}, keys).setting.evidence
-    assert list(evidence.stress) == [200, 400]
-    assert evidence.size == pytest.approx(240 / 11)
+    observations = read_study({"force [N]": [500, 1000]}, keys).setting.observations
+    assert list(observations.stress) == [200, 400]
+    assert observations.size == pytest.approx(240 / 11)
     del mesh["load"]
     with pytest.raises(InputError, match="state the load under which the mesh was solved"):
         read_study({"force [N]": [500, 1000]}, keys)

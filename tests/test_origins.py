@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from support import BAR, assert_recovers, strengths, strict_json
+from support import BAR, assert_recovers, stored_log_likelihood, strengths, strict_json
 
 import bayesfrac
 from bayesfrac import InputError
@@ -62,7 +62,7 @@ def test_each_population_is_recovered_with_unknown_origins_summed_over(reviewed)
     )
     assert found == pytest.approx(np.exp(expected.x), rel=1e-4)
     draw = [fit.posterior[name].values[2, 77] for name in TRUTH]
-    stored = fit.to_arviz().log_likelihood["specimens"].values[2, 77]
+    stored = stored_log_likelihood(fit)[2, 77]
     assert stored == pytest.approx(log_likelihood(table, *draw), abs=1e-4)
 
 
@@ -103,7 +103,6 @@ def test_the_hazards_of_the_populations_add(proof):
             {"origins": {"pore": "volume", "chip": "surface"}},
             r"origin chip: the data cannot fix.*under \[origins\], as in chip = { flaws",
         ),
-        ({"batch": [1, 2] * 25}, {"origins": FIXED}, "inert strengths only"),
         ({}, {"origins": FIXED, "part": {"shape": "uniform", "volume": "1 L"}}, "needs its area"),
     ],
 )

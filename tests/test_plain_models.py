@@ -6,12 +6,11 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, pointwise_under, script, strengths, study
+from support import ROOT, material_of, pointwise_under, script, strengths, study
 
-from bayesfrac.inference.formulation import formulate
-from bayesfrac.inference.model import build_model
-from bayesfrac.laws import LAWS
-from bayesfrac.study import read_study
+from bayesfrac.core.likelihood import columns_of, log_likelihood
+from bayesfrac.inference.pymc_library import PYTENSOR, evaluated, pt
+from bayesfrac.io.study import read_study
 
 
 def evaluate(model, graph, values):
@@ -21,18 +20,18 @@ def evaluate(model, graph, values):
 
 def assert_all_agree(plain, source, law, values, within=1e-9):
     checked = read_study(source, {})
-    evidence = checked.setting.evidence
-    order = np.lexsort((evidence.row, evidence.series))
     values = {name: np.float64(value) for name, value in values.items()}
     variables = {**values, "n_minus_2": values.get("n", 0) - 2}
     expected = evaluate(plain, plain["pointwise"], variables)
 
     in_numpy = pointwise_under(law, values, checked.setting)
-    assert in_numpy[order] == pytest.approx(expected, rel=1e-9, abs=within)
+    assert in_numpy == pytest.approx(expected, rel=1e-9, abs=within)
 
-    model = build_model(formulate(LAWS[law], checked.setting, checked.priors))
-    in_pymc = evaluate(model, model["specimens"].owner.inputs[-1], variables)
-    assert in_pymc[order] == pytest.approx(expected, rel=1e-9, abs=within)
+    material = material_of(law, values)
+    columns = columns_of(material, checked.setting.observations)
+    values, columns = ({k: pt.as_tensor(v) for k, v in d.items()} for d in (values, columns))
+    in_pymc = evaluated(log_likelihood(PYTENSOR, material, values, columns, columns["observed"]))
+    assert in_pymc == pytest.approx(expected, rel=1e-9, abs=within)
 
 
 # Giving the level a prior keeps it at the reference size, where the scripts have it.

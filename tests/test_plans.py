@@ -6,18 +6,20 @@ from scipy import stats
 from support import ALUMINA, BAR, lifetimes, strengths, strict_json, study, weibull
 
 import bayesfrac
-from bayesfrac.planning import simulate
-from bayesfrac.study import read_study
-from bayesfrac.study.planned import read_planned
+from bayesfrac.design.planning import simulated_tests
+from bayesfrac.io.study import read_study
+from bayesfrac.io.study.planned import read_planned
 
 TARGET = {"failure_probability": 1e-3}
 FIXED = {"parameters": ALUMINA, "requirement": TARGET}
 
 
 def simulated(count=1500, **keys):
-    tests = read_planned(read_study(FIXED, {}), keys).tests
+    tests = read_planned(read_study(FIXED, {}), count, 40, keys).tests
     values = {"m": 9.0, "sigma_0": 420.0, "n": 48.0, "B": 0.028}
-    return simulate(bayesfrac.fit(FIXED), values, tests, count, np.random.default_rng(1))
+    return simulated_tests(
+        bayesfrac.fit(FIXED).material, values, tests, count, np.random.default_rng(1)
+    )
 
 
 def test_simulated_bars_are_as_strong_as_their_effective_volume_says():

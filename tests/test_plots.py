@@ -143,7 +143,7 @@ def test_specimens_of_many_batches_are_moved_onto_the_line_and_not_beside_it():
     scale = np.repeat(400 * rng.lognormal(0, 0.08, 8), 12)
     fit = bayesfrac.fit(strengths(scale * rng.weibull(12, 96)).assign(batch=scale.round(3)))
     (group,) = groups(fit, lifetimes=False)
-    labels, strength = fit._formulation.evidence.batch, fit._formulation.evidence.stress
+    labels, strength = fit.observations.batch, fit.observations.stress
     medians = fit.batches.median(["chain", "draw"])
     own, like = medians.sel(batch=labels), medians.sel(batch=labels[group.like])
     expected = like.sigma_0 * (strength / own.sigma_0) ** (own.m / like.m)

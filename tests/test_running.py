@@ -11,7 +11,6 @@ import pytest
 from support import strengths, weibull
 
 import bayesfrac
-from bayesfrac.inference import native, sampling
 
 SIMULATED = strengths(weibull(np.random.default_rng(1), np.ones(20)))
 BAYESFRAC = [sys.executable, "-m", "bayesfrac"]
@@ -24,50 +23,21 @@ def table(tmp_path_factory):
     return path
 
 
-def test_another_process_gives_the_same_numbers_quietly_and_without_pymc(command, table):
+def test_another_process_gives_the_same_numbers_quietly(command, table):
     here = command("fit", table, "--json")
     words = [sys.executable, "-X", "importtime", *BAYESFRAC[1:], "fit", table, "--json"]
     there = subprocess.run(words, capture_output=True, text=True, check=True)
     assert there.stdout == here.stdout
     lines = there.stderr.splitlines()
     assert [line for line in lines if not line.startswith(("import time:", "warning:"))] == []
-    assert not {"pymc", "pytensor", "arviz"} & {line.rpartition("|")[2].strip() for line in lines}
+    assert "pymc" not in {line.rpartition("|")[2].strip() for line in lines}
 
 
-def test_neither_the_cores_nor_the_way_to_the_sampler_change_a_draw(monkeypatch):
+def test_the_number_of_cores_changes_no_draw(monkeypatch):
     expected = bayesfrac.fit(SIMULATED, draws=500).posterior
     assert not expected.equals(bayesfrac.fit(SIMULATED, draws=500, seed=2).posterior)
     monkeypatch.setattr(os, "cpu_count", lambda: 1)
     assert expected.equals(bayesfrac.fit(SIMULATED, draws=500).posterior)
-    monkeypatch.setattr(sampling, "native_target", lambda *_: None)
-    assert expected.equals(bayesfrac.fit(SIMULATED, draws=500).posterior)
-
-
-def test_the_installed_nutpie_takes_the_fast_way():
-    assert sampling.native_target(None, None, np.zeros(1), 1, np.zeros) is not None
-
-
-def test_the_cache_survives_damage_and_a_place_that_cannot_be_written(tmp_path, monkeypatch):
-    import numba
-
-    built = []
-
-    def doubled(number):
-        def callees():
-            built.append(number)
-            return {"inner": numba.njit(lambda x: 2 * x)}
-
-        template = "def NAME(x):\n    return inner(x)\n"
-        return native._cached(template, "int64(int64)", "test", callees).ctypes(number)
-
-    monkeypatch.setenv(native.CACHE_VARIABLE, str(tmp_path))
-    assert [doubled(1), doubled(2)] == [2, 4]
-    for number, suffix in ((3, "nbc"), (5, "nbi")):
-        next(tmp_path.rglob(f"*.{suffix}")).write_bytes(b"damaged")
-        assert [doubled(number), doubled(number + 1)] == [2 * number, 2 * number + 2]
-    monkeypatch.setenv(native.CACHE_VARIABLE, str(next(tmp_path.glob("*.py")) / "below a file"))
-    assert doubled(7) == 14
-    assert built == [1, 3, 5, 7]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

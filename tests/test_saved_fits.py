@@ -91,8 +91,8 @@ def test_damaged_foreign_and_newer_files_are_refused(fit, tmp_path):
     with pytest.raises(bayesfrac.InputError, match="not a fit saved by bayesfrac"):
         bayesfrac.load(tmp_path / "other.nc")
     with h5py.File(path, "r+") as file:
-        file.attrs["bayesfrac_format"] = 3
-    with pytest.raises(bayesfrac.InputError, match=r"format 3.*upgrade"):
+        file.attrs["bayesfrac_format"] = 4
+    with pytest.raises(bayesfrac.InputError, match=r"format 4.*upgrade"):
         bayesfrac.load(path)
 
 
@@ -151,7 +151,7 @@ def test_a_process_killed_while_saving_leaves_the_earlier_file_whole(fit, tmp_pa
     fit.save(tmp_path / "fit.nc")
     before = (tmp_path / "fit.nc").read_bytes()
     program = """
-import os, sys, bayesfrac, bayesfrac.inference.storage as storage
+import os, sys, bayesfrac, bayesfrac.io.saved_fits as storage
 def die(fit, path):
     path.write_bytes(b"half")
     os._exit(9)
@@ -175,7 +175,7 @@ def test_released_files_with_batches_and_origins_predict():
     ]:
         found = bayesfrac.predict(fit).failure_probability.sel(estimate="predictive")
         assert found == pytest.approx(-np.expm1(-hazard.values).mean())
-    assert pooled._formulation.evidence.specimens.sum() == 12 + 15
+    assert pooled.observations.count.sum() == 12 + 15
 
 
 @pytest.mark.parametrize(("name", "power"), [("format_1_sizes", 0), ("format_2_sizes", -1)])

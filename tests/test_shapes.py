@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, special
-from support import codes, strict_json
+from support import codes, stored_log_likelihood, strict_json
 
 import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.bodies import SHAPES, make_body
-from bayesfrac.study import read_study
+from bayesfrac.io.study import read_study
 
 ROD = {"diameter": 4, "outer_span": 40}
 TUBE = {"inner_radius": 100, "outer_radius": 130, "length": 500}
@@ -148,7 +148,7 @@ def test_the_default_cone_is_on_the_safe_side_of_finite_elements():
 
 
 def test_the_default_cone_balances_the_pressure():
-    hoop = SHAPES["cone"](**CONE)._stresses
+    hoop = SHAPES["cone"](**CONE).stresses
     mean = quad(lambda depth: hoop(300 - 300 * (2 - np.sqrt(3)), depth)[0], 0, 15) / 15
     assert mean == pytest.approx(15.69, abs=0.005)
 
@@ -169,12 +169,12 @@ def test_every_shape_serves_as_specimen_and_part_under_every_law(shape, flaws):
     source = {"flaws": flaws, "part": keys(shape), "parameters": parameters}
     review = bayesfrac.review(source, requirement={"failure_probability": 0.1})
     assert len(review.fits) == 3
-    load = review._part.body.load
+    load = review.part.body.load
     name, role = ("admissible_load", load.kind) if load else ("admissible_stress", "strength")
     for law, limit in review.predictions[name].sel(estimate="bound").to_series().items():
         data = {f"{role} [{review.predictions[name].units}]": [limit], "status": ["runout"]}
         fit = bayesfrac.fit(source, law, tests=[{"data": data, **keys(shape)}])
-        assert fit._groups["log_likelihood"]["specimens"].item() == pytest.approx(np.log(0.9))
+        assert stored_log_likelihood(fit).item() == pytest.approx(np.log(0.9))
 
 
 def test_a_pressure_in_the_requirement_and_the_answer(command, tmp_path):
@@ -209,9 +209,9 @@ def test_the_load_stays_when_the_part_changes():
 
 def test_a_table_may_give_each_rings_own_radii():
     data = pd.DataFrame({"force [N]": [100, 100], "outer_radius [mm]": [13, 14]})
-    evidence = read_study(data, keys("c-ring")).setting.evidence
+    observations = read_study(data, keys("c-ring")).setting.observations
     rings = [make_body("c-ring", RING | {"outer_radius": r}, "volume") for r in (14, 13)]
-    assert sorted(evidence.stress) == pytest.approx([100 * ring.load.stress for ring in rings])
+    assert sorted(observations.stress) == pytest.approx([100 * ring.load.stress for ring in rings])
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def test_loo_rejects_the_wrong_laws_and_they_do_not_govern(reviews, law, rejecte
 def test_comparison_matches_arviz_on_the_data_handed_out(reviews):
     review = reviews["weibull"]
     unrounded = {} if az.__version__.startswith("0.") else {"round_to": "none"}
-    fits = {law: fit.to_arviz() for law, fit in review.fits.items()}
+    fits = {law: fit.to_arviz(predictive=False) for law, fit in review.fits.items()}
     theirs, ours = az.compare(fits, **unrounded).loc[list(fits)], review.comparison
     assert np.abs(ours.elpd_difference.values) == pytest.approx(abs(theirs.elpd_diff), abs=0.02)
     assert ours.elpd_difference_se.values == pytest.approx(theirs.dse, abs=0.02)
@@ -175,10 +175,10 @@ def test_the_model_handed_out_has_the_printed_prior_and_the_stored_likelihood(ta
     mass = [np.exp(pm.logcdf(model["m"], end).eval(mode="FAST_COMPILE")) for end in (5.0, 20.0)]
     assert mass == pytest.approx([0.05, 0.95])
 
-    m, sigma_0 = (float(fit.posterior[name][0, 0]) for name in ("m", "sigma_0"))
-    point = {"m_log__": np.log(m), "sigma_0_as_tested_log__": np.log(sigma_0 / 10 ** (1 / m))}
-    found = model.compile_logp(model.observed_RVs, mode="FAST_COMPILE")(point)
-    assert found == pytest.approx(float(fit.to_arviz().log_likelihood["specimens"][0, 0].sum()))
+    data = fit.to_arviz(predictive=False)
+    point = {rv.name: data.posterior[rv.name].values[0, 0] for rv in model.free_RVs}
+    found = pm.logp(model["specimens"], model["observed"]).eval(point, mode="FAST_COMPILE")
+    assert found == pytest.approx(data.log_likelihood["specimens"].values[0, 0])
 
 
 def test_one_size_leaves_the_size_exponent_out_and_says_so():

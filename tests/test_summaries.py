@@ -7,9 +7,9 @@ from support import codes, strengths, weibull
 
 import bayesfrac
 from bayesfrac import InputError
+from bayesfrac.core.summary import Summary, summary_log_density, summary_terms
 from bayesfrac.laws.law import Hazard
 from bayesfrac.laws.maths import NUMPY
-from bayesfrac.laws.summary import Summary, summary_log_density, summary_terms
 
 ALUMINA = {"count": 15, "m": 9.7, "sigma_0": "434 MPa"}
 

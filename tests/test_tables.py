@@ -6,7 +6,7 @@ import xarray as xr
 from support import BAR
 
 from bayesfrac import InputError
-from bayesfrac.study import read_study
+from bayesfrac.io.study import read_study
 
 CLEAN = "stress [MPa],time [h],status\n200,12.5,failed\n200,1000,runout\n300,,loading\n"
 
@@ -33,14 +33,14 @@ def read(tmp_path):
         CLEAN.replace(",", " , ").replace("\n", "\n\n"),
         CLEAN.replace("[", "(").replace("]", ")").replace("stress", "STRESS"),
         CLEAN.replace("runout", "Run-out").replace("loading", "broke on loading"),
-        "status,time [min],stress [GPa]\nloading,0,0.3\nrunout,60000,0.2\nfailed,750,0.2\n",
+        "status,time [min],stress [GPa]\nfailed,750,0.2\nrunout,60000,0.2\nloading,0,0.3\n",
     ],
 )
 def test_forms_of_one_table_read_alike(read, content):
-    evidence = read(content).evidence
-    assert list(evidence.stress) == [200, 200, 300]
-    assert list(evidence.time) == [12.5, 1000, 0]
-    assert list(evidence.status) == ["failed", "runout", "loading"]
+    observations = read(content).observations
+    assert list(observations.stress) == [200, 200, 300]
+    assert list(observations.time) == [12.5, 1000, 0]
+    assert list(observations.status) == ["failed", "runout", "loading"]
 
 
 @pytest.mark.parametrize(
@@ -84,12 +84,12 @@ def test_bad_tables_are_refused_with_their_place(read, content, message):
 
 
 def test_options_settle_what_the_table_leaves_open(read):
-    assert list(read("1.234\n2.5\n", unit="GPa").evidence.stress) == [1234, 2500]
-    assert list(read("strength [GPa]\n1,234\n", decimal=",").evidence.stress) == [1234]
+    assert list(read("1.234\n2.5\n", unit="GPa").observations.stress) == [1234, 2500]
+    assert list(read("strength [GPa]\n1,234\n", decimal=",").observations.stress) == [1234]
     renamed = read(
         "Spannung [MPa],time [s]\n400,3\n", columns={"strength": "spannung"}, ignore=["time"]
     )
-    assert list(renamed.evidence.time) == [0]
+    assert list(renamed.observations.time) == [0]
     with pytest.raises(InputError, match="contradicts"):
         read("strength [GPa]\n1\n", unit="MPa")
     with pytest.raises(InputError, match="unknown column 'Spanung'; did you mean 'Spannung'"):
@@ -104,8 +104,8 @@ def test_a_column_that_is_not_used_is_named(read):
 
 
 def test_a_column_overrides_a_dimension_for_its_row(read):
-    evidence = read("force [kN],depth [mm]\n0.6,\n0.6,2\n", **BAR).evidence
-    assert sorted(evidence.stress) == pytest.approx([1.5 * 600 * 20 / (4 * d**2) for d in (3, 2)])
+    observations = read("force [kN],depth [mm]\n0.6,\n0.6,2\n", **BAR).observations
+    assert sorted(observations.stress) == pytest.approx([1.5 * 600 * 20 / (4 * d**2) for d in (3, 2)])
     with pytest.raises(InputError, match="row 3: the shape fibre needs length"):
         read("strength [MPa],length [mm]\n400,10\n400,\n", shape="fibre", flaws="length")
 
@@ -126,7 +126,7 @@ def test_a_column_overrides_a_dimension_for_its_row(read):
     ],
 )
 def test_data_in_memory(data, keys):
-    assert list(read_study(data, keys).setting.evidence.stress) == [300, 400]
+    assert list(read_study(data, keys).setting.observations.stress) == [300, 400]
 
 
 @pytest.mark.parametrize(
@@ -147,16 +147,16 @@ def test_bad_data_in_memory(data, message):
 
 def test_a_labelled_index_is_a_column():
     table = pd.DataFrame({"status": ["failed", "runout"], "strength [MPa]": [300, 400]})
-    evidence = read_study(table.set_index("status"), {}).setting.evidence
-    assert list(evidence.status) == ["failed", "runout"]
+    observations = read_study(table.set_index("status"), {}).setting.observations
+    assert list(observations.status) == ["failed", "runout"]
 
 
 def test_a_bare_column_may_have_decimal_commas(read):
-    assert list(read("300,5\n400,25\n", unit="MPa").evidence.stress) == [300.5, 400.25]
+    assert list(read("300,5\n400,25\n", unit="MPa").observations.stress) == [300.5, 400.25]
 
 
 def test_an_operator_called_max_is_no_statistic(read):
-    assert len(read("by,strength [MPa]\nMax,300\nMax,400\n", ignore=["by"]).evidence) == 2
+    assert len(read("by,strength [MPa]\nMax,300\nMax,400\n", ignore=["by"]).observations) == 2
 
 
 @pytest.mark.parametrize("header", ["depth2", "widht [mm]", "inner_span [mm]", "bar width [mm]"])
@@ -180,4 +180,4 @@ def test_the_same_results_in_two_series_are_questioned():
 
 
 def test_repeated_forces_with_times_are_lifetimes(read):
-    assert list(read("force [N],time [h]\n300,1\n300,7\n", **BAR).evidence.time) == [1, 7]
+    assert list(read("force [N],time [h]\n300,1\n300,7\n", **BAR).observations.time) == [1, 7]

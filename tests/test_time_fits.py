@@ -7,10 +7,11 @@ import pytest
 from scipy import integrate, optimize, stats
 from support import (
     BAR,
-    assert_jacobian,
     assert_recovers,
+    assert_stated_prior,
     codes,
     lifetimes,
+    stored_log_likelihood,
     strengths,
     study,
     weibull,
@@ -19,7 +20,7 @@ from support import (
 import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.design.crack_velocity import model_free_curve
-from bayesfrac.study import read_study
+from bayesfrac.io.study import read_study
 
 TRUTH = {"m": 10.0, "sigma_0": 400.0, "n": 20.0, "B": 0.3}
 FIXED = {"m": 10, "sigma_0": "400 MPa", "n": 20, "B": "0.3 MPa^2 h"}
@@ -29,9 +30,7 @@ RATE = "stress_rate [MPa/s]"
 def log_likelihood(data, parameters=FIXED, **keys):
     """In the order of the rows."""
     fit = bayesfrac.fit({"tests": [{"data": data, **keys}], "parameters": parameters})
-    return fit._groups["log_likelihood"]["specimens"].values[0, 0][
-        np.argsort(fit._formulation.evidence.row)
-    ]
+    return stored_log_likelihood(fit)[0, 0]
 
 
 def ramped(inert, rates):
@@ -74,7 +73,7 @@ def test_the_density_is_the_slope_of_the_survival(law, column, keys):
     data |= {"stress [MPa]": [190] * 3} if "time" in column else {}
     laws = {"laws": ["duxbury-leath" if "k" in law else "weibull"]}
     fit = bayesfrac.fit({"tests": [{"data": data, **BAR, **keys}], "parameters": law, **laws})
-    before, density, after = np.exp(fit._groups["log_likelihood"]["specimens"].values[0, 0])
+    density, before, after = np.exp(stored_log_likelihood(fit)[0, 0])
     assert density == pytest.approx((before - after) / (2e-5 * at), rel=1e-4)
 
 
@@ -131,8 +130,8 @@ def test_slow_stress_rates_fix_n_and_long_lives_but_not_the_inert_strength():
 
 
 @pytest.mark.parametrize("law", ["weibull", "duxbury-leath"])
-def test_the_centring_of_stress_rates_carries_its_true_jacobian(law):
-    assert_jacobian(study(ramped([350, 400, 380, 430], [0.1, 0.1, 100, 100])), law)
+def test_the_centring_of_stress_rates_keeps_the_stated_prior(law):
+    assert_stated_prior(study(ramped([350, 400, 380, 430], [0.1, 0.1, 100, 100])), law)
 
 
 @pytest.mark.slow
@@ -155,7 +154,7 @@ def curve_of(velocity, count=4000, levels=(150.0, 220.0, 320.0), stopped_at=1e3)
     table = pd.DataFrame({"stress [MPa]": stress, "time [h]": np.minimum(life, stopped_at)})
     table["status"] = np.select([life == 0, life > stopped_at], ["loading", "runout"], "failed")
     source = study(strengths(weibull(rng, np.ones(count * 3 // 4))), table)
-    return model_free_curve(read_study(source, {}).setting.evidence)
+    return model_free_curve(read_study(source, {}).setting.observations)
 
 
 def power_law(intensity):

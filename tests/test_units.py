@@ -64,11 +64,11 @@ def test_labelled_numbers_keep_their_units():
 
 
 def test_the_units_that_go_without_pint_are_pints():
+    registry = pint.UnitRegistry(on_redefinition="ignore")
+    registry.define("year = 365 * day = yr")
     for target, factors in units.COMMON_UNITS.items():
         for unit, factor in factors.items():
-            assert factor == pytest.approx(
-                units._registry().Quantity(1, unit).m_as(target), rel=1e-14
-            )
+            assert factor == pytest.approx(registry.Quantity(1, unit).m_as(target), rel=1e-14)
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.errors import Caution, InputError
 from bayesfrac.units import figure, quantity
-
-if TYPE_CHECKING:
-    from bayesfrac.bodies.mesh.field import StressField
 
 LOAD_UNITS = {"force": "N", "pressure": "MPa", "factor": ""}
 
@@ -55,7 +53,7 @@ class Body:
     crowding: tuple[tuple[float, int], ...] = ()
     youngs_modulus: float | None = None
     strain_limit: float | None = None
-    source: "tuple[StressField, float] | None" = field(default=None, repr=False)
+    source: tuple[StressField, float] | None = field(default=None, repr=False)
 
     def stress_under(self, kind: str, load: float) -> float:
         if self.load is not None and self.load.kind == kind:

@@ -59,7 +59,7 @@ class Cone(IntegratedShape):
     def _bore(self, height: Floats | float) -> Floats:
         return self.large_inner_radius - height / np.tan(np.radians(self.angle))
 
-    def _stresses(self, bore: Floats, depth: Floats) -> list[Floats]:
+    def stresses(self, bore: Floats, depth: Floats) -> list[Floats]:
         """Hoop, meridional and normal stress, at a radial depth into the wall."""
         if self._is_published:
             return [self._published_hoop(bore, depth)]
@@ -83,7 +83,7 @@ class Cone(IntegratedShape):
         return first + second
 
     def load(self) -> Load:
-        stresses = self._stresses(self._bore(np.zeros(1)), np.zeros(1))
+        stresses = self.stresses(self._bore(np.zeros(1)), np.zeros(1))
         return Load("pressure", float(np.max(stresses)))
 
     def points(self, flaws: str) -> Iterator[Points]:
@@ -92,14 +92,14 @@ class Cone(IntegratedShape):
         # The paper takes the height for the slant length, and so counts too little material.
         rise = rise * (self._sine if self._is_published else 1)
         if flaws == "volume":
-            yield Points.of(2 * np.pi * (bore + depth) * step * rise, *self._stresses(bore, depth))
+            yield Points.of(2 * np.pi * (bore + depth) * step * rise, *self.stresses(bore, depth))
             return
         faces = np.array([0, self.wall])
         area = 2 * np.pi * (bore + faces) * rise / self._sine
-        yield Points.of(area, *self._stresses(bore, faces)[:2])
+        yield Points.of(area, *self.stresses(bore, faces)[:2])
         if self.ends == "open":
             bore = self._bore(np.array([[0], [self.height]]))
-            yield Points.of(2 * np.pi * (bore + depth) * step, *self._stresses(bore, depth)[::2])
+            yield Points.of(2 * np.pi * (bore + depth) * step, *self.stresses(bore, depth)[::2])
 
     def _tension_at_support(self) -> float:
         """Geckeler's edge stress where an open cone sits flat on its small end, free to slide."""

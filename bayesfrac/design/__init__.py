@@ -1,1 +1,1 @@
-"""From posterior draws to admissible stress, lifetime, failure probability and a verdict."""
+"""From fits to a design review: predictions, checks, warnings, the verdict and test plans."""

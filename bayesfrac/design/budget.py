@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.body import Part, reference_body
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.setting import Setting
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
-from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.setting import Setting
-from bayesfrac.requirement import Requirement
 from bayesfrac.units import duration, figure
 
 _CHARACTERISTIC = 1 - np.exp(-1)
@@ -26,26 +26,30 @@ class Step(NamedTuple):
 
 
 def _typical_specimen(setting: Setting) -> Part:
-    evidence = setting.evidence
-    if not len(evidence):
+    observations = setting.observations
+    if not len(observations):
         return Part(reference_body(setting.reference_size, setting.flaws))
-    index = evidence.middle_body
-    others = {origin.flaws: origin.bodies[index] for origin in setting.origins.values()}
-    return Part(evidence.bodies[index], 1, others)
+    index = observations.middle_body
+    others = {flaws: bodies[index] for flaws, bodies in observations.others.items()}
+    return Part(observations.bodies[index], 1, others)
 
 
 def strength_budget(
-    best: Fit, part: Part, service: Requirement, of_best: Prediction, governing: tuple[str, float]
+    best: Fitted,
+    part: Part,
+    service: Requirement,
+    of_best: Prediction,
+    governing: tuple[str, float],
 ) -> list[Step] | None:
     """Posterior medians under the `best` law, then its bound, then that of the governing law."""
-    setting, target = best._formulation.setting, service.failure_probability or 0
-    specimen, evidence = _typical_specimen(setting), setting.evidence
+    setting, target = best.setting, service.failure_probability or 0
+    specimen, observations = _typical_specimen(setting), setting.observations
     at_once = Requirement(batch=service.batch, temperature=service.temperature)
     start = "Characteristic strength of " + (
-        "the specimens" if len(evidence) else "the reference size"
+        "the specimens" if len(observations) else "the reference size"
     )
-    if best._formulation.lifetimes_alone:
-        at_once = replace(at_once, life=float(np.median(evidence.time[evidence.failed])))
+    if best.material.lifetimes_alone:
+        at_once = replace(at_once, life=float(np.median(observations.time[observations.failed])))
         start = f"Characteristic stress of the specimens for {duration(at_once.life or 0, 2)}"
 
     states = [
@@ -55,7 +59,7 @@ def strength_budget(
     if str(part) != str(specimen):
         states.append(("size", "Size and shape of the part", part, target, at_once))
     if service.life is not None:
-        words = f"Life of {duration(service.life)}" + " under the history" * bool(service.history)
+        words = f"Life of {duration(service.life)}{' under the history' if service.history else ''}"
         states.append(("time", words, part, target, service.without_proof()))
     if service.proof_stress is not None:
         states.append(("proof", "Proof test", part, target, service))
@@ -68,9 +72,9 @@ def strength_budget(
         steps.append(Step(cause, words, float(np.exp(np.quantile(roots, 0.5, method="lower")))))
     steps.append(Step(*states[-1][:2], of_best.median.value))
     is_new_batch = best.batches is not None and service.batch is None
-    doubt = "Doubt about the parameters" + " and the batch" * is_new_batch
+    doubt = "Doubt about the parameters" + (" and the batch" if is_new_batch else "")
     steps.append(Step("uncertainty", doubt, of_best.bound.value))
     law, design_value = governing
     choice = f"{law} governs" if law == best.law else f"{law} in place of {best.law}"
     steps.append(Step("law", f"Choice of law: {choice}", design_value))
-    return steps if all(0 < each.stress < np.inf for each in steps) else None
+    return steps if all(0 < step.stress < np.inf for step in steps) else None

@@ -3,28 +3,32 @@
 import numpy as np
 import xarray as xr
 
+from bayesfrac.ageing.oxidation import INCUBATION
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.design.risk import Risk
 from bayesfrac.laws.bundle import broken_fraction
-from bayesfrac.laws.maths import NUMPY
-from bayesfrac.laws.oxidation import log_incubation
 
 _POINTS = 60
 
 
 def log_bundle_strength(risk: Risk) -> Floats:
     """Lara-Curzio's equation 5, for each draw."""
-    m, size = risk.draws["m"], risk.part.body.total_size / risk.reference_size
+    m, size = (
+        risk.draws["m"],
+        risk.part.body.total_size / risk.material.populations[0].reference_size,
+    )
     return np.log(risk.draws["sigma_0"]) - (np.log(size * m) + 1) / m
 
 
 def bundle_history(risk: Risk) -> xr.Dataset | None:
     """Fibre stress, broken fraction and strain by `time`, in the draw of median life."""
     stress, body = risk.service.stress, risk.part.body
-    if not body.spectrum.fibres or stress is None or not risk.ages or "sigma_0" not in risk.draws:
+    if not body.spectrum.fibres or stress is None:
+        return None
+    log_delay = risk.ageing.log_milestones(risk.draws, risk.service.temperature).get(INCUBATION)
+    if log_delay is None:
         return None
     log_margin = log_bundle_strength(risk) - np.log(stress)
-    log_delay = log_incubation(NUMPY, risk.draws, risk.service.temperature)
     draw = np.argsort(log_delay + 4 * log_margin)[len(risk) // 2]
     if log_margin[draw] <= 0:
         return None

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfrac.bodies.body import Body, Part
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.observations import Observations, nominal_size
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.roots import LOG_LIMIT
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
-from bayesfrac.design.roots import LOG_LIMIT
 from bayesfrac.errors import Caution, listed
-from bayesfrac.inference.evidence import Evidence, nominal_size
-from bayesfrac.inference.fit import Fit
-from bayesfrac.requirement import Requirement
 from bayesfrac.units import figure
 
 MOST_MC_ERROR = 0.01
@@ -25,17 +25,17 @@ _CRUSHED = "side-crushed-cylinder"
 _FAR_IN_TEMPERATURE = 25.0
 
 
-def part_cautions(evidence: Evidence, part: Part) -> Iterator[Caution]:
+def part_cautions(observations: Observations, part: Part) -> Iterator[Caution]:
     for body in (part.body, *part.others.values()):
         yield from body.cautions
-    criteria = {body.criterion for body in (*evidence.bodies, part.body) if body.criterion}
+    criteria = {body.criterion for body in (*observations.bodies, part.body) if body.criterion}
     if len(criteria) > 1:
         yield Caution(
             "mixed-criteria",
             f"The specimens and the part use the criteria {listed(sorted(criteria))}. A criterion "
             "describes the material, so mixing them can flatter the part. Use one for all.",
         )
-    shapes = {body.shape for body in evidence.bodies}
+    shapes = {body.shape for body in observations.bodies}
     if part.body.shape is None:
         yield Caution(
             "no-size-scaling",
@@ -53,7 +53,7 @@ def part_cautions(evidence: Evidence, part: Part) -> Iterator[Caution]:
 def crowded_risk(body: Body, modulus: float) -> Iterator[Caution]:
     if not body.crowding:
         return
-    nearest, count = min(body.crowding, key=lambda each: abs(np.log(each[0] / modulus)))
+    nearest, count = min(body.crowding, key=lambda pair: abs(np.log(pair[0] / modulus)))
     if count:
         yield Caution(
             "concentrated-risk",
@@ -66,21 +66,24 @@ def crowded_risk(body: Body, modulus: float) -> Iterator[Caution]:
 
 def typical_stress(requirement: Requirement, design_stress: float | None) -> float | None:
     """Where to look at the distribution of the risk: in service, or else at the design value."""
-    found = [each for each in (requirement.stress, design_stress) if each and np.isfinite(each)]
+    found = [value for value in (requirement.stress, design_stress) if value and np.isfinite(value)]
     return found[0] if found else None
 
 
 def mesh_cautions(
-    fit: Fit, part: Part, requirement: Requirement, design_stress: float | None
+    fit: Fitted, part: Part, requirement: Requirement, design_stress: float | None
 ) -> Iterator[Caution]:
-    evidence = fit._formulation.evidence
+    """For the fit of one population."""
+    observations = fit.observations
     cases = [(part.body, typical_stress(requirement, design_stress), requirement.log_life)]
-    for index, body in enumerate(evidence.bodies):
+    for index, body in enumerate(observations.bodies):
         if body.crowding:
-            cases.append((body, float(np.median(evidence.stress[evidence.body == index])), None))
+            cases.append(
+                (body, float(np.median(observations.stress[observations.body == index])), None)
+            )
     for body, stress, log_life in cases:
         if body.crowding and stress:
-            if log_life is None and fit._formulation.lifetimes_alone:
+            if log_life is None and fit.material.lifetimes_alone:
                 log_life = 0.0
             modulus = np.median(
                 Risk.of(fit, Part(body), requirement).modulus(np.log(stress), log_life)
@@ -89,34 +92,34 @@ def mesh_cautions(
 
 
 def extrapolation(
-    evidence: Evidence, part: Part, requirement: Requirement, design_stress: float | None
+    observations: Observations, part: Part, requirement: Requirement, design_stress: float | None
 ) -> Iterator[Caution]:
-    if not len(evidence):
+    if not len(observations):
         return
     distances = []
     target, life = requirement.failure_probability, requirement.life
-    if target is not None and (ratio := 1 / evidence.specimens.sum() / target) > _FAR:
+    if target is not None and (ratio := 1 / observations.count.sum() / target) > _FAR:
         distances.append(
             f"the failure probability is {figure(ratio, 2)} times smaller than one in the "
-            f"{evidence.specimens.sum()} specimens"
+            f"{observations.count.sum()} specimens"
         )
     size = part.count * nominal_size(part.body)
-    if (ratio := size / evidence.size.max()) > _FAR:
+    if (ratio := size / observations.size.max()) > _FAR:
         distances.append(f"the stressed size is {figure(ratio, 2)} times the largest tested")
-    if (ratio := evidence.size.min() / size) > _FAR:
+    if (ratio := observations.size.min() / size) > _FAR:
         distances.append(f"the stressed size is {figure(ratio, 2)} times below the least tested")
     if (
         life is not None
-        and evidence.timed.any()
-        and (ratio := life / evidence.duration.max()) > _FAR
+        and observations.timed.any()
+        and (ratio := life / observations.duration.max()) > _FAR
     ):
         distances.append(f"the life is {figure(ratio, 2)} times the longest test")
-    if requirement.temperature and len(tested := evidence.temperature[evidence.oxidised]):
+    if requirement.temperature and len(tested := observations.temperature[observations.heated]):
         beyond = max(tested.min() - requirement.temperature, requirement.temperature - tested.max())
         if beyond > _FAR_IN_TEMPERATURE:
             distances.append(f"the temperature lies {figure(beyond, 3)} K beyond those tested")
-    lowest, highest = evidence.stress.min(), evidence.stress.max()
-    least = "tested or published" if evidence.summarised.any() else "tested"
+    lowest, highest = observations.stress.min(), observations.stress.max()
+    least = "tested or published" if observations.summarised.any() else "tested"
     factor = requirement.history.highest if requirement.history else 1.0
     for name, nominal in (("design", design_stress), ("service", requirement.stress)):
         stress = nominal and nominal * factor
@@ -134,17 +137,15 @@ def extrapolation(
         )
 
 
-def size_cautions(fit: Fit) -> Iterator[Caution]:
+def size_cautions(fit: Fitted) -> Iterator[Caution]:
     """Series that differ in more than size can raise the pooled modulus, and so the bound."""
-    for each in fit._populations.values() or [fit]:
-        exponent = each.posterior.get("size_exponent")
+    for own in fit.one_by_one:
+        exponent = own.posterior.get(fit.material.law.size_exponent)
         if exponent is None or exponent.attrs["status"] != "measured":
             continue
         if not _BEYOND_CHANCE < (exponent.values > 1).mean() < 1 - _BEYOND_CHANCE:
             lower, upper = (figure(end, 2) for end in np.quantile(exponent, [0.05, 0.95]))
-            remedy = " If so, give each its own batch." * (
-                len(each._formulation.evidence.batches) < 2
-            )
+            remedy = "" if fit.batches else " If so, give each its own batch."
             yield Caution(
                 "sizes-disagree",
                 "The sizes do not differ in strength as the weakest link has it: size_exponent is "
@@ -153,11 +154,17 @@ def size_cautions(fit: Fit) -> Iterator[Caution]:
             )
 
 
-def law_cautions(fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]) -> Iterator[Caution]:
-    evidence = fit._formulation.evidence
+def law_cautions(
+    fit: Fitted, risk: Risk, predictions: Mapping[str, Prediction]
+) -> Iterator[Caution]:
+    observations = fit.observations
     size = nominal_size(risk.part.body)
-    is_tested_size = len(evidence) and evidence.size.min() <= size <= evidence.size.max()
-    if np.any(risk.draws.get("size_exponent", 1) != 1) and not is_tested_size:
+    is_tested_size = (
+        len(observations) and observations.size.min() <= size <= observations.size.max()
+    )
+    law, populations = fit.material.law, fit.material.populations
+    exponents = [flaws.own(risk.draws).get(law.size_exponent, 1) for flaws in populations]
+    if any(np.any(exponent != 1) for exponent in exponents) and not is_tested_size:
         yield Caution(
             "non-additive-hazard",
             f"{fit.law}: unless size_exponent is 1, the risks of a body's pieces do not add up to "
@@ -165,11 +172,9 @@ def law_cautions(fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]) ->
         )
 
     # A law that levels off below F = 1 leaves some parts unbreakable.
-    single = replace(risk, part=Part(risk.part.body), service=Requirement())
-    log_time = 0.0 if risk.ages else None
-    log_ceiling = (
-        np.inf if risk.law.is_power_law else np.median(single.log_hazard(LOG_LIMIT, log_time))
-    )
+    single = replace(risk, part=replace(risk.part, count=1), service=Requirement())
+    log_time = 0.0 if risk.material.lifetimes_alone else None
+    log_ceiling = np.inf if law.is_power_law else np.median(single.log_hazard(LOG_LIMIT, log_time))
     if (gap := np.exp(-np.exp(min(log_ceiling, 10.0)))) > _NEGLIGIBLE_GAP:
         yield Caution(
             "hazard-ceiling",

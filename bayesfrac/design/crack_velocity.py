@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.ranks import SAME_SIZE, SAME_STRESS, alike, weibull_ranks
 from bayesfrac.design.risk import Risk
-from bayesfrac.inference.evidence import Evidence
-from bayesfrac.inference.ranks import SAME_SIZE, SAME_STRESS, alike, weibull_ranks
-from bayesfrac.laws.crack_growth import LIFE_CONSTANT
 
 # Fett et al. saw the power law hold up to this K/K_Ic.
 POWER_LAW_LIMIT = 0.75
@@ -24,40 +25,41 @@ class Curve(NamedTuple):
     stress: Floats
 
 
-def _pairs(evidence: Evidence) -> Iterator[tuple[Floats, Floats, Floats]]:
+def _pairs(observations: Observations) -> Iterator[tuple[Floats, Floats, Floats]]:
     """Stress, lifetime, and the inert strength of the same rank, for each level of stress."""
-    unproved = (evidence.proof == 0) & ~evidence.summarised
-    lifetimes = unproved & evidence.static
-    strengths = unproved & ~evidence.timed & ~evidence.broke_on_loading
-    inert = max(alike(evidence.size, strengths, SAME_SIZE), key=np.sum, default=strengths)
-    if evidence.failed[inert].sum() < 2:
+    unproved = (observations.proof == 0) & ~observations.summarised
+    lifetimes = unproved & observations.static
+    strengths = unproved & ~observations.timed & ~observations.broke_on_loading
+    inert = max(alike(observations.size, strengths, SAME_SIZE), key=np.sum, default=strengths)
+    if observations.failed[inert].sum() < 2:
         return
-    ranked, inert_ordinates = weibull_ranks(evidence.stress, evidence.failed, inert)
-    inert_ordinates = inert_ordinates - np.log(evidence.size[inert]).mean()
-    for of_size in alike(evidence.size, lifetimes, SAME_SIZE):
-        for level in alike(evidence.stress, of_size, SAME_STRESS):
-            index, ordinates = weibull_ranks(evidence.time, evidence.broke, level)
-            ordinates = ordinates - np.log(evidence.size[level]).mean()
+    ranked, inert_ordinates = weibull_ranks(observations.stress, observations.failed, inert)
+    inert_ordinates = inert_ordinates - np.log(observations.size[inert]).mean()
+    for of_size in alike(observations.size, lifetimes, SAME_SIZE):
+        for level in alike(observations.stress, of_size, SAME_STRESS):
+            index, ordinates = weibull_ranks(observations.time, observations.broke, level)
+            ordinates = ordinates - np.log(observations.size[level]).mean()
             # Ranks beyond the inert sample have no partner.
-            partner = np.interp(ordinates, inert_ordinates, np.log(evidence.stress[ranked]))
+            partner = np.interp(ordinates, inert_ordinates, np.log(observations.stress[ranked]))
             paired = (ordinates > inert_ordinates[0] - 1e-9) & (
                 ordinates < inert_ordinates[-1] + 1e-9
             )
-            paired &= evidence.held[index] & (np.exp(partner) > evidence.stress[index])
+            paired &= observations.held[index] & (np.exp(partner) > observations.stress[index])
             yield (
-                evidence.stress[index][paired],
-                evidence.time[index][paired],
+                observations.stress[index][paired],
+                observations.time[index][paired],
                 np.exp(partner[paired]),
             )
 
 
-def model_free_curve(evidence: Evidence) -> Curve | None:
+def model_free_curve(observations: Observations) -> Curve | None:
     """Equation 7 of Fett et al. (1987): v = -2 (K_Ic/Y)²/(t σc²) · d ln(σ/σc)/d ln(t σ²)."""
-    # Ranks mean nothing across batches of different strength.
-    found = list(_pairs(evidence)) if len(evidence.batches) < 2 else []
-    if evidence.oxidised.any() or sum(len(stress) for stress, _, _ in found) < _LEAST_PAIRS:
+    # Ranks mean nothing across batches of different strength, or across kinds of flaw.
+    is_mixed = len(observations.batches) > 1 or len(set(observations.origin) - {""}) > 1
+    found = [] if is_mixed else list(_pairs(observations))
+    if observations.heated.any() or sum(len(stress) for stress, _, _ in found) < _LEAST_PAIRS:
         return None
-    stress, time, inert = (np.concatenate(each) for each in zip(*found, strict=True))
+    stress, time, inert = (np.concatenate(column) for column in zip(*found, strict=True))
     slopes = _local_slopes(np.log(time * stress**2), np.log(stress / inert))
     velocity = -2 * slopes / (time * inert**2)
     order = np.flatnonzero(velocity > 0)
@@ -89,33 +91,33 @@ def flaw_scale(draws: dict[str, Floats]) -> float | None:
     )
 
 
-def _log_intensity(
-    draws: dict[str, Floats], stress: Floats | float, time: Floats | float
-) -> Floats:
-    """ln K/K_Ic of the flaw that lasts just so long; for lifetimes alone, less a constant."""
-    n = np.median(draws["n"])
-    exposure = 2 * np.log(stress) + np.log(time)
-    if LIFE_CONSTANT not in draws:
-        exposure = np.logaddexp(0, exposure - np.log(np.median(draws["B"])))
-    return -exposure / (n - 2)
+def grows_cracks(risk: Risk) -> bool:
+    return isinstance(risk.ageing, CrackGrowth)
 
 
-def tested_log_intensity(draws: dict[str, Floats], evidence: Evidence) -> Floats:
+def _log_intensity(risk: Risk, stage: Stage) -> Floats:
+    """ln K/K_Ic of the flaw that lasts just this stage; for lifetimes alone, less a constant."""
+    medians = risk.medians
+    log_dose = risk.ageing.log_dose(medians, stage)
+    if not risk.ageing.lifetimes_alone:
+        log_dose = np.logaddexp(0, log_dose - np.log(medians["B"]))
+    return -log_dose / (medians["n"] - 2)
+
+
+def tested_log_intensity(risk: Risk, observations: Observations) -> Floats:
     """For each specimen that failed by crack growth, at the posterior medians."""
-    grown = evidence.timed & evidence.failed
-    steady = evidence.duration / np.where(evidence.ramped, np.median(draws["n"]) + 1, 1)
-    return _log_intensity(draws, evidence.stress[grown], steady[grown])
+    return _log_intensity(risk, observations.failures_in_time)
 
 
 def service_log_intensity(risk: Risk, stress: float) -> float:
-    return float(_log_intensity(risk.draws, *risk.steady_load(stress, risk.service.life or 1.0)))
+    return float(_log_intensity(risk, risk.stage(np.log(stress), risk.service.log_life or 0.0)))
 
 
-def velocity_ratio(risk: Risk, evidence: Evidence, stress: float | None) -> float | None:
+def velocity_ratio(risk: Risk, observations: Observations, stress: float | None) -> float | None:
     """The slowest tested crack velocity, over that of the flaw that just lasts the life."""
-    if "n" not in risk.draws or not stress or risk.service.life is None:
+    if not grows_cracks(risk) or not stress or risk.service.life is None:
         return None
-    if not len(tested := tested_log_intensity(risk.draws, evidence)):
+    if not len(tested := tested_log_intensity(risk, observations)):
         return None
-    log_ratio = np.median(risk.draws["n"]) * (tested.min() - service_log_intensity(risk, stress))
+    log_ratio = risk.medians["n"] * (tested.min() - service_log_intensity(risk, stress))
     return float(np.exp(np.clip(log_ratio, -690, 690)))

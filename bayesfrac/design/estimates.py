@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.roots import LOG_LIMIT, Rising, in_blocks, solve_rising
 from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
-from bayesfrac.design.roots import LOG_LIMIT, Rising, in_blocks, solve_rising
-from bayesfrac.laws.maths import NUMPY, log_failure_probability, logsumexp
+from bayesfrac.laws.maths import NUMPY, log_failure_probability
 
 ESTIMATES = ("median", "bound", "predictive")
 
@@ -36,8 +37,8 @@ class Prediction(NamedTuple):
 
     def scaled(self, factor: float, unit: str) -> "Prediction":
         median, bound, predictive = (
-            Estimate(each.value * factor, each.mc_error * factor)
-            for each in (self.median, self.bound, self.predictive)
+            Estimate(value * factor, error * factor)
+            for value, error in (self.median, self.bound, self.predictive)
         )
         log_draws = self.log_draws + np.log(factor)
         return Prediction(median, bound, predictive, self.predictive_draws, log_draws, unit)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfrac.core.roots import LOG_LIMIT, solve_rising
 from bayesfrac.design.bundle_history import log_bundle_strength
 from bayesfrac.design.estimates import (
     Estimate,
@@ -15,62 +16,9 @@ from bayesfrac.design.estimates import (
     probability,
 )
 from bayesfrac.design.risk import Risk
-from bayesfrac.design.roots import LOG_LIMIT, solve_rising
-from bayesfrac.errors import UnidentifiedError, unknown
-from bayesfrac.inference.formulation import Formulation
-from bayesfrac.laws import oxidation
-from bayesfrac.laws.maths import NUMPY
-from bayesfrac.requirement import Requirement
-from bayesfrac.units import duration, figure
 
 # For these the safe side is the upper one.
 SAFE_IF_HIGH = ("failure_probability", "proof_loss", "required_proof_stress", "required_proof_load")
-
-
-def check_answerable(formulation: Formulation, requirement: Requirement) -> None:
-    if not requirement.asks_something:
-        return
-    life, evidence, priors = requirement.life, formulation.evidence, formulation.priors
-    if requirement.batch is not None and requirement.batch not in evidence.batches:
-        raise UnidentifiedError(str(unknown("batch", requirement.batch, evidence.batches)))
-    if "n" not in priors and (requirement.history or requirement.proof_time):
-        raise UnidentifiedError(
-            "a history or a proof_time needs crack growth, with n and B; oxidation takes neither"
-        )
-    if oxidation.oxidises(priors):
-        _check_temperature(formulation, requirement)
-    elif requirement.temperature is not None:
-        raise UnidentifiedError(
-            "temperature serves oxidation only; crack growth holds for the tests' own temperature"
-        )
-    elif life is not None and "n" not in priors:
-        raise UnidentifiedError(
-            "a life needs crack growth or oxidation: add lifetime tests, or give their "
-            "[parameters], such as n and B"
-        )
-    if formulation.lifetimes_alone:
-        shortest = evidence.time[evidence.failed].min()
-        if life is None or life < shortest:
-            raise UnidentifiedError(
-                "lifetimes alone cannot predict fast fracture, because they do not fix the inert "
-                f"strength: give a life of at least the shortest tested, {duration(shortest)}, or "
-                "add inert strength tests"
-            )
-        if requirement.proof_stress or requirement.find_proof:
-            raise UnidentifiedError("a proof test acts on inert strength; add inert strength tests")
-
-
-def _check_temperature(formulation: Formulation, requirement: Requirement) -> None:
-    temperature = requirement.temperature
-    if temperature is None and requirement.life is not None:
-        raise UnidentifiedError("a life under oxidation needs the temperature in the requirement")
-    if temperature is not None and oxidation.ACTIVATION.name not in formulation.priors:
-        tested = formulation.evidence.temperature.max()
-        if abs(temperature - tested) > 0.5:
-            raise UnidentifiedError(
-                f"all lifetimes were measured at {figure(tested, 5)} K. For another temperature, "
-                "test at two, or give activation_temperature under [parameters]"
-            )
 
 
 def admissible_bound(risk: Risk) -> Estimate:
@@ -120,7 +68,7 @@ def predict_all(risk: Risk) -> dict[str, Prediction]:
                 sign=-1,
             )
     if service.asks_something:
-        predictions |= _of_proof(risk, predictions) | _of_bundle(risk)
+        predictions |= _of_proof(risk, predictions) | _of_material(risk)
     return predictions
 
 
@@ -148,15 +96,13 @@ def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Predi
     return found
 
 
-def _of_bundle(risk: Risk) -> dict[str, Prediction]:
-    if "sigma_0" not in risk.draws:
-        return {}
+def _of_material(risk: Risk) -> dict[str, Prediction]:
+    """The strength of a large bundle, and the times that the ageing reports."""
     service, found = risk.service, {}
-    if risk.part.body.spectrum.fibres:
+    if risk.part.body.spectrum.fibres and not risk.material.lifetimes_alone:
         found["bundle_strength"] = of_draws(log_bundle_strength(risk), service.credibility, "MPa")
-    if oxidation.oxidises(risk.draws) and risk.ages:
-        log_time = oxidation.log_incubation(NUMPY, risk.draws, service.temperature)
-        found["incubation_time"] = of_draws(
-            np.minimum(log_time, LOG_LIMIT), service.credibility, "h"
-        )
+    for population in risk.material.populations:
+        times = population.ageing.log_milestones(population.own(risk.draws), service.temperature)
+        for name, log_time in population.prefixed(times).items():
+            found[name] = of_draws(np.minimum(log_time, LOG_LIMIT), service.credibility, "h")
     return found

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.requirement import Requirement
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import Caution
-from bayesfrac.inference.fit import Fit
-from bayesfrac.laws import oxidation
-from bayesfrac.laws.maths import NUMPY
-from bayesfrac.requirement import Requirement
 from bayesfrac.units import figure
 
 _MANY_CYCLES = 100
 _NEARLY_ALL = 0.9
+_NO_LATER_GROWTH = " Without a life, it is also assumed that no crack grows later."
 _TOO_SHORT = (
     "is shorter, for its conditions, than any tested. Breaks on loading may matter there, and "
     "lifetimes alone cannot count them, so the prediction may be unsafe. Add inert strength tests."
@@ -28,11 +28,7 @@ def service_cautions(service: Requirement) -> Iterator[Caution]:
             "proof-assumptions",
             "A proof test helps only if it stresses every part in the same pattern as service, if "
             "no crack grows while it unloads (so unload fast, or test dry), and if no new flaw "
-            "arises afterwards."
-            + (
-                " Without a life, it is also assumed that no crack grows later."
-                * (not service.life)
-            ),
+            f"arises afterwards.{'' if service.life else _NO_LATER_GROWTH}",
         )
     if service.history and service.life and service.life >= _MANY_CYCLES * service.history.period:
         yield Caution(
@@ -42,19 +38,19 @@ def service_cautions(service: Requirement) -> Iterator[Caution]:
         )
 
 
-def governing_cautions(fit: Fit, risk: Risk, stress: float | None) -> Iterator[Caution]:
+def governing_cautions(fit: Fitted, risk: Risk, stress: float | None) -> Iterator[Caution]:
     """The tests' crack velocities, against the power law's range and against service."""
-    evidence = fit._formulation.evidence
-    if "n" not in risk.draws:
+    observations = fit.observations
+    if not crack_velocity.grows_cracks(risk):
         return
-    if (ratio := crack_velocity.velocity_ratio(risk, evidence, stress)) and ratio > 1:
+    if (ratio := crack_velocity.velocity_ratio(risk, observations, stress)) and ratio > 1:
         yield Caution(
             "slow-cracks",
             f"In service, the flaw that just lasts the life starts to grow {figure(ratio, 2)} "
             "times more slowly than any in the tests. The power law is assumed down to there.",
         )
-    if "B" in risk.draws:
-        intensity = np.exp(crack_velocity.tested_log_intensity(risk.draws, evidence))
+    if not risk.ageing.lifetimes_alone:
+        intensity = np.exp(crack_velocity.tested_log_intensity(risk, observations))
         if count := int((intensity > crack_velocity.POWER_LAW_LIMIT).sum()):
             yield Caution(
                 "high-intensity",
@@ -65,10 +61,10 @@ def governing_cautions(fit: Fit, risk: Risk, stress: float | None) -> Iterator[C
 
 
 def ageing_cautions(
-    fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]
+    fit: Fitted, risk: Risk, predictions: Mapping[str, Prediction]
 ) -> Iterator[Caution]:
     service = risk.service
-    if service.life is None and ("n" in risk.draws or oxidation.oxidises(risk.draws)):
+    if service.life is None and fit.material.ageings:
         yield Caution(
             "fast-fracture-only",
             "This material weakens in time, but the requirement names no life. The admissible "
@@ -93,7 +89,7 @@ def ageing_cautions(
 
 
 def bars_to_a_verdict(
-    fit: Fit, risk: Risk, predictions: Mapping[str, Prediction]
+    fit: Fitted, risk: Risk, predictions: Mapping[str, Prediction]
 ) -> Iterator[Caution]:
     """Where the answer hangs on an inert strength that is not known, or on no survivors."""
     service, admissible = risk.service, predictions.get("admissible_stress")
@@ -101,13 +97,7 @@ def bars_to_a_verdict(
     until = "Until then no verdict of met is given."
     if _is_too_short(fit, risk, stress, service.life):
         yield Caution("short-life", f"{fit.law}: the required life {_TOO_SHORT} {until}")
-    is_open = fit._formulation.rates_alone and fit.posterior["B"].attrs["status"] == "assumed"
-    if is_open and (
-        service.life is None
-        or service.proof_stress
-        or service.find_proof
-        or _is_faster_than_tested(fit, risk, stress)
-    ):
+    if any(_needs_assumed_strength(own, risk, stress) for own in fit.one_by_one):
         yield Caution(
             "inert-strength-assumed",
             f"{fit.law}: short lives and proof tests hang on the inert strength, which these "
@@ -121,23 +111,31 @@ def bars_to_a_verdict(
         )
 
 
-def _is_faster_than_tested(fit: Fit, risk: Risk, stress: float | None) -> bool:
-    tested = crack_velocity.tested_log_intensity(risk.draws, fit._formulation.evidence)
-    return bool(stress and crack_velocity.service_log_intensity(risk, stress) > tested.max())
+def _alone(fit: Fitted, risk: Risk) -> Risk:
+    return Risk.of(fit, risk.part.holding(fit.setting.flaws), risk.service)
 
 
-def _is_too_short(fit: Fit, risk: Risk, stress: float | None, life: float | None) -> bool:
-    """Lifetimes alone leave out breaks on loading, which is fair from the least exposure tested."""
-    if not fit._formulation.lifetimes_alone or stress is None or life is None:
+def _needs_assumed_strength(fit: Fitted, risk: Risk, stress: float | None) -> bool:
+    """Of one population, whose inert strength only stress rates tell."""
+    risk, service = _alone(fit, risk), risk.service
+    if not (isinstance(risk.ageing, CrackGrowth) and risk.ageing.rates_alone):
         return False
-    evidence = fit._formulation.evidence
-    time, failed = evidence.time[evidence.failed], evidence.failed
-    if "n" in risk.draws:
-        stress, life = risk.steady_load(stress, life)
-        return bool(stress * stress * life < (evidence.stress[failed] ** 2 * time).min())
-    medians = {name: np.median(draws) for name, draws in risk.draws.items()}
-    tested, service = (
-        oxidation.log_rate(NUMPY, medians, each)
-        for each in (evidence.temperature[failed], risk.service.temperature)
-    )
-    return bool(life < (time * np.exp(tested - service)).min())
+    if fit.posterior["B"].attrs["status"] != "assumed":
+        return False
+    if service.life is None or service.proof_stress or service.find_proof:
+        return True
+    fastest = crack_velocity.tested_log_intensity(risk, fit.observations).max()
+    return bool(stress and crack_velocity.service_log_intensity(risk, stress) > fastest)
+
+
+def _is_too_short(fit: Fitted, risk: Risk, stress: float | None, life: float | None) -> bool:
+    """Lifetimes alone leave out breaks on loading, which is fair from the least dose tested."""
+    if stress is None or life is None:
+        return False
+    service = risk.stage(*np.log(np.clip([stress, life], 1e-300, 1e300)))
+    for own in (own for own in fit.one_by_one if own.material.lifetimes_alone):
+        ageing, medians = own.material.ageings[0], _alone(own, risk).medians
+        tested = ageing.log_dose(medians, own.observations.failures_in_time)
+        if ageing.log_dose(medians, service) < tested.min(initial=np.inf):
+            return True
+    return False

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
+from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.errors import Caution
-from bayesfrac.requirement import Requirement
 
 Predictions = Mapping[str, Mapping[str, Prediction]]
 

@@ -1,5 +1,5 @@
-"""From specimens and a law to a checked posterior.
+"""From a material and its specimens to a checked posterior.
 
-nutpie and PyMC take seconds to load. They are reached through `sampling` and `model`
-only, so a saved fit opens and predicts without them.
+PyMC, ArviZ and nutpie take seconds to load. `fitting` and `comparison` import them only when they
+are needed, so a saved fit opens and predicts without them.
 """

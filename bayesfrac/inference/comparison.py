@@ -1,25 +1,25 @@
 """Comparing laws by leave-one-out cross-validation."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
+from scipy.special import logsumexp
 
-from bayesfrac import progress
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.pointwise import Draws, log_likelihoods
 from bayesfrac.errors import Caution, FitError, InputError, listed
-from bayesfrac.inference.fit import Fit
 from bayesfrac.inference.fitting import refit
-from bayesfrac.inference.pointwise import log_likelihoods
-from bayesfrac.inference.psis import psis_loo
-from bayesfrac.laws.maths import logsumexp
+from bayesfrac.laws.maths import Tensor
+from bayesfrac.progress import step
 
 MIN_DIFFERENCE = 4.0
 MIN_STANDARD_ERRORS = 2.0
 MAX_PARETO_K = 0.7
 _MOST_REFITS, _REFIT_DRAWS = 20, 1000
-_VALUES_AT_ONCE = 200_000  # keeps the temporaries in the processor's cache
+_VALUES_AT_ONCE = 2_000_000  # bounds the memory
 NO_SCORES = (
     "a summary has no single specimens to leave out, and cannot show whether a law fits, so the "
     "laws cannot be compared; size acts as expected if the interval of size_exponent holds 1"
@@ -45,15 +45,17 @@ class Score:
         return lag > MIN_DIFFERENCE and lag > MIN_STANDARD_ERRORS * self.elpd_difference_se
 
 
-def score_laws(fits: Sequence[Fit]) -> dict[str, Score]:
-    evidence = fits[0]._formulation.evidence
-    if not all(evidence.same_specimens(fit._formulation.evidence) for fit in fits):
+def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
+    if not all(fits[0].observations.same_specimens(fit.observations) for fit in fits):
         raise InputError("these fits are of different specimens, so LOO cannot compare them")
-    if evidence.summarised.any():
+    if fits[0].observations.summarised.any():
         raise InputError(NO_SCORES)
     elpds, pareto_ks, refits = zip(*map(_leave_one_out, fits), strict=True)
-    best = max(elpds, key=np.sum)
-    weights = _stacking_weights(np.array(elpds))
+    best, weights = max(elpds, key=np.sum), np.ones(1)
+    if len(fits) > 1:
+        from bayesfrac.inference.arviz_library import stacking_weights  # slow to load
+
+        weights = stacking_weights(np.array(elpds))
     return {
         fit.law: Score(
             elpd=float(elpd.sum()),
@@ -69,57 +71,41 @@ def score_laws(fits: Sequence[Fit]) -> dict[str, Score]:
     }
 
 
-def _leave_one_out(fit: Fit) -> tuple[Floats, Floats, int]:
-    """Pointwise elpd, Pareto k for the specimens that need importance sampling, and the refits."""
-    log_likelihood = fit._groups["log_likelihood"]["specimens"].values
-    log_likelihood = log_likelihood.reshape(-1, log_likelihood.shape[-1])
-    elpd = log_likelihood.mean(axis=0)
+def _leave_one_out(fit: Fitted) -> tuple[Floats, Floats, int]:
+    """Pointwise elpd in sorted order, Pareto k where importance sampling is needed, and refits."""
+    log_likelihood, order = fit.groups["log_likelihood"]["specimens"].values, fit.observations.order
+    elpd = log_likelihood.mean(axis=(0, 1))
     # Where the draws agree on a specimen, leaving it out changes nothing, and there is no tail.
-    varying = np.flatnonzero(np.ptp(log_likelihood, axis=0) > 1e-6)
+    varying = np.flatnonzero(np.ptp(log_likelihood, axis=(0, 1)) > 1e-6)
     if fit.diagnostics is None or not len(varying):
-        return elpd, np.empty(0), 0
+        return elpd[order], np.empty(0), 0
+    from bayesfrac.inference.arviz_library import psis_loo
 
     relative_ess = min(1.0, fit.diagnostics.ess_bulk / fit.diagnostics.draws)
     pareto_k, refits = np.zeros(len(elpd)), 0
-    with progress.step(f"Scoring {fit.law}"):
+    with step(f"Scoring {fit.law}"):
         blocks = min(len(varying), 1 + log_likelihood.size // _VALUES_AT_ONCE)
         for rows in np.array_split(varying, blocks):
-            elpd[rows], pareto_k[rows] = psis_loo(log_likelihood[:, rows], relative_ess)
+            elpd[rows], pareto_k[rows] = psis_loo(log_likelihood[..., rows], relative_ess)
+        # Where one draw has all the weight, ArviZ may find no tail to fit.
+        elpd = np.where(np.isfinite(elpd), elpd, log_likelihood.min(axis=(0, 1)))
         doubtful = np.flatnonzero(~(pareto_k <= MAX_PARETO_K))
         for row in doubtful[np.argsort(-pareto_k[doubtful])][:_MOST_REFITS]:
-            if np.isfinite(exact := _exact_elpd(fit, row)):
-                elpd[row], refits = exact, refits + 1
-    return elpd, pareto_k[varying], refits
+            with suppress(FitError):  # the other specimens give no trustworthy posterior
+                draws = refit(fit, np.arange(len(elpd)) != row, _REFIT_DRAWS)
+                elpd[row], refits = predicted_density(fit, draws, [row])[0], refits + 1
+    return elpd[order], pareto_k[varying], refits
 
 
-def _exact_elpd(fit: Fit, row: int) -> float:
-    """NaN where the other specimens give no trustworthy posterior."""
-    formulation = fit._formulation
-    try:
-        draws = refit(formulation, np.arange(len(formulation.evidence)) != row, _REFIT_DRAWS)
-    except FitError:
-        return np.nan
-    found = log_likelihoods(formulation, draws, [row])
-    return float(logsumexp(found) - np.log(found.size))
+def predicted_density(fit: Fitted, draws: Draws, rows: Tensor) -> Floats:
+    """ln of the mean density of each of these specimens, over draws that have not seen them."""
+    found = log_likelihoods(fit.material, fit.observations, draws, rows)
+    found = np.nan_to_num(found.reshape(-1, found.shape[-1]), nan=-np.inf).clip(-1e100)
+    return logsumexp(found, axis=0) - np.log(len(found))
 
 
 def standard_error(pointwise: Floats) -> float:
     return float(np.sqrt(len(pointwise) * np.var(pointwise)))
-
-
-def _stacking_weights(elpds: Floats) -> Floats:
-    """The mixture with the best elpd. ArviZ's own cannot take a law whose parameters are fixed."""
-    densities, count = scipy.special.softmax(elpds, axis=0), len(elpds)
-    weights = scipy.optimize.minimize(
-        lambda weights: -np.log(weights @ densities).mean(),
-        np.full(count, 1 / count),
-        jac=lambda weights: -(densities / (weights @ densities)).mean(axis=1),
-        method="SLSQP",
-        bounds=[(1e-12, 1)] * count,
-        constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
-        tol=1e-12,
-    ).x
-    return np.round(weights / weights.sum(), 9)
 
 
 def conclusion(scores: Mapping[str, Score]) -> str:
@@ -151,8 +137,8 @@ def loo_cautions(scores: Mapping[str, Score]) -> list[Caution]:
     return [
         Caution(
             "high-pareto-k",
-            f"{law}: {score.pareto_k_high} of the specimens sway the fit (Pareto k is above "
-            f"{MAX_PARETO_K}); {outcome(score)}.",
+            f"{law}: {score.pareto_k_high} of the specimens have undue influence on the fit "
+            f"(Pareto k is above {MAX_PARETO_K}); {outcome(score)}.",
         )
         for law, score in scores.items()
         if score.pareto_k_high

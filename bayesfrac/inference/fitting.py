@@ -1,91 +1,93 @@
-"""From a formulation to a fit: draw, check what the data have fixed, and label the result."""
+"""From a material to a fit: draw, check what the data have fixed, and label the result."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.batches import NEW_BATCH, effect_name
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.material import Material
+from bayesfrac.core.observations import Flags
+from bayesfrac.core.pointwise import Draws, log_likelihoods
+from bayesfrac.core.priors import PymcPrior, unconstrained
+from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, FitError, InputError
-from bayesfrac.inference.batches import NEW_BATCH, varied, with_new_batch
-from bayesfrac.inference.cautions import fit_cautions
-from bayesfrac.inference.centring import working_values
-from bayesfrac.inference.evidence import Flags
-from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.formulation import Formulation, prefixed
-from bayesfrac.inference.labels import attributes_of, has_ml, statuses_of
-from bayesfrac.inference.pointwise import Draws, log_likelihoods
-from bayesfrac.laws.bundle import MODULI
-from bayesfrac.laws.crack_growth import log10_velocity_constant
+from bayesfrac.inference.coordinates import Coordinates
+from bayesfrac.inference.labels import (
+    fit_cautions,
+    has_plain_likelihood,
+    in_likelihood,
+    labelled,
+    statuses_of,
+)
+from bayesfrac.inference.route import CHAINS
+from bayesfrac.laws import is_built_in
+from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import NUMPY
-from bayesfrac.units import figure
 
 
-def fit_law(formulation: Formulation, count: int) -> Fit:
+def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
     """`count` draws in each chain. Raises `FitError` rather than return untrustworthy ones."""
-    evidence, dims = formulation.evidence, ("chain", "draw")
-    groups, diagnostics, best = {}, None, None
-    effects: dict[str, Floats] = {}
-    if (formulation.free or formulation.spreads) and len(evidence):
-        from bayesfrac.inference.sampling import sample
+    tests, groups = setting.observations, {}
+    coordinates = Coordinates(material, tests.only(tests.order))
+    views = [(flaws, tests.seen_by(flaws.origin, flaws.flaws)) for flaws in material.populations]
+    diagnostics, best, cautions = None, None, []
+    if coordinates.size and len(tests):
+        from bayesfrac.inference.sampling import sample  # slow to load
 
-        working, effects, diverging, diagnostics, best = sample(formulation, count)
-        groups["sample_stats"] = xr.Dataset({"diverging": (dims, diverging)})
+        moving = [
+            coordinates.places[f.prefix + n] for f, view in views for n in in_likelihood(f, view)
+        ]
+        if not all(has_plain_likelihood(*view) for view in views):
+            moving = []
+        points, statistics, diagnostics, best, notes = sample(
+            coordinates, setting, count, slice(None), moving
+        )
+        groups["sample_stats"], cautions = by_draw(statistics), list(notes)
     else:
-        working = _prior_draws(formulation, count)
+        points = _prior_points(coordinates, count, setting.seed)
 
-    posterior, cautions = {}, []
-    for prefix, member in formulation.members.items():
-        label, own = member.setting.origin, {name: working[prefix + name] for name in member.priors}
-        statuses, values = statuses_of(member, own), _reported(member, own)
-        at_best = _reported(member, {name: best[prefix + name] for name in own}) if best else {}
-        for name, draws in values.items():
-            attributes = attributes_of(member, name, statuses) | (
-                {"origin": label} if label else {}
-            )
-            if name in at_best and has_ml(member, name):
-                attributes["ml"] = float(at_best[name])
-            posterior[prefix + name] = (dims, draws, attributes)
-        for each in fit_cautions(member, statuses, has_maximum=best is not None):
-            cautions.append(
-                Caution(each.code, f"Origin {label}: {each.message}") if label else each
-            )
+    working, reported = coordinates.working_values(points), coordinates.reported(points)
+    posterior: dict[str, Any] = {}
+    for population, view in views:
+        statuses = statuses_of(population, view, population.own(working))
+        maximum = None if best is None else population.own(coordinates.reported(best))
+        fitted = set(in_likelihood(population, view))
+        posterior |= labelled(population, population.own(reported), statuses, maximum, fitted)
+        place = population.origin and f"Origin {population.origin}: "
+        found = fit_cautions(population, view, statuses, has_maximum=best is not None)
+        cautions += [Caution(caution.code, place + caution.message) for caution in found]
 
-    if by_batch := _of_batches(formulation, working, effects):
-        arrays = {
-            name: ((*dims, "batch"), each, {"units": formulation.unit(name)})
-            for name, each in by_batch.items()
-        }
-        groups["batches"] = xr.Dataset(arrays, {"batch": [*evidence.batches, NEW_BATCH]})
-    if len(evidence):
-        reported = {name: each[1] for name, each in posterior.items()}
-        pointwise = log_likelihoods(formulation, reported | by_batch)
-        if not np.isfinite(pointwise).all():
+    by_batch = _with_new_batch(coordinates, reported, points, setting.seed)
+    if by_batch:
+        units = {name: {"units": posterior[name][1]["units"]} for name in by_batch}
+        arrays = {name: (values, units[name]) for name, values in by_batch.items()}
+        groups["batches"] = by_draw(arrays, batch=[*tests.batches, NEW_BATCH])
+        groups["batch_effects"] = by_draw(coordinates.effects(points), batch=tests.batches)
+    if len(tests):
+        _check_slope(material, reported, np.log(tests.stress))
+        pointwise = log_likelihoods(material, tests, reported | by_batch)
+        if not (pointwise > -1e100).all():
             raise FitError("some specimens are impossible under these parameters")
-        groups["log_likelihood"] = xr.Dataset({"specimens": ((*dims, "specimen"), pointwise)})
-
-    return Fit(
-        _indexed(xr.Dataset(posterior)),
-        diagnostics,
-        tuple(cautions),
-        formulation,
-        {name: _indexed(group) for name, group in groups.items()},
-        dict(library_versions()),
+        groups["log_likelihood"] = by_draw({"specimens": pointwise}, specimen=np.arange(len(tests)))
+    versions = dict(library_versions())
+    return Fitted(
+        material, by_draw(posterior), setting, diagnostics, tuple(cautions), groups, versions
     )
 
 
-def refit(formulation: Formulation, kept: Flags, count: int) -> Draws:
+def refit(fit: Fitted, kept: Flags, count: int) -> Draws:
     """The draws from the `kept` specimens alone, under the same priors."""
     from bayesfrac.inference.sampling import sample
 
-    working, effects, *_ = sample(formulation, count, kept)
-    reported = {
-        prefix: _reported(member, {name: working[prefix + name] for name in member.priors})
-        for prefix, member in formulation.members.items()
-    }
-    return prefixed(reported) | _of_batches(formulation, working, effects)
+    order = fit.observations.order
+    coordinates = Coordinates(fit.material, fit.observations.only(order))
+    return coordinates.draws(sample(coordinates, fit.setting, count, kept[order], []).points)
 
 
 @cache
@@ -93,61 +95,54 @@ def library_versions() -> dict[str, str]:
     return {name: version(name) for name in ("bayesfrac", "pymc", "arviz", "nutpie", "numpy")}
 
 
-def _indexed(group: xr.Dataset) -> xr.Dataset:
-    return group.assign_coords(
-        {dim: np.arange(size) for dim, size in group.sizes.items() if dim != "batch"}
+def by_draw(arrays: Mapping[str, Any], **labels: Any) -> xr.Dataset:
+    """Arrays by chain, draw and any dimension in `labels`. Each may come with its attributes."""
+    dims = ("chain", "draw", *labels)
+    group = xr.Dataset(
+        {n: (dims, *a) if isinstance(a, tuple) else (dims, a) for n, a in arrays.items()}
     )
+    return group.assign_coords({dim: np.arange(size) for dim, size in group.sizes.items()} | labels)
 
 
-def _of_batches(
-    formulation: Formulation, working: dict[str, Floats], effects: dict[str, Floats]
+def _with_new_batch(
+    coordinates: Coordinates, reported: Draws, points: Floats, seed: int
 ) -> dict[str, Floats]:
-    """The parameters that differ between batches, with a new batch last."""
-    if not effects:
-        return {}
-    law, effects = formulation.law, with_new_batch(effects, working, formulation.setting.seed)
-    spread_out = {name: each[..., None] for name, each in working.items()}
-    moved = varied(NUMPY, law, spread_out, effects, formulation.log_tested_ratio)
-    reported = formulation.reported(NUMPY, moved, formulation.log_size_ratio)
-    return {name: each for name, each in reported.items() if each.shape[-1] > 1}
+    """The parameters that differ between batches. No test has seen the last one."""
+    rng, effects = np.random.default_rng([seed, 0]), coordinates.effects(points)
+    for spread in coordinates.effect_places:
+        new = rng.normal(0, reported[spread][..., None])
+        effects[effect_name(spread)] = np.concatenate([effects[effect_name(spread)], new], axis=-1)
+    return coordinates.of_batches(reported, effects)
 
 
-def _prior_draws(formulation: Formulation, count: int) -> dict[str, Floats]:
+def _prior_points(coordinates: Coordinates, count: int, seed: int) -> Floats:
     """Exact draws where nothing is learnt from specimens; a single one if all is fixed."""
-    setting, free = formulation.setting, formulation.free
-    shape = (4, count) if free else (1, 1)
-    centre, spread = np.reshape(
-        [formulation.priors[name].centre_and_spread() for name in free], (-1, 2)
-    ).T
-    points = np.random.default_rng(setting.seed).normal(centre, spread, (*shape, len(free)))
-    return working_values(formulation, points)
+    priors = [coordinates.material.priors[name] for name in coordinates.places]
+    shape, rng = (CHAINS, count) if priors else (1, 1), np.random.default_rng(seed)
+    centre, spread = np.reshape([prior.centre_and_spread() for prior in priors], (-1, 2)).T
+    points = rng.normal(centre, spread, (*shape, len(priors)))
+    for place, prior in enumerate(priors):
+        if isinstance(prior, PymcPrior):
+            from bayesfrac.inference.pymc_priors import distribution_of, draws_of
+
+            draws = draws_of(distribution_of(prior), CHAINS * count, rng).reshape(shape)
+            points[..., place] = unconstrained(NUMPY, draws, prior.support)
+        elif prior.family == "half-normal":
+            points[..., place] = np.log(np.abs(points[..., place]))
+    return points
 
 
-def _reported(formulation: Formulation, working: dict[str, Floats]) -> dict[str, Floats]:
-    with np.errstate(all="ignore"):
-        values = formulation.reported(NUMPY, working, formulation.log_size_ratio)
-    for name, draws in values.items():
-        floor = None if formulation.priors[name].upper == 0 else formulation.parameters[name].floor
-        if not (np.isfinite(draws) & (floor is None or draws > floor)).all():
-            raise FitError(
-                f"the data leave {name} so open that it overflows; give a prior under [parameters]"
-            )
-    if values.keys() >= {"m", "n"}:
-        values["lifetime_shape"] = values["m"] / (values["n"] - 2)
-    if values.keys() >= {"B", "toughness", "geometry_factor"}:
-        log10_a = log10_velocity_constant(values, si=False)
-        # For n near 150, A is too small for a float; its logarithm is always given.
-        if np.abs(np.quantile(log10_a, [0.05, 0.95])).max() < 300:
-            values["A"] = 10 ** np.minimum(log10_a, 308)
-        values["log10_A_si"] = log10_velocity_constant(values, si=True)
-    return values
-
-
-def check_bundle_moduli(fit: Fit, part: Part) -> None:
-    if fit._formulation.evidence.has_bundles or part.body.spectrum.fibres:
-        lower, upper = np.quantile(fit.posterior["m"], [0.01, 0.99])
-        if lower < MODULI[0] or upper > MODULI[1]:
+def _check_slope(material: Material, draws: Draws, log_stress: Floats) -> None:
+    """A user's law whose hazard falls, or has another slope than it says, has no density."""
+    law = material.law
+    if is_built_in(law):
+        return
+    for population in material.populations:
+        values = {law.stress_scale: 1.0} | {n: v.flat[0] for n, v in population.own(draws).items()}
+        with np.errstate(all="ignore"):
+            slope = Law.modulus(law, NUMPY, values, log_stress)
+            stated = law.modulus(NUMPY, values, log_stress)
+        if (slope < 0).any() or not np.allclose(stated, slope, rtol=1e-4, atol=1e-6):
             raise InputError(
-                f"bundles are computed for m from {MODULI[0]:g} to {MODULI[1]:g}, but here m lies "
-                f"between {figure(lower)} and {figure(upper)}. Add single fibres, or give a prior"
+                f"{law.name}: log_hazard must rise with the stress, and modulus must be its slope"
             )

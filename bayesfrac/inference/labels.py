@@ -1,68 +1,110 @@
-"""What each parameter of a fit is: its unit, its meaning, and whether the data measure it."""
+"""What each parameter of a fit is, whether the data measure it, and what a reviewer must know."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import FitError
-from bayesfrac.inference.batches import ENOUGH_BATCHES
-from bayesfrac.inference.formulation import Formulation, explain_unidentified
-from bayesfrac.inference.identifiability import unidentified
-from bayesfrac.laws import oxidation
+from bayesfrac.core.batches import ENOUGH_BATCHES
+from bayesfrac.core.identifiability import explain_unidentified, unidentified
+from bayesfrac.core.material import Population
+from bayesfrac.core.observations import Observations
+from bayesfrac.errors import Caution, FitError, listed
+from bayesfrac.laws.parameter import Values
 
 # The share of a prior's width that may be left in the posterior of a measured parameter.
 _LEFT_OF_VAGUE_PRIOR = 0.3
 _LEFT_OF_GIVEN_PRIOR = 0.7
-_DECADES_OF_B = 3
-_DERIVED = {
-    "lifetime_shape": ("", "Weibull modulus of lifetime, m/(n-2)"),
-    "A": ("mm/h/(MPa mm^0.5)^n", "A in v = A K^n"),
-    "log10_A_si": ("", "log10 A, for v in m/s and K in MPa m^0.5"),
-}
+_FEW_FAILURES = 10
+
+# Throughout, the `tests` are as the population sees them.
 
 
-def statuses_of(formulation: Formulation, working: dict[str, Floats]) -> dict[str, str]:
-    priors = formulation.priors
-    left = {name: priors[name].share_left(working[name]) for name in formulation.free}
+def in_likelihood(population: Population, tests: Observations) -> list[str]:
+    """The free parameters on which the likelihood depends."""
+    of_ageing = () if tests.timed.any() else population.ageing.parameters
+    idle = {parameter.name for parameter in of_ageing}
+    return [name for name in population.free if len(tests) and name in {*population.acting} - idle]
+
+
+def has_plain_likelihood(population: Population, tests: Observations) -> bool:
+    """Whether its maximum is the estimate that a reviewer would compute."""
+    return not (population.spreads or tests.summarised.any())
+
+
+def statuses_of(population: Population, tests: Observations, working: Values) -> dict[str, str]:
+    priors = population.priors
+    left = {name: priors[name].share_left(working[name]) for name in population.free}
     open_ended = [name for name in left if priors[name].vague and left[name] > _LEFT_OF_VAGUE_PRIOR]
     if open_ended:
         why = "the posterior is hardly narrower than the very wide prior"
-        raise FitError(explain_unidentified(dict.fromkeys(open_ended, why), formulation.setting))
+        raise FitError(explain_unidentified(dict.fromkeys(open_ended, why), population))
 
-    beyond_data = unidentified(formulation.law, formulation.evidence, priors, known=())
-    statuses = dict.fromkeys(priors, "fixed")
-    for name, share in left.items():
-        is_informed = name in formulation.in_likelihood and name not in beyond_data
-        statuses[name] = "measured" if is_informed and share < _LEFT_OF_GIVEN_PRIOR else "assumed"
-    if (
-        formulation.rates_alone
-        and np.ptp(np.log10(np.quantile(working["B"], [0.05, 0.95]))) > _DECADES_OF_B
-    ):
-        statuses |= dict.fromkeys([formulation.law.stress_scale, "B"], "assumed")
-    if len(formulation.evidence.batches) < ENOUGH_BATCHES:
-        statuses |= {name: "assumed" for name in formulation.spreads if name in left}
-    if oxidation.PREFACTOR.name in priors:
-        # They act only as one product, so the data measure one of them at most.
-        factors = [
-            name for name in ("oxidation_prefactor", "toughness", "geometry_factor") if name in left
-        ]
-        statuses |= dict.fromkeys(factors if len(factors) > 1 else [], "assumed")
-    return statuses
+    measured = set(in_likelihood(population, tests)) - unidentified(population, tests, ()).keys()
+    measured -= set(population.ageing.assumed(population.law, {n: working[n] for n in left}))
+    if len(tests.batches) < ENOUGH_BATCHES:
+        measured -= set(population.spreads)
+    return dict.fromkeys(priors, "fixed") | {
+        name: "measured" if name in measured and share < _LEFT_OF_GIVEN_PRIOR else "assumed"
+        for name, share in left.items()
+    }
 
 
-def has_ml(formulation: Formulation, name: str) -> bool:
-    if name in _DERIVED:
-        sources = {"m", "n"} if name == "lifetime_shape" else {"n", "B", "toughness"}
-        sources |= {"geometry_factor"} if "B" in sources else set()
-        free = sources & set(formulation.free)
-        return bool(free) and free <= set(formulation.in_likelihood)
-    return name in formulation.in_likelihood
+def labelled(
+    population: Population,
+    draws: Values,
+    statuses: dict[str, str],
+    maximum: Values | None = None,
+    fitted: set[str] | frozenset[str] = frozenset(),
+) -> dict[str, tuple[Floats, dict[str, Any]]]:
+    """The draws with their attributes, and the figures derived from them.
+
+    `maximum` is that of the likelihood, which depends on the `fitted` parameters.
+    """
+    law, ageing, found = population.law, population.ageing, {}
+    for name, values in draws.items():
+        parameter = population.parameters[name]
+        floor = None if population.priors[name].is_fixed else parameter.floor
+        if not (np.isfinite(values) & (floor is None or values > floor)).all():
+            raise FitError(
+                f"the data leave {name} so open that it overflows; give a prior under [parameters]"
+            )
+        words = {"units": population.unit(name), "meaning": parameter.meaning}
+        at_best = {"ml": float(maximum[name])} if maximum and name in fitted else {}
+        found[name] = values, words | {"status": statuses[name]} | at_best
+    derived_at_best = {d.name: d.values for d in ageing.derived(law, maximum)} if maximum else {}
+    for name, meaning, unit, sources, values in ageing.derived(law, draws):
+        free = set(sources) & set(population.free)
+        has_maximum = name in derived_at_best and free and free <= fitted
+        at_best = {"ml": float(derived_at_best[name])} if has_maximum else {}
+        found[name] = values, {"units": unit, "meaning": meaning, "status": "derived"} | at_best
+    origin = {"origin": population.origin} if population.origin else {}
+    return population.prefixed({name: (v, words | origin) for name, (v, words) in found.items()})
 
 
-def attributes_of(formulation: Formulation, name: str, statuses: dict[str, str]) -> dict[str, Any]:
-    if name in _DERIVED:
-        unit, meaning = _DERIVED[name]
-        return {"units": unit, "meaning": meaning, "status": "derived"}
-    meaning = formulation.parameters[name].meaning
-    return {"units": formulation.unit(name), "meaning": meaning, "status": statuses[name]}
+def fit_cautions(
+    population: Population, tests: Observations, statuses: dict[str, str], *, has_maximum: bool
+) -> Iterator[Caution]:
+    law, is_fitted = population.law, bool(in_likelihood(population, tests))
+    yield from population.ageing.cautions(law, population.priors)
+    if assumed := [name for name, status in statuses.items() if status == "assumed"]:
+        yield Caution(
+            "assumed-parameter",
+            f"{law.name}: the data add little or nothing to what was assumed of {listed(assumed)}. "
+            "The values shown rest on the priors or fixed values, and so do the predictions.",
+        )
+    if 0 < (count := len(tests.batches)) < ENOUGH_BATCHES:
+        yield Caution(
+            "few-batches",
+            "All specimens come from one batch, so the result holds for that batch only."
+            if count == 1
+            else f"{count} batches are too few to learn how much batches differ. The result for a "
+            f"new one rests largely on the priors of that spread; test at least {ENOUGH_BATCHES}.",
+        )
+    if is_fitted and has_plain_likelihood(population, tests) and not has_maximum:
+        message = f"{law.name}: the likelihood has no single maximum, so no such estimate is given."
+        yield Caution("no-maximum-likelihood", message)
+    if is_fitted and (broken := int(tests.count[tests.broke].sum())) < _FEW_FAILURES:
+        message = f"Only {broken} of the specimens broke, too few to check the form of any law."
+        yield Caution("few-failures", message)

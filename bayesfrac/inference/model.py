@@ -1,123 +1,221 @@
-"""The PyMC model of a formulation, and its density as the sampler takes it."""
+"""The PyMC model of a material and its specimens."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from bayesfrac.inference.batches import effect_name, varied
-from bayesfrac.inference.centring import first_guess, members_with_places, uncentred
-from bayesfrac.inference.formulation import Formulation
-from bayesfrac.inference.inputs import ORIGIN_UNKNOWN, all_inputs, model_data, static_shape
-from bayesfrac.inference.likelihood import log_likelihood, log_likelihood_of_origins
-from bayesfrac.inference.pymc_library import compile_with_gradient, graph_replace, pm, pt
-from bayesfrac.laws.law import MODULUS
-from bayesfrac.laws.maths import Maths
+import numpy as np
 
-PYTENSOR = Maths(
-    exp=pt.exp,
-    expm1=pt.expm1,
-    log=pt.log,
-    softplus=pt.softplus,
-    sigmoid=pt.sigmoid,
-    minimum=pt.minimum,
-    maximum=pt.maximum,
-    where=pt.where,
-    cos=pt.cos,
-    arccos=pt.arccos,
-    combine=lambda weights, table: (weights[..., None] * table).sum(axis=-2),
-)
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.batches import effect_name
+from bayesfrac.core.likelihood import own_axes
+from bayesfrac.core.material import Population
+from bayesfrac.core.priors import PymcPrior, Support, constrained, unconstrained
+from bayesfrac.inference.coordinates import Axis, Coordinates, variable_name, walk
+from bayesfrac.inference.outcomes import outcomes
+from bayesfrac.inference.pymc_library import PYTENSOR, pm, pt, pytensor
+from bayesfrac.inference.pymc_priors import distribution_of
+from bayesfrac.laws.parameter import LOCAL_MODULUS, Values
+
+_FAMILIES = {"normal": pm.Normal, "log-normal": pm.LogNormal, "half-normal": pm.HalfNormal}
 
 
-def variable_name(formulation: Formulation, name: str) -> str:
-    """The name of the random variable that carries a parameter's prior."""
-    if floor := formulation.priors[name].floor:
-        return f"{name}_minus_{floor:g}"
-    return f"{name}_as_tested" if formulation.is_restated(name) else name
+class _Along(pm.distributions.transforms.Transform):
+    """Moves a variable along its axis, in units of `step`."""
+
+    name, ndim_supp = "scaled", 0
+
+    def __init__(self, axis: Axis, support: Support, step: float) -> None:
+        self.axis, self.support, self.step = axis, support, step
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return constrained(PYTENSOR, self.axis.outward(self.step * value), self.support)
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return self.axis.inward(unconstrained(PYTENSOR, value, self.support)) / self.step
 
 
-def build_model(formulation: Formulation) -> Any:
-    """The priors and the likelihood, with each reported parameter under its own name."""
-    law = formulation.law
-    with pm.Model(model=None, check_bounds=False) as model:
-        members = [_member(model, each, prefix) for prefix, each in formulation.members.items()]
-        if len(formulation.evidence):
-            working, data = members[0]
-            if formulation.populations:
-                unknown = pm.Data(ORIGIN_UNKNOWN, formulation.evidence.origin_unknown.astype(float))
-                pointwise = log_likelihood_of_origins(PYTENSOR, law, members, unknown)
-            else:
-                pointwise = log_likelihood(PYTENSOR, law, working, data)
-            pm.CustomDist(
-                "specimens", pointwise, logp=lambda _, each: each, observed=data["observed"]
+class _PartlyCentred(pm.distributions.transforms.Transform):
+    """Moves the effects of batches in units of (1/spread² + information)^(-1/2).
+
+    That is their width at a given spread, so there is no funnel, however much they differ.
+    """
+
+    name, ndim_supp = "scaled", 0
+
+    def __init__(self, information: Floats) -> None:
+        self.information = information
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return value / pt.sqrt(inputs[-1] ** -2 + self.information)
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return value * pt.sqrt(inputs[-1] ** -2 + self.information)
+
+
+class _Builder:
+    def __init__(self, coordinates: Coordinates, typical: Floats | None) -> None:
+        self.coordinates, self.typical, batches = coordinates, typical, coordinates.tests.batches
+        labels = {"batch": batches} if coordinates.effect_places else {}
+        self.model = pm.Model(model=None, check_bounds=False, coords=labels)
+        self.variables: dict[str, Any] = {}  # by the name of their parameter, or of their spread
+        self.effects: dict[str, Any] = {}
+        if typical is not None and coordinates.size:
+            self.steps = typical.std(axis=0)
+            distances = np.abs((typical - np.median(typical, axis=0)) / self.steps).max(axis=1)
+            self.start = coordinates.variables(typical[distances.argmin()])
+
+    def add_specimens(self, columns: Values) -> None:
+        """With every parameter, and the specimens if there are `columns`."""
+        material, data = self.coordinates.material, {}
+        values: dict[str, Any] = {}
+        with self.model:
+            if columns and self.typical is not None:
+                self.model.add_coord("specimen", np.arange(len(columns["observed"])))
+            for name, column in columns.items():
+                is_by_specimen = column.ndim > own_axes(name) and self.typical is not None
+                dims = ("specimen", *[None] * own_axes(name)) if is_by_specimen else None
+                data[name] = pm.Data(name, column, dims=dims, shape=static_shape(name, column))
+            for population in material.populations:
+                values |= population.prefixed(self._add_population(population, data))
+            if columns:
+                observed = {"observed": data.pop("observed"), "is_checked": False}
+                observed |= {} if self.typical is None else {"dims": "specimen"}
+                data.pop("batch_index", None)
+                outcomes("specimens", material, values, data, class_name="Specimens", **observed)
+
+    def _add_population(self, population: Population, data: Values) -> dict[str, Any]:
+        """The values of its parameters, as each specimen has them."""
+        # To PyMC, a variable that depends on data is stale in a prediction, and is drawn anew from
+        # its prior. So only the compiled route may have these numbers as data.
+        constants = {
+            name: pm.Data(population.prefix + name, value)
+            if self.typical is None
+            else pt.constant(value)
+            for name, value in self.coordinates.constants[population.origin].items()
+        }
+        add, pooled = partial(self._add_parameter, population, constants), bool(population.spreads)
+        values = walk(PYTENSOR, population, constants, add, pooled=pooled)
+        reported = values
+        if population.restated:
+            reported = population.rescaled(PYTENSOR, values, constants["log_size_ratio"])
+        for name in population.free:
+            if population.prefix + name not in self.model.named_vars:
+                pm.Deterministic(population.prefix + name, reported[name])
+        if pooled:
+            effects = {
+                s: self._add_effects(population.prefix + s, values[s]) for s in population.spreads
+            }
+            values = population.of_batches(PYTENSOR, values, effects, constants["log_tested_ratio"])
+            batch = data["batch_index"].astype("int64")
+            values = {name: value[batch] if value.ndim else value for name, value in values.items()}
+        return values
+
+    def _add_parameter(
+        self, population: Population, constants: Values, name: str, axis: Axis, values: Values
+    ) -> Any:
+        prior, label = population.priors[name], variable_name(population, name, axis)
+        centre, spread = constants[f"{name}_centre"], constants[f"{name}_spread"]
+        if prior.per == LOCAL_MODULUS:
+            spread = spread * population.law.modulus(PYTENSOR, values, constants["log_strength"])
+        elif prior.per:
+            spread = spread * values[prior.per]
+
+        key, law = population.prefix + name, population.law
+        # PyMC starts its chains a unit away. Only in a modulus is that near enough.
+        is_scaled = self.typical is not None and (
+            name not in law.scatter[:1] or population.parameters[name].unit
+        )
+        step = float(self.steps[self.coordinates.places[key]]) if is_scaled else 1.0
+        least, most = prior.support
+        support = (None if least is None else least - prior.floor), most
+        transform: Any = _Along(axis, support, step)
+        if axis.is_centred:  # a shifted and scaled normal is a normal, so the prior stays exact
+            moments = (centre - axis.shift) / axis.scale, spread / pt.abs(axis.scale)
+            transform = _Along(Axis(), (None, None), step)
+            variable = self._add(key, label, "Normal", pm.Normal.dist, moments, transform)
+            return constrained(PYTENSOR, axis.outward(variable), prior.support)
+        if not is_scaled and axis.warp is None and support == (0, None):
+            transform = pm.distributions.transforms.log
+        if isinstance(prior, PymcPrior):
+            return self._add(
+                key, label, prior.family, lambda: distribution_of(prior), (), transform
             )
-    return model
+        family = _FAMILIES[prior.family]
+        arguments = (spread,) if family is pm.HalfNormal else (centre, spread)
+        variable = self._add(key, label, family.__name__, family.dist, arguments, transform)
+        return prior.floor + variable if prior.floor else variable
+
+    def _add(
+        self,
+        key: str,
+        label: str,
+        kind: str,
+        dist: Callable[..., Any],
+        arguments: Any,
+        transform: Any,
+    ) -> Any:
+        if self.typical is None:
+            variable = self.model.register_rv(dist(*arguments), label, default_transform=transform)
+        else:
+            # The mean of a wide prior is no place to start. An `initval` would mend that, but would
+            # bar `pm.compute_log_likelihood`, `pm.do` and all else that copies a model.
+            start = self.start[label]
+            variable = pm.CustomDist(
+                label,
+                *arguments,
+                dist=lambda *given: dist(*given[:-1]),
+                logp=lambda value, *given: pm.logp(dist(*given), value),
+                logcdf=lambda value, *given: pm.logcdf(dist(*given), value),
+                support_point=lambda variable, *_: pt.full_like(variable, start),
+                class_name=kind.title().replace(" ", "") if " " in kind else kind,
+                default_transform=transform,
+            )
+        self.variables[key] = variable
+        return variable
+
+    def _add_effects(self, key: str, spread: Any) -> Any:
+        transform = None
+        if self.typical is not None:
+            place = self.coordinates.effect_places[key]
+            precision = np.diag(np.linalg.pinv(np.atleast_2d(np.cov(self.typical.T))))[place]
+            of_prior = np.median(self.coordinates.working_values(self.typical)[key]) ** -2
+            transform = _PartlyCentred(np.maximum(precision - of_prior, 0))
+        self.effects[key] = pm.Normal(
+            effect_name(key), 0, spread, dims="batch", transform=transform
+        )
+        return self.effects[key]
 
 
-def _member(
-    model: Any, formulation: Formulation, prefix: str
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """One population's parameters, as its specimens have them, and its data."""
-    data = {
-        name: pm.Data(prefix + name, value, shape=static_shape(name, value))
-        for name, value in model_data(formulation).items()
-    }
-    working: dict[str, Any] = {}
-    for name in sorted(formulation.priors, key=lambda each: bool(formulation.priors[each].per)):
-        working[name] = _parameter(formulation, name, data | working, prefix)
-    for name, value in formulation.reported(PYTENSOR, working, data["log_size_ratio"]).items():
-        if prefix + name not in model.named_vars and f"{name}_fixed" not in data:
-            pm.Deterministic(prefix + name, value)
-
-    if formulation.spreads:
-        effects, count = {}, len(formulation.evidence.batches)
-        for name in formulation.spreads:
-            by_batch = pm.Normal(effect_name(name), 0, working[name], shape=count)
-            effects[name] = (data["in_batch"] * by_batch).sum(axis=1, keepdims=True)
-        working = varied(PYTENSOR, formulation.law, working, effects, data["log_tested_ratio"])
-    return working, data
+def static_shape(name: str, value: Floats) -> tuple[int | None, ...]:
+    """Uniformly stressed specimens have spectra of one entry, which need no sum."""
+    is_single = name.endswith(("weight", "log_relative")) and value.shape[-1] == 1
+    return (*[None] * (value.ndim - 1), 1) if is_single else (None,) * value.ndim
 
 
-def _parameter(formulation: Formulation, name: str, data: dict[str, Any], prefix: str) -> Any:
-    prior = formulation.priors[name]
-    if prior.is_fixed:
-        return data[f"{name}_fixed"]
-    label = prefix + variable_name(formulation, name)
-    centre, spread = data[f"{name}_centre"], data[f"{name}_spread"]
-    if prior.per == MODULUS:
-        spread = spread * formulation.law.modulus(PYTENSOR, data, data["log_typical_stress"])
-    elif prior.per:
-        spread = spread * data[prior.per]
-    if prior.family == "normal":
-        return pm.Normal(label, centre, spread)
-    if prior.family == "half-normal":
-        above_floor = pm.HalfNormal(label, spread)
-    else:
-        above_floor = pm.LogNormal(label, centre, spread)
-    return prior.floor + above_floor if prior.floor else above_floor
+def build_model(coordinates: Coordinates, columns: Values, typical: Floats) -> Any:
+    """The model for PyMC's own sampler. The `typical` points give its starts and its steps."""
+    builder = _Builder(coordinates, typical)
+    builder.add_specimens(columns)
+    return builder.model
 
 
-def compile_density(formulation: Formulation) -> Any:
-    """A Numba function of a point, the weight of the prior, and `all_inputs`."""
-    model = build_model(formulation)
-    point = pt.dvector("point", shape=(len(first_guess(formulation)),))
-    prior_weight = pt.dscalar("prior_weight")
-    inputs = {
-        name: pt.tensor(name, shape=static_shape(name, value))
-        for name, value in all_inputs(formulation).items()
-    }
+def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any], list[Any]]:
+    """The model's log density and its gradient, with every number as an input.
 
-    replacements = {model[name]: inputs[name] for name in inputs if name in model.named_vars}
-    log_jacobian = 0.0
-    for prefix, member, place in members_with_places(formulation):
-        own = {name: inputs[prefix + name] for name in all_inputs(member)}
-        fixed = {name: own[f"{name}_fixed"] for name in member.priors if f"{name}_fixed" in own}
-        coordinates, of_member = uncentred(PYTENSOR, member, point[place], fixed, own)
-        log_jacobian = log_jacobian + of_member
-        for name in member.free:
-            variable = model[prefix + variable_name(member, name)]
-            replacements[model.rvs_to_values[variable]] = coordinates[name]
-    for name, place in formulation.effect_places.items():
-        replacements[model.rvs_to_values[model[effect_name(name)]]] = point[place]
-
+    The inputs are a point, the weight of the prior, the columns, and the constants by origin.
+    """
+    builder = _Builder(coordinates, None)
+    builder.add_specimens(columns)
+    model, point = builder.model, pt.dvector("point", shape=(coordinates.size,))
+    data = [model[name] for name in coordinates.inputs(columns)]
+    inputs = [point, pt.dscalar("prior_weight"), *(variable.type() for variable in data)]
+    replacements = dict(zip(data, inputs[2:], strict=True))
+    for key, variable in builder.variables.items():
+        replacements[model.rvs_to_values[variable]] = point[coordinates.places[key]]
+    for key, variable in builder.effects.items():
+        replacements[model.rvs_to_values[variable]] = point[coordinates.effect_places[key]]
     terms = [model.logp(model.observed_RVs), model.logp(model.free_RVs)]
-    log_likelihood, log_prior = graph_replace(terms, replacements, strict=False)
-    total = log_likelihood + prior_weight * (log_prior + log_jacobian)
-    return compile_with_gradient([point, prior_weight, *inputs.values()], total)
+    log_likelihood, log_prior = pytensor.graph_replace(terms, replacements, strict=False)
+    total = pm.pytensorf.rewrite_pregrad(log_likelihood + inputs[1] * log_prior)
+    return inputs, [total, pt.grad(total, point)]

@@ -1,26 +1,43 @@
-"""PyMC and PyTensor, loaded quietly. Only a model that is not yet compiled needs them."""
+"""PyMC and PyTensor, loaded quietly, and the `xp` for their formulas."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from bayesfrac.inference.libraries import quietly
+from bayesfrac.inference.libraries import importing, quietly
+from bayesfrac.laws.maths import Maths
 
-# Numba does the compiling, so PyTensor's complaint about a missing g++ does not apply.
-logging.getLogger("pytensor.configdefaults").addFilter(lambda note: "g++" not in note.getMessage())
 
-with quietly():
+def _is_not_about_the_compiler(note: logging.LogRecord) -> bool:
+    return "g++" not in note.getMessage()  # Numba does the compiling
+
+
+with importing():
+    logging.getLogger("pytensor.configdefaults").addFilter(_is_not_about_the_compiler)
     import pymc as pm
+    import pytensor
     import pytensor.tensor as pt
-    from pytensor.graph.replace import graph_replace
 
-__all__ = ["graph_replace", "pm", "pt"]
+    logging.getLogger("pytensor.configdefaults").removeFilter(_is_not_about_the_compiler)
+
+__all__ = ["PYTENSOR", "evaluated", "in_double_precision", "pm", "pt", "pytensor"]
+
+PYTENSOR = Maths(
+    pt,
+    asarray=pt.as_tensor_variable,
+    equal=pt.eq,
+    weighted_rows=lambda weights, table: (weights[..., None] * table).sum(axis=-2),
+)
 
 
-def compile_with_gradient(inputs: Sequence[Any], output: Any) -> Any:
-    """`output` and its gradient by the first input, as a bare Numba function without state."""
-    with quietly():
-        output = pm.pytensorf.rewrite_pregrad(output)
-        outputs = [output, pt.grad(output, inputs[0])]
-        compiled = pm.pytensorf.compile(inputs, outputs, mode="NUMBA", on_unused_input="ignore")
-    return compiled.vm.jit_fn
+@contextmanager
+def in_double_precision() -> Iterator[None]:
+    """Hazards span hundreds of decades, whatever the user's `floatX` says."""
+    with quietly(), pytensor.config.change_flags(floatX="float64"):
+        yield
+
+
+def evaluated(graph: Any) -> Any:
+    """For a single use, which would not repay compiling."""
+    return pm.pytensorf.compile([], graph, mode=pytensor.compile.Mode("py", None))()

@@ -1,158 +1,146 @@
-"""Sampling with NUTS, checked, and repeated with more care where the checks fail."""
+"""Sampling with NUTS, checked, and repeated with smaller steps where the checks fail."""
 
-import os
-import threading
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from bayesfrac import progress
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import FitError, listed
-from bayesfrac.inference.batches import MODULUS
-from bayesfrac.inference.centring import first_guess, working_values
-from bayesfrac.inference.density import Compiled, densities
-from bayesfrac.inference.diagnostics import Diagnostics, rhat_and_ess
-from bayesfrac.inference.evidence import Flags
-from bayesfrac.inference.formulation import Formulation
-from bayesfrac.inference.libraries import (
-    draws_of,
-    native_target,
-    nutpie,
-    python_target,
-)
-from bayesfrac.inference.native import copy_function
+from bayesfrac.core.batches import MODULUS_SPREAD
+from bayesfrac.core.fitted import Diagnostics
+from bayesfrac.core.likelihood import columns_of
+from bayesfrac.core.pointwise import log_likelihoods
+from bayesfrac.core.setting import Setting
+from bayesfrac.errors import Caution, FitError, InputError, listed
+from bayesfrac.inference.arviz_library import diagnose
+from bayesfrac.inference.coordinates import Coordinates
+from bayesfrac.inference.libraries import importing
 from bayesfrac.inference.optimum import maximum_likelihood
+from bayesfrac.inference.route import Route, SamplerSettings
 from bayesfrac.inference.transport import Pooled, Whitened
+from bayesfrac.laws.maths import Tensor
+from bayesfrac.progress import step
 
-CHAINS = 4
-_START_DROP = 4.0  # in ln density, for each dimension
-
-
-class Care(NamedTuple):
-    tune: int
-    target_accept: float
-    draws_factor: int
-
-
-ATTEMPTS = (Care(300, 0.9, 1), Care(800, 0.97, 1), Care(1500, 0.995, 2))
+ATTEMPTS = (
+    SamplerSettings(300, 0.9, 1),
+    SamplerSettings(800, 0.97, 1),
+    SamplerSettings(1500, 0.995, 2),
+)
 
 
 class Sample(NamedTuple):
-    """Working values by chain and draw, and at the maximum of the likelihood if it has one."""
+    """Points by chain and draw, and the one at the maximum of the likelihood if it has one."""
 
-    draws: dict[str, Floats]
-    effects: dict[str, Floats]
-    diverging: Flags
+    points: Floats
+    statistics: dict[str, Floats]
     diagnostics: Diagnostics
-    maximum_likelihood: dict[str, Floats] | None
+    maximum_likelihood: Floats | None
+    cautions: tuple[Caution, ...] = ()
 
 
-def sample(formulation: Formulation, count: int, kept: Flags | None = None) -> Sample:
-    """`count` draws in each chain. A fit to the `kept` specimens only gets no maximum."""
-    posterior, likelihood = densities(formulation, kept)
-    start, free = first_guess(formulation), formulation.free
+class _MismatchError(InputError):
+    """The sampler's density is not the likelihood that the results would be computed with."""
+
+
+def sample(
+    coordinates: Coordinates, setting: Setting, count: int, rows: Tensor, moving: list[int]
+) -> Sample:
+    """`count` draws in each chain, from the specimens in `rows`.
+
+    The likelihood is maximised along the coordinates that are `moving`, if there are any.
+    """
+    columns = columns_of(coordinates.material, coordinates.tests, rows, for_priors=True)
+
+    def by(route: Route) -> Sample:
+        return _sample(route, coordinates, setting.seed, count, rows, moving)
+
+    def ordinary(nuts_sampler: str) -> Sample:
+        from bayesfrac.inference.ordinary import OrdinaryRoute  # PyMC is slow to load
+
+        return by(OrdinaryRoute(coordinates, columns, nuts_sampler))
+
+    if setting.sampler == "pymc":
+        return ordinary("pymc")
+    try:
+        with importing():
+            from bayesfrac.inference.fast.route import CompiledRoute
+        with suppress(_MismatchError):  # the kept code may be that of a law before its last edit
+            return by(CompiledRoute(coordinates, columns, anew=False))
+        return by(CompiledRoute(coordinates, columns, anew=True))
+    except FitError:
+        raise
+    except Exception as error:  # a changed nutpie or Numba can raise anything
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    try:
+        found = ordinary("nutpie")
+    except (FitError, InputError):
+        raise
+    except Exception:
+        found = ordinary("pymc")
+    message = f"The compiled route failed ({cause}). pm.sample took over, which is only slower."
+    return found._replace(cautions=(Caution("ordinary-route", message),))
+
+
+def _sample(
+    route: Route, coordinates: Coordinates, seed: int, count: int, rows: Tensor, moving: list[int]
+) -> Sample:
+    start, places = coordinates.first_guess(), coordinates.places
     groups = [
-        (free.index(name), at) for name, at in formulation.effect_places.items() if name in free
+        (places[name], at) for name, at in coordinates.effect_places.items() if name in places
     ]
     transport = (
-        Pooled(posterior, start, groups) if formulation.spreads else Whitened(posterior, start)
+        Pooled(route.posterior, start, groups)
+        if coordinates.effect_places
+        else Whitened(route.posterior, start)
     )
-    peak = transport.peak
-    if not np.isfinite(posterior(peak)[0]):
+    _check_against_numpy(route, coordinates, rows, np.array([start, transport.peak]))
+    if not np.isfinite(value := route.posterior(transport.peak)[0]) or value < -1e100:
         raise FitError(
             "no parameter values were found under which these specimens could occur; check the "
             "units, and any values under [parameters]"
         )
 
-    for attempt, care in enumerate(ATTEMPTS, start=1):
-        rng = np.random.default_rng([formulation.setting.seed, attempt])
-        whitened, diverging = _nuts(posterior.mapped(*transport.arrays), count, care, rng)
-        points = transport.points(whitened)
-        with np.errstate(over="ignore"):  # the caller refuses draws that overflow
-            draws = working_values(formulation, points)
-        checked = [*(draws[name] for name in free), *np.moveaxis(points[..., len(free) :], -1, 0)]
-        diagnostics = _diagnose(checked, diverging, attempt)
+    for attempt, settings in enumerate(ATTEMPTS, start=1):
+        rng = np.random.default_rng([seed, attempt])
+        with step("sampling"):
+            points, statistics = route.run(transport, count * settings.draws_factor, settings, rng)
+        diagnostics = diagnose(_checked(coordinates, points), statistics["diverging"], attempt)
         if not diagnostics.faults():
             break
     else:
         remedy = "More specimens, a prior under [parameters] or more draws may help"
-        if MODULUS.name in free:
-            remedy += f". So may {MODULUS.name} = 0, if small batches can share one modulus"
+        if any(name.endswith(MODULUS_SPREAD.name) for name in places):
+            remedy += f". So may {MODULUS_SPREAD.name} = 0, if small batches can share one modulus"
         raise FitError(
             f"the sampler did not converge in {len(ATTEMPTS)} attempts: "
             f"{listed(diagnostics.faults())}. {remedy}"
         )
 
-    moving = [formulation.free.index(name) for name in formulation.in_likelihood]
-    moving *= formulation.has_plain_likelihood and kept is None
-    best = maximum_likelihood(likelihood, points.reshape(-1, len(peak)), moving) if moving else None
-    at_best = None if best is None else working_values(formulation, best)
-    effects = {name: points[..., place] for name, place in formulation.effect_places.items()}
-    return Sample(draws, effects, diverging, diagnostics, at_best)
+    flat = points.reshape(-1, coordinates.size)
+    outermost = np.concatenate([flat.argmin(axis=0), flat.argmax(axis=0)])
+    _check_against_numpy(route, coordinates, rows, flat[outermost])
+    best = maximum_likelihood(route.likelihood, flat, moving) if moving else None
+    return Sample(points, statistics, diagnostics, best)
 
 
-def _diagnose(draws: list[Floats], diverging: Flags, attempt: int) -> Diagnostics:
-    rhat, bulk, tail = np.array([rhat_and_ess(each) for each in draws]).T
-    return Diagnostics(
-        rhat=float(rhat.max()),
-        ess_bulk=float(bulk.min()),
-        ess_tail=float(tail.min()),
-        divergences=int(diverging.sum()),
-        draws=diverging.size,
-        attempts=attempt,
-    )
+def _checked(coordinates: Coordinates, points: Floats) -> Iterator[Floats]:
+    values = coordinates.working_values(points)
+    yield from (values[name] for name in coordinates.places)
+    for effects in coordinates.effects(points).values():
+        yield from np.moveaxis(effects, -1, 0)
 
 
-def _starts(density: Compiled) -> Callable[[int], Floats]:
-    """Wider than the posterior, so that R-hat can see chains that disagree.
-
-    They stay off the steep wall of the hazard, where a chain's step size collapses for good.
-    """
-    lowest = density(np.zeros(density.size))[0] - _START_DROP * density.size
-    turn = threading.Lock()  # the chains' threads share the density's buffers
-
-    def start(seed: int) -> Floats:
-        point = np.random.default_rng(seed).uniform(-2, 2, density.size)
-        with turn:
-            for _ in range(20):
-                if density(point)[0] > lowest:
-                    break
-                point *= 0.8
-        return point
-
-    return start
-
-
-def _nuts(
-    density: Compiled, draws: int, care: Care, rng: np.random.Generator
-) -> tuple[Floats, Flags]:
-    start = _starts(density)
-    target = native_target(density.function, copy_function(), density.table, density.size, start)
-    cores = min(CHAINS, os.cpu_count() or 1)
-    if target is None:
-        target, cores = python_target(density, density.size, start), 1  # it holds Python's lock
-    # A blocking run would take Ctrl-C as a wish for the draws so far.
-    run = nutpie.sample(
-        target,
-        draws=draws * care.draws_factor,
-        tune=care.tune,
-        chains=CHAINS,
-        cores=cores,
-        seed=int(rng.integers(1, 2**62)),
-        target_accept=care.target_accept,
-        maxdepth=8,
-        return_raw_trace=True,
-        progress_bar=False,
-        blocking=False,
-    )
-    try:
-        with progress.step("sampling"):
-            trace = run.wait()
-    except RuntimeError as error:
-        raise FitError(f"the sampler stopped: {error}") from None
-    except KeyboardInterrupt:
-        run.cancel()
-        raise
-    return draws_of(trace, care.tune)
+def _check_against_numpy(
+    route: Route, coordinates: Coordinates, rows: Tensor, points: Floats
+) -> None:
+    """Whatever was compiled or kept, it must be the law as it stands now."""
+    material, draws = coordinates.material, coordinates.draws(points)
+    expected = log_likelihoods(material, coordinates.tests, draws, rows).sum(axis=-1)
+    found = np.array([route.likelihood(point)[0] for point in points])
+    is_moderate = np.abs(expected) < 1e12
+    if not np.allclose(found[is_moderate], expected[is_moderate], rtol=1e-6, atol=1e-4):
+        raise _MismatchError(
+            f"{material.law.name} gives other hazards under PyTensor than under NumPy, or for "
+            "another reference size. Check its use of xp, and its method rescaled"
+        )

@@ -1,4 +1,4 @@
-"""Maps from nearly standard normal coordinates to the posterior. `maps` has them compiled."""
+"""Maps from nearly standard normal coordinates to the posterior. `fast.maps` compiles them."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.inference.maps import LOG_SPREADS
 from bayesfrac.inference.optimum import Density, climb, curvature, whitening
 
+LOG_SPREADS = (-30.0, 5.0)
 _ENTRIES_AT_ONCE = 1_000_000
 _MOST_ROUNDS = 10
 
@@ -62,7 +62,7 @@ class Pooled:
         along = self._along(inner)
         with np.errstate(all="ignore"):
             found = minimize(
-                lambda x: tuple(-each for each in along(x)), self.peak[inner], jac=True
+                lambda x: tuple(-part for part in along(x)), self.peak[inner], jac=True
             )
         self.peak[inner] = found.x
         of_prior = np.diag(self._prior_precision(self.peak)[inner])

@@ -1,6 +1,8 @@
-"""The strength laws, each one log cumulative hazard, and crack growth on top of them."""
+"""The strength laws, each one log cumulative hazard."""
 
-from bayesfrac.errors import unknown
+import re
+
+from bayesfrac.errors import InputError, unknown
 from bayesfrac.laws.duxbury_leath import DuxburyLeath
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.size_effect import SizeEffect
@@ -9,7 +11,21 @@ from bayesfrac.laws.weibull import Weibull
 LAWS: dict[str, Law] = {law.name: law for law in (Weibull(), DuxburyLeath(), SizeEffect())}
 
 
-def law_named(name: str) -> Law:
-    if not isinstance(name, str) or name not in LAWS:
-        raise unknown("law", name, LAWS)
-    return LAWS[name]
+def is_built_in(law: Law) -> bool:
+    return type(law) is type(LAWS.get(law.name))
+
+
+def as_law(law: object) -> Law:
+    """A built-in law by its name, or a user's own."""
+    if isinstance(law, str):
+        if law not in LAWS:
+            raise unknown("law", law, LAWS)
+        return LAWS[law]
+    if not isinstance(law, Law):
+        raise InputError(f"a law is a name or an instance of bayesfrac.Law, not {law!r}")
+    # Results, and the files of saved fits, go by the name.
+    if not is_built_in(law) and (law.name in LAWS or not re.fullmatch(r"[\w-]+", law.name)):
+        raise InputError(f"give your law a name of its own, in one word, not '{law.name}'")
+    if not law.parameters:
+        raise InputError(f"{law.name} lists no parameters")
+    return law

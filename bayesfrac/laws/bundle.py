@@ -58,9 +58,7 @@ def _quantiles(fibres: int, m: float) -> Floats:
         return centre + shift + spread * _DEVIATES, spread
 
     # What the asymptote leaves, in spreads, falls as N^(-1/3) and N^(-1/2).
-    left = [
-        (_exact_quantiles(each, m) - asymptote(each)[0]) / asymptote(each)[1] for each in _LARGE
-    ]
+    left = [(_exact_quantiles(n, m) - asymptote(n)[0]) / asymptote(n)[1] for n in _LARGE]
     powers = np.array([*_LARGE, fibres], dtype=float)[:, None] ** [-1 / 3, -1 / 2]
     leading, spread = asymptote(fibres)
     return leading + spread * powers[2] @ np.linalg.solve(powers[:2], left)
@@ -85,10 +83,8 @@ def bundle_table(fibres: int) -> Floats:
     return np.pad(table, [(0, _TERMS_IN_M - len(nodes)), (0, 0)])
 
 
-def bundle_hazard(
-    xp: Maths, m: Tensor, fibre: Hazard, table: Tensor, choice: Tensor | None
-) -> Hazard:
-    """With several tables along a first axis, `choice` has a 1 for each specimen's own."""
+def bundle_hazard(xp: Maths, m: Tensor, fibre: Hazard, tables: Tensor, choice: Tensor) -> Hazard:
+    """`tables` has one for each count of fibres, and `choice` a 1 for the body's own."""
 
     def within(x: Tensor) -> Tensor:
         return xp.minimum(xp.maximum(x, -1 + 1e-12), 1 - 1e-12)
@@ -97,11 +93,8 @@ def bundle_hazard(
         return xp.cos(xp.arccos(within(x)) * np.arange(float(count)))
 
     lowest, highest = np.log(MODULI)
-    row = xp.combine(
-        polynomials(2 * (xp.log(m) - lowest) / (highest - lowest) - 1, _TERMS_IN_M), table
-    )
-    if choice is not None:
-        row = xp.combine(choice, row[..., None, :, :])
+    in_m = polynomials(2 * (xp.log(m) - lowest) / (highest - lowest) - 1, _TERMS_IN_M)
+    row = xp.weighted_rows(choice, xp.weighted_rows(in_m[..., None, :], tables))
     start, end = row[..., 0][..., None], row[..., 1][..., None]
     x = 2 * (fibre.log - start) / (end - start) - 1
     basis = polynomials(x, _TERMS_IN_H)

@@ -1,9 +1,15 @@
 """The Duxbury-Leath law with size scaling."""
 
-from collections.abc import Collection, Mapping
-
-from bayesfrac.laws.law import MODULUS, Field, Hazard, Law, Parameter, Values, weakest_link
+from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import Maths, Tensor
+from bayesfrac.laws.parameter import LOCAL_MODULUS, Parameter, Take, Values
+
+_LN_C = "ln of the flaws in the reference size"
+
+
+def _barrier(xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+    """k/σ^μ. The cap avoids inf - inf, and changes nothing: exp(-e^600) is zero as well."""
+    return xp.exp(xp.minimum(xp.log(values["k"]) - values["mu"] * log_stress, 600.0))
 
 
 class DuxburyLeath(Law):
@@ -14,44 +20,24 @@ class DuxburyLeath(Law):
 
     name = "duxbury-leath"
     parameters = (
-        Parameter("k", "Duxbury-Leath constant", "MPa^mu", (1e-20, 1e28)),
+        Parameter("k", "Duxbury-Leath constant", "MPa^mu", (1e-20, 1e28), vague=True),
         # 1/σ^μ has the location ln c/k. Only a prior flat in that makes the bounds safe as often
         # as they claim. The modulus is k without its unit.
-        Parameter(
-            "ln_c",
-            "ln of the flaws in the reference size",
-            "",
-            (-1e3, 1e3),
-            floor=None,
-            per=MODULUS,
-        ),
+        Parameter("ln_c", _LN_C, "", (-1e3, 1e3), floor=None, vague=True, per=LOCAL_MODULUS),
         # The likelihood levels off as μ tends to 0, so this prior cannot be flat in ln μ.
-        Parameter("mu", "screening exponent", "", (0.2, 5.0), usually=1.0),
+        Parameter("mu", "screening exponent", "", (0.2, 5.0), default_value=1.0),
     )
-    level = "ln_c"
+    level, stress_scale, stress_exponent = "ln_c", "k", "mu"
     scatter = ("k", "ln_c")
-    stress_scale = "k"
 
-    def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
-        mu = values["mu"]
-        # The cap avoids inf - inf, and changes nothing: exp(-e^600) is zero as well.
-        barrier = xp.exp(xp.minimum(xp.log(values["k"]) - mu * field.log_stress, 600.0))
-        sum_without_c = weakest_link(xp, field, -barrier, mu * barrier)
-        return Hazard(values["ln_c"] + sum_without_c.log, sum_without_c.slope)
+    def log_hazard(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        return values["ln_c"] - _barrier(xp, values, log_stress)
 
-    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
-        return values["ln_c"] + log_ratio
+    def modulus(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        return values["mu"] * _barrier(xp, values, log_stress)
 
-    def uncentred(
-        self, xp: Maths, coordinates: Values, centred: Collection[str], log_stress: Tensor
-    ) -> tuple[dict[str, Tensor], Tensor]:
-        moved = dict(coordinates)
-        log_stress_to_mu = xp.exp(moved["mu"]) * log_stress
-        if "k" in centred:
-            moved["k"] = moved["k"] + log_stress_to_mu - moved["mu"]
-        if "ln_c" in centred:
-            moved["ln_c"] = moved["ln_c"] + xp.exp(moved["k"] - log_stress_to_mu)
-        return moved, 0.0  # two shears, which keep volume
+    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> dict[str, Tensor]:
+        return {"ln_c": values["ln_c"] + log_ratio}
 
     def varied(
         self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
@@ -59,10 +45,7 @@ class DuxburyLeath(Law):
         k = values["k"] * xp.exp(log_modulus + values["mu"] * log_strength)
         return {"k": k, "ln_c": values["ln_c"] * xp.exp(log_modulus)}
 
-    def stress_power(self, values: Values) -> Tensor:
-        return values["mu"]
-
-    def unit(self, parameter: Parameter, fixed: Mapping[str, float]) -> str:
-        if parameter.name != "k" or "mu" not in fixed:
-            return parameter.unit
-        return "MPa" if fixed["mu"] == 1 else f"MPa^{fixed['mu']:.12g}"
+    def centre(self, xp: Maths, take: Take, log_stress: Tensor) -> None:
+        mu = take("mu")
+        k = take("k", mu * log_stress - xp.log(mu))  # ln k = ln modulus + μ ln σ - ln μ
+        take("ln_c", _barrier(xp, {"k": k, "mu": mu}, log_stress))  # ln c = ln H + k/σ^μ

@@ -1,35 +1,13 @@
-"""What a strength law must provide."""
+"""What a strength law must provide, and what follows from that unasked."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
-from bayesfrac.laws.maths import Maths, Tensor
+from bayesfrac.laws.maths import LOG_ZERO, Maths, Tensor
+from bayesfrac.laws.parameter import Parameter, Take, Values
 
-Values = Mapping[str, Tensor]
-
-MODULUS = "the local modulus"
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A physical parameter, with the central 90 % range of its default prior.
-
-    That prior is log-normal above `floor`, normal where there is no floor, and half-normal above
-    the floor for a parameter marked `flat`. One that is `usually` some value is fixed there
-    unless the user frees it; its default prior then carries information. With `per`, the default
-    prior is on its ratio to that other parameter, or to the law's `MODULUS`.
-    """
-
-    name: str
-    meaning: str
-    unit: str
-    default_range: tuple[float, float]
-    floor: float | None = 0.0
-    flat: bool = False
-    usually: float | None = None
-    per: str | None = None
+_STEP = 1e-5  # in ln stress
 
 
 class Field(NamedTuple):
@@ -47,71 +25,120 @@ class Field(NamedTuple):
 
 
 class Hazard(NamedTuple):
-    """ln H, and its derivative by ln of what the test observes. The last axis has length 1."""
+    """ln H, and its derivative by ln of what the test observes."""
 
     log: Tensor
     slope: Tensor
 
 
 class Law(ABC):
-    """A cumulative hazard H, with F = 1 - exp(-H)."""
+    """A strength law: a cumulative hazard H, with F = 1 - exp(-H).
 
-    name: ClassVar[str]
-    parameters: ClassVar[tuple[Parameter, ...]]
-    # The parameter that depends on the reference size.
-    level: ClassVar[str]
-    # Any one of these settles the scatter of strength.
-    scatter: ClassVar[tuple[str, ...]]
-    # The parameter that carries the unit of stress.
-    stress_scale: ClassVar[str]
-    # Whether the hazard is a power of stress. Only then is there an `oriented` one.
-    is_power_law: ClassVar[bool] = False
+    A subclass lists its `parameters` and writes `log_hazard`. All else is optional.
+
+    Attributes
+    ----------
+    name : str
+        By default, that of the class in lower case.
+    parameters : tuple of Parameter
+    level : str
+        The parameter that `rescaled` converts to another reference size.
+    scatter : tuple of str
+        Any one of these settles the scatter of strength.
+    stress_scale : str
+        The parameter that carries the unit of stress, to the power `stress_exponent` if named.
+    size_exponent : str
+        The parameter that keeps the hazards of a body's pieces from adding up, unless it is 1.
+    is_power_law : bool
+        Whether H is a power of stress, `m`. Only then have summaries and oriented cracks a meaning.
+
+    Examples
+    --------
+    >>> import bayesfrac
+    >>> class Gumbel(bayesfrac.Law):
+    ...     parameters = (
+    ...         bayesfrac.Parameter("mode", "likeliest strength", "MPa", (100, 1000)),
+    ...         bayesfrac.Parameter("width", "scatter of strength", "MPa", (3, 300)),
+    ...     )
+    ...     def log_hazard(self, xp, values, log_stress):
+    ...         return (xp.exp(log_stress) - values["mode"]) / values["width"]
+    >>> Gumbel().name
+    'gumbel'
+    """
+
+    name: str
+    parameters: tuple[Parameter, ...] = ()
+    level = stress_scale = stress_exponent = size_exponent = ""
+    scatter: tuple[str, ...] = ()
+    is_power_law = False
+
+    def __init_subclass__(cls) -> None:
+        cls.name = vars(cls).get("name", cls.__name__.lower())
 
     @abstractmethod
-    def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard: ...
+    def log_hazard(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        """ln H of the reference size under a uniform inert stress. It must rise with the stress.
+
+        Parameters
+        ----------
+        xp : Maths
+            The functions to use, such as ``xp.exp``: NumPy's or PyTensor's, as the caller needs.
+        values : mapping of str to array
+            The parameters by name. They broadcast with `log_stress`.
+        log_stress : array
+            ln of the stress in MPa.
+        """
+
+    def modulus(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        """The slope of `log_hazard` against ln stress; by default a central difference."""
+        above, below = (self._finite(xp, values, log_stress + step) for step in (_STEP, -_STEP))
+        return (above - below) / (2 * _STEP)
+
+    def _finite(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        # Searches run to the limits of a float, and a law may have no hazard below some stress.
+        return xp.clip(self.log_hazard(xp, values, log_stress), LOG_ZERO, -LOG_ZERO)
+
+    def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
+        """Of a whole body, on a last axis of length 1. By default its weakest link decides."""
+        log_density = self._finite(xp, values, field.log_stress)
+        return weakest_link(xp, field, log_density, self.modulus(xp, values, field.log_stress))
 
     def oriented(
         self, xp: Maths, values: Values, peak: Field, cracks: Field, uniaxial: Field
     ) -> Hazard:
         """The hazard of cracks of every orientation, scaled to leave uniaxial tension unchanged."""
-        raise NotImplementedError
+        raise NotImplementedError("only a power law has oriented cracks")
 
-    @abstractmethod
-    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
-        """The `level` parameter for a reference size exp(log_ratio) times as large."""
+    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> dict[str, Tensor]:
+        """The `level` parameter, if any, for a reference size exp(log_ratio) times as large."""
+        return {}
 
-    @abstractmethod
-    def uncentred(
-        self, xp: Maths, coordinates: Values, centred: Collection[str], log_stress: Tensor
-    ) -> tuple[dict[str, Tensor], Tensor]:
-        """From the sampler's coordinates to those of the priors, and ln of the Jacobian.
-
-        For the `centred` parameters the sampler moves in what the data fix directly: ln H of the
-        reference size at a typical `log_stress` for the `level`, and ln of the local Weibull
-        modulus for the first of `scatter`.
-        """
-
-    @abstractmethod
     def varied(
         self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
     ) -> dict[str, Tensor]:
         """The changed parameters of a batch, from ln of two factors.
 
-        They multiply the stress at which the reference size has H = 1, and the modulus there.
+        They multiply the stress at which the reference size has H = 1, and the modulus there. By
+        default every parameter in MPa takes the first factor, and the second is not used.
         """
+        stresses = (parameter.name for parameter in self.parameters if parameter.unit == "MPa")
+        return {name: values[name] * xp.exp(log_strength) for name in stresses}
 
-    def modulus(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
-        """The slope of ln H against ln stress, at a point under this stress."""
-        point = Field(log_stress, 1.0, 1.0, log_weight=0.0)
-        return self.hazard(xp, {self.level: 1.0, **values}, point).slope
+    def centre(self, xp: Maths, take: Take, log_stress: Tensor) -> None:
+        """Have the sampler move in what the data fix directly, around a typical `log_stress`.
 
-    def stress_power(self, values: Values) -> Tensor:
-        """The power of MPa in the unit of the `stress_scale` parameter."""
-        return 1.0
+        That is ln H of the reference size for the `level`, and ln of the local modulus for the
+        first of `scatter`. In the parameters themselves, a posterior may be a thin curved ridge.
+        """
+        for parameter in self.parameters:
+            take(parameter.name)
 
     def unit(self, parameter: Parameter, fixed: Mapping[str, float]) -> str:
         """The unit of a parameter, given the values that are fixed."""
-        return parameter.unit
+        if parameter.name != self.stress_scale or self.stress_exponent not in fixed:
+            return parameter.unit
+        power = fixed[self.stress_exponent]
+        return "MPa" if power == 1 else f"MPa^{power:.12g}"
 
 
 def at_peak(entries: Tensor) -> Tensor:

@@ -1,50 +1,39 @@
-"""The few operations that the formulas use, so that each is written once for two libraries."""
+"""One set of functions for NumPy and PyTensor, so that each formula is written once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from types import ModuleType
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-Tensor = Any  # a NumPy array or a PyTensor variable
+Tensor = Any  # a number, a NumPy array or a PyTensor variable
+
+# Stands for ln 0 where an infinity would turn sums and gradients into NaN.
+LOG_ZERO = np.float64(-1e300)
 
 
-@dataclass(frozen=True)
 class Maths:
-    exp: Callable[..., Tensor]
-    expm1: Callable[..., Tensor]
-    log: Callable[..., Tensor]
-    softplus: Callable[..., Tensor]
-    sigmoid: Callable[..., Tensor]
-    minimum: Callable[..., Tensor]
-    maximum: Callable[..., Tensor]
-    where: Callable[..., Tensor]
-    cos: Callable[..., Tensor]
-    arccos: Callable[..., Tensor]
-    # A weighted sum of a table's rows, with any leading axes broadcast.
-    combine: Callable[[Tensor, Tensor], Tensor]
+    """The `xp` of every formula: `xp.exp`, `xp.where`, or any function that both libraries have."""
+
+    def __init__(self, *libraries: ModuleType, **functions: Callable[..., Tensor]) -> None:
+        self._libraries = libraries
+        vars(self).update(functions)
+
+    def __getattr__(self, name: str) -> Callable[..., Tensor]:
+        for library in () if name.startswith("_") else self._libraries:
+            if hasattr(library, name):
+                return getattr(library, name)
+        raise AttributeError(f"xp has no function {name}")
 
 
 NUMPY = Maths(
-    exp=np.exp,
-    expm1=np.expm1,
-    log=np.log,
+    np,
+    special,
     softplus=lambda x: np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))),
-    sigmoid=lambda x: 1 / (1 + np.exp(np.minimum(-x, 700))),
-    minimum=np.minimum,
-    maximum=np.maximum,
-    where=np.where,
-    cos=np.cos,
-    arccos=np.arccos,
-    combine=lambda weights, table: (weights[..., None, :] @ table)[..., 0, :],
+    sigmoid=special.expit,
+    weighted_rows=lambda weights, table: (weights[..., None, :] @ table)[..., 0, :],
 )
-
-
-def logsumexp(values: Tensor, axis: int | None = None) -> Tensor:
-    """SciPy's takes longer to load than a prediction takes."""
-    top = np.nan_to_num(np.max(values, axis=axis, keepdims=True), neginf=0.0)
-    with np.errstate(divide="ignore"):
-        return np.log(np.exp(values - top).sum(axis=axis)) + np.squeeze(top, axis=axis)
 
 
 def log_failure_probability(xp: Maths, log_hazard: Tensor) -> Tensor:

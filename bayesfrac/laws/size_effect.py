@@ -1,8 +1,15 @@
 """The four-parameter size effect of Migliore and Zanotto."""
 
-from bayesfrac.laws.law import Field, Hazard, Parameter, Values, at_peak
-from bayesfrac.laws.maths import Maths, Tensor
-from bayesfrac.laws.weibull import Weibull, summed
+from bayesfrac.laws.law import Field, Hazard, at_peak
+from bayesfrac.laws.maths import Maths
+from bayesfrac.laws.parameter import Parameter, Values
+from bayesfrac.laws.weibull import Weibull
+
+# ln strength falls with ln size at the slope p/m. Only a prior flat in that slope makes the bounds
+# safe as often as they claim.
+_P = Parameter(
+    "size_exponent", "size exponent p", "", (0.0, 20.0), half_normal=True, vague=True, per="m"
+)
 
 
 class SizeEffect(Weibull):
@@ -13,19 +20,10 @@ class SizeEffect(Weibull):
     """
 
     name = "size-effect"
-    parameters = (
-        *Weibull.parameters,
-        # ln strength falls with ln size at the slope p/m. Only a prior flat in that slope makes the
-        # bounds safe as often as they claim.
-        Parameter("size_exponent", "size exponent p", "", (0.0, 20.0), flat=True, per="m"),
-    )
-    size_power = "size_exponent"
+    parameters = (*Weibull.parameters, _P)
+    size_exponent = _P.name
 
     def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
-        m = values["m"]
-        log_peak = m * (at_peak(field.log_stress) - xp.log(values["sigma_0"]))
-        peak = Hazard(log_peak, m * at_peak(field.rate))
-        return self.scaled(values, peak, summed(xp, values, field), peak)
-
-    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
-        return super().rescaled(xp, values, values["size_exponent"] * log_ratio)
+        log_peak = self.log_hazard(xp, values, at_peak(field.log_stress))
+        peak = Hazard(log_peak, values["m"] * at_peak(field.rate))
+        return self.scaled(values, peak, self.summed(xp, values, field), peak)

@@ -1,62 +1,57 @@
 """Weibull's law with size scaling."""
 
-from collections.abc import Collection
-from typing import ClassVar
-
-from bayesfrac.laws.law import Field, Hazard, Law, Parameter, Values, weakest_link
+from bayesfrac.laws.law import Field, Hazard, Law, weakest_link
 from bayesfrac.laws.maths import Maths, Tensor
+from bayesfrac.laws.parameter import Parameter, Take, Values
 
-
-def summed(xp: Maths, values: Values, field: Field) -> Hazard:
-    m = values["m"]
-    return weakest_link(xp, field, m * (field.log_stress - xp.log(values["sigma_0"])), m)
+_SIGMA_0 = "characteristic strength of the reference size"
 
 
 class Weibull(Law):
     """H = (σ/σ0)^m · V_eff(m)/V0."""
 
     name = "weibull"
-    parameters: ClassVar[tuple[Parameter, ...]] = (
-        Parameter("m", "Weibull modulus", "", (1e-3, 1e5)),
-        Parameter("sigma_0", "characteristic strength of the reference size", "MPa", (1e-6, 1e10)),
+    parameters: tuple[Parameter, ...] = (
+        Parameter("m", "Weibull modulus", "", (1e-3, 1e5), vague=True),
+        Parameter("sigma_0", _SIGMA_0, "MPa", (1e-6, 1e10), vague=True),
     )
-    level = "sigma_0"
+    level = stress_scale = "sigma_0"
     scatter = ("m",)
-    stress_scale = "sigma_0"
     is_power_law = True
-    size_power: ClassVar[str | None] = None
 
-    def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
-        return summed(xp, values, field)
+    def log_hazard(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        return values["m"] * (log_stress - xp.log(values["sigma_0"]))
+
+    def modulus(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
+        return values["m"]
+
+    def summed(self, xp: Maths, values: Values, field: Field) -> Hazard:
+        return weakest_link(xp, field, self.log_hazard(xp, values, field.log_stress), values["m"])
+
+    hazard = summed
 
     def oriented(
         self, xp: Maths, values: Values, peak: Field, cracks: Field, uniaxial: Field
     ) -> Hazard:
-        fields = (summed(xp, values, each) for each in (peak, cracks, uniaxial))
-        return self.scaled(values, *fields)
+        hazards = (self.summed(xp, values, field) for field in (peak, cracks, uniaxial))
+        return self.scaled(values, *hazards)
 
     def scaled(self, values: Values, peak: Hazard, body: Hazard, unit: Hazard) -> Hazard:
         """From the reference size at the peak stress to the effective size, body / unit."""
-        power = values[self.size_power] if self.size_power else 1.0
+        power = values.get(self.size_exponent, 1.0)
         return Hazard(
             peak.log + power * (body.log - unit.log), peak.slope + power * (body.slope - unit.slope)
         )
 
-    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> Tensor:
-        return values["sigma_0"] * xp.exp(-log_ratio / values["m"])
+    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> dict[str, Tensor]:
+        power = values.get(self.size_exponent, 1.0)
+        return {"sigma_0": values["sigma_0"] * xp.exp(-power * log_ratio / values["m"])}
 
     def varied(
         self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
     ) -> dict[str, Tensor]:
-        return {
-            "m": values["m"] * xp.exp(log_modulus),
-            "sigma_0": values["sigma_0"] * xp.exp(log_strength),
-        }
+        m = values["m"] * xp.exp(log_modulus)
+        return {"m": m, "sigma_0": values["sigma_0"] * xp.exp(log_strength)}
 
-    def uncentred(
-        self, xp: Maths, coordinates: Values, centred: Collection[str], log_stress: Tensor
-    ) -> tuple[dict[str, Tensor], Tensor]:
-        if "sigma_0" not in centred:
-            return dict(coordinates), 0.0
-        log_sigma_0 = log_stress - coordinates["sigma_0"] * xp.exp(-coordinates["m"])
-        return {**coordinates, "sigma_0": log_sigma_0}, -coordinates["m"]
+    def centre(self, xp: Maths, take: Take, log_stress: Tensor) -> None:
+        take("sigma_0", log_stress, -1 / take("m"))  # ln σ0 = ln σ - ln H/m

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayesfrac.core.fitted import Fitted
 from bayesfrac.design import crack_velocity as velocity
+from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import unknown
-from bayesfrac.inference.fit import Fit
-from bayesfrac.outcome import Review
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import BAND, COLOURS, NothingToPlotError
 from bayesfrac.units import HOURS_PER_YEAR, figure
@@ -18,22 +18,26 @@ _DRAWS = 400
 _MM_PER_H_IN_M_PER_S = 1 / 3.6e6
 
 
-def crack_velocity(source: Review | Fit, ax: Axes | None = None, *, law: str | None = None) -> Axes:
+def crack_velocity(
+    source: Assessment | Fitted, ax: Axes | None = None, *, law: str | None = None
+) -> Axes:
     """Fett and Munz's model-free v(K), over the posterior band of the power law."""
     review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
-    evidence = review._setting.evidence
-    if "B" not in fit.posterior or not (evidence.timed & evidence.failed).any():
+    own, risk = review.limiting(fit.law)
+    observations = own.observations
+    has_b = velocity.grows_cracks(risk) and not risk.ageing.lifetimes_alone
+    if not has_b or not (observations.timed & observations.failed).any():
         raise NothingToPlotError("v(K) needs strengths, and specimens that failed by crack growth")
-    risk, ax = review._risk(fit.law), canvas.axes_or_new(ax)
-    curve = velocity.model_free_curve(evidence)
+    ax = canvas.axes_or_new(ax)
+    curve = velocity.model_free_curve(observations)
     scale, label = 1.0, "v (Y/KIc)² [1/(MPa² h)]"
     if (flaw_scale := velocity.flaw_scale(risk.draws)) is not None:
         scale, label = flaw_scale * _MM_PER_H_IN_M_PER_S, "Crack velocity [m/s]"
 
-    tested = np.exp(velocity.tested_log_intensity(risk.draws, evidence))
+    tested = np.exp(velocity.tested_log_intensity(risk, observations))
     ax.axvspan(tested.min(), tested.max(), color="0.92", zorder=0, label="tested")
     lowest = min(tested.min(), *([] if curve is None else curve.intensity), 0.7)
-    if (stress := review._typical_stress(fit.law)) and risk.service.life:
+    if (stress := review.typical_stress(fit.law)) and risk.service.life:
         service = np.exp(velocity.service_log_intensity(risk, stress))
         ax.axvline(service, color="0.1", linestyle=":", label="critical flaw in service")
         lowest = min(lowest, service)
@@ -55,21 +59,25 @@ def crack_velocity(source: Review | Fit, ax: Axes | None = None, *, law: str | N
     return ax
 
 
-def nomograph(source: Review | Fit, ax: Axes | None = None, *, law: str | None = None) -> Axes:
+def nomograph(
+    source: Assessment | Fitted, ax: Axes | None = None, *, law: str | None = None
+) -> Axes:
     """The part's stress against its life under constant load, for three failure probabilities."""
     review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
-    service, evidence = review._requirement, review._setting.evidence
+    service, observations = review.requirement, review.setting.observations
     steady = replace(service.without_proof(), history=None)
-    risk = Risk.of(fit, review._part, steady).thinned(_DRAWS)
+    risk = Risk.of(fit, review.part, steady).thinned(_DRAWS)
     if not risk.ages:
         raise NothingToPlotError("a nomograph needs crack growth, or oxidation at a temperature")
-    shortest = evidence.time[evidence.failed].min() if fit._formulation.lifetimes_alone else 1e-2
+    shortest = (
+        observations.time[observations.failed].min() if fit.material.lifetimes_alone else 1e-2
+    )
     life, ax = service.life or 100 * HOURS_PER_YEAR, canvas.axes_or_new(ax)
     lives = np.geomspace(min(shortest, life), 100 * max(life, shortest), 24)
     target = service.failure_probability or 1e-3
     levels = sorted({0.5, target, target / 1000}, reverse=True)
     for colour, dashes, level in zip(COLOURS, ("--", "-", "-."), levels, strict=False):
-        roots = [risk.log_stress_at(level, each) for each in np.log(lives)]
+        roots = [risk.log_stress_at(level, log_life) for log_life in np.log(lives)]
         lower, median, upper = np.exp(np.quantile(roots, BAND, axis=1, method="inverted_cdf"))
         ax.fill_between(lives, lower, upper, color=colour, alpha=0.2, linewidth=0)
         ax.plot(lives, median, dashes, color=colour, label=f"F = {figure(level)}")
@@ -83,7 +91,7 @@ def nomograph(source: Review | Fit, ax: Axes | None = None, *, law: str | None =
 
 
 def bundle_history(
-    source: Review | Fit, ax: Axes | None = None, *, quantity: str = "fibre_stress"
+    source: Assessment | Fitted, ax: Axes | None = None, *, quantity: str = "fibre_stress"
 ) -> Axes:
     """`fibre_stress`, `broken_fraction` or `strain` in a large bundle, up to its collapse."""
     if (history := canvas.as_review(source).bundle_history) is None:

@@ -1,16 +1,17 @@
 """What all figures share: their source, colours, axes and legends."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from bayesfrac.assessment import review_fit
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.design.review import Assessment
+from bayesfrac.design.reviewing import review_fit
 from bayesfrac.errors import InputError, unknown
-from bayesfrac.inference.fit import Fit
 from bayesfrac.laws import LAWS
-from bayesfrac.outcome import Review
 from bayesfrac.units import figure
 
 # Okabe and Ito's colours, which survive colour blindness. Markers repeat them for grey print.
@@ -24,21 +25,22 @@ class NothingToPlotError(InputError):
     """The study has nothing of what a figure shows."""
 
 
-def as_review(source: Review | Fit) -> Review:
-    if isinstance(source, Fit):
-        setting = source._formulation.setting
+def as_review(source: Assessment | Fitted) -> Assessment:
+    if isinstance(source, Fitted):
+        setting = source.setting
         return review_fit(source, setting.part, setting.requirement)
-    if not isinstance(source, Review):
+    if not isinstance(source, Assessment):
         raise InputError(f"expected a Review or a Fit to plot, not a {type(source).__name__}")
     if not source.fits:
         raise NothingToPlotError("no law has a fit")
     return source
 
 
-def chosen_fit(source: Review | Fit, law: str | None) -> Fit:
+def chosen_fit(source: Assessment | Fitted, law: str | None) -> Fitted:
     """By default that of the governing law."""
-    if isinstance(source, Fit):
-        fits, law = {source.law: source}, law or source.law
+    if isinstance(source, Fitted):
+        fits: Mapping[str, Fitted] = {source.law: source}
+        law = law or source.law
     else:
         fits = as_review(source).fits
         law = law or source.governing_law or next(iter(fits))
@@ -60,7 +62,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 def style_of(law: str) -> tuple[str, str]:
     """The same colour and marker in every figure."""
-    index = list(LAWS).index(law) % len(COLOURS)
+    index = list(LAWS).index(law) if law in LAWS else len(LAWS) + sum(law.encode()) % 2
     return COLOURS[index], MARKERS[index]
 
 

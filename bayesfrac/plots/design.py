@@ -7,24 +7,23 @@ from matplotlib.axes import Axes
 
 from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
 from bayesfrac.inference.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
-from bayesfrac.inference.fit import Fit
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
-from bayesfrac.outcome import Review
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import COLOURS, NothingToPlotError
-from bayesfrac.report.content import role
-from bayesfrac.requirement import Requirement
 from bayesfrac.units import figure, safe_figure
 
 _DRAWS = 1000
 
 
-def failure_probability(source: Review | Fit, ax: Axes | None = None) -> Axes:
+def failure_probability(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
     """The part's failure probability against its peak stress, for each law, down to the target."""
     review = canvas.as_review(source)
-    requirement, evidence = review._requirement, review._setting.evidence
+    requirement, observations = review.requirement, review.setting.observations
     if not requirement.asks_something:
         raise NothingToPlotError("the study has no requirement")
     target, ax = requirement.failure_probability, canvas.axes_or_new(ax)
@@ -32,15 +31,15 @@ def failure_probability(source: Review | Fit, ax: Axes | None = None) -> Axes:
         law: (found["admissible_stress"].bound.value, target)
         if target
         else (requirement.stress or 0.0, found["failure_probability"].bound.value)
-        for law, found in review._predictions.items()
+        for law, found in review.estimates.items()
     }
-    marks = [requirement.stress, *evidence.stress, *(stress for stress, _ in points.values())]
+    marks = [requirement.stress, *observations.stress, *(stress for stress, _ in points.values())]
     floor = (target or np.clip(min(level for _, level in points.values()), 1e-12, 1e-2)) / 100
     stresses = [mark for mark in marks if mark and np.isfinite(mark)] or [1.0]
     grid = np.geomspace(min(stresses) / 1.6, max(stresses) * 1.4, 70)
 
     for law, point in points.items():
-        risk, (colour, marker) = review._risk(law).thinned(_DRAWS), canvas.style_of(law)
+        risk, (colour, marker) = review.risk(law).thinned(_DRAWS), canvas.style_of(law)
         levels = [0.5, requirement.credibility]
         log_hazards = [
             np.quantile(risk.log_hazard(x, requirement.log_life), levels) for x in np.log(grid)
@@ -49,7 +48,7 @@ def failure_probability(source: Review | Fit, ax: Axes | None = None) -> Axes:
         median, bound = np.exp(np.maximum(log_curves, np.log(floor) - 20))
         ax.plot(grid, bound, color=colour)
         ax.plot(grid, median, color=colour, linestyle="--", linewidth=0.9)
-        ax.plot(*point, marker=marker, color=colour, label=role(review, law))
+        ax.plot(*point, marker=marker, color=colour, label=review.role(law))
 
     ax.plot([], [], color="0.4", label=f"{figure(100 * requirement.credibility)} % bound")
     ax.plot([], [], color="0.4", linestyle="--", linewidth=0.9, label="median")
@@ -57,8 +56,8 @@ def failure_probability(source: Review | Fit, ax: Axes | None = None) -> Axes:
         ax.axhline(target, color="0.1", linestyle="-.", linewidth=0.8, label="target")
     if requirement.stress is not None:
         ax.axvline(requirement.stress, color="0.1", linestyle=":", label="service stress")
-    if len(evidence):
-        tested = evidence.stress.min() / 1.005, evidence.stress.max() * 1.005
+    if len(observations):
+        tested = observations.stress.min() / 1.005, observations.stress.max() * 1.005
         ax.axvspan(*tested, color="0.9", zorder=0, label="tested stresses")
     ax.set(yscale="log", ylim=(floor, 1.5), ylabel="Failure probability of the part")
     canvas.log_ticks(ax.yaxis, floor, 1.5)
@@ -67,21 +66,21 @@ def failure_probability(source: Review | Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def size_scaling(source: Review | Fit, ax: Axes | None = None) -> Axes:
+def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
     """Median strength and design value against effective size, from the specimens to the part.
 
     The curves are for uniform tension, and leave out any proof test. The markers are the part's own
     design values. With several origins, the figure is that of the governing one.
     """
     review = canvas.as_review(source)
-    origin, service = review.governing_origin, review._requirement
-    fits = {law: fit._populations[origin] if origin else fit for law, fit in review.fits.items()}
+    origin, service = review.governing_origin, review.requirement
+    fits = {law: fit.by_origin[origin] if origin else fit for law, fit in review.fits.items()}
     first = fits[canvas.chosen_fit(review, None).law]
-    formulation, flaws = first._formulation, first._flaws
-    part, evidence = review._part.holding(flaws), formulation.evidence
-    if evidence.has_bundles or part.body.spectrum.fibres:
+    flaws, lifetimes_alone = first.setting.flaws, first.material.lifetimes_alone
+    part, observations = review.part.holding(flaws), first.observations
+    if observations.has_bundles or part.body.spectrum.fibres:
         raise NothingToPlotError("a bundle has no effective size")
-    if formulation.populations or (formulation.lifetimes_alone and not service.failure_probability):
+    if first.by_origin or (lifetimes_alone and not service.failure_probability):
         raise NothingToPlotError("the study needs a failure probability for this figure")
 
     def effective(body: Body, stress: float, log_life: float | None) -> float:
@@ -89,25 +88,25 @@ def size_scaling(source: Review | Fit, ax: Axes | None = None) -> Axes:
         modulus = np.median(risk.modulus(np.log(stress), log_life))
         return float(body.spectrum.effective_size(np.clip(modulus, 0.5, 500)))
 
-    shown = evidence.failed & ~evidence.timed
-    typical = float(np.median(evidence.stress)) if len(evidence) else 1.0
-    log_time = 0.0 if formulation.lifetimes_alone else None
-    of_bodies = np.array([effective(body, typical, log_time) for body in evidence.bodies])
-    in_service = review._typical_stress(first.law) or typical
+    shown = observations.failed & ~observations.timed
+    typical = float(np.median(observations.stress)) if len(observations) else 1.0
+    log_time = 0.0 if lifetimes_alone else None
+    of_bodies = np.array([effective(body, typical, log_time) for body in observations.bodies])
+    in_service = review.typical_stress(first.law) or typical
     of_part = part.count * effective(part.body, in_service, service.log_life or log_time)
-    ends = [of_part, *(of_bodies if len(evidence) else [formulation.setting.reference_size])]
+    ends = [of_part, *(of_bodies if len(observations) else [first.setting.reference_size])]
     if max(ends) < 1.5 * min(ends):
         raise NothingToPlotError("the specimens and the part are all of one size")
     sizes, ax = np.geomspace(min(ends) / 2, max(ends) * 2, 8), canvas.axes_or_new(ax)
 
-    def curve(fit: Fit, state: Requirement, level: float, quantiles: list[float]) -> np.ndarray:
+    def curve(fit: Fitted, state: Requirement, level: float, quantiles: list[float]) -> np.ndarray:
         risks = (Risk.of(fit, Part(reference_body(size, flaws)), state) for size in sizes)
-        roots = [each.thinned(_DRAWS).log_stress_at(level, state.log_life) for each in risks]
+        roots = [risk.thinned(_DRAWS).log_stress_at(level, state.log_life) for risk in risks]
         return np.exp(np.quantile(roots, quantiles, axis=1, method="inverted_cdf"))
 
     for law, fit in fits.items():
         colour, marker = canvas.style_of(law)
-        if not formulation.lifetimes_alone:
+        if not lifetimes_alone:
             lower, median, upper = curve(fit, Requirement(batch=service.batch), 0.5, canvas.BAND)
             ax.fill_between(sizes, lower, upper, color=colour, alpha=0.15, linewidth=0)
             ax.plot(sizes, median, color=colour, linestyle="--", linewidth=0.9)
@@ -115,18 +114,18 @@ def size_scaling(source: Review | Fit, ax: Axes | None = None) -> Axes:
         if target := service.failure_probability:
             state = service.without_proof()
             ax.plot(sizes, curve(fit, state, target, [1 - service.credibility])[0], color=colour)
-            point = of_part, review._predictions[law]["admissible_stress"].bound.value
-        ax.plot(*point, marker=marker, color=colour, label=role(review, law))
-    if not formulation.lifetimes_alone:
+            point = of_part, review.estimates[law]["admissible_stress"].bound.value
+        ax.plot(*point, marker=marker, color=colour, label=review.role(law))
+    if not lifetimes_alone:
         ax.plot([], [], color="0.4", linestyle="--", linewidth=0.9, label="median inert strength")
     if service.failure_probability:
         ax.plot([], [], color="0.4", label="design value")
     for rows, marker, label in (
-        (~evidence.summarised, ".", "specimens"),
-        (evidence.summarised, "*", "published"),
+        (~observations.summarised, ".", "specimens"),
+        (observations.summarised, "*", "published"),
     ):
         if (rows := rows & shown).any():
-            points = of_bodies[evidence.body[rows]], evidence.stress[rows]
+            points = of_bodies[observations.body[rows]], observations.stress[rows]
             many = rows.sum() > canvas.MANY_POINTS
             ax.plot(*points, marker, color="0.15", alpha=0.6, label=label, rasterized=many)
     drawn = np.concatenate([line.get_ydata() for line in ax.lines])
@@ -142,10 +141,10 @@ def size_scaling(source: Review | Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def strength_budget(source: Review | Fit, ax: Axes | None = None) -> Axes:
+def strength_budget(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
     """Where the strength goes, from the specimens' characteristic strength to the design value."""
     review = canvas.as_review(source)
-    if (steps := review._budget) is None:
+    if (steps := review.budget) is None:
         raise NothingToPlotError("the study has no finite design value")
     first, last, ax = steps[0], steps[-1], canvas.axes_or_new(ax)
     bars = [(first.words, 0.0, first.stress, "0.55", f"{figure(first.stress)} MPa")]
@@ -153,7 +152,7 @@ def strength_budget(source: Review | Fit, ax: Axes | None = None) -> Axes:
         words = f"× {after.stress / before.stress:.2f} → {figure(after.stress, 3)} MPa"
         colour = COLOURS[1 if after.stress <= before.stress else 2]
         bars.append((after.words, before.stress, after.stress, colour, words))
-    is_alone = any(each.code == "single-law" for each in review.warnings)
+    is_alone = any(caution.code == "single-law" for caution in review.warnings)
     result = f"Bound under {review.governing_law} alone" if is_alone else "Design value"
     bars.append((result, 0.0, last.stress, COLOURS[0], f"{safe_figure(last.stress)} MPa"))
     for row, (_, start, end, colour, words) in enumerate(bars):
@@ -168,7 +167,7 @@ def strength_budget(source: Review | Fit, ax: Axes | None = None) -> Axes:
             bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
         )
     widest = max(step.stress for step in steps)
-    if (stress := review._requirement.stress) is not None:
+    if (stress := review.requirement.stress) is not None:
         ax.axvline(
             stress, color="0.1", linestyle=":", label=f"service stress, {figure(stress)} MPa"
         )
@@ -180,18 +179,18 @@ def strength_budget(source: Review | Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def comparison(source: Review, ax: Axes | None = None) -> Axes:
+def comparison(source: Assessment, ax: Axes | None = None) -> Axes:
     """Each law's LOO score against the best, with the reach within which it is not rejected."""
     review = canvas.as_review(source)
-    if len(review._scores) < 2:
+    if len(review.scores) < 2:
         raise NothingToPlotError("fewer than two laws were compared")
     ax = canvas.axes_or_new(ax)
-    for row, (law, score) in enumerate(review._scores.items()):
+    for row, (law, score) in enumerate(review.scores.items()):
         reach = max(MIN_DIFFERENCE, MIN_STANDARD_ERRORS * score.elpd_difference_se)
         colour, marker = canvas.style_of(law)
         error = reach if score.elpd_difference else None
         ax.errorbar(score.elpd_difference, row, xerr=error, marker=marker, color=colour, capsize=4)
     ax.axvline(0, color="0.1", linewidth=0.8)
-    ax.set_yticks(range(len(review._scores)), [role(review, law) for law in review._scores])
-    ax.set(ylim=(len(review._scores) - 0.5, -0.5), xlabel="LOO score against the best law [elpd]")
+    ax.set_yticks(range(len(review.scores)), [review.role(law) for law in review.scores])
+    ax.set(ylim=(len(review.scores) - 0.5, -0.5), xlabel="LOO score against the best law [elpd]")
     return ax

@@ -5,15 +5,12 @@ import textwrap
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesfrac.design.risk import Risk
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.design.review import Assessment
 from bayesfrac.errors import unknown
-from bayesfrac.inference.fit import Fit
-from bayesfrac.inference.pointwise import log_hazard_like
-from bayesfrac.outcome import Review
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
-from bayesfrac.plots.positions import groups
-from bayesfrac.requirement import Requirement
+from bayesfrac.plots.positions import groups, log_hazard_like
 from bayesfrac.units import figure
 
 COORDINATES = ("weibull", "duxbury-leath")
@@ -22,7 +19,7 @@ _PERCENT_TICKS = np.array([0.01, 0.1, 1, 5, 20, 50, 90, 99.9])
 
 
 def probability(
-    source: Review | Fit,
+    source: Assessment | Fitted,
     ax: Axes | None = None,
     *,
     law: str | None = None,
@@ -39,12 +36,12 @@ def probability(
     """
     whole = canvas.chosen_fit(source, law)
     fit, title, known_share = _of_origin(whole, origin)
-    evidence = fit._formulation.evidence
-    has_strengths = evidence.single_strengths.any()
+    observations = fit.observations
+    has_strengths = observations.single_strengths.any()
     lifetimes = not has_strengths if lifetimes is None else lifetimes
     if coordinates not in COORDINATES:
         raise unknown("coordinates", coordinates, COORDINATES)
-    if not (evidence.held.any() if lifetimes else has_strengths):
+    if not (observations.held.any() if lifetimes else has_strengths):
         raise NothingToPlotError(
             f"the study has no single {'lifetimes' if lifetimes else 'strengths'}"
         )
@@ -55,16 +52,13 @@ def probability(
     found = [group._replace(ordinates=group.ordinates - np.log(known_share)) for group in found]
     values = np.concatenate([group.failures for group in found])
     if not len(values):
-        values = evidence.observed[evidence.held == lifetimes]
+        values = observations.lower[observations.held == lifetimes]
     margin = max(1.05, (values.max() / values.min()) ** 0.08)
     grid = np.geomspace(values.min() / margin, values.max() * margin, 40)
 
     ax = canvas.axes_or_new(ax)
     for group, colour, marker in zip(found, canvas.COLOURS, canvas.MARKERS, strict=False):
-        service = Requirement(batch=str(evidence.batch[group.like]))
-        risk = Risk.of(fit, fit._formulation.setting.part, service).thinned(_DRAWS)
-        draws = {name: each[:, None, None] for name, each in risk.draws.items()}
-        curves = log_hazard_like(fit._formulation, draws, evidence.only([group.like]), grid)
+        curves = log_hazard_like(fit, group.like, grid, _DRAWS)
         lower, median, upper = np.maximum(np.quantile(curves, canvas.BAND, axis=0), -50)
         ax.fill_between(grid, lower, upper, color=colour, alpha=0.15, linewidth=0)
         ax.plot(grid, median, color=colour, linewidth=1.2)
@@ -88,27 +82,28 @@ def probability(
             ax, grid[0], grid[-1], "Lifetime [h]" if lifetimes else "Strength [MPa]"
         )
     else:
-        _reciprocal_abscissa(ax, grid[0], grid[-1], float(np.median(risk.draws.get("mu", 1.0))))
+        mu = float(np.median(fit.posterior.get(fit.material.law.stress_exponent, 1.0)))
+        _reciprocal_abscissa(ax, grid[0], grid[-1], mu)
     canvas.legend(ax)
     return ax
 
 
 def _wrapped(words: str, width: int = 48) -> str:
-    printable = "".join(each if each.isprintable() else " " for each in words)
+    printable = "".join(char if char.isprintable() else " " for char in words)
     return textwrap.fill(printable, width, max_lines=4, placeholder=" …")
 
 
-def _of_origin(fit: Fit, origin: str | None) -> tuple[Fit, str, float]:
+def _of_origin(fit: Fitted, origin: str | None) -> tuple[Fitted, str, float]:
     """Its fit, a title, and the share of failures of known origin, which stand for the others."""
-    populations, evidence = fit._populations, fit._formulation.evidence
+    populations, observations = fit.by_origin, fit.observations
     if origin is None and not populations:
         return fit, fit.law, 1.0
     if origin is not None and origin not in populations:
         raise unknown("origin", origin, populations)
     origin = origin or next(iter(populations))
-    named = (evidence.failed & ~evidence.origin_unknown).sum()
+    named = (observations.failed & (observations.origin != "")).sum()
     title = _wrapped(f"{fit.law}, origin {origin}", 38) + "\n(the others as run-outs)"
-    return populations[origin], title, named / evidence.failed.sum() if named else 1.0
+    return populations[origin], title, named / observations.failed.sum() if named else 1.0
 
 
 def _reciprocal_abscissa(ax: Axes, lowest: float, highest: float, mu: float) -> None:
@@ -122,7 +117,7 @@ def _reciprocal_abscissa(ax: Axes, lowest: float, highest: float, mu: float) -> 
         ),
     )
     even = lowest * np.linspace(1, (highest / lowest) ** -mu, 11)[1::2] ** (-1 / mu)
-    ticks = sorted({float(figure(each, 2 if highest > 1.5 * lowest else 3)) for each in even})
+    ticks = sorted({float(figure(tick, 2 if highest > 1.5 * lowest else 3)) for tick in even})
     ax.set_xticks(ticks, map(figure, ticks))
     scale = "1/σ" if mu == 1 else f"1/σ^{figure(mu, 2)}"
     ax.set(xlim=(lowest, highest), xlabel=f"Strength σ [MPa], on a scale of {scale}")

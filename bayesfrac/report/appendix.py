@@ -4,34 +4,36 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bayesfrac.core.batches import MODULUS_SPREAD
+from bayesfrac.core.material import Population
+from bayesfrac.core.observations import Observations
+from bayesfrac.design.review import Assessment
 from bayesfrac.errors import listed
-from bayesfrac.inference.batches import MODULUS
-from bayesfrac.inference.evidence import Evidence
-from bayesfrac.laws.oxidation import oxidises
-from bayesfrac.outcome import Review
 from bayesfrac.report.content import Table
 from bayesfrac.units import figure
 
 _MOST_LISTED, _ROWS_IN_A_BLOCK = 2000, 15
 
 
-def taken_as_exact(review: Review) -> list[str]:
+def _populations(review: Assessment) -> list[Population]:
+    return [flaws for fit in review.fits.values() for flaws in fit.material.populations]
+
+
+def taken_as_exact(review: Assessment) -> list[str]:
     """The parameters that the study fixes, where they bear on a prediction."""
-    members = [each for fit in review.fits.values() for each in fit._formulation.members.values()]
     names = (
         name
-        for member in members
-        for name, prior in member.priors.items()
-        if prior.is_fixed
-        and prior.lower != member.parameters[name].usually
-        and (oxidises(member.priors) or name not in ("toughness", "geometry_factor"))
+        for population in _populations(review)
+        for name in population.acting
+        if (prior := population.priors[name]).is_fixed
+        and prior.lower != population.parameters[name].default_value
     )
     return list(dict.fromkeys(names))
 
 
-def assumptions(review: Review) -> Iterator[str]:
-    setting, part, service = review._setting, review._part, review._requirement
-    if not len(setting.evidence):
+def assumptions(review: Assessment) -> Iterator[str]:
+    setting, part, service = review.setting, review.part, review.requirement
+    if not len(setting.observations):
         yield "This study holds no tests. The specimens below are those behind its parameters."
     yield (
         "The part is made, finished and handled as the specimens were, and has no kind of flaw "
@@ -40,7 +42,7 @@ def assumptions(review: Review) -> Iterator[str]:
     if part.body.spectrum.fibres:
         yield "The fibres share the load equally, and a broken one carries nothing."
     else:
-        kinds = dict.fromkeys(each.flaws for each in setting.origins.values()) or [setting.flaws]
+        kinds = dict.fromkeys(setting.origins.values()) or [setting.flaws]
         yield (
             f"Flaws lie at random over the {' and the '.join(kinds)}, and the worst one breaks the "
             "body. Only tension counts."
@@ -51,33 +53,27 @@ def assumptions(review: Review) -> Iterator[str]:
     yield "The stresses are known exactly, and all rise in step with the load."
     if part.count > 1:
         yield f"The failure probability is that of any of the {part.count} parts failing."
-    if len(setting.evidence.batches) < 2:
+    if len(setting.observations.batches) < 2:
         yield "Batches of the material do not differ, or the part is from the tested one."
     if fixed := taken_as_exact(review):
         yield f"What the study states for {listed(fixed)} is exact: the bounds allow for no error."
-    if any(
-        MODULUS.name not in fit._formulation.spreads for fit in review.fits.values() if fit.batches
-    ):
+    if any(p.spreads and MODULUS_SPREAD.name not in p.spreads for p in _populations(review)):
         yield "All batches have the same modulus, and differ only in strength."
     unchecked = "This model has not been checked against raw measurements on a ceramic."
     if service.life is None:
         yield "No life is required, so any weakening under load or in time is left out."
-    elif any(oxidises(fit._formulation.priors) for fit in review.fits.values()):
-        yield f"The oxide grows as the root of time, and weakens all fibres alike. {unchecked}"
     else:
-        yield (
-            "Cracks grow by one power law at every velocity, in the tests' environment, with no "
-            f"threshold and no harm from cycling as such. {unchecked}"
-        )
+        for words in dict.fromkeys(flaws.ageing.assumption for flaws in _populations(review)):
+            yield f"{words} {unchecked}"
 
 
-def specimen_tables(evidence: Evidence) -> Iterator[list[Table]]:
+def specimen_tables(observations: Observations) -> Iterator[list[Table]]:
     """For each series, its specimens in the order of the input, in blocks that fit a page."""
-    for number, account in enumerate(evidence.accounts, start=1):
-        rows = np.flatnonzero((evidence.series == number) & ~evidence.summarised)
+    for number, account in enumerate(observations.accounts, start=1):
+        rows = np.flatnonzero((observations.series == number) & ~observations.summarised)
         if not len(rows):
             continue
-        own = evidence.only(rows[np.argsort(evidence.row[rows])][:_MOST_LISTED])
+        own = observations.only(rows[np.argsort(observations.row[rows])][:_MOST_LISTED])
         numbers = {
             "stress [MPa]": own.stress,
             "time [h]": own.time,
@@ -90,9 +86,9 @@ def specimen_tables(evidence: Evidence) -> Iterator[list[Table]]:
         words |= {} if own.failed.all() else {"status": own.status}
         columns = {"row": list(map(str, own.row))}
         columns |= {
-            key: [figure(x, 5) for x in each] for key, each in numbers.items() if each.any()
+            key: [figure(x, 5) for x in column] for key, column in numbers.items() if column.any()
         }
-        columns |= {key: each.tolist() for key, each in words.items() if any(each)}
+        columns |= {key: column.tolist() for key, column in words.items() if any(column)}
         lines = list(map(list, zip(*columns.values(), strict=True)))
         title = f"Series {number}, {account.partition(':')[0]}"
         if len(rows) > _MOST_LISTED:

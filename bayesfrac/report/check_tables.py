@@ -2,30 +2,27 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from bayesfrac.checks.held_out import Forecast, HeldOut
-from bayesfrac.checks.tail import POOR_FIT
-from bayesfrac.outcome import Review
-from bayesfrac.report.content import Table, estimate_in_words, label_of, role
+from bayesfrac.design.held_out import Forecast, HeldOut
+from bayesfrac.design.planning import Plan
+from bayesfrac.design.review import Assessment
+from bayesfrac.design.tail import POOR_FIT
+from bayesfrac.report.content import Table, estimate_in_words, label_of
 from bayesfrac.units import figure
 
-if TYPE_CHECKING:
-    from bayesfrac.planning import Plan
 
-
-def check_tables(review: Review) -> list[Table]:
+def check_tables(review: Assessment) -> list[Table]:
     return [*_tail_table(review), *_held_out_tables(review), *_sensitivity_table(review)]
 
 
-def _tail_table(review: Review) -> Iterator[Table]:
+def _tail_table(review: Assessment) -> Iterator[Table]:
     rows = [
         [
-            role(review, law),
+            review.role(law),
             figure(check.p_value, 2),
             f"{check.weakest_are} than predicted" if check.is_poor else "as predicted",
         ]
-        for law, check in review._tails.items()
+        for law, check in review.tails.items()
         if check
     ]
     if rows:
@@ -33,7 +30,7 @@ def _tail_table(review: Review) -> Iterator[Table]:
         yield Table("Fit of the weakest specimens", ["law", "p-value", "they are"], rows, [note])
 
 
-def _held_out_tables(review: Review) -> Iterator[Table]:
+def _held_out_tables(review: Assessment) -> Iterator[Table]:
     def cells(found: HeldOut) -> Iterator[str]:
         for each in found.forecasts:
             yield figure(each.risk_ratio, 2) if isinstance(each, Forecast) else "-"
@@ -42,7 +39,7 @@ def _held_out_tables(review: Review) -> Iterator[Table]:
         else:
             yield f"{found.elpd_difference:.1f} ± {found.elpd_difference_se:.1f}"
 
-    for kind, by_law in review._held_out.items():
+    for kind, by_law in review.held_out.items():
         groups = next(iter(by_law.values())).groups
         notes = [
             f"Each {kind} is predicted from the others. Its column gives the failures over those "
@@ -54,20 +51,20 @@ def _held_out_tables(review: Review) -> Iterator[Table]:
             for each in found.forecasts
             if isinstance(each, str)
         )
-        rows = [[role(review, law), *cells(found)] for law, found in by_law.items()]
+        rows = [[review.role(law), *cells(found)] for law, found in by_law.items()]
         header = ["law", *map(str, groups), "elpd against the best"]
         yield Table(f"Leaving one {kind} out", header, rows, notes)
 
 
-def _sensitivity_table(review: Review) -> Iterator[Table]:
-    checked = {law: each for law, each in review._sensitivities.items() if each}
+def _sensitivity_table(review: Assessment) -> Iterator[Table]:
+    checked = {law: each for law, each in review.sensitivities.items() if each}
     rows = []
     for law, found in checked.items():
-        unit = review._predictions[law][found.prediction].unit
+        unit = review.estimates[law][found.prediction].unit
         ends = (found.alternatives[0], found.alternatives[-1])
         others = (f"{figure(each.bound)} {unit} ({each.prior})" for each in ends)
-        present = estimate_in_words(found.prediction, review._predictions[law][found.prediction])
-        rows.append([role(review, law), present, *others])
+        present = estimate_in_words(found.prediction, review.estimates[law][found.prediction])
+        rows.append([review.role(law), present, *others])
     if rows:
         name = label_of(next(iter(checked.values())).prediction, review)
         header = ["law", "bound", "strictest other prior", "most lenient other prior"]
@@ -77,7 +74,7 @@ def _sensitivity_table(review: Review) -> Iterator[Table]:
         yield Table(f"{name} under other priors", header, rows, [note])
 
 
-def plan_table(plan: "Plan") -> Table:
+def plan_table(plan: Plan) -> Table:
     def chance(value: float) -> str:
         return "-" if math.isnan(value) else f"{100 * value:.0f} %"
 
@@ -96,8 +93,8 @@ def plan_table(plan: "Plan") -> Table:
     ]
     header = ["more", "if true", "expected [MPa]", "90 % range", "gain", "met", "others rejected"]
     notes = [
-        f"Each row reviews the study {plan.repeats} times, with simulated specimens added under "
-        "the law that it takes as true. The range and the chances are plain counts of those. The "
-        "expected value is corrected for their luck, so with few it can lie outside the range."
+        f"Each row reviews the study {plan.planned.repeats} times, with simulated specimens added "
+        "under the law that it takes as true. The range and the chances are plain counts of those. "
+        "The expected value is corrected for their luck, so with few it can lie outside the range."
     ]
     return Table("Design value after more tests", header, rows, notes)

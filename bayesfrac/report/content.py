@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,
@@ -11,10 +12,9 @@ from bayesfrac.design.estimates import (
     Prediction,
 )
 from bayesfrac.design.predictions import SAFE_IF_HIGH
+from bayesfrac.design.review import Assessment
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
-from bayesfrac.inference.fit import Fit
-from bayesfrac.outcome import Review
 from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
@@ -49,13 +49,13 @@ def estimate_in_words(
     return f"{figure(value, digits)}{unit}{spread}"
 
 
-def answer(review: Review) -> list[tuple[str, str]]:
+def answer(review: Assessment) -> list[tuple[str, str]]:
     """The question and its answer, as labels and values."""
-    if not review._requirement.asks_something:
+    if not review.requirement.asks_something:
         return [("Design value", "none asked for; state a failure probability or a stress")]
     is_one_of_many = any(caution.code == "single-law" for caution in review.warnings)
-    lines = [("Part", str(review._part)), ("Requirement", str(review._requirement))]
-    if len(review._setting.evidence.batches) > 1 and review._requirement.batch is None:
+    lines = [("Part", str(review.part)), ("Requirement", str(review.requirement))]
+    if len(review.setting.observations.batches) > 1 and review.requirement.batch is None:
         lines.append(("Batch", "a new one, like those tested"))
     if (law := review.governing_law) is None:
         lines.append(("Design value", "none, because no law has a trustworthy posterior"))
@@ -64,33 +64,33 @@ def answer(review: Review) -> list[tuple[str, str]]:
         label = "Law" if is_one_of_many else "Governing law"
         lines.append((label, law + (", of those that fitted" if is_provisional else "")))
         if origin := review.governing_origin:
-            evidence = review._setting.evidence
-            count = int((evidence.failed & (evidence.origin == origin)).sum())
+            observations = review.setting.observations
+            count = int((observations.failed & (observations.origin == origin)).sum())
             lines.append(
                 (
                     "Governing origin",
-                    f"{origin}, which broke {count} of the {len(evidence)} specimens",
+                    f"{origin}, which broke {count} of the {len(observations)} specimens",
                 )
             )
-        kept = [law, *(other for other in review.fits if not review._is_rejected(other))]
-        for name in review._predictions[law]:
+        kept = [law, *(other for other in review.fits if not review.is_rejected(other))]
+        for name in review.estimates[law]:
             # The laws' curves can cross, so another law may be the worst at the service stress.
-            bounds = {each: review._predictions[each][name].bound for each in kept}
+            bounds = {each: review.estimates[each][name].bound for each in kept}
             worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: bounds[k][0])
             source = "" if worst == law else f", under {worst}"
-            bound = estimate_in_words(name, review._predictions[worst][name])
+            bound = estimate_in_words(name, review.estimates[worst][name])
             lines.append((label_of(name, review), f"{bound} (safe-side bound{source})"))
     if review.margin is not None:
         lines.append(("Margin", f"{100 * review.margin:+.1f} % (design value over service stress)"))
     if review.verdict is not None:
         caveat = ", under this law alone; another may govern" if is_one_of_many else ""
-        untested = " without a proof test" if review._requirement.find_proof else ""
+        untested = " without a proof test" if review.requirement.find_proof else ""
         lines.append(("Verdict", review.verdict + untested + caveat))
     return lines
 
 
-def label_of(name: str, review: Review) -> str:
-    if name.endswith("_load") and (load := review._part.body.load):
+def label_of(name: str, review: Assessment) -> str:
+    if name.endswith("_load") and (load := review.part.body.load):
         name = name.replace(
             "load", "multiple of the solved load" if load.kind == "factor" else load.kind
         )
@@ -101,30 +101,24 @@ def label_of(name: str, review: Review) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def role(review: Review, law: str) -> str:
-    if review._is_rejected(law):
-        return f"{law} (rejected)"
-    return f"{law} (governs)" if law == review.governing_law and len(review.fits) > 1 else law
-
-
-def prediction_tables(review: Review) -> list[Table]:
+def prediction_tables(review: Assessment) -> list[Table]:
     tables = [
         Table(
             label_of(name, review),
             ["law", "median", "bound (design value)", "predictive"],
             [
                 [
-                    role(review, law),
+                    review.role(law),
                     *(
                         estimate_in_words(name, found[name], key, with_error=True)
                         for key in ESTIMATES
                     ),
                 ]
-                for law, found in review._predictions.items()
+                for law, found in review.estimates.items()
             ],
             [],
         )
-        for name in next(iter(review._predictions.values()), {})
+        for name in next(iter(review.estimates.values()), {})
     ]
     if tables:
         is_sampled = any(fit.posterior.sizes["draw"] > 1 for fit in review.fits.values())
@@ -136,7 +130,7 @@ def prediction_tables(review: Review) -> list[Table]:
     return tables
 
 
-def _bounds(review: Review, found: dict[str, Prediction]) -> dict[str, str]:
+def _bounds(review: Assessment, found: dict[str, Prediction]) -> dict[str, str]:
     return {
         f"{label_of(name, review).lower()}, bound": estimate_in_words(name, each)
         for name, each in found.items()
@@ -144,21 +138,21 @@ def _bounds(review: Review, found: dict[str, Prediction]) -> dict[str, str]:
     }
 
 
-def group_tables(review: Review) -> list[Table]:
+def group_tables(review: Assessment) -> list[Table]:
     """The results for each batch, or for each origin as if it were the only one."""
     tables = []
     for law, fit in review.fits.items():
         batches = [
             {"batch": label}
             | {str(n): "{} ({} to {})".format(*map(figure, v.values[:3])) for n, v in each.items()}
-            | _bounds(review, review._batch_predictions[law][label])
-            for label, each in fit._batch_parameters().items()
+            | _bounds(review, review.batch_estimates[law][label])
+            for label, each in fit.batch_parameters.items()
         ]
         origins = [
-            {"origin": label, "flaws": each._flaws}
-            | {"failures": str(each._formulation.evidence.failed.sum())}
-            | _bounds(review, review._origin_predictions[law][label])
-            for label, each in fit._populations.items()
+            {"origin": label, "flaws": each.setting.flaws}
+            | {"failures": str(each.observations.failed.sum())}
+            | _bounds(review, review.origin_estimates[law][label])
+            for label, each in fit.by_origin.items()
         ]
         for title, rows in (("Batches", batches), ("Each origin alone", origins)):
             if rows:
@@ -170,30 +164,30 @@ def group_tables(review: Review) -> list[Table]:
     return tables
 
 
-def comparison_tables(review: Review) -> list[Table]:
-    if len(review._scores) < 2:
+def comparison_tables(review: Assessment) -> list[Table]:
+    if len(review.scores) < 2:
         return []
     rows = [
         [
-            role(review, law),
+            review.role(law),
             f"{score.elpd:.1f}",
             f"{score.elpd_difference:.1f} ± {score.elpd_difference_se:.1f}",
             f"{score.stacking_weight:.2f}",
             ("-" if score.pareto_k_max is None else f"{score.pareto_k_max:.2f}")
             + (f" ({score.refits} refitted)" if score.refits else ""),
         ]
-        for law, score in review._scores.items()
+        for law, score in review.scores.items()
     ]
     header = ["law", "elpd", "against the best", "stacking weight", "highest Pareto k"]
     notes = [
-        conclusion(review._scores),
+        conclusion(review.scores),
         "elpd scores how well each specimen is predicted from the others; higher is better. The "
         "weights give the best mixture of laws. A Pareto k above 0.7 marks an odd specimen.",
     ]
     return [Table("Comparison by leave-one-out", header, rows, notes)]
 
 
-def parameter_table(fit: Fit) -> Table:
+def parameter_table(fit: Fitted) -> Table:
     rows = []
     for name, summary in fit.parameters.items():
         unit, status = summary.attrs["units"], summary.attrs["status"]
@@ -207,12 +201,8 @@ def parameter_table(fit: Fit) -> Table:
                 status,
             ]
         )
-    formulation = fit._formulation
-    rows += [[name, "-", "-", "-", "not identified"] for name in formulation.unidentified]
-    sizes = {
-        f"{figure(each.setting.reference_size)} {SIZE_UNITS[each.setting.flaws]}"
-        for each in formulation.members.values()
-    }
+    rows += [[name, "-", "-", "-", "not identified"] for name in fit.material.unidentified]
+    sizes = {f"{figure(p.reference_size)} {SIZE_UNITS[p.flaws]}" for p in fit.material.populations}
     notes = [
         f"Reference size: {listed(sorted(sizes))}",
         *(f"Prior of {name}: {words}" for name, words in fit.priors.items()),

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from bayesfrac import plots, progress
-from bayesfrac.outcome import Review
+from bayesfrac import plots
+from bayesfrac.design.review import Assessment
+from bayesfrac.errors import own_warning_filters
 from bayesfrac.plots.canvas import NothingToPlotError, chosen_fit
 from bayesfrac.plots.positions import has_several_curves
+from bayesfrac.progress import step
 
 # Inches. The page shows them all at about the same scale.
 _WIDE, _HALF = (8.6, 3.9), (4.3, 4.4)
@@ -34,7 +36,7 @@ class Image(NamedTuple):
     is_wide: bool
 
 
-def _wanted(review: Review) -> Iterator[Wanted]:
+def _wanted(review: Assessment) -> Iterator[Wanted]:
     yield Wanted(
         "budget",
         "Where the strength goes. The first steps are medians, under the best-scoring law if there "
@@ -73,27 +75,30 @@ def _wanted(review: Review) -> Iterator[Wanted]:
     yield Wanted("comparison", caption, plots.comparison, (_WIDE[0], 1.8))
 
 
-def _probability_plots(review: Review) -> Iterator[Wanted]:
+def _probability_plots(review: Assessment) -> Iterator[Wanted]:
     def wanted(caption: str, **options: Any) -> Wanted:
         return Wanted("specimens", caption, plots.probability, _HALF, options)
 
-    evidence = review._setting.evidence
-    has_strengths = evidence.single_strengths.any()
+    observations = review.setting.observations
+    has_strengths = observations.single_strengths.any()
     views = [(law, "duxbury-leath" if law == "duxbury-leath" else "weibull") for law in review.fits]
-    if "duxbury-leath" not in review.fits and not evidence.has_bundles:
+    if "duxbury-leath" not in review.fits and not observations.has_bundles:
         views.append((chosen_fit(review, None).law, "duxbury-leath"))
     for law, coordinates in views if has_strengths else ():
         fit, words = review.fits[law], f"Strengths in {coordinates.title()} coordinates"
-        for origin, own in (fit._populations or {"": fit}).items():
+        for origin, own in (fit.by_origin or {"": fit}).items():
             options = {"law": law, "coordinates": coordinates, "origin": origin or None}
             yield wanted(f"{words}.", **options)
-            if has_several_curves(own._formulation.evidence, lifetimes=False):
+            if has_several_curves(own.observations, lifetimes=False):
                 yield wanted(f"{words}, normalised to one specimen.", **options, normalised=True)
-    for law in review.fits:
-        yield wanted("Lifetimes in Weibull coordinates.", law=law, lifetimes=True)
+    for law, fit in review.fits.items():
+        for label in list(fit.by_origin) or [""]:
+            yield wanted(
+                "Lifetimes in Weibull coordinates.", law=law, lifetimes=True, origin=label or None
+            )
 
 
-def figures(review: Review) -> Iterator[tuple[Wanted, Figure]]:
+def figures(review: Assessment) -> Iterator[tuple[Wanted, Figure]]:
     for wanted in _wanted(review) if review.fits else ():
         figure = Figure(figsize=wanted.size, layout="constrained")
         try:
@@ -103,13 +108,13 @@ def figures(review: Review) -> Iterator[tuple[Wanted, Figure]]:
         yield wanted, figure
 
 
-def images(review: Review) -> dict[str, list[Image]]:
+def images(review: Assessment) -> dict[str, list[Image]]:
     """By the section of the page."""
     found: dict[str, list[Image]] = {}
     with (
-        progress.step("Drawing"),
+        step("Drawing"),
         matplotlib.style.context(["default", _SVG]),
-        warnings.catch_warnings(),
+        own_warning_filters(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         for wanted, figure in figures(review):

@@ -4,20 +4,19 @@ from functools import partial
 from math import log
 from pathlib import Path
 
-from bayesfrac.bodies.mesh.risk_map import is_risk_map, risk_map
-from bayesfrac.design.risk import Risk
+from bayesfrac.design.review import Assessment
 from bayesfrac.errors import InputError
 from bayesfrac.files import Writer, write_whole
-from bayesfrac.inference.storage import write_fit
+from bayesfrac.io.mesh.risk_map import is_risk_map, risk_map
+from bayesfrac.io.saved_fits import write_fit
 from bayesfrac.laws import LAWS
-from bayesfrac.outcome import Review
 from bayesfrac.report.page import render_page
-from bayesfrac.report.results import as_json
+from bayesfrac.report.results import as_json, results
 
 RISK_MAP = "risk_map.vtu"
 
 
-def write_review(review: Review, folder: Path) -> None:
+def write_review(review: Assessment, folder: Path) -> None:
     writers: dict[str, Writer] = {
         f"{law}.nc": partial(write_fit, fit) for law, fit in review.fits.items()
     }
@@ -28,9 +27,9 @@ def write_review(review: Review, folder: Path) -> None:
             note = f"{RISK_MAP} shows in ParaView where in the part the risk lies."
     except InputError as error:
         note = f"No risk map was written: {error}."
-    page, results = render_page(review, note), as_json(review.to_dict())
+    page, figures = render_page(review, note), as_json(results(review))
     writers["report.html"] = lambda path: path.write_text(page, encoding="utf-8")
-    writers["results.json"] = lambda path: path.write_text(results, encoding="utf-8")
+    writers["results.json"] = lambda path: path.write_text(figures, encoding="utf-8")
     write_whole(folder, writers)
 
     # A file from an earlier run must not pass for one of this review, nor be lost.
@@ -40,15 +39,12 @@ def write_review(review: Review, folder: Path) -> None:
             earlier.replace(earlier.with_suffix(f".earlier{earlier.suffix}"))
 
 
-def _risk_map(review: Review, target: Path) -> Writer | None:
-    law, part, requirement = review.governing_law, review._part, review._requirement
-    if law is None or part.body.source is None:
+def _risk_map(review: Assessment, target: Path) -> Writer | None:
+    law = review.governing_law
+    if law is None or review.part.body.source is None:
         return None
-    if (stress := review._typical_stress(law)) is None:
+    if (stress := review.typical_stress(law)) is None:
         return None
-    fit = review.fits[law]
-    if origin := review.governing_origin:
-        fit = fit._populations[origin]
-        part = part.holding(fit._flaws)
-    density = Risk.of(fit, part, requirement).typical_log_density(log(stress), requirement.log_life)
-    return risk_map(part.body, density, target)
+    risk = review.limiting(law)[1]
+    density = risk.typical_log_density(log(stress), review.requirement.log_life)
+    return risk_map(risk.part.body, density, target)

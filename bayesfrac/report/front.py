@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from bayesfrac.design.review import Assessment
 from bayesfrac.errors import Caution, listed
-from bayesfrac.outcome import Review
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import answer
 from bayesfrac.units import duration, figure, safe_figure, tidy
@@ -59,13 +59,13 @@ class Front(NamedTuple):
     technical: list[Caution]
 
 
-def front(review: Review) -> Front:
+def front(review: Assessment) -> Front:
     others = [law for law in review.fits if review.governing_law not in (law, None)]
 
     def is_technical(caution: Caution) -> bool:
         law = caution.message.partition(":")[0]
         # A law that does not govern matters only where its own value might be too high.
-        is_aside = law in others and (review._is_rejected(law) or not _may_flatter(review, caution))
+        is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, caution))
         return caution.code in _TECHNICAL or is_aside
 
     def is_grave(caution: Caution) -> bool:
@@ -86,14 +86,14 @@ def front(review: Review) -> Front:
     )
 
 
-def _may_flatter(review: Review, caution: Caution) -> bool:
+def _may_flatter(review: Assessment, caution: Caution) -> bool:
     if caution.code == "poor-tail-fit":
-        tail = review._tails[caution.message.partition(":")[0]]
+        tail = review.tails[caution.message.partition(":")[0]]
         return tail is not None and tail.weakest_are == "weaker"
     return caution.code not in ("non-additive-hazard", "hazard-ceiling", "assumed-parameter")
 
 
-def _headline(review: Review, *, has_doubts: bool) -> str:
+def _headline(review: Assessment, *, has_doubts: bool) -> str:
     if review.verdict == "met":
         return "Requirement met" + ", but read the warnings before signing" * has_doubts
     if review.verdict is not None:
@@ -103,8 +103,8 @@ def _headline(review: Review, *, has_doubts: bool) -> str:
     return "No verdict asked for"
 
 
-def _explanation(review: Review) -> str:
-    requirement, design_value = review._requirement, review._design_value
+def _explanation(review: Assessment) -> str:
+    requirement, design_value = review.requirement, review.design_value
     if not review.fits:
         return "No law could be fitted in a way that can be trusted, so there is no design value."
     if (target := requirement.failure_probability) is None:
@@ -144,12 +144,12 @@ def _explanation(review: Review) -> str:
     return " ".join(sentences)
 
 
-def _figures(review: Review) -> list[tuple[str, str, str]]:
-    figures, stress = [], review._requirement.stress
-    peak = "peak stress" + " at a load factor of 1" * bool(review._requirement.history)
-    if review._design_value is not None:
+def _figures(review: Assessment) -> list[tuple[str, str, str]]:
+    figures, stress = [], review.requirement.stress
+    peak = "peak stress" + " at a load factor of 1" * bool(review.requirement.history)
+    if review.design_value is not None:
         figures.append(
-            ("Design value", f"{safe_figure(review._design_value)} MPa", f"admissible {peak}")
+            ("Design value", f"{safe_figure(review.design_value)} MPa", f"admissible {peak}")
         )
     if stress is not None:
         figures.append(("In service", f"{figure(stress)} MPa", peak))
@@ -158,10 +158,10 @@ def _figures(review: Review) -> list[tuple[str, str, str]]:
             ("Margin", f"{100 * review.margin:+.1f} %", "design value over service stress")
         )
     if (law := review.governing_law) is not None:
-        kept = [each for each in review.fits if each != law and not review._is_rejected(each)]
+        kept = [each for each in review.fits if each != law and not review.is_rejected(each)]
         note = "the only law fitted"
         if kept:
-            tested = "the tests also allow" if review._scores else "nothing rules out"
+            tested = "the tests also allow" if review.scores else "nothing rules out"
             note = f"stricter than {listed(kept)}, which {tested}"
         elif rejected := [each for each in review.fits if each != law]:
             note = f"the tests reject {listed(rejected)}"

@@ -2,15 +2,15 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from bayesfrac import __version__
-from bayesfrac.outcome import Review
+from bayesfrac.design.review import Assessment
 from bayesfrac.report import appendix, content
 from bayesfrac.report.check_tables import check_tables
 from bayesfrac.report.figures import images
 from bayesfrac.report.front import front
+from bayesfrac.version import __version__
 
 
-def render_page(review: Review, risk_map_note: str | None) -> str:
+def render_page(review: Assessment, risk_map_note: str | None) -> str:
     environment = Environment(
         loader=PackageLoader("bayesfrac.report"),
         autoescape=True,
@@ -19,7 +19,7 @@ def render_page(review: Review, risk_map_note: str | None) -> str:
         lstrip_blocks=True,
     )
     return environment.get_template("report.html").render(
-        setting=review._setting,
+        setting=review.setting,
         verdict=review.verdict,
         front=front(review),
         images=images(review),
@@ -29,8 +29,8 @@ def render_page(review: Review, risk_map_note: str | None) -> str:
         parameter_tables=[content.parameter_table(fit) for fit in review.fits.values()],
         diagnostics={law: fit.diagnostics for law, fit in review.fits.items()},
         assumptions=list(appendix.assumptions(review)),
-        specimen_tables=list(appendix.specimen_tables(review._setting.evidence)),
-        provenance=review._provenance,
+        specimen_tables=list(appendix.specimen_tables(review.setting.observations)),
+        provenance=review.provenance,
         risk_map_note=risk_map_note,
         version=__version__,
     )

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from bayesfrac import __version__
-from bayesfrac.checks.held_out import Forecast, HeldOut
+from bayesfrac.core.fitted import STATISTICS, Fitted
 from bayesfrac.design.crack_velocity import velocity_ratio
 from bayesfrac.design.estimates import ESTIMATES, Prediction
+from bayesfrac.design.held_out import Forecast, HeldOut
+from bayesfrac.design.planning import Plan
+from bayesfrac.design.review import Assessment
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
-from bayesfrac.inference.fit import STATISTICS, Fit
-from bayesfrac.outcome import Review
+from bayesfrac.version import __version__
 
 if TYPE_CHECKING:
-    from bayesfrac.planning import Plan
     from bayesfrac.sizing import Sizing
 
 FORMAT = 1
@@ -41,16 +41,16 @@ def sizing_results(sizing: "Sizing") -> dict[str, Any]:
     }
 
 
-def plan_results(plan: "Plan") -> dict[str, Any]:
+def plan_results(plan: Plan) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": __version__,
-        "title": plan.review._setting.title,
-        "seed": plan.review._setting.seed,
+        "title": plan.review.setting.title,
+        "seed": plan.review.setting.seed,
         "present": plan.present,
         "governing_law": plan.review.governing_law,
         "tests": plan.planned.words,
-        "repeats": plan.repeats,
+        "repeats": plan.planned.repeats,
         "plans": [
             {"specimens": count, "true_law": law}
             | {key: value for key, value in each._asdict().items() if math.isfinite(value)}
@@ -62,35 +62,33 @@ def plan_results(plan: "Plan") -> dict[str, Any]:
 
 
 def _warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
-    return [{"code": each.code, "message": each.message} for each in cautions]
+    return [caution.as_record() for caution in cautions]
 
 
-def results(review: Review) -> dict[str, Any]:
-    setting, requirement = review._setting, review._requirement
+def results(review: Assessment) -> dict[str, Any]:
+    setting, requirement = review.setting, review.requirement
     # It costs several predictions, so an answer from one saved fit goes without.
-    laws, budget = {}, review._provenance and review._budget
+    laws, budget = {}, review.provenance and review.budget
     for law, fit in review.fits.items():
         laws[law] = _fit(fit)
-        if score := review._scores.get(law):
+        if score := review.scores.get(law):
             laws[law] |= _present(asdict(score)) | {"rejected": score.rejected}
-        laws[law] |= {name: _prediction(p) for name, p in review._predictions[law].items()}
-        for label, parameters in fit._batch_parameters().items():
-            found = review._batch_predictions[law][label]
+        laws[law] |= {name: _prediction(p) for name, p in review.estimates[law].items()}
+        for label, parameters in fit.batch_parameters.items():
+            found = review.batch_estimates[law][label]
             laws[law].setdefault("batches", {})[label] = {
                 "parameters": _parameters(parameters),
                 **{name: _prediction(each) for name, each in found.items()},
             }
-        for label, population in fit._populations.items():
+        for label, population in fit.by_origin.items():
             laws[law].setdefault("origins", {})[label] = {
-                "flaws": population._flaws,
-                "failures": int(population._formulation.evidence.failed.sum()),
+                "flaws": population.setting.flaws,
+                "failures": int(population.observations.failed.sum()),
                 "parameters": _parameters(population.parameters),
-                **{
-                    name: _prediction(p)
-                    for name, p in review._origin_predictions[law][label].items()
-                },
+                **{name: _prediction(p) for name, p in review.origin_estimates[law][label].items()},
             }
-        ratio = velocity_ratio(review._risk(law), setting.evidence, review._typical_stress(law))
+        own, risk = review.limiting(law)
+        ratio = velocity_ratio(risk, own.observations, review.typical_stress(law))
         laws[law] |= _present({"velocity_ratio": ratio} | _checks(review, law))
     return _present(
         {
@@ -100,13 +98,13 @@ def results(review: Review) -> dict[str, Any]:
             "seed": setting.seed,
             "flaws": setting.flaws,
             "reference_size": setting.reference_size,
-            "specimens": int(setting.evidence.specimens.sum()),
-            "tests": list(setting.evidence.accounts),
-            "part": str(review._part) if requirement.asks_something else None,
+            "specimens": int(setting.observations.count.sum()),
+            "tests": list(setting.observations.accounts),
+            "part": str(review.part) if requirement.asks_something else None,
             "requirement": requirement.as_record() if requirement.asks_something else None,
             "laws": laws,
             "failed_laws": dict(review.failed_laws) or None,
-            "comparison": conclusion(review._scores) if review._scores else None,
+            "comparison": conclusion(review.scores) if review.scores else None,
             "crack_velocity": _columns(review.crack_velocity),
             "bundle_history": _columns(review.bundle_history),
             "governing_law": review.governing_law,
@@ -114,14 +112,14 @@ def results(review: Review) -> dict[str, Any]:
             "verdict": review.verdict,
             "margin": review.margin,
             "strength_budget": {step.cause: step.stress for step in budget} if budget else None,
-            "provenance": review._provenance and _present(review._provenance._asdict()),
+            "provenance": review.provenance and _present(review.provenance._asdict()),
             "warnings": _warnings(review.warnings),
         }
     )
 
 
-def _checks(review: Review, law: str) -> dict[str, Any]:
-    tail, priors = review._tails[law], review._sensitivities[law]
+def _checks(review: Assessment, law: str) -> dict[str, Any]:
+    tail, priors = review.tails[law], review.sensitivities[law]
     return {
         "tail_check": tail and tail._asdict(),
         "prior_sensitivity": priors
@@ -129,7 +127,7 @@ def _checks(review: Review, law: str) -> dict[str, Any]:
             "prediction": priors.prediction,
             "bounds": {each.prior: _number(each.bound) for each in priors.alternatives},
         },
-        **{f"{kind}_out": _held_out(by_law[law]) for kind, by_law in review._held_out.items()},
+        **{f"{kind}_out": _held_out(by_law[law]) for kind, by_law in review.held_out.items()},
     }
 
 
@@ -177,11 +175,11 @@ def _parameters(summaries: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def _fit(fit: Fit) -> dict[str, Any]:
+def _fit(fit: Fitted) -> dict[str, Any]:
     return _present(
         {
             "parameters": _parameters(fit.parameters),
-            "unidentified": fit._formulation.unidentified or None,
+            "unidentified": fit.material.unidentified or None,
             "priors": fit.priors,
             "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
         }

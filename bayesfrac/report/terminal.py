@@ -10,14 +10,14 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from bayesfrac.inference.fit import Fit
-from bayesfrac.outcome import Review
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.design.planning import Plan
+from bayesfrac.design.review import Assessment
 from bayesfrac.report import content
 from bayesfrac.report.check_tables import check_tables, plan_table
 from bayesfrac.units import figure, safe_figure
 
 if TYPE_CHECKING:
-    from bayesfrac.planning import Plan
     from bayesfrac.sizing import Sizing
 
 _WIDTH = 100
@@ -34,19 +34,19 @@ def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
     yield from map(Text, table.notes)
 
 
-def fit_blocks(fit: Fit) -> Iterator[RenderableType]:
-    yield from (Text(f"Read {account}") for account in fit._formulation.evidence.accounts)
+def fit_blocks(fit: Fitted) -> Iterator[RenderableType]:
+    yield from (Text(f"Read {account}") for account in fit.observations.accounts)
     yield from _parameter_blocks(fit)
 
 
-def _parameter_blocks(fit: Fit) -> Iterator[RenderableType]:
+def _parameter_blocks(fit: Fitted) -> Iterator[RenderableType]:
     yield from _table_blocks(content.parameter_table(fit))
     yield Text(f"Sampler: {fit.diagnostics or 'not needed'}")
 
 
-def review_blocks(review: Review) -> Iterator[RenderableType]:
-    yield Text(review._setting.title, style="bold")
-    yield from (Text(f"Read {account}") for account in review._setting.evidence.accounts)
+def review_blocks(review: Assessment) -> Iterator[RenderableType]:
+    yield Text(review.setting.title, style="bold")
+    yield from (Text(f"Read {account}") for account in review.setting.observations.accounts)
     for fit in review.fits.values():
         yield from _parameter_blocks(fit)
     tables = [
@@ -75,10 +75,10 @@ def as_text(blocks: Iterable[RenderableType]) -> str:
     return "\n".join(line.rstrip() for line in buffer.getvalue().strip().splitlines())
 
 
-def plan_blocks(plan: "Plan") -> Iterator[RenderableType]:
+def plan_blocks(plan: Plan) -> Iterator[RenderableType]:
     review = plan.review
-    yield Text(review._setting.title, style="bold")
-    yield Text(f"Requirement: {review._requirement}")
+    yield Text(review.setting.title, style="bold")
+    yield Text(f"Requirement: {review.requirement}")
     yield Text(f"Design value now: {safe_figure(plan.present)} MPa, under {review.governing_law}")
     yield Text(f"Planned: {plan.planned.words}")
     yield from _table_blocks(plan_table(plan))

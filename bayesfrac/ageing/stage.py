@@ -1,0 +1,33 @@
+"""One stage in the life of a body, and what an ageing may know of the tests."""
+
+from typing import Any, NamedTuple
+
+from bayesfrac.ageing.history import History
+from bayesfrac.laws.maths import Tensor
+
+# The core's `Observations`, which lie above this layer.
+Tests = Any
+
+
+class Stage(NamedTuple):
+    """A stress in MPa for a time in h, both as logarithms, at a temperature in K.
+
+    Without a time, the load is too brief for ageing. Under a `history`, the stress is that at a
+    factor of 1. Where the arrays hold several kinds of test, two masks tell them apart:
+    `is_timed` where time counts at all, and `is_ramp` where the stress rises steadily to its value.
+    """
+
+    log_stress: Tensor
+    log_time: Tensor = None
+    temperature: Tensor = None
+    history: History | None = None
+    is_timed: Tensor = None
+    is_ramp: Tensor = None
+
+
+class Equivalent(NamedTuple):
+    """ln of the inert strength below which a flaw fails, and its slopes by ln stress and time."""
+
+    log_stress: Tensor
+    by_stress: Tensor
+    by_time: Tensor

@@ -1,0 +1,144 @@
+"""Every combination that makes no physical sense, and why. All others work."""
+
+from collections.abc import Collection, Iterable
+
+import numpy as np
+
+from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.bodies.body import Body
+from bayesfrac.core.material import Material, Population
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.errors import InputError, UnidentifiedError, listed, unknown
+from bayesfrac.laws.law import Law
+from bayesfrac.laws.weibull import Weibull
+from bayesfrac.units import duration, figure
+
+
+def ageing_for(tests: Observations, stated: Collection[str]) -> type[Ageing]:
+    """The one kind of ageing that the tests and the stated parameters ask for."""
+    kinds = [kind for kind in AGEINGS.values() if kind.is_called_for(tests, stated)]
+    if len(kinds) > 1:
+        raise InputError(
+            f"{listed(kind.name for kind in kinds)} do not combine, since no model says how one "
+            "speeds the other: give every lifetime its temperature or none, and state the "
+            "parameters of only one"
+        )
+    return kinds[0] if kinds else Ageing
+
+
+def check_law(law: Law, ageing: type[Ageing], bodies: Iterable[Body]) -> None:
+    if missing := set(ageing.needs_of_law) - {parameter.name for parameter in law.parameters}:
+        raise UnidentifiedError(
+            f"{ageing.name} needs a law with {listed(sorted(missing))}, which {law.name} lacks"
+        )
+    for body in bodies:
+        if body.spectrum.fibres and type(law) is not Weibull:
+            raise UnidentifiedError(
+                f"bundles are modelled for the weibull law only, not for {law.name}"
+            )
+        if body.spectrum.fibres and ageing.follows_load:
+            raise InputError(
+                "bundles do not combine with crack growth, since a fibre's stress changes as "
+                "others break: give every lifetime its temperature, and leave out stress rates, n "
+                "and B"
+            )
+        if body.spectrum.uniaxial and not law.is_power_law:
+            raise UnidentifiedError(
+                f"the criterion {body.criterion} has no sound meaning under {law.name}. It "
+                "averages over the cracks' orientations, and only under a power law do uniaxial "
+                'tests tell how many cracks there are. Use criterion = "pia", or another law'
+            )
+
+
+def check_material(material: Material, tests: Observations, *others: Body) -> None:
+    """That it can describe these tests, and these other bodies."""
+    law, bodies = material.law, (*tests.bodies, *others)
+    for population in material.populations:
+        check_law(law, type(population.ageing), bodies)
+    has_origins = bool(material.populations[0].origin)
+    if has_origins and (tests.summarised.any() or any(body.spectrum.fibres for body in bodies)):
+        raise InputError(
+            "origins do not combine with summaries or bundles, which both take the strengths to "
+            "follow one Weibull law. Fit those apart, or list the origin column under ignore"
+        )
+    if tests.summarised.any() and not law.is_power_law:
+        raise UnidentifiedError(
+            f"a published Weibull fit says nothing of the shape of the tail, which sets {law.name} "
+            "apart, so that law needs the single strengths"
+        )
+    units = {parameter.unit for parameter in law.parameters} - {""}
+    if material.has_batches and type(law).varied is Law.varied and units != {"MPa"}:
+        raise UnidentifiedError(
+            f"{law.name} does not say how a batch's strength changes its parameters: write its "
+            "method varied, or state all but its plain numbers in MPa"
+        )
+
+
+def check_service(material: Material, tests: Observations, service: Requirement) -> None:
+    """That the material, as these tests have fixed it, can answer for this service."""
+    if not service.asks_something:
+        return
+    if service.batch is not None and service.batch not in tests.batches:
+        raise UnidentifiedError(str(unknown("batch", service.batch, tests.batches)))
+    for population in material.populations:
+        ageing = population.ageing
+        if (service.history or service.proof_time) and not ageing.follows_load:
+            raise UnidentifiedError(
+                "a history or a proof_time needs crack growth, with n and B; oxidation takes "
+                "neither"
+            )
+        if service.temperature is not None and not ageing.needs_temperature:
+            raise UnidentifiedError(
+                "temperature serves oxidation only; crack growth holds for the tests' own "
+                "temperature"
+            )
+        if service.life is not None and not ageing.acts:
+            raise UnidentifiedError(
+                "a life needs crack growth or oxidation: add lifetime tests, or give their "
+                "[parameters], such as n and B"
+            )
+        if service.life is not None and ageing.needs_temperature and service.temperature is None:
+            raise UnidentifiedError(
+                f"a life under {ageing.name} needs the temperature in the requirement"
+            )
+        _check_temperature(population, tests, service.temperature)
+    if material.lifetimes_alone:
+        shortest = tests.time[tests.failed].min()
+        if service.life is None or service.life < shortest:
+            raise UnidentifiedError(
+                "lifetimes alone cannot predict fast fracture, because they do not fix the inert "
+                f"strength: give a life of at least the shortest tested, {duration(shortest)}, or "
+                "add inert strength tests"
+            )
+        if service.proof_stress or service.find_proof:
+            raise UnidentifiedError("a proof test acts on inert strength; add inert strength tests")
+
+
+def check_planned(material: Material, tests: Observations, planned: Observations) -> None:
+    """That the material, as these tests have fixed it, can simulate the planned ones."""
+    check_material(material, planned)
+    is_static, temperature = planned.static.any(), float(planned.temperature.max())
+    if material.lifetimes_alone and not is_static:
+        raise InputError(
+            "lifetimes alone say nothing of strength, so strength tests cannot be simulated; "
+            f"give a range for {material.law.stress_scale} under [parameters]"
+        )
+    for population in material.populations:
+        ageing = population.ageing
+        if (is_static and not ageing.acts) or (planned.ramped.any() and not ageing.follows_load):
+            raise InputError("tests in time cannot be simulated without ranges for n and B")
+        if bool(temperature) != bool(ageing.needs_temperature and is_static):
+            raise InputError("lifetimes under oxidation need a temperature, and no others take one")
+        _check_temperature(population, tests, temperature or None)
+
+
+def _check_temperature(population: Population, tests: Observations, wanted: float | None) -> None:
+    if wanted is not None and population.ageing.holds_at_one_temperature:
+        tested = np.max(tests.temperature)
+        if abs(wanted - tested) > 0.5:
+            raise UnidentifiedError(
+                f"all lifetimes were measured at {figure(tested, 5)} K. For another temperature, "
+                "test at two, or give activation_temperature under [parameters]"
+            )

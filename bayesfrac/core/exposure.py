@@ -1,0 +1,130 @@
+"""A body taken through stages of load, time and temperature: a test, a proof or a life."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.stage import Stage
+from bayesfrac.bodies.spectrum import Floats, Spectrum
+from bayesfrac.laws.bundle import bundle_hazard, bundle_table
+from bayesfrac.laws.law import Field, Hazard, Law
+from bayesfrac.laws.maths import Maths, Tensor, soft_maximum
+from bayesfrac.laws.parameter import Values
+
+# The reference size under uniform stress.
+POINT = {"log_relative": np.zeros(1), "weight": np.ones(1), "log_weight": np.zeros(1)}
+
+
+class Exposure(NamedTuple):
+    """A `body` as `body_arrays` gives it, the stages that it has `survived`, and its last `stage`.
+
+    Everything broadcasts. For specimens, `has_survived` says which of them met those stages, and
+    `is_rounded` where the edge that they leave is rounded, so that the sampler meets no wall.
+    """
+
+    body: Values
+    stage: Stage
+    survived: tuple[Stage, ...] = ()
+    has_survived: Tensor = None
+    is_rounded: Tensor = None
+
+    @property
+    def past(self) -> "Exposure":
+        """The survived stages alone, by the same arithmetic, so that no rounding is left over."""
+        return Exposure(self.body, Stage(self.survived[-1].log_stress), self.survived)
+
+    def hazard(self, xp: Maths, law: Law, ageing: Ageing, values: Values) -> Hazard:
+        """Of failing in any of the stages, survived or not."""
+        body, by_entry = self.body, {name: _by_entry(xp, value) for name, value in values.items()}
+
+        def field(body: Values, kind: str = "") -> Field:
+            log_stress, rate = self.equivalent_stress(
+                xp, ageing, values, body[f"{kind}log_relative"]
+            )
+            return Field(log_stress, body[f"{kind}weight"], rate, body.get(f"{kind}log_weight"))
+
+        if "uniaxial_weight" in body:
+            found = law.oriented(xp, by_entry, field(POINT), field(body), field(body, "uniaxial_"))
+        else:
+            found = law.hazard(xp, by_entry, field(body))
+        if "bundle_tables" in body:
+            tables = body["bundle_tables"], body["bundle_choice"]
+            found = bundle_hazard(xp, by_entry["m"], found, *tables)
+        return Hazard(found.log[..., 0], found.slope[..., 0])
+
+    def equivalent_stress(
+        self, xp: Maths, ageing: Ageing, values: Values, log_relative: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        """For each entry, ln of the inert strength that just lasts, and its slope by the outcome.
+
+        It is found backwards: each earlier stage must be borne, and leave what the later ones need.
+        """
+        values = {name: _by_entry(xp, value) for name, value in values.items()}
+        stage = _at_entries(xp, self.stage, log_relative)
+        needed: Tensor = stage.log_stress
+        rate: Tensor = 1.0
+        if stage.log_time is not None:
+            needed, by_stress, rate = ageing.equivalent_stress(xp, values, stage)
+            if stage.is_ramp is not None:  # its time grows with its stress
+                rate = rate + stage.is_ramp * by_stress
+            if stage.is_timed is not None:
+                needed = xp.where(stage.is_timed, needed, stage.log_stress)
+                rate = xp.where(stage.is_timed, rate, 1.0)
+        for earlier in reversed(self.survived):
+            stage = _at_entries(xp, earlier, log_relative)
+            higher, share = xp.maximum(needed, stage.log_stress), needed > stage.log_stress
+            if self.is_rounded is not None:
+                is_rounded = _by_entry(xp, self.is_rounded)
+                rounded, its_share = soft_maximum(xp, needed, stage.log_stress)
+                higher = xp.where(is_rounded, rounded, higher)
+                share = xp.where(is_rounded, its_share, share)
+            needed, rate = higher, rate * share
+            if stage.log_time is not None:
+                needed = ageing.strength_before(xp, values, stage, needed)
+        return needed, rate * np.ones(1)
+
+
+def _by_entry(xp: Maths, value: Tensor) -> Tensor:
+    return xp.asarray(value)[..., None]
+
+
+def _at_entries(xp: Maths, stage: Stage, log_relative: Tensor) -> Stage:
+    arrays = {
+        name: _by_entry(xp, value)
+        for name, value in stage._asdict().items()
+        if value is not None and name != "history"
+    }
+    return stage._replace(**arrays | {"log_stress": arrays["log_stress"] + log_relative})
+
+
+def body_arrays(spectra: Sequence[Spectrum], reference_size: float) -> dict[str, Floats]:
+    """By body, and then by entry. Short spectra end in entries without weight.
+
+    Only `bundle_tables` serves all bodies at once; a single fibre among bundles is a bundle of one.
+    """
+
+    def stacked(lines: list[Floats]) -> Floats:
+        width = max(map(len, lines))
+        return np.array([np.pad(line, (0, width - len(line))) for line in lines])
+
+    arrays = {
+        "log_relative": stacked([spectrum.log_stress for spectrum in spectra]),
+        "weight": stacked([spectrum.size / reference_size for spectrum in spectra]),
+    }
+    if arrays["weight"].shape[1] == 1:
+        arrays["log_weight"] = np.log(arrays["weight"])
+    if any(spectrum.uniaxial for spectrum in spectra):
+        uniaxial = body_arrays([s.uniaxial or Spectrum.uniform(1.0) for s in spectra], 1.0)
+        arrays |= {f"uniaxial_{name}": array for name, array in uniaxial.items()}
+    if any(spectrum.fibres for spectrum in spectra):
+        counts, choice = np.unique([s.fibres or 1 for s in spectra], return_inverse=True)
+        arrays["bundle_tables"] = np.array([bundle_table(int(count)) for count in counts])
+        arrays["bundle_choice"] = np.eye(len(counts))[choice]
+    return arrays
+
+
+def of_bodies(arrays: Values, index: Tensor) -> dict[str, Floats]:
+    """Those arrays for one body, or for each of several."""
+    return {name: a if name == "bundle_tables" else a[index] for name, a in arrays.items()}

@@ -1,0 +1,81 @@
+"""From a law and what a study states to a material, with every prior filled in."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.core.batches import MODULUS_SPREAD, STRENGTH_SPREAD
+from bayesfrac.core.combinations import ageing_for, check_law, check_material
+from bayesfrac.core.identifiability import explain_unidentified, unidentified
+from bayesfrac.core.material import Material, Population
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.priors import SUPPLIED, Prior
+from bayesfrac.core.setting import Setting
+from bayesfrac.errors import InputError, UnidentifiedError, listed, located
+from bayesfrac.laws.law import Law
+from bayesfrac.laws.parameter import LOCAL_MODULUS, Parameter
+
+
+def formulate(law: Law, setting: Setting, stated: Mapping[str, Mapping[str, Prior]]) -> Material:
+    """`stated` has the priors by origin, or under "". Refuses what the data cannot fix."""
+    views = {origin: setting.seen_by(origin) for origin in setting.origins or [""]}
+    material = Material(tuple(_population(law, views[o], stated[o], o) for o in views))
+    check_material(material, setting.observations, setting.part.body)
+    for population, view in zip(material.populations, views.values(), strict=True):
+        if reasons := unidentified(population, view.observations, population.known):
+            with located(population.origin and f"origin {population.origin}"):
+                raise UnidentifiedError(explain_unidentified(reasons, population))
+    return material
+
+
+def _default(parameter: Parameter) -> Prior:
+    value = parameter.default_value
+    return Prior.default(parameter) if value is None else Prior.fixed(value)
+
+
+def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin: str) -> Population:
+    tests, kind = setting.observations, ageing_for(setting.observations, stated)
+    check_law(law, kind, ())
+    priors = {p.name: stated.get(p.name, _default(p)) for p in law.parameters}
+    scale_is_open = law.stress_scale in priors and priors[law.stress_scale].vague
+    ageing = kind.suited_to(tests, stated, scale_is_open=scale_is_open)
+    if ageing.lifetimes_alone:
+        del priors[law.stress_scale]
+        # Without it, the law has no modulus at any stress.
+        priors = {
+            n: replace(p, per=None) if p.per == LOCAL_MODULUS else p for n, p in priors.items()
+        }
+    if shared := priors.keys() & {parameter.name for parameter in ageing.statable}:
+        raise InputError(f"{law.name} and {ageing.name} both have a parameter {min(shared)}")
+    priors |= {p.name: _default(p) for p in ageing.parameters}
+    priors |= {p.name: stated[p.name] for p in ageing.statable if p.name in stated}
+    for spread in _spreads(law, ageing, priors, tests):
+        priors[spread.name] = stated.get(spread.name, Prior.default(spread))
+    size = tests.tested_size if len(tests) else setting.reference_size
+    return Population(law, ageing, priors, setting.flaws, setting.reference_size, size, origin)
+
+
+def _spreads(
+    law: Law, ageing: Ageing, priors: Mapping[str, Prior], tests: Observations
+) -> list[Parameter]:
+    """Those of the differences between batches that the tests can show."""
+    if len(tests.batches) < 2:
+        return []
+    own = list(ageing.spreads()) if tests.timed.any() else []
+    spreads = [] if own and ageing.lifetimes_alone else [STRENGTH_SPREAD]
+    if law.scatter and not any(priors[name].is_fixed for name in law.scatter if name in priors):
+        spreads.append(MODULUS_SPREAD)
+    return spreads + own
+
+
+def supplied_population(law: Law, names: Collection[str], **fields: object) -> Population:
+    """For values of the parameters that come from elsewhere, under these `names` among others."""
+    nothing, others = Observations.collect(), set(names) - {p.name for p in law.parameters}
+    kind = ageing_for(nothing, others)
+    check_law(law, kind, ())
+    ageing = kind.suited_to(nothing, others, scale_is_open=False)
+    priors = {p.name: _default(p) for p in (*law.parameters, *ageing.parameters)}
+    if missing := [name for name in priors if name not in names and not priors[name].is_fixed]:
+        raise InputError(f"{law.name} needs {listed(missing)}")
+    priors |= {name: SUPPLIED for name in priors if name in names}
+    return Population(law, ageing, priors, **fields)  # type: ignore[arg-type]

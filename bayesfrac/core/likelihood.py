@@ -1,0 +1,152 @@
+"""The likelihood of each specimen, written once for NumPy and PyTensor on top of the hazard.
+
+Specimens come as `columns`: arrays by name, of which only those are present that some specimen
+needs. The material's `values` broadcast with them.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from bayesfrac.ageing.stage import Stage
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
+from bayesfrac.core.material import Material, Population, SurvivorHazard
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.summary import summary_log_density
+from bayesfrac.laws.law import Hazard
+from bayesfrac.laws.maths import LOG_ZERO, Maths, Tensor, log_failure_probability
+from bayesfrac.laws.parameter import Values
+
+_SPECTRUM = ("log_relative", "weight", "log_weight")
+_OF_BODY = (
+    *_SPECTRUM,
+    *(f"uniaxial_{name}" for name in _SPECTRUM),
+    "bundle_tables",
+    "bundle_choice",
+)
+_NO_PROOF = 1e-30  # MPa
+
+
+def own_axes(name: str) -> int:
+    """How many axes a column has beyond that of the specimens."""
+    return 3 if name.endswith("bundle_tables") else int(name.endswith((*_OF_BODY, "summary")))
+
+
+def columns_of(
+    material: Material,
+    tests: Observations,
+    rows: Tensor = slice(None),
+    *,
+    for_priors: bool = False,
+    compact: bool = False,
+) -> dict[str, Floats]:
+    """Of these `rows`. Which columns there are depends on all specimens alone.
+
+    Sizes are relative to the reference size, or `for_priors` to the working size. If `compact`, a
+    body that all specimens share is given once, and there is no empty column of run-outs.
+    """
+    optional: dict[str, Tensor] = {
+        "runout": ~tests.broke,
+        "held_stress": tests.held_stress,
+        "stress_rate": tests.rate,
+        "proof_stress": tests.proof,
+        "temperature": tests.temperature,
+        "summarised": tests.summarised,
+        "batch_index": tests.batch_index if material.has_batches else np.zeros(0),
+    }
+    columns = {"observed": tests.lower} | ({} if compact else {"runout": optional["runout"]})
+    columns |= {name: column for name, column in optional.items() if column.any()}
+    if tests.summarised.any():
+        columns["summary"] = tests.summary
+    if len(material.populations) > 1:  # -1 where it is not known
+        labels = [tests.origin == population.origin for population in material.populations]
+        columns["origin_index"] = np.select(labels, np.arange(len(labels)), -1)
+    columns = {name: np.array(column[rows], dtype=float) for name, column in columns.items()}
+    for population in material.populations:
+        spectra = [body.spectrum for body in tests.bodies_for(population.flaws)]
+        size = population.working_size if for_priors else population.reference_size
+        index = 0 if compact and len(spectra) == 1 else tests.body[rows]
+        columns |= population.prefixed(of_bodies(body_arrays(spectra, size), index))
+    return columns
+
+
+def exposure_of(xp: Maths, population: Population, columns: Values, observed: Tensor) -> Exposure:
+    """Each test, up to the strength or lifetime `observed`."""
+    log_observed = xp.log(xp.where(observed > 0, observed, 1.0))
+    stage = Stage(log_observed)
+    if "stress_rate" in columns:
+        is_ramp = columns["stress_rate"] > 0
+        log_time = log_observed - xp.log(xp.where(is_ramp, columns["stress_rate"], 1.0))
+        stage = Stage(log_observed, log_time, is_timed=is_ramp, is_ramp=is_ramp)
+    if "held_stress" in columns:
+        is_static = columns["held_stress"] > 0
+        is_held = is_static & (observed > 0)
+        log_held = xp.log(xp.where(is_static, columns["held_stress"], 1.0))
+        stage = stage._replace(
+            log_stress=xp.where(is_static, log_held, log_observed),
+            log_time=log_observed if stage.log_time is None else stage.log_time,
+            is_timed=is_held if stage.is_timed is None else is_held | stage.is_timed,
+            temperature=xp.where(is_held, columns.get("temperature", 1.0), 1.0),
+        )
+    body = {name: columns[key] for name in _OF_BODY if (key := population.prefix + name) in columns}
+    if "proof_stress" not in columns:
+        return Exposure(body, stage)
+    proof = Stage(xp.log(xp.maximum(columns["proof_stress"], _NO_PROOF)))
+    return Exposure(body, stage, (proof,), columns["proof_stress"] > 0, stage.is_timed)
+
+
+def hazards(
+    xp: Maths, material: Material, values: Values, columns: Values, observed: Tensor
+) -> list[SurvivorHazard]:
+    """Of each population."""
+    return [
+        flaws.hazard(xp, flaws.own(values), exposure_of(xp, flaws, columns, observed))
+        for flaws in material.populations
+    ]
+
+
+def log_hazard(
+    xp: Maths, material: Material, values: Values, columns: Values, observed: Tensor
+) -> Tensor:
+    """ln H of all populations together, among the survivors of any proof test."""
+    return _log_sum(
+        xp, [found.log(xp) for found in hazards(xp, material, values, columns, observed)]
+    )
+
+
+def log_likelihood(
+    xp: Maths, material: Material, values: Values, columns: Values, observed: Tensor
+) -> Tensor:
+    """For each specimen, ln of its density or probability.
+
+    A failure has the density h exp(-H), per MPa or per h. H is that of all populations, and h that
+    of the one which struck, or of all where that is not known. A run-out has the probability
+    exp(-H), and a break on loading 1 - exp(-H), whatever its origin.
+    """
+    found = hazards(xp, material, values, columns, observed)
+    log_total = _log_sum(xp, [hazard.log(xp) for hazard in found])
+    log_rates = [hazard.log_total + xp.log(xp.maximum(hazard.slope, 1e-300)) for hazard in found]
+    if len(found) > 1:
+        origin = columns["origin_index"]
+        may_have_struck = [(origin < 0) | xp.equal(origin, index) for index in range(len(found))]
+        log_rates = [
+            xp.where(*pair, LOG_ZERO) for pair in zip(may_have_struck, log_rates, strict=True)
+        ]
+    log_rate = _log_sum(xp, log_rates) - xp.log(xp.where(observed > 0, observed, 1.0))
+    has_broken = columns.get("runout", np.zeros(())) < 0.5
+    pointwise = xp.where(has_broken, log_rate, 0.0) - xp.exp(log_total)
+    if "held_stress" in columns:
+        on_loading = has_broken & (observed <= 0)
+        pointwise = xp.where(on_loading, log_failure_probability(xp, log_total), pointwise)
+    if "summary" in columns:
+        of_summary = summary_log_density(xp, Hazard(*found[0][:2]), columns["summary"])
+        pointwise = xp.where(columns["summarised"] > 0, of_summary, pointwise)
+    return pointwise
+
+
+def _log_sum(xp: Maths, logs: list[Tensor]) -> Tensor:
+    if len(logs) == 1:
+        return logs[0]
+    top = reduce(xp.maximum, logs)
+    return top + xp.log(sum(xp.exp(log - top) for log in logs))

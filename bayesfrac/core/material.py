@@ -1,0 +1,224 @@
+"""A material: populations of flaws, each a law with its ageing and its priors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.core.batches import MODULUS_SPREAD, SPREADS, STRENGTH_SPREAD
+from bayesfrac.core.exposure import Exposure
+from bayesfrac.core.priors import Prior
+from bayesfrac.laws.law import Law
+from bayesfrac.laws.maths import LOG_ZERO, Maths, Tensor
+from bayesfrac.laws.parameter import Parameter, Values
+from bayesfrac.units import figure
+
+
+class SurvivorHazard(NamedTuple):
+    """ln H over all stages, its `slope`, and ln of the share of H that lay in the survived ones."""
+
+    log_total: Tensor
+    slope: Tensor
+    log_removed: Tensor | None
+
+    def log(self, xp: Maths) -> Tensor:
+        """ln H among the survivors."""
+        if self.log_removed is None:
+            return self.log_total
+        left = -xp.expm1(self.log_removed)
+        return xp.where(left > 0, self.log_total + xp.log(xp.maximum(left, 1e-300)), LOG_ZERO)
+
+
+@dataclass(frozen=True)
+class Population:
+    """One kind of flaw.
+
+    Attributes
+    ----------
+    law : Law
+    ageing : Ageing
+    priors : dict of str to Prior
+        One for each parameter. They hold for a reference size of `working_size`.
+    flaws : {"volume", "surface", "length"}
+    reference_size : float
+        In mm³, mm² or mm: the size to which the reported parameters refer.
+    tested_size : float
+        The geometric mean of the specimens' effective sizes.
+    origin : str
+        Its label, where several populations compete.
+    """
+
+    law: Law
+    ageing: Ageing
+    priors: dict[str, Prior]
+    flaws: str = "volume"
+    reference_size: float = 1.0
+    tested_size: float = 1.0
+    origin: str = ""
+
+    def hazard(self, xp: Maths, values: Values, exposure: Exposure) -> SurvivorHazard:
+        """The likelihood, simulations, checks and predictions all take their ln H from here."""
+        values = self._with_scale(values)
+        total = exposure.hazard(xp, self.law, self.ageing, values)
+        if not exposure.survived:
+            return SurvivorHazard(*total, None)
+        past = exposure.past.hazard(xp, self.law, self.ageing, values)
+        log_removed = xp.minimum(past.log - total.log, 0.0)
+        if exposure.has_survived is not None:
+            log_removed = xp.where(exposure.has_survived, log_removed, LOG_ZERO)
+        return SurvivorHazard(*total, log_removed)
+
+    @property
+    def prefix(self) -> str:
+        """Of its parameters' names in the material."""
+        return f"{self.origin}_" if self.origin else ""
+
+    def own(self, values: Values) -> dict[str, Tensor]:
+        """Its share of the material's values, by its own names."""
+        return {name: values[self.prefix + name] for name in self.priors}
+
+    def prefixed(self, values: Values) -> dict[str, Tensor]:
+        return {self.prefix + name: value for name, value in values.items()}
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        every = (*self.ageing.statable, *self.ageing.parameters, *SPREADS, *self.law.parameters)
+        by_name = {parameter.name: parameter for parameter in every}
+        return {name: by_name[name] for name in self.priors}
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name, prior in self.priors.items() if not prior.is_fixed]
+
+    @property
+    def known(self) -> list[str]:
+        """The parameters of which something is known without any test."""
+        return [name for name, prior in self.priors.items() if not prior.vague]
+
+    @property
+    def acting(self) -> list[str]:
+        """The parameters on which a hazard depends."""
+        used = (*self.law.parameters, *self.ageing.parameters, *SPREADS, *self.ageing.spreads())
+        return [name for name in self.priors if name in {parameter.name for parameter in used}]
+
+    @property
+    def unidentified(self) -> list[str]:
+        """The parameters that appear only in a product, or not at all."""
+        scale = [self.law.stress_scale] if self.ageing.lifetimes_alone else []
+        return scale + self.ageing.in_products(self.priors)
+
+    def unit(self, name: str) -> str:
+        fixed = {key: prior.lower for key, prior in self.priors.items() if prior.is_fixed}
+        return self.law.unit(self.parameters[name], fixed)
+
+    def describe_priors(self) -> dict[str, str]:
+        described = {name: prior.describe(self.unit(name)) for name, prior in self.priors.items()}
+        if self.restated:
+            size = f"{figure(self.tested_size)} {SIZE_UNITS[self.flaws]}"
+            described[self.restated] += f", at the tested size of {size}"
+        return described
+
+    # From the size for which the priors hold to that of the results.
+
+    @property
+    def restated(self) -> str:
+        """The parameter, if any, whose prior holds for the tested size.
+
+        So the choice of reference size cannot move a default prior. Not where the user has stated
+        the law's level, nor where the ageing ties it to the reference size.
+        """
+        level = self.law.level
+        if level and level not in self.priors:  # the ageing's last parameter has absorbed it
+            level = self.ageing.parameters[-1].name
+        return level if level and self.priors[level].vague and not self.ageing.needs_of_law else ""
+
+    @property
+    def working_size(self) -> float:
+        return self.tested_size if self.restated else self.reference_size
+
+    @property
+    def log_size_ratio(self) -> float:
+        return float(np.log(self.reference_size / self.working_size))
+
+    def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> dict[str, Tensor]:
+        """The values for a reference size exp(log_ratio) times as large."""
+        changes = self.law.rescaled(xp, self._with_scale(values), log_ratio)
+        return self._changed(xp, values, changes)
+
+    def _with_scale(self, values: Values) -> Values:
+        return {**values, self.law.stress_scale: 1.0} if self.ageing.lifetimes_alone else values
+
+    def _changed(self, xp: Maths, values: Values, changes: Values) -> dict[str, Tensor]:
+        changed = {**values, **changes}
+        if self.ageing.lifetimes_alone and self.law.stress_scale in changes:
+            scale = changed.pop(self.law.stress_scale)
+            changed |= self.ageing.absorbed(xp, self.law, changed, scale)
+        return changed
+
+    # Batches.
+
+    @property
+    def spreads(self) -> list[str]:
+        """Those that give each batch an effect, as one fixed at zero does not."""
+        names = (spread.name for spread in (*SPREADS, *self.ageing.spreads()))
+        return [name for name in names if name in self.priors and self.priors[name].upper > 0]
+
+    def of_batches(
+        self, xp: Maths, values: Values, effects: Values, log_ratio: Tensor
+    ) -> dict[str, Tensor]:
+        """The values of batches, from their `effects` by the name of the spread.
+
+        The effects act at the tested size, exp(log_ratio) times the size of `values`.
+        """
+        tested = self.rescaled(xp, values, log_ratio)
+        strength, modulus = (effects.get(s.name, 0.0) for s in (STRENGTH_SPREAD, MODULUS_SPREAD))
+        changes = self.law.varied(xp, self._with_scale(tested), strength, modulus)
+        varied = self._changed(xp, tested, changes)
+        return self.rescaled(xp, varied | self.ageing.varied(xp, varied, effects), -log_ratio)
+
+
+@dataclass(frozen=True)
+class Material:
+    """Populations of flaws under one law. Their hazards add up.
+
+    Attributes
+    ----------
+    populations : tuple of Population
+        One, or one for each fracture origin. Their parameters' names then start with its label.
+    """
+
+    populations: tuple[Population, ...]
+
+    @property
+    def law(self) -> Law:
+        return self.populations[0].law
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        return merged([flaws.prefixed(flaws.priors) for flaws in self.populations])
+
+    @property
+    def unidentified(self) -> list[str]:
+        return [flaws.prefix + name for flaws in self.populations for name in flaws.unidentified]
+
+    @property
+    def ageings(self) -> list[Ageing]:
+        """Of the populations that age."""
+        return [flaws.ageing for flaws in self.populations if flaws.ageing.acts]
+
+    @property
+    def lifetimes_alone(self) -> bool:
+        """Whether a stress scale drops out, so that fast fracture cannot be predicted."""
+        return any(ageing.lifetimes_alone for ageing in self.ageings)
+
+    @property
+    def has_batches(self) -> bool:
+        return any(flaws.spreads for flaws in self.populations)
+
+
+def merged(mappings: list[Mapping[str, Tensor]]) -> dict[str, Tensor]:
+    return {name: value for mapping in mappings for name, value in mapping.items()}

@@ -1,0 +1,285 @@
+"""All the specimens of a study, as arrays in the order of the input."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfrac.ageing.stage import Stage
+from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.summary import NO_SUMMARY
+from bayesfrac.units import tidy
+
+Flags = NDArray[np.bool_]
+Integers = NDArray[np.int64]
+
+FAILED, RUNOUT, LOADING = "failed", "runout", "loading"
+# Sizes are compared as effective sizes at this Weibull modulus, before m is known.
+NOMINAL_MODULUS = 10.0
+# What every test states, with its type.
+CONDITIONS: dict[str, type] = dict.fromkeys(["rate", "proof", "temperature"], float)
+CONDITIONS |= {"batch": str, "count": np.int64, "origin": str, "series": np.int64, "row": np.int64}
+COLUMNS = ("held_stress", "lower", "upper", "summary", "body", *CONDITIONS)
+
+
+class Test(NamedTuple):
+    """One row of a table. `others` is the body as other kinds of flaws see it."""
+
+    body: Body
+    stress: float
+    time: float = 0.0
+    status: str = FAILED
+    rate: float = 0.0
+    proof: float = 0.0
+    temperature: float = 0.0
+    batch: str = ""
+    origin: str = ""
+    count: int = 1  # type: ignore[assignment]
+    summary: tuple[float, ...] = NO_SUMMARY
+    series: int = 0
+    row: int = 0
+    others: Mapping[str, Body] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """What each specimen was exposed to, and between which limits it broke.
+
+    Attributes
+    ----------
+    held_stress : ndarray
+        The peak stress of a lifetime test in MPa, or 0 in a strength test.
+    lower, upper : ndarray
+        The limits of the lifetime in h, or of the strength in MPa. They are equal for a failure,
+        `upper` is infinite for a run-out, and both are 0 for a break on loading.
+    rate, proof, temperature : ndarray
+        The stress rate in MPa/h, the proof stress in MPa and the temperature in K; 0 where none.
+    batch, origin : ndarray of str
+        Empty where they are not known.
+    count, summary : ndarray
+        An entry of several specimens is a published summary of them, with these terms.
+    body : ndarray of int
+        Indexes `bodies`, and likewise those in `others`, which are for other kinds of flaws.
+    series, row : ndarray of int
+        Lead back to the input, which `accounts` describes.
+    """
+
+    held_stress: Floats
+    lower: Floats
+    upper: Floats
+    summary: Floats
+    body: Integers
+    rate: Floats
+    proof: Floats
+    temperature: Floats
+    batch: NDArray[np.str_]
+    count: Integers
+    origin: NDArray[np.str_]
+    series: Integers
+    row: Integers
+    bodies: tuple[Body, ...]
+    others: dict[str, tuple[Body, ...]] = field(default_factory=dict)
+    accounts: tuple[str, ...] = ()
+
+    @classmethod
+    def collect(cls, tests: Sequence[Test] = (), accounts: Sequence[str] = ()) -> Self:
+        by_description = {test.body.description: test for test in tests}
+        kinds = sorted(
+            by_description.values(), key=lambda t: (nominal_size(t.body), t.body.description)
+        )
+        place = {test.body.description: index for index, test in enumerate(kinds)}
+
+        def column(key: str, kind: type = float) -> Any:
+            return np.array([getattr(test, key) for test in tests], dtype=kind)
+
+        return cls(
+            **limits(column("stress"), column("time"), column("status", str)),
+            **{key: column(key, kind) for key, kind in CONDITIONS.items()},
+            summary=column("summary").reshape(len(tests), len(NO_SUMMARY)),
+            body=np.array([place[test.body.description] for test in tests], dtype=np.int64),
+            bodies=tuple(test.body for test in kinds),
+            others={
+                f: tuple(test.others[f] for test in kinds) for t in kinds[:1] for f in t.others
+            },
+            accounts=tuple(accounts),
+        )
+
+    def as_tests(self) -> list[Test]:
+        keys = ("stress", "time", "status", *CONDITIONS)
+        return [
+            Test(
+                self.bodies[body],
+                summary=tuple(self.summary[index]),
+                others={flaws: bodies[body] for flaws, bodies in self.others.items()},
+                **{key: getattr(self, key)[index].item() for key in keys},
+            )
+            for index, body in enumerate(self.body)
+        ]
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def only(self, rows: Any) -> Self:
+        changes: dict[str, Any] = {key: getattr(self, key)[rows] for key in COLUMNS}
+        return replace(self, **changes)
+
+    @cached_property
+    def order(self) -> Integers:
+        """A sorted order, in which the order of the input can change no random result."""
+        keys = [self.body, *self._measured, self.batch, self.count, *self.summary.T, self.origin]
+        return np.lexsort(keys[::-1])
+
+    @property
+    def _measured(self) -> list[Any]:
+        return [self.stress, self.time, self.status, self.rate, self.proof, self.temperature]
+
+    def same_specimens(self, other: Self) -> bool:
+        """Whether both hold the same results, in any order."""
+        ours, theirs = self.only(self.order), other.only(other.order)
+        return len(self) == len(other) and all(
+            np.allclose(getattr(ours, key), getattr(theirs, key), rtol=1e-6, atol=0)
+            for key in ("held_stress", "lower", "upper", "rate", "proof", "temperature")
+        )
+
+    def bodies_for(self, flaws: str) -> tuple[Body, ...]:
+        return self.others.get(flaws, self.bodies)
+
+    def seen_by(self, origin: str, flaws: str) -> Self:
+        """For one population of flaws, a specimen that broke from another has run out."""
+        upper = np.where((self.origin == origin) | (not origin), self.upper, np.inf)
+        return replace(self, upper=upper, bodies=self.bodies_for(flaws), others={})
+
+    # The kinds of test.
+
+    @property
+    def static(self) -> Flags:
+        """The lifetime tests, with those that never reached their stress."""
+        return self.held_stress > 0
+
+    @property
+    def held(self) -> Flags:
+        return self.static & (self.lower > 0)
+
+    @property
+    def ramped(self) -> Flags:
+        return self.rate > 0
+
+    @property
+    def timed(self) -> Flags:
+        return self.held | self.ramped
+
+    @property
+    def heated(self) -> Flags:
+        return self.held & (self.temperature > 0)
+
+    @property
+    def summarised(self) -> Flags:
+        return self.count > 1
+
+    @property
+    def single_strengths(self) -> Flags:
+        return ~self.static & ~self.summarised
+
+    @property
+    def only_lifetimes(self) -> bool:
+        """Whether nothing here depends on the inert strength."""
+        return bool(self.held.all() and self.failed.any() and not self.proof.any())
+
+    # The outcomes.
+
+    @property
+    def broke(self) -> Flags:
+        return np.isfinite(self.upper)
+
+    @property
+    def broke_on_loading(self) -> Flags:
+        return self.upper == 0
+
+    @property
+    def failed(self) -> Flags:
+        return self.broke & ~self.broke_on_loading
+
+    @property
+    def broke_at_once(self) -> Flags:
+        """The specimens that say something of inert strength by breaking."""
+        return self.broke & ~self.timed
+
+    @cached_property
+    def status(self) -> NDArray[np.str_]:
+        return np.select([self.failed, self.broke_on_loading], [FAILED, LOADING], RUNOUT)
+
+    @cached_property
+    def stress(self) -> Floats:
+        """The peak stress at which each test ended."""
+        return np.where(self.static, self.held_stress, self.lower)
+
+    @cached_property
+    def time(self) -> Floats:
+        """How long that stress was held."""
+        return np.where(self.static, self.lower, 0.0)
+
+    @property
+    def duration(self) -> Floats:
+        """How long each test took, or 0 where that does not count."""
+        return np.divide(self.stress, self.rate, out=self.time.copy(), where=self.ramped)
+
+    @property
+    def failures_in_time(self) -> Stage:
+        """The tests that ended in a failure after some time under load."""
+        tests = self.only(self.timed & self.failed)
+        return Stage(
+            np.log(tests.stress), np.log(tests.duration), tests.temperature, is_ramp=tests.ramped
+        )
+
+    @property
+    def stopped_at(self) -> Floats:
+        """Where each test would have been stopped: at the latest run-out of its series, if any."""
+        limit = np.where(self.broke, np.inf, self.lower)
+        for series in np.unique(self.series[~self.broke]):
+            latest = self.lower[(self.series == series) & ~self.broke].max()
+            limit[(self.series == series) & self.broke & (self.lower <= latest)] = latest
+        return limit
+
+    # The batches and the bodies.
+
+    @cached_property
+    def batches(self) -> list[str]:
+        return [str(label) for label in np.unique(self.batch) if label]
+
+    @property
+    def batch_index(self) -> Integers:
+        return np.unique(self.batch, return_inverse=True)[1]
+
+    @property
+    def has_bundles(self) -> bool:
+        return any(body.spectrum.fibres for body in self.bodies)
+
+    @cached_property
+    def size(self) -> Floats:
+        return np.array([nominal_size(body) for body in self.bodies])[self.body]
+
+    @property
+    def tested_size(self) -> float:
+        return tidy(np.exp(np.log(self.size).mean()))
+
+    @property
+    def middle_body(self) -> int:
+        """The index of the middle one in size, among the strength tests if there are any."""
+        bodies = np.sort(self.body if self.static.all() else self.body[~self.static])
+        return int(bodies[len(bodies) // 2])
+
+
+def limits(stress: Floats, time: Floats, status: NDArray[np.str_]) -> dict[str, Any]:
+    """`held_stress`, `lower` and `upper`, from the columns of a table."""
+    is_static = (time > 0) | (status == LOADING)
+    lower = np.where(is_static, time, stress)
+    upper = np.where(status == RUNOUT, np.inf, lower)
+    return {"held_stress": stress * is_static, "lower": lower, "upper": upper}
+
+
+def nominal_size(body: Body) -> float:
+    return float(body.spectrum.effective_size(NOMINAL_MODULUS))

@@ -1,0 +1,201 @@
+"""What more tests would do to the design value, by simulating them and reviewing the study anew."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+import xarray as xr
+
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.batches import NEW_BATCH
+from bayesfrac.core.combinations import check_planned
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.likelihood import columns_of
+from bayesfrac.core.material import Material
+from bayesfrac.core.observations import FAILED, LOADING, RUNOUT, Observations, Test
+from bayesfrac.core.simulation import simulate
+from bayesfrac.design.monte_carlo import error_of_mean
+from bayesfrac.design.review import Assessment
+from bayesfrac.design.reviewing import assess_study
+from bayesfrac.design.study import Study
+from bayesfrac.errors import Caution, FitError, InputError, located
+from bayesfrac.progress import step
+from bayesfrac.units import duration, figure
+
+_DRAWS = 500
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One test for each stress, whose time is the longest. `batch` is None for a new one.
+
+    They are simulated `repeats` times for each of the `counts` of specimens.
+    """
+
+    tests: list[Test]
+    batch: str | None
+    counts: list[int]
+    repeats: int
+
+    @property
+    def words(self) -> str:
+        first = self.tests[0]
+        kind = "inert strength tests"
+        if first.rate:
+            kind = f"strength tests at {figure(first.rate / 3600)} MPa/s"
+        elif first.time:
+            stresses = ", ".join(figure(test.stress) for test in self.tests)
+            kind = f"lifetime tests at {stresses} MPa for up to {duration(first.time)}"
+        kind += f" at {figure(first.temperature, 5)} K" if first.temperature else ""
+        batch = f"; batch {self.batch or NEW_BATCH}" if first.batch else ""
+        return f"{kind}; {first.body.description}{batch}"
+
+
+class Outlook(NamedTuple):
+    """The design value after the tests in MPa, and chances. Repeats without one are `failed`."""
+
+    expected: float
+    expected_mc_error: float
+    lower: float
+    upper: float
+    gain: float
+    chance_met: float
+    chance_others_rejected: float
+    failed: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`outlooks` are by the count of further specimens, and by the law that is taken as true."""
+
+    review: Assessment
+    planned: Planned
+    outlooks: dict[int, dict[str, Outlook]]
+
+    @property
+    def present(self) -> float:
+        return self.review.design_value or 0.0
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        failed = sum(row.failed for by_law in self.outlooks.values() for row in by_law.values())
+        message = (
+            f"In {failed} of the simulated reviews a law had no result. They count as not met, and "
+            "are left out of the expected design value."
+        )
+        return (*self.review.warnings, *([Caution("plan-incomplete", message)] if failed else []))
+
+    def to_dataset(self) -> xr.Dataset:
+        table = np.array([list(by_law.values()) for by_law in self.outlooks.values()])
+        arrays: dict[str, Any] = {"present": ((), self.present, {"units": "MPa"})}
+        for index, name in enumerate(Outlook._fields):
+            unit = "MPa" if index < Outlook._fields.index("gain") else ""
+            arrays[name] = (("specimens", "true_law"), table[..., index], {"units": unit})
+        laws = list(next(iter(self.outlooks.values())))
+        return xr.Dataset(
+            arrays,
+            {"specimens": list(self.outlooks), "true_law": laws},
+            {"tests": self.planned.words, "repeats": self.planned.repeats},
+        )
+
+
+def make_plan(study: Study, planned: Planned) -> Plan:
+    review = assess_study(study)
+    if review.governing_law is None:
+        raise FitError("no law has a trustworthy posterior, so no tests can be simulated")
+    if not review.design_value:
+        raise InputError("the study has no finite admissible stress to improve on")
+    truths = [fit for law, fit in review.fits.items() if not review.is_rejected(law)]
+    with located("the planned tests"):
+        for fit in truths:
+            check_planned(fit.material, fit.observations, Observations.collect(planned.tests))
+    outlooks = {
+        count: {fit.law: _outlook(study, review, fit, planned, count) for fit in truths}
+        for count in planned.counts
+    }
+    return Plan(review, planned, outlooks)
+
+
+def _outlook(
+    study: Study, review: Assessment, truth: Fitted, planned: Planned, count: int
+) -> Outlook:
+    setting, made, outcomes = study.setting, study.setting.observations.as_tests(), []
+    draws, repeats = truth.draws_of_batch(planned.batch), planned.repeats
+    for repeat in range(repeats):
+        # The same truths for every count, so that the counts differ by less noise.
+        rng = np.random.default_rng([setting.seed, 2, repeat])
+        draw = rng.integers(len(next(iter(draws.values()))))
+        values = {name: array[draw] for name, array in draws.items()}
+        tests = simulated_tests(truth.material, values, planned.tests, count, rng)
+        observations = Observations.collect([*made, *tests])
+        with step(f"{count} more under {truth.law}, simulation {repeat + 1} of {repeats}"):
+            outcomes.append(
+                _reviewed(study.with_observations(observations, _DRAWS, seed=repeat), truth.law)
+            )
+    bounds, centres, is_met, is_decided = np.array(outcomes).T
+    has_result, stress = np.isfinite(bounds), setting.requirement.stress
+    if has_result.sum() < 3:
+        raise FitError(f"with {count} more simulated specimens, hardly any review gave a result")
+    found, present = bounds[has_result], review.estimates[truth.law]["admissible_stress"]
+    expected, error = _expected(found, centres[has_result], present.log_draws)
+    return Outlook(
+        expected,
+        error,
+        float(np.quantile(found, 0.05)),
+        float(np.quantile(found, 0.95)),
+        expected / (review.design_value or np.nan) - 1,
+        np.nan if stress is None else float(is_met.mean()),
+        float(is_decided.mean()) if len(review.scores) > 1 else np.nan,
+        repeats - len(found),
+    )
+
+
+def _expected(bounds: Floats, centres: Floats, present: Floats) -> tuple[float, float]:
+    """The mean bound and its error, less most of the luck of the simulated tests.
+
+    On average, new tests leave a posterior mean where it is. So that of ln stress, `centres`, is a
+    control variate, whose true mean is that of the `present` draws.
+    """
+    if not np.isfinite([*centres, present.mean()]).all() or np.ptp(centres) < 1e-9:
+        return float(bounds.mean()), float(bounds.std(ddof=1) / np.sqrt(len(bounds)))
+    line = scipy.stats.linregress(centres - present.mean(), bounds)
+    return line.intercept, float(
+        np.hypot(line.intercept_stderr, line.slope * error_of_mean(present))
+    )
+
+
+def _reviewed(study: Study, true_law: str) -> tuple[float, float, bool, bool]:
+    """The design value, the true law's mean ln stress, the verdict, and if it alone is left."""
+    review = assess_study(study)
+    if review.failed_laws or review.design_value is None:
+        return np.nan, np.nan, False, False
+    centre = review.estimates[true_law]["admissible_stress"].log_draws.mean()
+    left = [law for law in review.fits if not review.is_rejected(law)]
+    return review.design_value, centre, review.verdict == "met", left == [true_law]
+
+
+def simulated_tests(
+    material: Material, values: Mapping[str, Any], kinds: Sequence[Test], count: int, rng: Any
+) -> list[Test]:
+    """`count` specimens, shared among the `kinds`. The origin of every fracture is found."""
+    tests = [kinds[index % len(kinds)] for index in range(count)]
+    columns = columns_of(material, Observations.collect(tests))
+    observed, struck = simulate(material, values, columns, (count,), rng)
+    return [
+        _ended(test._replace(origin=material.populations[index].origin), float(end))
+        for test, end, index in zip(tests, observed, struck, strict=True)
+    ]
+
+
+def _ended(test: Test, observed: float) -> Test:
+    if not test.time:
+        if np.isinf(observed):
+            raise InputError(
+                "under this law some of the planned specimens never break; plan larger ones"
+            )
+        return test._replace(stress=observed, status=FAILED)
+    if observed > test.time:
+        return test._replace(status=RUNOUT, origin="")
+    return test._replace(time=observed, status=FAILED if observed else LOADING)

@@ -1,0 +1,190 @@
+"""The outcome of a study."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from bayesfrac.bodies.body import Part
+from bayesfrac.core.batches import NEW_BATCH
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.setting import Setting
+from bayesfrac.design import cautions as checks
+from bayesfrac.design import crack_velocity
+from bayesfrac.design.budget import Step, strength_budget
+from bayesfrac.design.bundle_history import bundle_history
+from bayesfrac.design.estimates import ESTIMATES, Prediction
+from bayesfrac.design.held_out import HeldOut
+from bayesfrac.design.predictions import predict_all
+from bayesfrac.design.provenance import Provenance
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.sensitivity import Sensitivity
+from bayesfrac.design.tail import TailCheck
+from bayesfrac.design.verdict import governing_law
+from bayesfrac.errors import Caution
+from bayesfrac.inference.comparison import Score, conclusion
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment:
+    """What the package itself needs of a review. `Review` adds the verbs.
+
+    `estimates` holds each prediction by law and by name.
+    """
+
+    fits: Mapping[str, Fitted]
+    failed_laws: dict[str, str]
+    governing_law: str | None
+    verdict: str | None
+    warnings: tuple[Caution, ...]
+    setting: Setting
+    part: Part
+    requirement: Requirement
+    scores: dict[str, Score]
+    estimates: dict[str, dict[str, Prediction]]
+    tails: dict[str, TailCheck | None]
+    sensitivities: dict[str, Sensitivity | None]
+    held_out: dict[str, dict[str, HeldOut]] = field(default_factory=dict)
+    provenance: Provenance | None = None
+
+    @property
+    def predictions(self) -> xr.Dataset:
+        """Each prediction and its Monte Carlo error, by `law` and `estimate`."""
+        dataset = xr.Dataset(coords={"law": list(self.fits), "estimate": list(ESTIMATES)})
+        for name, first in next(iter(self.estimates.values()), {}).items():
+            table = np.array([found[name][: len(ESTIMATES)] for found in self.estimates.values()])
+            for label, values in ((name, table[..., 0]), (f"{name}_mc_error", table[..., 1])):
+                dataset[label] = (("law", "estimate"), values, {"units": first.unit})
+        return dataset.assign_attrs(part=str(self.part), requirement=str(self.requirement))
+
+    @property
+    def comparison(self) -> xr.Dataset:
+        """The scores by `law`, with the `conclusion` as an attribute."""
+        return scores_as_dataset(self.scores, self.held_out, self.tails)
+
+    @property
+    def crack_velocity(self) -> xr.Dataset | None:
+        """Fett and Munz's model-free v(K), where inert strengths and lifetimes can be paired."""
+        if (
+            not self.fits
+            or (curve := crack_velocity.model_free_curve(self.setting.observations)) is None
+        ):
+            return None
+        arrays = {
+            "intensity": (curve.intensity, ""),
+            "stress": (curve.stress, "MPa"),
+            "scaled_velocity": (curve.velocity, "1/(MPa^2 h)"),
+        }
+        if (
+            scale := crack_velocity.flaw_scale(self.limiting(next(iter(self.fits)))[1].draws)
+        ) is not None:
+            arrays["velocity"] = (curve.velocity * scale, "mm/h")
+        return xr.Dataset(
+            {name: ("pair", values, {"units": unit}) for name, (values, unit) in arrays.items()}
+        )
+
+    @property
+    def bundle_history(self) -> xr.Dataset | None:
+        """Fibre stress, broken fraction and strain of a large bundle in service, by `time`."""
+        return bundle_history(self.risk(self.governing_law)) if self.governing_law else None
+
+    @cached_property
+    def batch_estimates(self) -> dict[str, dict[str, dict[str, Prediction]]]:
+        """By law and batch."""
+        governs = self.requirement.batch or NEW_BATCH
+        return {
+            law: {
+                label: self.estimates[law]
+                if label == governs
+                else predict_all(Risk.of(fit, self.part, replace(self.requirement, batch=label)))
+                for label in fit.batch_parameters
+            }
+            for law, fit in self.fits.items()
+        }
+
+    @cached_property
+    def origin_estimates(self) -> dict[str, dict[str, dict[str, Prediction]]]:
+        """By law and origin, as if the part had those flaws only."""
+        return {
+            law: {
+                label: predict_all(
+                    Risk.of(own, self.part.holding(own.setting.flaws), self.requirement)
+                )
+                for label, own in fit.by_origin.items()
+            }
+            for law, fit in self.fits.items()
+        }
+
+    @property
+    def governing_origin(self) -> str | None:
+        """The population of flaws that limits the part most, under the governing law."""
+        return self.governing_law and governing_law(self.origin_estimates[self.governing_law])
+
+    @property
+    def margin(self) -> float | None:
+        """The design value over the service stress, less one."""
+        design_value, stress = self.design_value, self.requirement.stress
+        return design_value / stress - 1 if design_value is not None and stress else None
+
+    @property
+    def design_value(self) -> float | None:
+        found = self.estimates.get(self.governing_law or "", {}).get("admissible_stress")
+        return found.bound.value if found and np.isfinite(found.bound.value) else None
+
+    @cached_property
+    def budget(self) -> list[Step] | None:
+        if (law := self.governing_law) is None or self.design_value is None:
+            return None
+        best = max(self.scores, key=lambda name: self.scores[name].elpd, default=law)
+        of_best, governing = self.estimates[best]["admissible_stress"], (law, self.design_value)
+        return strength_budget(self.fits[best], self.part, self.requirement, of_best, governing)
+
+    def is_rejected(self, law: str) -> bool:
+        return law in self.scores and self.scores[law].rejected
+
+    def risk(self, law: str) -> Risk:
+        return Risk.of(self.fits[law], self.part, self.requirement)
+
+    def typical_stress(self, law: str) -> float | None:
+        admissible = self.estimates[law].get("admissible_stress")
+        return checks.typical_stress(
+            self.requirement, admissible.bound.value if admissible else None
+        )
+
+    def limiting(self, law: str) -> tuple[Fitted, Risk]:
+        """The fit and the risk of that population alone which limits the part most."""
+        fit = self.fits[law]
+        if origin := governing_law(self.origin_estimates[law]) or next(iter(fit.by_origin), ""):
+            fit = fit.by_origin[origin]
+        return fit, Risk.of(fit, self.part.holding(fit.setting.flaws), self.requirement)
+
+    def role(self, law: str) -> str:
+        if self.is_rejected(law):
+            return f"{law} (rejected)"
+        return f"{law} (governs)" if law == self.governing_law and len(self.fits) > 1 else law
+
+
+def scores_as_dataset(
+    scores: Mapping[str, Score],
+    held_out: Mapping[str, Mapping[str, HeldOut]],
+    tails: Mapping[str, TailCheck | None],
+) -> xr.Dataset:
+    rows = [
+        asdict(score)
+        | {"rejected": score.rejected, "tail_p_value": getattr(tails[law], "p_value", None)}
+        | {
+            f"{kind}_out_{key}": getattr(by_law[law], key)
+            for kind, by_law in held_out.items()
+            for key in ("elpd_difference", "elpd_difference_se")
+        }
+        for law, score in scores.items()
+    ]
+    columns = {
+        key: ("law", [np.nan if row[key] is None else row[key] for row in rows])
+        for key in (rows[0] if rows else ())
+    }
+    attributes = {"conclusion": conclusion(scores)} if scores else {}
+    return xr.Dataset(columns, {"law": list(scores)}, attributes)

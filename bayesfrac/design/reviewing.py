@@ -1,0 +1,226 @@
+"""Fitting the laws, comparing them and predicting under each, to make a review."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfrac.bodies.body import Part
+from bayesfrac.core.combinations import check_material, check_service
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.formulation import formulate
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.setting import Setting
+from bayesfrac.design import cautions as checks
+from bayesfrac.design import time_cautions
+from bayesfrac.design.held_out import held_out_cautions, hold_out
+from bayesfrac.design.predictions import admissible_bound, predict_all
+from bayesfrac.design.review import Assessment
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.sensitivity import prior_sensitivity, sensitivity_cautions
+from bayesfrac.design.study import Study
+from bayesfrac.design.tail import check_tail, tail_cautions
+from bayesfrac.design.verdict import governing_law, judge
+from bayesfrac.errors import Caution, FitError, InputError, UnidentifiedError, listed, located
+from bayesfrac.inference.comparison import NO_SCORES, Score, loo_cautions, score_laws
+from bayesfrac.inference.fitting import fit_material
+from bayesfrac.laws import as_law
+from bayesfrac.laws.bundle import MODULI
+from bayesfrac.laws.law import Law
+from bayesfrac.progress import step
+from bayesfrac.units import figure
+
+_MOST_DRAWS = 16_000  # in each chain
+_MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit
+
+
+def fit_one(study: Study, law: Law) -> Fitted:
+    setting = study.setting
+    material = formulate(law, setting, study.priors)
+    check_service(material, setting.observations, setting.requirement)
+    with step(f"Fitting {law.name}"):
+        fit = fit_material(material, setting, setting.draws)
+        if not study.draws_are_named and setting.requirement.failure_probability is not None:
+            fit = _with_enough_draws(fit)
+    return replace(fit, cautions=(*fit.cautions, *tail_cautions({fit.law: check_tail(fit)})))
+
+
+def fit_chosen(study: Study, law: str | Law | None) -> Fitted:
+    """By default the study's first law."""
+    with located(study.source):
+        if law is None or isinstance(law, str):
+            law = study.laws.get(law or study.setting.laws[0], law)
+        return fit_one(study, as_law(law))
+
+
+def comparable(study: Study) -> Study:
+    with located(study.source):
+        if not len(study.setting.observations):
+            raise InputError("the study has no [[tests]] on which to compare the laws")
+        if study.setting.observations.summarised.any():
+            raise InputError(f"{NO_SCORES}. Use review")
+    return study
+
+
+def _check_bundle_moduli(fit: Fitted, part: Part) -> None:
+    if fit.observations.has_bundles or part.body.spectrum.fibres:
+        lower, upper = np.quantile(fit.draws()["m"], [0.01, 0.99])
+        if lower < MODULI[0] or upper > MODULI[1]:
+            raise InputError(
+                f"bundles are computed for m from {MODULI[0]:g} to {MODULI[1]:g}, but here m lies "
+                f"between {figure(lower)} and {figure(upper)}. Add single fibres, or give a prior"
+            )
+
+
+def _with_enough_draws(fit: Fitted) -> Fitted:
+    """Sample for longer until the design value is steady. The review tells of a shortfall."""
+    setting, (chains, count) = fit.setting, fit.posterior.sizes.values()
+    _check_bundle_moduli(fit, setting.part)
+    most = min(_MOST_DRAWS, _MOST_VALUES // (chains * max(1, len(setting.observations))))
+    while 1 < count < most:
+        value, error = admissible_bound(Risk.of(fit, setting.part, setting.requirement))
+        if not error > checks.MOST_MC_ERROR * value:
+            break
+        # With a margin, since the error is itself an estimate.
+        count = int(min(most, 1.5 * count * (error / value / checks.MOST_MC_ERROR) ** 2))
+        try:
+            with step(f"{chains * count} draws"):
+                fit = fit_material(fit.material, setting, count)
+        except FitError as failure:
+            message = f"{fit.law}: a longer run failed, so the shorter one stands: {failure}."
+            return replace(fit, cautions=(*fit.cautions, Caution("longer-run-failed", message)))
+    return fit
+
+
+def _fit_laws(study: Study) -> tuple[list[Fitted], dict[str, str], list[Caution]]:
+    """The fits, the laws that failed, and those left out. Input that suits none is refused."""
+    fits, failed, refusals, cautions = [], {}, [], list(study.left_out)
+    for law in study.laws:
+        try:
+            fits.append(fit_one(study, study.laws[law]))
+        except FitError as error:
+            failed[law] = str(error)
+        except UnidentifiedError as error:
+            refusals.append(error)
+            if study.laws_are_named:
+                failed[law] = str(error)
+            else:
+                cautions.append(Caution("law-left-out", f"{law} is left out: {error}."))
+    if len(refusals) == len(study.setting.laws):
+        with located(study.source):
+            raise refusals[0]
+    return fits, failed, cautions
+
+
+def assess_study(study: Study) -> Assessment:
+    """All that the design value and the verdict depend on."""
+    fits, failed, cautions = _fit_laws(study)
+    observations = study.setting.observations
+    can_score = len(observations) and not observations.summarised.any()
+    scores = score_laws(fits) if fits and can_score else {}
+    if observations.summarised.any():
+        cautions.append(
+            Caution("summary-only", f"{NO_SCORES.capitalize()}. So no law is rejected.")
+        )
+    cautions += [
+        Caution("law-failed", f"{law} has no result: {reason}. It might have governed.")
+        for law, reason in failed.items()
+    ]
+    setting = study.setting
+    return _assess(setting, fits, setting.part, setting.requirement, scores, failed, cautions)
+
+
+def review_study(study: Study) -> Assessment:
+    provenance = study.provenance()  # now, in case a file changes during the fits
+    review = assess_study(study)
+    held_out = hold_out(list(review.fits.values())) if review.scores else {}
+    warnings = (*held_out_cautions(held_out, review.scores), *review.warnings)
+    return replace(review, warnings=warnings, held_out=held_out, provenance=provenance)
+
+
+def review_fit(fit: Fitted, part: Part, requirement: Requirement) -> Assessment:
+    """The predictions of one law on its own."""
+    setting, cautions = fit.setting, []
+    check_material(fit.material, fit.observations, part.body)
+    check_service(fit.material, fit.observations, requirement)
+    if requirement.asks_something and (others := [law for law in setting.laws if law != fit.law]):
+        message = (
+            f"This result is for {fit.law} alone. {listed(others)} may give a lower design value; "
+            "review finds the governing law."
+        )
+        cautions.append(Caution("single-law", message))
+    return _assess(setting, [fit], part, requirement, {}, {}, cautions)
+
+
+def _assess(
+    setting: Setting,
+    fits: Sequence[Fitted],
+    part: Part,
+    requirement: Requirement,
+    scores: dict[str, Score],
+    failed: dict[str, str],
+    cautions: list[Caution],
+) -> Assessment:
+    predictions, is_complete = {}, not failed
+    of_laws: list[Caution] = []
+    for fit in fits:
+        _check_bundle_moduli(fit, part)
+        risk = Risk.of(fit, part, requirement)
+        with step(f"Predicting under {fit.law}"):
+            found = predictions[fit.law] = predict_all(risk)
+        of_laws += [*fit.cautions, *checks.size_cautions(fit)]
+        if found:
+            bars = list(time_cautions.bars_to_a_verdict(fit, risk, found))
+            of_laws += [*bars, *checks.law_cautions(fit, risk, found)]
+            of_laws += time_cautions.ageing_cautions(fit, risk, found)
+            is_complete &= not bars
+
+    rejected = {law for law, score in scores.items() if score.rejected}
+    candidates = {law: found for law, found in predictions.items() if law not in rejected}
+    tails = {fit.law: check_tail(fit) for fit in fits}
+    sensitivities = {
+        fit.law: prior_sensitivity(fit, predictions[fit.law], requirement.credibility)
+        for fit in fits
+    }
+    for law, found in candidates.items():
+        of_laws += [
+            *sensitivity_cautions(law, sensitivities[law]),
+            *checks.sampling_noise(law, found),
+        ]
+    cautions = [*cautions, *tail_cautions(tails)]
+    governing = governing_law(candidates)
+    verdict, of_verdict = judge(candidates, requirement, is_complete=is_complete)
+    of_part: list[Caution] = []
+    if governing is not None:
+        admissible = predictions[governing].get("admissible_stress")
+        design_stress = None if admissible is None else admissible.bound.value
+        of_part += checks.part_cautions(setting.observations, part)
+        of_part += checks.extrapolation(setting.observations, part, requirement, design_stress)
+        of_part += time_cautions.service_cautions(requirement)
+        stress = checks.typical_stress(requirement, design_stress)
+        for own in next(fit for fit in fits if fit.law == governing).one_by_one:
+            its_part = part.holding(own.setting.flaws)
+            of_part += checks.mesh_cautions(own, its_part, requirement, design_stress)
+            risk = Risk.of(own, its_part, requirement)
+            of_part += time_cautions.governing_cautions(own, risk, stress)
+
+    of_loo = loo_cautions(scores) if len(scores) > 1 else []
+    warnings = distinct([*cautions, *of_verdict, *of_part, *of_laws, *of_loo, *setting.cautions])
+    return Assessment(
+        {fit.law: fit for fit in fits},
+        failed,
+        governing,
+        verdict,
+        warnings,
+        setting,
+        part,
+        requirement,
+        scores,
+        predictions,
+        tails,
+        sensitivities,
+    )
+
+
+def distinct(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
+    return tuple({caution.args: caution for caution in cautions}.values())

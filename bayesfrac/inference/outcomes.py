@@ -1,0 +1,79 @@
+"""The outcomes of tests as a PyMC distribution: the likelihood, its integral, and random draws."""
+
+from typing import Any
+
+import numpy as np
+
+from bayesfrac.core.likelihood import log_hazard, log_likelihood, own_axes
+from bayesfrac.core.material import Material
+from bayesfrac.core.simulation import simulate
+from bayesfrac.inference.pymc_library import PYTENSOR, pm, pt
+from bayesfrac.laws.maths import log_failure_probability
+from bayesfrac.laws.parameter import Values
+
+
+def outcomes(
+    name: str | None,
+    material: Material,
+    values: Values,
+    columns: Values,
+    *,
+    class_name: str,
+    is_checked: bool,
+    **keywords: Any,
+) -> Any:
+    """A variable of the present model, or without a `name` a bare distribution.
+
+    If `is_checked`, impossible parameters and outcomes have no density. The package's own priors
+    and readers let none through.
+    """
+    floors = {n: p.floor for flaws in material.populations for n, p in flaws.parameters.items()}
+
+    def unpacked(arguments: tuple[Any, ...]) -> tuple[dict[str, Any], dict[str, Any]]:
+        own, of_tests = arguments[: len(values)], arguments[len(values) :]
+        return dict(zip(values, own, strict=True)), dict(zip(columns, of_tests, strict=True))
+
+    def checked(result: Any, is_possible: Any, own: Values, tests: Values) -> Any:
+        conditions = [own[n] > floor for n, floor in floors.items() if floor is not None]
+        conditions += [tests["held_stress"] > 0] if "held_stress" in tests else []
+        result = pt.where(is_possible, result, -np.inf)
+        message = "the parameters lie above their floors, and the stress above zero"
+        return pm.distributions.dist_math.check_parameters(result, *conditions, msg=message)
+
+    def is_possible(observed: Any, tests: Values) -> Any:
+        if "held_stress" in tests:  # a life of zero is a break on loading
+            return observed >= 0
+        return observed > tests.get("proof_stress", 0)
+
+    def logp(observed: Any, *arguments: Any) -> Any:
+        own, tests = unpacked(arguments)
+        found = log_likelihood(PYTENSOR, material, own, tests, observed.astype("float64"))
+        return checked(found, is_possible(observed, tests), own, tests) if is_checked else found
+
+    def logcdf(observed: Any, *arguments: Any) -> Any:
+        own, tests = unpacked(arguments)
+        finite = pt.minimum(observed.astype("float64"), np.float64(1e300))
+        found = log_failure_probability(
+            PYTENSOR, log_hazard(PYTENSOR, material, own, tests, finite)
+        )
+        return checked(found, is_possible(observed, tests), own, tests) if is_checked else found
+
+    def random(*arguments: Any, rng: Any = None, size: Any = None) -> Any:
+        own, tests = unpacked(arguments)
+        shapes = [np.shape(a)[: np.ndim(a) - own_axes(n)] for n, a in (own | tests).items()]
+        shape = np.broadcast_shapes(*shapes) if size is None else tuple(size)
+        return simulate(material, own, tests, shape, rng)[0]
+
+    def support_point(variable: Any, size: Any, *arguments: Any) -> Any:
+        return pt.ones_like(variable) + unpacked(arguments)[1].get("proof_stress", 0)
+
+    axes = [
+        ",".join(f"{'abc'[i]}_{key}" for i in range(own_axes(key))) for key in (*values, *columns)
+    ]
+    keywords |= {"logp": logp, "logcdf": logcdf, "random": random, "support_point": support_point}
+    keywords |= {"signature": ",".join(f"({own})" for own in axes) + "->()"}
+    keywords |= {"class_name": class_name, "dtype": "float64"}
+    arguments = [pt.as_tensor(a).astype("float64") for a in (*values.values(), *columns.values())]
+    if name is None:
+        return pm.CustomDist.dist(*arguments, **keywords)
+    return pm.CustomDist(name, *arguments, **keywords)

@@ -1,0 +1,37 @@
+"""What a way of sampling the model provides."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.inference.optimum import Density
+from bayesfrac.inference.transport import Pooled, Whitened
+
+CHAINS = 4
+STATISTICS = ("diverging", "energy")
+
+
+class SamplerSettings(NamedTuple):
+    tune: int
+    target_accept: float
+    draws_factor: int
+
+
+class Route(Protocol):
+    """The densities are of a point of the sampler, and come with their gradients."""
+
+    @property
+    def posterior(self) -> Density: ...
+
+    @property
+    def likelihood(self) -> Density: ...
+
+    def run(
+        self,
+        transport: Whitened | Pooled,
+        draws: int,
+        settings: SamplerSettings,
+        rng: np.random.Generator,
+    ) -> tuple[Floats, dict[str, Floats]]:
+        """The points and the `STATISTICS`, by chain and draw."""

@@ -1,0 +1,1 @@
+"""Study files, tables, finite-element results and saved fits, to and from the core."""

@@ -1,0 +1,57 @@
+"""The study keys of a finite-element result, and what comes of reading one."""
+
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from bayesfrac.bodies.mesh.field import StressField
+from bayesfrac.errors import Caution, InputError, located
+from bayesfrac.io.tables.columns import split_header
+from bayesfrac.units import conversion_factor, tidy
+
+
+class MeshKeys(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    file: str | Path | None = None
+    data: Any = None
+    length_unit: str | None = None
+    stress_unit: str | None = None
+    copies: int = Field(default=1, ge=1, le=10**9)
+    load: Any = None
+    step: Any = None
+    array: str | None = None
+    components: list[str] | None = None
+    columns: dict[str, str] = {}
+    axis: Literal["x", "y"] | None = None
+    symmetry_planes: list[Any] | None = None
+    ignore: list[str] = []
+
+    def length_factor(self, power: int, header: str = "") -> float:
+        return self._factor("length_unit", "mm", power, header)
+
+    def stress_factor(self, header: str) -> float:
+        return self._factor("stress_unit", "MPa", 1, header)
+
+    def _factor(self, key: str, target: str, power: int, header: str) -> float:
+        """From the key or from a unit in the header, which must then agree."""
+        factors = []
+        if (stated := getattr(self, key)) is not None:
+            with located(key):
+                factors.append(conversion_factor(stated, target) ** power)
+        if unit := split_header(header)[1]:
+            with located(f"column '{header}'"):
+                factors.append(conversion_factor(unit, target + f"^{power}" * (power > 1)))
+        if not factors:
+            raise InputError(f'state the file\'s {key}, as in {key} = "{target}"')
+        if tidy(factors[0]) != tidy(factors[-1]):
+            raise InputError(f"column '{header}' contradicts {key} = '{stated}'")
+        return factors[0]
+
+
+class Reading(NamedTuple):
+    field: StressField
+    words: list[str]
+    cautions: list[Caution]
+    is_one_stress_each: bool

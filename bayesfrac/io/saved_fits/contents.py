@@ -1,0 +1,205 @@
+"""A fit as a record of plain data and groups of arrays, and back."""
+
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing.stage import Stage
+from bayesfrac.bodies.body import Body, Load, Part
+from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
+from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
+from bayesfrac.core.fitted import Diagnostics, Fitted
+from bayesfrac.core.material import Material, Population
+from bayesfrac.core.observations import CONDITIONS, Observations, limits
+from bayesfrac.core.priors import Prior, PymcPrior
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.setting import Setting
+from bayesfrac.errors import Caution, InputError
+from bayesfrac.laws import as_law, is_built_in
+from bayesfrac.laws.law import Law
+from bayesfrac.laws.maths import NUMPY
+
+_UNITS = {"stress": "MPa", "time": "h", "rate": "MPa/h", "proof": "MPa", "temperature": "K"}
+_OF_BODY = ("shape", "description", "criterion", "total_size", "youngs_modulus", "strain_limit")
+_OF_SETTING = ("title", "flaws", "reference_size", "seed", "draws", "sampler")
+_OF_POPULATION = ("origin", "flaws", "reference_size", "tested_size")
+_OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects")
+
+
+def _bodies(setting: Setting) -> dict[str, list[Body]]:
+    """By kind of flaws, those of the specimens and then the part's."""
+    return {
+        flaws: [*setting.observations.bodies_for(flaws), setting.part.holding(flaws).body]
+        for flaws in (setting.flaws, *setting.origins.values())
+    }
+
+
+def spectra_group(flaws: str, own: str) -> str:
+    return "constant_data" if flaws == own else f"spectra_{flaws}"
+
+
+def groups_of(fit: Fitted) -> dict[str, xr.Dataset]:
+    groups = {"posterior": fit.posterior, **fit.groups}
+    for flaws, bodies in _bodies(fit.setting).items():
+        spectra = [body.spectrum for body in bodies]
+        spectra += [spectrum.uniaxial for spectrum in spectra if spectrum.uniaxial]
+        sizes = np.concatenate([spectrum.size for spectrum in spectra])
+        groups[spectra_group(flaws, fit.setting.flaws)] = xr.Dataset(
+            {
+                "log_stress": ("entry", np.concatenate([s.log_stress for s in spectra])),
+                "size": ("entry", sizes, {"units": SIZE_UNITS[flaws]}),
+                "entries": ("spectrum", [len(spectrum.size) for spectrum in spectra]),
+            }
+        )
+    if len(tests := fit.observations):
+        # ArviZ takes every variable here for an observed one, so the rest are coordinates.
+        labels: dict[str, Any] = {
+            name: ("specimen", getattr(tests, name), {"units": _UNITS.get(name, "")})
+            for name in ("stress", "time", "status", "body", *CONDITIONS)
+        }
+        labels |= {"specimen": range(len(tests)), "summary": (("specimen", "term"), tests.summary)}
+        groups["observed_data"] = xr.Dataset({"specimens": ("specimen", tests.lower)}, labels)
+    return groups
+
+
+def record_of(fit: Fitted) -> dict[str, Any]:
+    setting = fit.setting
+    return {
+        "law": fit.law,
+        "own_law_hazards": None if is_built_in(fit.material.law) else _probe(fit),
+        **{key: getattr(setting, key) for key in _OF_SETTING},
+        "laws": setting.laws,
+        "populations": [
+            {key: getattr(population, key) for key in _OF_POPULATION}
+            | {"ageing": {"name": population.ageing.name, **asdict(population.ageing)}}
+            | {"priors": {name: _prior_record(p) for name, p in population.priors.items()}}
+            for population in fit.material.populations
+        ],
+        "bodies": {flaws: list(map(_body_record, own)) for flaws, own in _bodies(setting).items()},
+        "accounts": setting.observations.accounts,
+        "count": setting.part.count,
+        "requirement": setting.requirement.as_record(),
+        "study_warnings": [caution.as_record() for caution in setting.cautions],
+        "warnings": [caution.as_record() for caution in fit.cautions],
+        "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
+        "versions": fit.versions,
+    }
+
+
+def _prior_record(prior: Prior) -> dict[str, Any]:
+    return {key.name: getattr(prior, key.name) for key in fields(prior) if key.compare}
+
+
+def _read_prior(record: dict[str, Any]) -> Prior:
+    arrays: dict[str, Any] = {
+        key: tuple(value) for key, value in record.items() if isinstance(value, list)
+    }
+    return (PymcPrior if arrays else Prior)(**record | arrays)
+
+
+def _body_record(body: Body) -> dict[str, Any]:
+    return {
+        **{key: getattr(body, key) for key in _OF_BODY},
+        "load": body.load and body.load._asdict(),
+        "warnings": [caution.as_record() for caution in body.cautions],
+        "crowding": [{"modulus": modulus, "elements": count} for modulus, count in body.crowding],
+        "fibres": body.spectrum.fibres,
+        "is_oriented": body.spectrum.uniaxial is not None,
+    }
+
+
+def _cautions(records: list[dict[str, str]]) -> tuple[Caution, ...]:
+    return tuple(Caution(**record) for record in records)
+
+
+def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
+    ends = np.cumsum(group["entries"].values)[:-1]
+    spectra = list(
+        map(Spectrum, *(np.split(group[k].values, ends) for k in ("log_stress", "size")))
+    )
+    uniaxial = iter(spectra[len(records) :])
+    return [
+        Body(
+            **{key: record[key] for key in _OF_BODY},
+            spectrum=replace(
+                spectrum,
+                uniaxial=next(uniaxial) if record["is_oriented"] else None,
+                fibres=record["fibres"],
+            ),
+            load=record["load"] and Load(**record["load"]),
+            cautions=_cautions(record["warnings"]),
+            crowding=tuple((pair["modulus"], pair["elements"]) for pair in record["crowding"]),
+        )
+        for record, spectrum in zip(records, spectra[: len(records)], strict=True)
+    ]
+
+
+def _probe(fit: Fitted) -> list[float]:
+    """The part's ln H in one draw at some stresses, by which a user's law is known again."""
+    population, stage = fit.material.populations[0], Stage(np.linspace(-2.0, 9.0, 45))
+    body = of_bodies(body_arrays([fit.setting.part.body.spectrum], 1.0), 0)
+    values = {name: draws[0] for name, draws in fit.draws_of_batch(None).items()}
+    with np.errstate(all="ignore"):
+        found = population.hazard(NUMPY, population.own(values), Exposure(body, stage)).log_total
+    return np.nan_to_num(found).clip(-1e9, 1e9).tolist()
+
+
+def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law | None) -> Fitted:
+    name, hazards = record["law"], record["own_law_hazards"]
+    if hazards is not None and own_law is None:
+        raise InputError(f"this fit is of your own law {name}; open it with load(path, law=...)")
+    law = as_law(own_law or name)
+    if law.name != name:
+        raise InputError(f"this fit is of the law {name}, not of {law.name}")
+    populations = tuple(
+        Population(
+            law,
+            AGEINGS[own["ageing"].pop("name")](**own["ageing"]),
+            {key: _read_prior(prior) for key, prior in own["priors"].items()},
+            **{key: own[key] for key in _OF_POPULATION},
+        )
+        for own in record["populations"]
+    )
+    fit = Fitted(
+        Material(populations),
+        groups["posterior"],
+        _read_setting(record, groups),
+        record["diagnostics"] and Diagnostics(**record["diagnostics"]),
+        _cautions(record["warnings"]),
+        {key: groups[key] for key in _OF_SAMPLER if key in groups},
+        record["versions"],
+    )
+    if hazards is not None and not np.allclose(_probe(fit), hazards, rtol=1e-7):
+        raise InputError(f"{name} has changed since this fit was made; fit it anew")
+    return fit
+
+
+def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Setting:
+    others = {
+        flaws: read_bodies(own, groups[spectra_group(flaws, record["flaws"])])
+        for flaws, own in record["bodies"].items()
+    }
+    *bodies, part = others.pop(record["flaws"])
+    observations = Observations.collect()
+    if bodies:
+        table = groups["observed_data"]
+        observations = Observations(
+            **limits(table["stress"].values, table["time"].values, table["status"].values),
+            **{key: table[key].values.astype(kind) for key, kind in CONDITIONS.items()},
+            **{key: table[key].values for key in ("summary", "body")},
+            bodies=tuple(bodies),
+            others={flaws: tuple(own[:-1]) for flaws, own in others.items()},
+            accounts=tuple(record["accounts"]),
+        )
+    return Setting(
+        **{key: record[key] for key in _OF_SETTING},
+        laws=tuple(record["laws"]),
+        observations=observations,
+        part=Part(part, record["count"], {flaws: own[-1] for flaws, own in others.items()}),
+        requirement=Requirement.from_record(record["requirement"]),
+        cautions=_cautions(record["study_warnings"]),
+        origins={own["origin"]: own["flaws"] for own in record["populations"] if own["origin"]},
+    )

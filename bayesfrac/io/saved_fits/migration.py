@@ -1,0 +1,93 @@
+"""The contents of a fit in format 1 or 2, as format 3 has them.
+
+Format 1 differs from 2 only in that its priors have no `per`, which is that field's default.
+"""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfrac.core.observations import nominal_size
+from bayesfrac.io.saved_fits.contents import read_bodies, spectra_group
+from bayesfrac.laws import LAWS
+from bayesfrac.laws.maths import NUMPY
+from bayesfrac.units import tidy
+
+Groups = dict[str, xr.Dataset]
+
+
+def migrated(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    bodies, populations = {record["flaws"]: record["bodies"]}, []
+    for index, (origin, own) in enumerate((record["origins"] or {"": record}).items()):
+        flaws = own["flaws"]
+        if flaws not in bodies:
+            bodies[flaws] = own["bodies"]
+            groups[spectra_group(flaws, record["flaws"])] = groups[f"origin_{index}"]
+        size = record["reference_size"] if flaws == record["flaws"] else 1.0
+        population = {"origin": origin, "flaws": flaws, "reference_size": size}
+        population |= {"tested_size": own["working_size"], "priors": own["priors"]}
+        populations.append(population | {"ageing": _ageing(own["priors"], groups)})
+    if "observed_data" in groups:  # they were sorted
+        table = groups["observed_data"].rename(specimens="count")
+        order = np.lexsort((table["row"].values, table["series"].values))
+        groups["observed_data"] = table.isel(specimen=order)
+        scores = groups["log_likelihood"]
+        groups["log_likelihood"] = scores.isel(specimen=order).assign_coords(scores.coords)
+    if "batches" in groups:
+        bodies_read = read_bodies(list(map(_body, record["bodies"])), groups["constant_data"])
+        sizes = np.array(list(map(nominal_size, bodies_read)))[groups["observed_data"]["body"]]
+        populations[0]["tested_size"] = size = tidy(np.exp(np.log(sizes).mean()))
+        groups["batch_effects"] = _effects(record, groups, np.log(size / record["reference_size"]))
+    changes = {
+        key: _named(record[key], "code", "message") for key in ("warnings", "study_warnings")
+    }
+    changes |= {"populations": populations}
+    changes |= {"bodies": {flaws: list(map(_body, own)) for flaws, own in bodies.items()}}  # type: ignore[dict-item]
+    return record | changes | {"sampler": "nutpie", "own_law_hazards": None}, groups
+
+
+def _named(rows: list[list[Any]], *names: str) -> list[dict[str, Any]]:
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def _body(record: dict[str, Any]) -> dict[str, Any]:
+    return record | {
+        "load": record["load"] and _named([record["load"]], "kind", "stress")[0],
+        "warnings": _named(record["warnings"], "code", "message"),
+        "crowding": _named(record["crowding"], "modulus", "elements"),
+    }
+
+
+def _ageing(priors: dict[str, Any], groups: Groups) -> dict[str, Any]:
+    """These formats told it only by the names of the parameters."""
+    is_alone = not priors.keys() & {"sigma_0", "k"}
+    if "n" in priors:
+        table, b = groups.get("observed_data"), priors.get("B", {"vague": True})
+        has_rates = table is not None and bool(table["rate"].any())
+        rates_alone = has_rates and (b.get("lower"), b.get("upper")) == (1e-8, 1e4)
+        if rates_alone and table is not None:
+            is_inert = (table["rate"] == 0) & (table["time"] == 0) & (table["status"] != "runout")
+            rates_alone = not is_inert.any()
+        form = {"rates_alone": rates_alone, "b_is_stated": not (b["vague"] or rates_alone)}
+        return {"name": "crack-growth", "lifetimes_alone": is_alone} | form
+    if not priors.keys() & {"oxidation_prefactor", "ln_oxidation_constant"}:
+        return {"name": "none"}
+    form = {"is_product": "ln_oxidation_constant" in priors}
+    form |= {"is_isothermal": "activation_temperature" not in priors}
+    return {"name": "oxidation", "lifetimes_alone": is_alone} | form
+
+
+def _effects(record: dict[str, Any], groups: Groups, log_ratio: float) -> xr.Dataset:
+    """ln of the factors by which each batch's strength and modulus differ, at the tested size."""
+    law, typical = LAWS[record["law"]], dict(groups["posterior"])
+    own = typical | dict(groups["batches"].isel(batch=slice(-1)))
+    typical, own = (values | law.rescaled(NUMPY, values, log_ratio) for values in (typical, own))  # type: ignore[arg-type]
+    scale, modulus = (
+        np.log(own[name] / typical[name]) for name in (law.stress_scale, law.scatter[-1])
+    )
+    strength = (scale - modulus) / typical["mu"] if law.stress_exponent else scale
+    effects = {"batch_strength_effect": strength, "batch_modulus_effect": modulus}
+    has_effect = record["priors"].get("batch_modulus_spread", {}).get("upper")
+    found = xr.Dataset(effects).drop_vars([] if has_effect else "batch_modulus_effect")
+    return found.drop_attrs().transpose("chain", "draw", "batch")

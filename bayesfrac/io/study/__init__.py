@@ -1,0 +1,154 @@
+"""A study file, a dict of the same keys, or a bare table, as a checked study."""
+
+import os
+from collections.abc import Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.bodies.body import Body, reference_body
+from bayesfrac.core.combinations import ageing_for, check_law
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.priors import Prior
+from bayesfrac.core.setting import Setting
+from bayesfrac.design.study import Study, default_laws
+from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.io.study.inputs import Inputs
+from bayesfrac.io.study.origins import read_origins
+from bayesfrac.io.study.parameters import OF_ANY_LAW, read_parameters
+from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
+from bayesfrac.io.study.series import read_tests
+from bayesfrac.io.study.service import part_for, read_reference_size, read_requirement
+from bayesfrac.laws import LAWS, as_law
+from bayesfrac.laws.law import Law
+
+
+def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None = None) -> Study:
+    """Beside a bare table, `overrides` may also hold the keys of its one [[tests]] entry.
+
+    `law` is one that will be fitted, whether or not the study lists it.
+    """
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if path is not None and path.suffix == ".nc":
+        raise InputError(f"{path}: this needs a study or a table; a saved fit serves predict")
+    if path is not None and path.suffix.lower() == ".toml":
+        with located(str(path)):
+            keys = validate({**read_toml(path), **overrides}, StudyKeys)
+            return _checked(Inputs(path, overrides, keys, path.parent), law, str(path), path.stem)
+    if isinstance(source, Mapping) and source.keys() & StudyKeys.model_fields.keys():
+        keys = validate({**source, **overrides}, StudyKeys)
+        return _checked(Inputs(source, overrides, keys, Path()), law, "", "Study")
+
+    series = {key: value for key, value in overrides.items() if key not in StudyKeys.model_fields}
+    entries = {key: value for key, value in overrides.items() if key not in series}
+    series |= {"data": source} if path is None else {"file": path}
+    if "tests" in entries:
+        raise InputError("give either a table or tests, not both")
+    keys = validate({**entries, "tests": [series]}, StudyKeys)
+    inputs = Inputs(path or source, overrides, keys, Path())
+    return _checked(inputs, law, str(path or ""), path.name if path else "Specimens", is_table=True)
+
+
+def _checked(
+    inputs: Inputs, law: str | Law | None, source: str, title: str, *, is_table: bool = False
+) -> Study:
+    keys, folder = inputs.keys, None if is_table else inputs.folder
+    with located("laws"):
+        named = [as_law(entry) for entry in keys.laws or []]
+    wanted = [*named, *([] if law is None or isinstance(law, str) else [as_law(law)])]
+    if len({one.name for one in wanted}) < len({LAWS.get(one.name, id(one)) for one in wanted}):
+        raise InputError("laws: two of them have the same name")
+    reference_size = read_reference_size(keys)
+    reference = reference_body(reference_size, keys.flaws)
+    with located("[parameters]"):
+        priors = {"": read_parameters(keys.parameters, wanted)}
+    if not keys.tests and not priors[""]:
+        raise InputError("the study has neither [[tests]] nor [parameters]")
+
+    oxidises = ageing_for(Observations.collect(), priors[""]).needs_temperature
+    tests, accounts, cautions = read_tests(
+        keys.tests, folder, keys.flaws, reference, oxidises=oxidises
+    )
+    requirement = read_requirement(keys.requirement, inputs.folder)
+    origins = read_origins(keys.origins, tests, keys.parameters, wanted)
+    priors |= {label: own for label, (_, own) in origins.items()}
+    kinds = dict.fromkeys([keys.flaws, *(flaws for flaws, _ in origins.values())])
+    for flaws in list(kinds)[1:]:
+        again = read_tests(
+            keys.tests, folder, flaws, reference_body(1.0, flaws), oxidises=oxidises
+        )[0]
+        pairs = zip(tests, again, strict=True)
+        tests = [test._replace(others={**test.others, flaws: other.body}) for test, other in pairs]
+    observations = Observations.collect(tests, accounts)
+    part = part_for(kinds, keys.part or PartKeys(), inputs.folder, reference, observations)
+
+    ageings = {ageing_for(observations, own) for own in priors.values()}
+    bodies = (*observations.bodies, part.body)
+    laws, left_out = _laws(named, ageings, bodies, observations, priors[""])
+    with located("[parameters]"):
+        for own in priors.values():
+            _check_all_used(own, [*laws.values(), *wanted], observations)
+    with located("[requirement]"):
+        requirement = requirement.on(part)
+
+    setting = Setting(
+        title=keys.title or title,
+        laws=tuple(laws),
+        flaws=keys.flaws,
+        reference_size=reference_size,
+        observations=observations,
+        part=part,
+        requirement=requirement,
+        seed=keys.seed,
+        draws=keys.draws,
+        sampler=keys.sampler,
+        cautions=tuple(cautions),
+        origins={label: flaws for label, (flaws, _) in origins.items()},
+    )
+    draws_are_named = "draws" in keys.model_fields_set
+    return Study(
+        source,
+        setting,
+        laws,
+        priors,
+        bool(named),
+        tuple(left_out),
+        draws_are_named,
+        inputs.provenance,
+    )
+
+
+def _laws(
+    named: list[Law],
+    ageings: set[type[Ageing]],
+    bodies: tuple[Body, ...],
+    observations: Observations,
+    priors: Mapping[str, Prior],
+) -> tuple[dict[str, Law], list[Caution]]:
+    """Those to fit. For bundles and oxidation, only Weibull's is tried unasked."""
+    if not named and (
+        any(a.needs_of_law for a in ageings) or any(b.spectrum.fibres for b in bodies)
+    ):
+        return {"weibull": LAWS["weibull"]}, []
+    with located("laws"):
+        for law, ageing in product(named, ageings):
+            check_law(law, ageing, bodies)
+    return ({law.name: law for law in named}, []) if named else default_laws(observations, priors)
+
+
+def _check_all_used(
+    priors: Mapping[str, Prior], laws: list[Law], observations: Observations
+) -> None:
+    of_laws = {parameter.name for law in laws for parameter in law.parameters}
+    if unused := sorted(priors.keys() - of_laws - {parameter.name for parameter in OF_ANY_LAW}):
+        names = listed(dict.fromkeys(law.name for law in laws))
+        raise InputError(f"{unused[0]} is no parameter of {names}; add its law to laws")
+    if len(observations.batches) < 2 and any(name.startswith("batch_") for name in priors):
+        raise InputError("the spread between batches needs specimens from at least two")
+    of_ageing = {parameter.name for parameter in ageing_for(observations, priors).statable}
+    for name in (name for name in priors if name not in of_laws | of_ageing):
+        if kinds := [k.name for k in AGEINGS.values() if name in (p.name for p in k.statable)]:
+            serves = " or ".join(kinds).replace("-", " ")
+            raise InputError(f"{name} serves {serves} only, which this study does not have")

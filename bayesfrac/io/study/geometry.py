@@ -1,0 +1,124 @@
+"""The keys that describe a body, under [[tests]] or [part]."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bayesfrac.bodies import MESH, SHAPES, make_body, shape_named
+from bayesfrac.bodies.body import Body, Part, reference_body
+from bayesfrac.bodies.criteria import Criterion
+from bayesfrac.core.observations import Observations
+from bayesfrac.errors import InputError, listed, located, unknown
+from bayesfrac.io.mesh import mesh_body
+from bayesfrac.io.mesh.keys import MeshKeys
+from bayesfrac.io.study.schema import PartKeys, StudyKeys, TestKeys, validate
+from bayesfrac.units import quantity
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A body as far as the study describes it. A table's rows may fill in its `columns`."""
+
+    shape: str | None
+    entries: dict[str, Any]
+    flaws: str
+    criterion: Criterion
+    whole: Body | None = None
+
+    @property
+    def columns(self) -> dict[str, str]:
+        units = {} if self.whole else shape_named(str(self.shape)).units()
+        return {key: unit for key, unit in units.items() if unit}
+
+    def body(self, **dimensions: float) -> Body:
+        entries = self.entries | dimensions
+        return self.whole or make_body(str(self.shape), entries, self.flaws, self.criterion)
+
+
+def read_geometry(keys: TestKeys | PartKeys, folder: Path, flaws: str, reference: Body) -> Geometry:
+    entries = dict(keys.model_extra or {})
+    for key in entries.keys() & StudyKeys.model_fields.keys():
+        raise InputError(f"{key} belongs at the top of the study, above the first [table]")
+    criterion = _read_criterion(keys, entries)
+    if keys.shape == MESH:
+        mesh = mesh_body(_mesh_keys(keys, entries), folder, flaws, criterion)
+        return Geometry(MESH, {}, flaws, criterion, mesh)
+    if keys.shape is None:
+        for key in entries:
+            raise InputError(
+                f"{unknown('key', key, type(keys).model_fields)} (dimensions need a shape)"
+            )
+        return Geometry(None, {}, flaws, criterion, reference)
+    return Geometry(keys.shape, _read_dimensions(keys, entries), flaws, criterion)
+
+
+def _read_criterion(keys: TestKeys | PartKeys, entries: dict[str, Any]) -> Criterion:
+    """Takes from `entries` what only the criterion needs."""
+    numbers = {}
+    if "poisson" in entries:
+        with located("poisson"):
+            numbers["poisson"] = quantity(entries["poisson"], "", positive=False)
+            if not 0 <= numbers["poisson"] <= 0.5:
+                raise InputError("must lie between 0 and 0.5")
+        if keys.shape not in SHAPES or "poisson" not in SHAPES[keys.shape].units():
+            del entries["poisson"]
+    if "shear_sensitivity" in entries:
+        with located("shear_sensitivity"):
+            if keys.criterion != "batdorf":
+                raise InputError('serves criterion = "batdorf" only')
+            numbers["shear_sensitivity"] = quantity(entries.pop("shear_sensitivity"), "")
+    return Criterion(keys.criterion, **numbers)
+
+
+def _mesh_keys(keys: TestKeys | PartKeys, entries: Mapping[str, Any]) -> MeshKeys:
+    if isinstance(keys, PartKeys):
+        return validate(entries, MeshKeys)
+    if entries.keys() != {MESH} or not isinstance(entries[MESH], Mapping):
+        raise InputError(
+            "file is the specimens' table here, so the keys of their mesh go together, as in "
+            'mesh = { file = "...", length_unit = "mm", stress_unit = "MPa" }'
+        )
+    with located(MESH):
+        return validate(entries[MESH], MeshKeys)
+
+
+def _read_dimensions(keys: TestKeys | PartKeys, entries: Mapping[str, Any]) -> dict[str, Any]:
+    shape = shape_named(str(keys.shape))
+    units, choices = shape.units(), shape.choices()
+    dimensions = dict(entries)
+    for key, entry in entries.items():
+        if key in choices:
+            if entry not in choices[key]:
+                raise unknown(key, entry, choices[key])
+        elif key in units:
+            with located(key):
+                dimensions[key] = quantity(entry, units[key], positive=key != "poisson")
+        elif key in MeshKeys.model_fields or any(key in kind.units() for kind in SHAPES.values()):
+            raise InputError(f"a {keys.shape} has no {key}; it takes {listed([*units, *choices])}")
+        else:
+            raise unknown("key", key, [*type(keys).model_fields, *units, *choices])
+    return dimensions
+
+
+def read_body(entries: Mapping[str, Any], flaws: str) -> Body:
+    """From the keys of [part], outside any study."""
+    validate({"flaws": flaws}, StudyKeys)
+    if (keys := validate(entries, PartKeys)).count > 1:
+        raise InputError("a body has no count; give that with the part")
+    return read_geometry(keys, Path(), flaws, reference_body(1.0, flaws)).body()
+
+
+def read_part(
+    keys: PartKeys, folder: Path, flaws: str, reference: Body, observations: Observations
+) -> Part:
+    with located("[part]"):
+        shapes = {body.shape for body in observations.bodies}
+        if keys.shape is None and keys.model_fields_set and any(shapes):
+            raise InputError("needs a shape, since the specimens have one")
+        if keys.shape is not None and None in shapes:
+            raise InputError(
+                "the part has a shape but the specimens have none, so strength cannot be scaled "
+                "from one to the other; give a shape under [[tests]]"
+            )
+        return Part(read_geometry(keys, folder, flaws, reference).body(), keys.count)

@@ -1,0 +1,89 @@
+"""The [parameters] table, as priors."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from bayesfrac.ageing import AGEINGS
+from bayesfrac.core.batches import SPREADS
+from bayesfrac.core.priors import Prior
+from bayesfrac.errors import InputError, located, unknown
+from bayesfrac.io.study.schema import is_from_pymc
+from bayesfrac.laws import LAWS
+from bayesfrac.laws.law import Law
+from bayesfrac.laws.parameter import Parameter
+from bayesfrac.units import check_stress, quantity
+
+OF_ANY_LAW = (*(p for kind in AGEINGS.values() for p in kind.statable), *SPREADS)
+_REPORTED = {p.name: "its factors" for kind in AGEINGS.values() for p in kind.products}
+_REPORTED |= {"A": "B = 2/(A Y² (n-2) K_Ic^(n-2))", "ln_life_constant": "B and sigma_0 (or k)"}
+
+
+def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[str, Prior]:
+    """`laws` are those that the study names. One entry serves every law that has its name."""
+    owners: dict[str, tuple[Parameter, Law | None]] = {p.name: (p, None) for p in OF_ANY_LAW}
+    owners |= {p.name: (p, law) for law in (*LAWS.values(), *laws) for p in law.parameters}
+    for name in entries:
+        if name not in owners:
+            if name in _REPORTED:
+                raise InputError(f"{name} is reported, not given; give {_REPORTED[name]}")
+            raise unknown("parameter", name, owners)
+        if len({(p.unit, p.floor) for law in laws for p in law.parameters if p.name == name}) > 1:
+            raise InputError(f"{name} differs in unit or floor between the laws; rename yours")
+    if ("toughness" in entries) != ("geometry_factor" in entries):
+        raise InputError("toughness and geometry_factor act together; state both or neither")
+
+    priors: dict[str, Prior] = {}
+    # Plain numbers first, because the unit of k depends on mu.
+    for name in sorted(entries, key=lambda name: bool(owners[name][0].unit)):
+        parameter, law = owners[name]
+        with located(name):
+            if isinstance(entries[name], str) and entries[name] == "free":
+                if parameter.default_value is None:
+                    raise InputError("is free unless it is given; remove the line")
+                priors[name] = Prior.default(parameter)
+            else:
+                priors[name] = _read_prior(parameter, entries[name], _unit(parameter, law, priors))
+    return priors
+
+
+def _unit(parameter: Parameter, law: Law | None, priors: Mapping[str, Prior]) -> str:
+    if law is None:
+        return parameter.unit
+    usual = {p.name: Prior.fixed(p.default_value) for p in law.parameters if p.default_value}
+    fixed = {name: prior.lower for name, prior in {**usual, **priors}.items() if prior.is_fixed}
+    unit = law.unit(parameter, fixed)
+    for name in priors.keys() - fixed.keys():
+        if unit.endswith(f"^{name}"):
+            raise InputError(f"has the unit {unit}, so it can be given only where {name} is fixed")
+    return unit
+
+
+def _read_prior(parameter: Parameter, entry: Any, unit: str) -> Prior:
+    def read(text: Any) -> float:
+        value = quantity(text, unit, positive=False)
+        if unit == "K" and not str(text).strip().endswith(("K", "kelvin")):
+            raise InputError("is a slope and no reading on a scale; give it in K")
+        if parameter.floor is not None and value <= parameter.floor:
+            raise InputError(f"must be greater than {parameter.floor:g}, not {text}")
+        if parameter.unit == "MPa":
+            check_stress(value)
+        return value
+
+    if is_from_pymc(entry):
+        from bayesfrac.inference.pymc_priors import as_prior
+
+        prior = as_prior(entry, parameter)
+        if parameter.unit == "MPa":
+            check_stress(prior.upper)
+        return prior
+    if not isinstance(entry, Mapping | list):
+        if parameter.may_be_zero and quantity(entry, "", positive=False) == 0:
+            return Prior.fixed(0.0)
+        return Prior.fixed(read(entry))
+    ends = entry.get("between") if isinstance(entry, Mapping) and len(entry) == 1 else None
+    if not isinstance(ends, list) or len(ends) != 2:
+        raise InputError("write a value, or a range as { between = [low, high] }")
+    lower, upper = map(read, ends)
+    if lower >= upper:
+        raise InputError(f"the range must rise, but runs from {ends[0]} to {ends[1]}")
+    return Prior.between(parameter, lower, upper)

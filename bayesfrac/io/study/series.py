@@ -1,0 +1,185 @@
+"""The [[tests]] tables, as specimens with their bodies."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cache, partial
+from pathlib import Path
+
+from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.shape import outside_validity
+from bayesfrac.core.batches import MOST_BATCHES, NEW_BATCH
+from bayesfrac.core.observations import FAILED, Test
+from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.io.study.geometry import Geometry, read_geometry
+from bayesfrac.io.study.origins import origin_label
+from bayesfrac.io.study.schema import TestKeys
+from bayesfrac.io.study.summary import read_summary
+from bayesfrac.io.tables.columns import CONDITION_UNITS, names_a_load
+from bayesfrac.io.tables.series import Layout, Series, read_series
+from bayesfrac.io.tables.table import read_table, table_from_data
+from bayesfrac.units import check_stress, figure, quantity, tidy
+
+_SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
+
+
+def read_tests(
+    every_series: Sequence[TestKeys],
+    folder: Path | None,
+    flaws: str,
+    reference: Body,
+    *,
+    oxidises: bool,
+) -> tuple[list[Test], list[str], list[Caution]]:
+    """The tests, an account of each series, and warnings.
+
+    `folder` holds the study file; it is None where a bare table stands for the study.
+    """
+    tests, accounts = [], []
+    cautions: list[Caution] = []
+    first_with: dict[Hashable, int] = {}
+    for number, keys in enumerate(every_series, start=1):
+        name = "data" if keys.file is None else str(keys.file)
+        with located(f"[[tests]] {number}" if folder else ""):
+            if keys.summary is None and (keys.file is None) == (keys.data is None):
+                raise InputError("needs one table (a file, or from Python the data) or a summary")
+            if (keys.shape is None) != (every_series[0].shape is None):
+                raise InputError("some tests have a shape and others none; give each its shape")
+            geometry = read_geometry(keys, folder or Path(), flaws, reference)
+            if keys.summary is not None:
+                test, account = read_summary(keys, geometry, number)
+                tests.append(test)
+                accounts.append(account + _labels([test]))
+                cautions += _of_bodies([test], number)
+                continue
+            with located(name):
+                series = _read_series(keys, folder or Path(), geometry, oxidises)
+                found = _tests_of(series, number, geometry, keys.batch)
+        tests += found
+        bodies = {test.body.description for test in found}
+        body = bodies.pop() if len(bodies) == 1 else f"{keys.shape}, in {len(bodies)} sizes"
+        accounts.append(
+            f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}{_labels(found)}"
+        )
+        cautions += [Caution(c.code, f"{Path(name).name}: {c.message}") for c in series.cautions]
+        cautions += _of_bodies(found, number)
+        results = tuple(sorted(specimen[1:4] for specimen in series.specimens))
+        if len(set(results)) > 2 and first_with.setdefault(results, number) != number:
+            message = (
+                f"[[tests]] {first_with[results]} and {number} hold the same results. If they are "
+                "the same specimens, each counts twice and the bounds are too narrow."
+            )
+            cautions.append(Caution("repeated-specimens", message))
+    _check_batches(tests)
+    return tests, accounts, cautions
+
+
+def _of_bodies(tests: Sequence[Test], number: int) -> list[Caution]:
+    found = {each.args for test in tests for each in test.body.cautions}
+    found |= {each.args for each in _deflection_cautions(tests)}
+    return [Caution(code, f"[[tests]] {number}: {text}") for code, text in sorted(found)]
+
+
+def _check_batches(tests: Sequence[Test]) -> None:
+    labels = {test.batch for test in tests}
+    if "" in labels and len(labels) > 1:
+        first = next(test for test in tests if not test.batch)
+        place = f"[[tests]] {first.series}" + (f", row {first.row}" if first.count == 1 else "")
+        raise InputError(f"{place}: has no batch, but other specimens have; give each its batch")
+    if NEW_BATCH in labels:
+        raise InputError(f"'{NEW_BATCH}' stands for an untested batch; give yours another label")
+    if len(labels) > MOST_BATCHES:
+        raise InputError(
+            f"there are {len(labels)} batches, and at most {MOST_BATCHES} can be fitted"
+        )
+    if len({"".join(each.casefold().split()) for each in labels}) < len(labels):
+        raise InputError(f"some batches differ only in case or spaces: {listed(sorted(labels))}")
+
+
+def _labels(tests: Sequence[Test]) -> str:
+    batches = {test.batch for test in tests} - {""}
+    words = (
+        [f"batch {min(batches)}" if len(batches) == 1 else f"{len(batches)} batches"]
+        if batches
+        else []
+    )
+    if any(test.origin for test in tests):
+        unknown = sum(test.status == FAILED and not test.origin for test in tests)
+        words.append(f"{unknown} failures of unknown origin")
+    return "".join(f"; {each}" for each in words)
+
+
+def _ranges(tests: Sequence[Test]) -> str:
+    columns = [
+        ([test.stress for test in tests], "MPa"),
+        ([test.time for test in tests if test.time], "h"),
+        ([test.rate / 3600 for test in tests if test.rate], "MPa/s"),
+        ([test.temperature for test in tests if test.temperature], "K"),
+        ([test.proof for test in tests if test.proof], "MPa in proof"),
+    ]
+    return ", ".join(
+        f"{figure(min(values))} to {figure(max(values))} {unit}"
+        for values, unit in columns
+        if values
+    )
+
+
+def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, oxidises: bool) -> Series:
+    conditions = {}
+    for key, unit in CONDITION_UNITS.items():
+        with located(key):
+            text = getattr(keys, key)
+            conditions[key] = None if text is None else quantity(text, unit)
+    # Beside crack growth, a temperature is only a note on the test.
+    if not (oxidises or keys.shape == "bundle") and conditions.pop("temperature"):
+        raise InputError("temperature serves oxidation only: of bundles, or with its [parameters]")
+    if keys.file is None:
+        table = table_from_data(keys.data)
+    else:
+        is_key = partial(names_a_load, renamed=keys.columns)
+        table = read_table(folder / keys.file, is_key, keys.sheet, keys.encoding)
+    layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal, keys.skip_rows, conditions)
+    return read_series(table, geometry.columns, layout)
+
+
+def _tests_of(series: Series, number: int, geometry: Geometry, batch: str | None) -> list[Test]:
+    body_of = cache(geometry.body)
+    has_own_sizes = any(specimen.dimensions for specimen in series.specimens)
+    tests = []
+    for row, load, time, status, dimensions, conditions, labels in series.specimens:
+        with located(f"row {row}" if has_own_sizes else ""):
+            body = body_of(**dimensions)
+            stress = (
+                load if series.load_kind == "stress" else body.stress_under(series.load_kind, load)
+            )
+        with located(f"row {row}"):
+            check_stress(stress)
+            rate, proof, temperature = (conditions.get(key, 0.0) for key in CONDITION_UNITS)
+            if proof:
+                check_stress(proof)
+                _check_survived_proof(tidy(stress), proof, is_inert=not (time or rate))
+            if body.spectrum.fibres and time and not temperature:
+                raise InputError("a bundle's lifetime needs its temperature, as a column or a key")
+        outcome = (tidy(stress), time, status, rate, proof, temperature)
+        label = labels.get("batch") or batch or ""
+        origin = origin_label(labels.get("origin", ""))
+        tests.append(Test(body, *outcome, label, origin, series=number, row=row))
+    return tests
+
+
+def _check_survived_proof(stress: float, proof: float, *, is_inert: bool) -> None:
+    if is_inert and stress <= proof:
+        raise InputError(
+            f"the test ended at {figure(stress)} MPa, not above the proof at {figure(proof)} MPa. "
+            "If the proof broke it, it is an ordinary failure: give it and the survivors without "
+            "proof_stress. If it broke later, the proof weakened it, which these models leave out"
+        )
+
+
+def _deflection_cautions(tests: Sequence[Test]) -> Iterator[Caution]:
+    strained = [test for test in tests if test.body.strain_limit]
+    needed = max((test.stress / (test.body.strain_limit or 1) for test in strained), default=0)
+    if strained and needed > (strained[0].body.youngs_modulus or _SOFT_CERAMIC):
+        yield outside_validity(
+            f"Unless Young's modulus is above {figure(needed / 1000, 3)} GPa, the strongest discs "
+            "bent so far that plate theory overstates their strength. State youngs_modulus, or "
+            "test thicker discs."
+        )

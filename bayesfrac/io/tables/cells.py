@@ -1,0 +1,93 @@
+"""One cell of a table as a number or a status."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bayesfrac.errors import InputError
+from bayesfrac.io.tables.names import STATUSES, plain
+from bayesfrac.units import NUMBER
+
+_CELL = re.compile(
+    r"(?P<beyond>>=?|≥)?\s*(?P<number>[+-]?[.,]?[0-9](?:[0-9.,']|\s(?=[0-9]))*(?:[eE][+-]?[0-9]+)?)"
+    r"\s*(?P<unit>(?:[^\W\d_]|°).*)?"
+)
+_THOUSANDS = {
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}' ][0-9]{{3}})+(?=$|\{mark})")
+    for mark, other in (".,", ",.")
+}
+_NO_SEPARATORS = str.maketrans("", "", ".,' ")
+_PLAIN = re.compile(NUMBER)
+
+
+class Cell(NamedTuple):
+    """`beyond` is true for a cell such as ">1000"."""
+
+    number: str
+    unit: str | None
+    beyond: bool
+
+
+def split_cell(text: str) -> Cell | None:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    match = _CELL.fullmatch(text)
+    return match and Cell(match["number"], match["unit"], bool(match["beyond"]))
+
+
+def read_status(cell: str) -> str:
+    if plain(cell) not in STATUSES:
+        raise InputError(f"status is '{cell}'; write failed, runout, or loading (broke on loading)")
+    return STATUSES[plain(cell)]
+
+
+def _readings(number: str) -> dict[str, float]:
+    """The value under each decimal mark that the number allows."""
+    if number.isdigit():
+        return dict.fromkeys(".,", float(number))
+    found = {}
+    for mark, other in (".,", ",."):
+        grouped = _THOUSANDS[mark].match(number)
+        end = grouped.end() if grouped else 0
+        rest = number[end:]
+        text = number[:end].translate(_NO_SEPARATORS) + rest.replace(mark, ".")
+        if other not in rest and _PLAIN.fullmatch(text):
+            found[mark] = float(text)
+    return found
+
+
+def decimal_mark(columns: Sequence[Sequence[str]], delimiter: str | None) -> str:
+    """The decimal mark that a table's numbers show, unless it may be a thousands separator."""
+    doubtful, marks = [], {}
+    for column in columns:
+        numbers = [cell.number for cell in map(split_cell, dict.fromkeys(column)) if cell]
+        has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", number) for number in numbers)
+        for number in numbers:
+            if len(readings := _readings(number)) == 1:
+                marks[next(iter(readings))] = number
+            # A point is in doubt beside semicolons, or beside whole numbers such as 987.
+            elif len(set(readings.values())) > 1 and (
+                "," in number or delimiter == ";" or (has_hundreds and delimiter != ",")
+            ):
+                doubtful.append(number)
+    if len(marks) > 1:
+        raise InputError(f"mixes decimal marks, as in '{marks['.']}' and '{marks[',']}'")
+    if doubtful and not marks:
+        raise InputError(
+            f"cannot tell whether '{doubtful[0]}' holds a decimal mark or a thousands separator; "
+            'set decimal = "." or ","'
+        )
+    return next(iter(marks), ".")
+
+
+def read_cell(text: str, decimal: str) -> tuple[float, str | None, bool]:
+    """The number, any unit, and whether the truth lies beyond it."""
+    if not text:
+        raise InputError("is empty")
+    cell = split_cell(text)
+    if cell is None or (number := _readings(cell.number).get(decimal)) is None:
+        raise InputError(f"'{text}' is not a plain number with the decimal mark '{decimal}'")
+    if not math.isfinite(number):
+        raise InputError(f"'{text}' is too large")
+    return number, cell.unit, cell.beyond

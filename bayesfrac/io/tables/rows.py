@@ -1,0 +1,105 @@
+"""One row of a table as a specimen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bayesfrac.errors import InputError, located
+from bayesfrac.io.tables import cells
+from bayesfrac.io.tables.columns import CONDITION_UNITS, LOADS, MEASURED_UNITS, Column
+from bayesfrac.io.tables.names import FAILED, LOADING, RUNOUT, plain
+from bayesfrac.units import converted
+
+
+class Specimen(NamedTuple):
+    """`load` is a stress, force or pressure; `time` is 0 unless it was held."""
+
+    row: int
+    load: float
+    time: float
+    status: str
+    dimensions: dict[str, float]
+    conditions: dict[str, float]
+    labels: dict[str, str]
+
+
+def read_measure(
+    text: str, decimal: str, unit: str | None, target: str, name: str
+) -> tuple[float, bool]:
+    """In the `target` unit, from the column's unit or the cell's own; and whether it says ">"."""
+    number, own_unit, beyond = cells.read_cell(text, decimal)
+    if own_unit and unit and converted(1.0, own_unit, target) != converted(1.0, unit, target):
+        raise InputError(f"'{text}' contradicts the column's unit, {unit}")
+    if not (own_unit or unit):
+        option = ", or set unit" if name in LOADS else ""
+        raise InputError(f"has no unit; write the header like '{name} [{target}]'{option}")
+    return converted(number, own_unit or unit or "", target), beyond
+
+
+@dataclass(frozen=True)
+class RowReader:
+    """`units` holds each measured column's unit, if it has one, and the unit to convert to."""
+
+    columns: Mapping[str, Column]
+    units: Mapping[str, tuple[str | None, str]]
+    decimal: str
+    conditions: Mapping[str, float | None]
+
+    @property
+    def load(self) -> str:
+        return next(role for role in LOADS if role in self.columns)
+
+    @property
+    def observed(self) -> str:
+        return "time" if "time" in self.columns else self.load
+
+    def read(self, number: int, row: list[str]) -> Specimen:
+        text = {role: row[column.index] for role, column in self.columns.items()}
+        status = self._status(text)
+        time = self._measured("time", text) if "time" in text and status != LOADING else 0.0
+        sizes = sorted(self.units.keys() - MEASURED_UNITS.keys() - CONDITION_UNITS.keys())
+        return Specimen(
+            row=number,
+            load=self._measured(self.load, text),
+            time=time,
+            status=status,
+            dimensions={role: self._measured(role, text) for role in sizes if text[role]},
+            conditions={role: self._condition(role, text) for role in self.conditions},
+            labels={role: text[role] for role in ("batch", "origin") if role in text},
+        )
+
+    def _measured(self, role: str, text: Mapping[str, str]) -> float:
+        with located(role):
+            value, beyond = read_measure(text[role], self.decimal, *self.units[role], role)
+            if beyond and role != self.observed:
+                raise InputError(f"'{text[role]}' must be a plain number")
+            if not 0 < value < float("inf"):
+                hint = " (a break on loading has the status 'loading')" if role == "time" else ""
+                raise InputError(f"must be greater than zero, not {text[role]}{hint}")
+            return value
+
+    def _condition(self, role: str, text: Mapping[str, str]) -> float:
+        if role not in text or (not text[role] and self.conditions[role]):
+            return self.conditions[role] or 0.0
+        is_none = role != "temperature" and plain(text[role]) in ("none", "inert")
+        return 0.0 if is_none else self._measured(role, text)
+
+    def _status(self, text: Mapping[str, str]) -> str:
+        cell = cells.split_cell(text[self.observed])
+        if cell and cell.beyond:
+            if cells.read_status(text.get("status") or RUNOUT) != RUNOUT:
+                raise InputError(
+                    f"'{text[self.observed]}' marks a run-out, but the status does not"
+                )
+            return RUNOUT
+        status = cells.read_status(text.get("status", FAILED))
+        if status == LOADING:
+            if "time" not in text:
+                raise InputError("the status 'loading' belongs in a table of lifetimes")
+            with located("time"):
+                if (
+                    text["time"] not in ("", "-")
+                    and cells.read_cell(text["time"], self.decimal)[0] != 0
+                ):
+                    raise InputError("must be empty or 0 for a break on loading")
+        return status

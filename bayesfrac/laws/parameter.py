@@ -1,0 +1,75 @@
+"""A physical parameter, and the axis along which the sampler moves it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple, Protocol
+
+from bayesfrac.errors import InputError
+from bayesfrac.laws.maths import Tensor
+
+Values = Mapping[str, Tensor]
+
+LOCAL_MODULUS = "the local modulus"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter of a law, with its default prior.
+
+    Parameters
+    ----------
+    name, meaning : str
+        Its key under ``[parameters]`` and in the results, and a few words for the reader.
+    unit : str
+        In mm, MPa, h and K, such as ``"MPa"``; empty for a plain number.
+    default_range : tuple of float
+        The central 90 % of its default prior, which is log-normal above `floor`.
+    floor : float or None
+        The parameter exceeds this. With None it has no limit, and a normal prior.
+    half_normal : bool
+        The default prior is half-normal above the floor instead.
+    vague : bool
+        The range is so wide that it says nothing. A fit then fails unless the data narrow it.
+    default_value : float, optional
+        The parameter is fixed here unless the user frees it.
+    per : str, optional
+        The default prior is on the ratio to this other parameter, or to `LOCAL_MODULUS`.
+    may_be_zero : bool
+        A user may fix it at zero, although its prior lies above.
+    """
+
+    name: str
+    meaning: str
+    unit: str
+    default_range: tuple[float, float]
+    _: KW_ONLY
+    floor: float | None = 0.0
+    half_normal: bool = False
+    vague: bool = False
+    default_value: float | None = None
+    per: str | None = None
+    may_be_zero: bool = False
+
+    def __post_init__(self) -> None:
+        lower, upper = self.default_range
+        if not (lower < upper and (self.floor is None or self.half_normal or self.floor < lower)):
+            raise InputError(f"{self.name}: default_range must rise, and lie above the floor")
+
+
+class Warp(NamedTuple):
+    """A rising map from the sampler's coordinate to an unconstrained value, and its inverse."""
+
+    outward: Callable[[Tensor], Tensor]
+    inward: Callable[[Tensor], Tensor]
+
+
+class Take(Protocol):
+    """Says how the sampler moves a parameter, and returns its value.
+
+    With a `shift`, the sampler moves z, and ln(value - floor) = shift + scale · z; without a floor,
+    that is the value itself. Both may depend on the parameters taken before. Only vague priors are
+    centred so, since one that says something is itself a constraint, which this would bend. A
+    `Warp` in place of the shift reshapes the parameter's own axis, whatever its prior.
+    """
+
+    def __call__(self, name: str, shift: Tensor | Warp = None, scale: Tensor = 1.0) -> Tensor: ...
