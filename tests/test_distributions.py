@@ -108,7 +108,8 @@ def test_impossible_values_have_no_density():
     strength = Strength.dist(m=9, sigma_0=500, proof_stress=100)
     assert list(evaluated(pm.logp(strength, [-1, 0, 99]))) == [-np.inf] * 3
     assert list(cdf(strength)([-1, 99, np.inf])) == [0, 0, 1]
-    assert evaluated(pm.logp(Strength.dist(m=-1, sigma_0=500), 300)) == -np.inf
+    with pytest.raises(pm.logprob.utils.ParameterValueError):
+        pm.logp(Strength.dist(m=-1, sigma_0=500), 300).eval(mode=pytensor.compile.Mode("py", None))
 
 
 @pytest.mark.parametrize(
@@ -138,7 +139,11 @@ def test_bad_arguments_are_refused(kind, keys, message):
 def test_a_regression_on_porosity_recovers_its_slope_and_gives_a_design_value(bar):
     rng = np.random.default_rng(1)
     porosity, held = rng.uniform(0, 0.1, (2, 80)), rng.choice([150.0, 200], 80)
-    inert = 500 * np.exp(-4 * porosity) * (rng.exponential(size=(2, 80)) / [[EFFECTIVE_VOLUME], [1]]) ** (1 / 9)
+    inert = (
+        500
+        * np.exp(-4 * porosity)
+        * (rng.exponential(size=(2, 80)) / [[EFFECTIVE_VOLUME], [1]]) ** (1 / 9)
+    )
     lives = np.maximum(0.3 / held**2 * ((inert[1] / held) ** 18 - 1), 0)
     with pm.Model():
         m, slope, n = pm.Gamma("m", 5, 0.5), pm.Normal("slope", 0, 10), pm.Uniform("n", 5, 60)

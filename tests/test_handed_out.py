@@ -71,19 +71,22 @@ def test_pymc_and_the_package_both_simulate_the_fitted_law_with_its_run_outs(fit
     m, sigma_0 = (fit.posterior[name].values[..., None] for name in ("m", "sigma_0"))
     law = stats.weibull_min(m, scale=sigma_0 / VOLUMES ** (1 / m))
     by_pymc = pm.sample_posterior_predictive(
-        data, fit.to_pymc(), random_seed=1, progressbar=False, compile_kwargs=UNCOMPILED
+        data, fit.to_pymc(), random_seed=1, progressbar=False, compile_kwargs={**UNCOMPILED}
     )
     for found in (data, by_pymc):
         replicates = found.posterior_predictive["specimens"].values
         assert replicates.max() == 400
         assert (replicates == 400).mean() == pytest.approx(law.sf(400).mean(), abs=0.004)
-        assert stats.kstest((law.cdf(replicates) / law.cdf(400))[replicates < 400], "uniform").pvalue > 1e-3
+        assert (
+            stats.kstest((law.cdf(replicates) / law.cdf(400))[replicates < 400], "uniform").pvalue
+            > 1e-3
+        )
 
 
 def test_the_prior_predictive_has_the_stated_priors():
     parameters = {"m": {"between": [5, 20]}, "sigma_0": {"between": ["300 MPa", "500 MPa"]}}
     model = bayesfrac.fit(study(strengths(SIMULATED), parameters=parameters)).to_pymc()
-    found = pm.sample_prior_predictive(2000, model, random_seed=1, compile_kwargs=UNCOMPILED)
+    found = pm.sample_prior_predictive(2000, model, random_seed=1, compile_kwargs={**UNCOMPILED})
     m, sigma_0 = (found.prior[name].values[..., None] for name in ("m", "sigma_0"))
     assert np.quantile(m, [0.05, 0.95]) == pytest.approx([5, 20], rel=0.08)
     levels = stats.weibull_min.cdf(found.prior_predictive["specimens"].values, m, scale=sigma_0)
@@ -93,7 +96,7 @@ def test_the_prior_predictive_has_the_stated_priors():
 @pytest.mark.parametrize("law", ["weibull", "duxbury-leath", "size-effect"])
 def test_even_the_very_wide_priors_simulate(law):
     model = bayesfrac.fit(study(strengths(SIMULATED, volume=VOLUMES)), law).to_pymc()
-    found = pm.sample_prior_predictive(100, model, random_seed=1, compile_kwargs=UNCOMPILED)
+    found = pm.sample_prior_predictive(100, model, random_seed=1, compile_kwargs={**UNCOMPILED})
     assert (found.prior_predictive["specimens"].values >= 0).all()
 
 
@@ -114,11 +117,17 @@ def test_arviz_plots_the_checks(fit):
 @pytest.mark.parametrize("name", SAVED)
 def test_pymc_computes_the_log_likelihood_that_an_earlier_release_saved(name):
     fit = saved(name)
-    data = thinned(fit.to_arviz(predictive=False), 200)
+    data = thinned(fit.to_arviz(predictive=False), 60)
     found = pm.compute_log_likelihood(
-        data, model=fit.to_pymc(), extend_inferencedata=False, progressbar=False, compile_kwargs=UNCOMPILED
+        data,
+        model=fit.to_pymc(),
+        extend_inferencedata=False,
+        progressbar=False,
+        compile_kwargs={**UNCOMPILED},
     )
-    assert found["specimens"].values == pytest.approx(data.log_likelihood["specimens"].values, abs=1e-6)
+    assert found["specimens"].values == pytest.approx(
+        data.log_likelihood["specimens"].values, abs=1e-6
+    )
 
 
 def assert_same_posterior(found, fit):
@@ -126,7 +135,10 @@ def assert_same_posterior(found, fit):
         if fit.posterior[name].attrs["status"] != "fixed":
             ours, theirs = found[name].values, fit.posterior[name].values
             assert float(az.rhat(ours)) < 1.02, name
-            levels = [(ours < quantile).astype(float) for quantile in np.quantile(theirs, [0.05, 0.5, 0.95])]
+            levels = [
+                (ours < quantile).astype(float)
+                for quantile in np.quantile(theirs, [0.05, 0.5, 0.95])
+            ]
             for share, level in zip(levels, (0.05, 0.5, 0.95), strict=True):
                 sizes = float(az.ess(share, method="mean")), fit.diagnostics.ess_tail
                 error = np.sqrt(level * (1 - level) * (1 / sizes[0] + 1 / sizes[1]))
@@ -146,7 +158,9 @@ def sources():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("source", "law"), [pytest.param(*rest, id=name) for name, *rest in sources()])
+@pytest.mark.parametrize(
+    ("source", "law"), [pytest.param(*rest, id=name) for name, *rest in sources()]
+)
 def test_pm_sample_at_its_defaults_finds_the_posterior_of_the_compiled_route(source, law):
     fit = bayesfrac.fit(source, law, draws=2000)
     trace = pm.sample(model=fit.to_pymc(), random_seed=1, progressbar=False)

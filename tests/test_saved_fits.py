@@ -1,4 +1,5 @@
 import dataclasses
+import shutil
 import subprocess
 import sys
 
@@ -43,6 +44,8 @@ def fit():
 
 
 def assert_same(first, second):
+    if first is second:
+        return
     if isinstance(first, xr.Dataset):
         xr.testing.assert_identical(first, second)
     elif dataclasses.is_dataclass(first):
@@ -191,3 +194,85 @@ def test_a_saved_size_effect_keeps_the_prior_that_it_was_fitted_with(name, power
     )
     assert high - low == pytest.approx(power * np.log(10), abs=1e-3)
     assert bayesfrac.predict(fit, failure_probability=1e-3).admissible_stress.min() > 0
+
+
+def _changed_digit(file):
+    record = file.attrs["bayesfrac"]
+    assert '"count": 3' in record
+    file.attrs["bayesfrac"] = record.replace('"count": 3', '"count": 1')
+
+
+def _changed_number(file):
+    file["constant_data/size"][-1] *= 0.5
+
+
+def _changed_unit(file):
+    file["posterior/sigma_0"].attrs["units"] = "GPa"
+
+
+def _changed_status(file):
+    file["observed_data/status"][0] = "runout"
+
+
+def _older_format(file):
+    file.attrs["bayesfrac_format"] = 2
+
+
+def _no_digest(file):
+    del file.attrs["bayesfrac_sha256"]
+
+
+def _lost_group(file):
+    del file["sample_stats"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        _changed_digit,
+        _changed_number,
+        _changed_unit,
+        _changed_status,
+        _older_format,
+        _no_digest,
+        _lost_group,
+    ],
+)
+def test_any_change_to_a_saved_fit_is_found(fit, tmp_path, change):
+    fit.save(tmp_path / "fit.nc")
+    with h5py.File(tmp_path / "fit.nc", "r+") as file:
+        change(file)
+    with pytest.raises(bayesfrac.InputError, match="changed since it was saved"):
+        bayesfrac.load(tmp_path / "fit.nc")
+
+
+@pytest.mark.parametrize("kind", ["external link", "soft link", "external storage", "virtual"])
+def test_a_file_that_reaches_beyond_itself_is_refused(tmp_path, kind):
+    path, other = (shutil.copy(ROOT / "tests/saved/format_2_sizes.nc", tmp_path / n) for n in "ab")
+    with h5py.File(path, "r+") as file:
+        group, values = file["posterior"], file["posterior/m"][:]
+        del group["m"]
+        if kind == "external link":
+            group["m"] = h5py.ExternalLink(other, "posterior/m")
+        elif kind == "soft link":
+            group["m"] = h5py.SoftLink("/posterior/size_exponent")
+        elif kind == "external storage":
+            group.create_dataset("m", data=values, external=[(tmp_path / "c", 0, values.nbytes)])
+        else:
+            layout = h5py.VirtualLayout(values.shape, values.dtype)
+            layout[:] = h5py.VirtualSource(other, "posterior/m", values.shape)
+            group.create_virtual_dataset("m", layout)
+    with pytest.raises(bayesfrac.InputError, match="'m' is a link, or is stored in another file"):
+        bayesfrac.load(path)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests" / "saved").glob("*.nc")), ids=lambda p: p.stem
+)
+def test_every_released_file_is_saved_again_whole(path, tmp_path):
+    fit = bayesfrac.load(path)
+    with h5py.File(path) as file:
+        for name, draws in fit.posterior.items():
+            assert np.array_equal(draws, file["posterior"][name])
+    fit.save(tmp_path / "fit.nc")
+    assert_same(fit, bayesfrac.load(tmp_path / "fit.nc"))

@@ -105,7 +105,9 @@ def test_a_column_that_is_not_used_is_named(read):
 
 def test_a_column_overrides_a_dimension_for_its_row(read):
     observations = read("force [kN],depth [mm]\n0.6,\n0.6,2\n", **BAR).observations
-    assert sorted(observations.stress) == pytest.approx([1.5 * 600 * 20 / (4 * d**2) for d in (3, 2)])
+    assert sorted(observations.stress) == pytest.approx(
+        [1.5 * 600 * 20 / (4 * d**2) for d in (3, 2)]
+    )
     with pytest.raises(InputError, match="row 3: the shape fibre needs length"):
         read("strength [MPa],length [mm]\n400,10\n400,\n", shape="fibre", flaws="length")
 

@@ -11,10 +11,12 @@ from bayesfrac.core.batches import effect_name
 from bayesfrac.core.likelihood import own_axes
 from bayesfrac.core.material import Population
 from bayesfrac.core.priors import PymcPrior, Support, constrained, unconstrained
+from bayesfrac.errors import InputError
 from bayesfrac.inference.coordinates import Axis, Coordinates, variable_name, walk
 from bayesfrac.inference.outcomes import outcomes
 from bayesfrac.inference.pymc_library import PYTENSOR, pm, pt, pytensor
 from bayesfrac.inference.pymc_priors import distribution_of
+from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import LOCAL_MODULUS, Values
 
 _FAMILIES = {"normal": pm.Normal, "log-normal": pm.LogNormal, "half-normal": pm.HalfNormal}
@@ -74,7 +76,7 @@ class _Builder:
                 self.model.add_coord("specimen", np.arange(len(columns["observed"])))
             for name, column in columns.items():
                 is_by_specimen = column.ndim > own_axes(name) and self.typical is not None
-                dims = ("specimen", *[None] * own_axes(name)) if is_by_specimen else None
+                dims = ("specimen", *[f"{name}_entry"] * own_axes(name)) if is_by_specimen else None
                 data[name] = pm.Data(name, column, dims=dims, shape=static_shape(name, column))
             for population in material.populations:
                 values |= population.prefixed(self._add_population(population, data))
@@ -166,7 +168,7 @@ class _Builder:
                 *arguments,
                 dist=lambda *given: dist(*given[:-1]),
                 logp=lambda value, *given: pm.logp(dist(*given), value),
-                logcdf=lambda value, *given: pm.logcdf(dist(*given), value),
+                logcdf=lambda value, *given, **_: pm.logcdf(dist(*given), value),
                 support_point=lambda variable, *_: pt.full_like(variable, start),
                 class_name=kind.title().replace(" ", "") if " " in kind else kind,
                 default_transform=transform,
@@ -205,6 +207,7 @@ def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any],
 
     The inputs are a point, the weight of the prior, the columns, and the constants by origin.
     """
+    _check_is_symbolic(coordinates.material.law)
     builder = _Builder(coordinates, None)
     builder.add_specimens(columns)
     model, point = builder.model, pt.dvector("point", shape=(coordinates.size,))
@@ -216,6 +219,17 @@ def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any],
     for key, variable in builder.effects.items():
         replacements[model.rvs_to_values[variable]] = point[coordinates.effect_places[key]]
     terms = [model.logp(model.observed_RVs), model.logp(model.free_RVs)]
-    log_likelihood, log_prior = pytensor.graph_replace(terms, replacements, strict=False)
+    log_likelihood, log_prior = pytensor.graph.graph_replace(terms, replacements, strict=False)
     total = pm.pytensorf.rewrite_pregrad(log_likelihood + inputs[1] * log_prior)
     return inputs, [total, pt.grad(total, point)]
+
+
+def _check_is_symbolic(law: Law) -> None:
+    values = {parameter.name: pt.dscalar() for parameter in law.parameters}
+    try:
+        law.log_hazard(PYTENSOR, values, pt.dvector())
+    except Exception as error:  # a user's code can raise anything
+        raise InputError(
+            f"{law.name} cannot be written as a PyMC model ({error}). Its log_hazard must take "
+            "every function from xp, and use xp.where in place of if"
+        ) from error

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import FitError, InputError
+from bayesfrac.errors import FitError
 from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.model import build_model, density_graph
 from bayesfrac.inference.pymc_library import in_double_precision, pm
@@ -20,13 +20,7 @@ class OrdinaryRoute:
     def __init__(self, coordinates: Coordinates, columns: Values, nuts_sampler: str) -> None:
         self.coordinates, self.columns, self.nuts_sampler = coordinates, columns, nuts_sampler
         with in_double_precision():
-            try:
-                graph = density_graph(coordinates, columns)
-            except (TypeError, ValueError, AttributeError) as error:
-                raise InputError(
-                    f"{coordinates.material.law.name} cannot be written as a PyMC model: {error}. "
-                    "A law must take its functions from xp, and use xp.where in place of if"
-                ) from error
+            graph = density_graph(coordinates, columns)
             function = pm.pytensorf.compile(*graph, on_unused_input="ignore")
         inputs = coordinates.inputs(columns).values()
 

@@ -50,7 +50,7 @@ def outcomes(
         found = log_likelihood(PYTENSOR, material, own, tests, observed.astype("float64"))
         return checked(found, is_possible(observed, tests), own, tests) if is_checked else found
 
-    def logcdf(observed: Any, *arguments: Any) -> Any:
+    def logcdf(observed: Any, *arguments: Any, **_: Any) -> Any:
         own, tests = unpacked(arguments)
         finite = pt.minimum(observed.astype("float64"), np.float64(1e300))
         found = log_failure_probability(

@@ -68,7 +68,7 @@ def sample(
         with suppress(_MismatchError):  # the kept code may be that of a law before its last edit
             return by(CompiledRoute(coordinates, columns, anew=False))
         return by(CompiledRoute(coordinates, columns, anew=True))
-    except FitError:
+    except (FitError, InputError):
         raise
     except Exception as error:  # a changed nutpie or Numba can raise anything
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
