@@ -27,7 +27,7 @@ def write_starter(name: str, folder: Path | None) -> Path:
     folder = folder or Path(name)
     check_destination(folder, is_folder=True)
     files = sorted(path for path in (_FOLDER / name).iterdir() if path.is_file())
-    if taken := [each.name for each in files if (folder / each.name).exists()]:
+    if taken := [file.name for file in files if (folder / file.name).exists()]:
         raise InputError(f"{folder}: already holds {listed(taken)}; name another folder")
-    write_whole(folder, {each.name: partial(shutil.copyfile, each) for each in files})
+    write_whole(folder, {file.name: partial(shutil.copyfile, file) for file in files})
     return folder / STUDY

@@ -71,7 +71,7 @@ def check_destination(path: Path, *, is_folder: bool) -> None:
     try:
         if path.exists() and path.is_dir() != is_folder:
             raise InputError(f"{path}: exists, and is {'not ' if is_folder else ''}a folder")
-        nearest = next(each for each in (path / "any").absolute().parents if each.exists())
+        nearest = next(parent for parent in (path / "any").absolute().parents if parent.exists())
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror}") from None
     folder = nearest.parent if nearest == path.absolute() and not is_folder else nearest

@@ -14,10 +14,13 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac import InputError
+from bayesfrac import InputError, Parameter
+from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.stage import Equivalent
 
 FLAWS = {
-    "pore": {"m": 8, "sigma_0": 460, "n": 30, "B": 1.0},
+    "pore": {"m": 8, "sigma_0": 460, "n": 22, "B": 0.05},
     "chip": {"m": 14, "sigma_0": 400, "n": 18, "B": 0.2},
 }
 ORIGINS = dict.fromkeys(FLAWS, "volume")
@@ -91,7 +94,7 @@ def test_origins_with_lifetimes_are_recovered_and_reviewed(tmp_path):
     true_stress = optimize.brentq(lambda s: sum(hazard(o, s, 87600) for o in FLAWS) - 1e-3, 1, 300)
     found = bayesfrac.predict(tmp_path / "weibull.nc").admissible_stress
     assert found.sel(estimate="median") == pytest.approx(true_stress, rel=0.12)
-    assert review.governing_origin == "chip"
+    assert review.governing_origin == max(FLAWS, key=lambda o: hazard(o, true_stress, 87600))
 
 
 @pytest.mark.slow
@@ -114,7 +117,7 @@ def test_origins_with_stress_rates_are_recovered():
     )
     ramped = strengths(both.min(axis=0)).assign(origin=np.array(list(FLAWS))[both.argmin(axis=0)])
     ramped["stress_rate [MPa/h]"] = rates
-    origins = ORIGINS | {"pore": {"flaws": "volume", "parameters": {"n": 30, "B": "1 MPa^2 h"}}}
+    origins = ORIGINS | {"pore": {"flaws": "volume", "parameters": {"n": 22, "B": "0.05 MPa^2 h"}}}
     fit = bayesfrac.fit(study(with_origins(rng, 100), ramped, origins=origins))
     assert_recovers(fit, {"pore_m": 8, "chip_m": 14, "chip_sigma_0": 400, "chip_n": 18}, within=0.2)
 
@@ -159,14 +162,14 @@ def test_batches_of_lifetimes_alone_each_have_their_life(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("with_strengths", [False, True])
 def test_batches_that_oxidise_at_their_own_rates(with_strengths):
-    rng, rate = np.random.default_rng(1), np.repeat([0.4, 0.7, 1, 1.6, 2.5], 16)
-    fibres = np.sort(2000 * rng.weibull(5, (80, 60)))
+    rng, rate = np.random.default_rng(1), np.repeat([0.4, 0.7, 1, 1.6, 2.5], 8)
+    fibres = np.sort(2000 * rng.weibull(5, (40, 60)))
     lives = ((fibres * np.arange(60, 0, -1)).max(axis=1) / 60 / 400) ** 4 / rate
-    held = {"stress [MPa]": np.full(80, 400), "time [h]": lives, "status": ["failed"] * 80}
+    held = {"stress [MPa]": np.full(40, 400), "time [h]": lives, "status": ["failed"] * 40}
     bundle = {"shape": "bundle", "fibres": 60, "length": "1 mm"}
     tests = [{"data": held | {"batch": rate}, "temperature": "1200 K", **bundle}]
     if with_strengths:
-        single = strengths(weibull(rng, np.ones(80), 5, 2000)).assign(batch=rate)
+        single = strengths(weibull(rng, np.ones(40), 5, 2000)).assign(batch=rate)
         tests.append({"data": single, "shape": "fibre", "length": "1 mm"})
     fit = bayesfrac.fit({"tests": tests, "flaws": "length", "part": bundle, "draws": 500})
     assert_recovers(fit, {"m": 5}, within=0.3)
@@ -202,3 +205,29 @@ def test_tests_with_origins_can_be_planned():
 def test_what_makes_no_sense_is_refused(tests, keys, message):
     with pytest.raises(InputError, match=message):
         bayesfrac.fit({"tests": tests, **keys})
+
+
+def test_a_new_ageing_needs_only_its_own_class(monkeypatch, tmp_path):
+    class Corrosion(Ageing):
+        """Every flaw weakens as 1/(1 + t/τ)."""
+
+        name = "corrosion"
+        statable = (Parameter("tau", "time to half strength", "h", (1, 1e4)),)
+
+        @classmethod
+        def is_called_for(cls, tests, stated):
+            return "tau" in stated
+
+        def equivalent_stress(self, xp, values, stage):
+            dose = stage.log_time - xp.log(values["tau"])
+            return Equivalent(stage.log_stress + xp.softplus(dose), 1.0, xp.sigmoid(dose))
+
+    monkeypatch.setitem(AGEINGS, Corrosion.name, Corrosion)
+    table = {"stress [MPa]": [200, 100], "time [h]": [90, 250], "status": ["failed", "runout"]}
+    parameters = {"m": 10, "sigma_0": "400 MPa", "tau": "100 h"}
+    bayesfrac.fit({"tests": [{"data": table}], "parameters": parameters}).save(tmp_path / "a.nc")
+    fit, inert = bayesfrac.load(tmp_path / "a.nc"), stats.weibull_min(10, scale=400)
+    expected = [inert.logpdf(380) + np.log(2), inert.logsf(350)]
+    assert stored_log_likelihood(fit)[0, 0] == pytest.approx(expected)
+    found = bayesfrac.predict(fit, stress="100 MPa", failure_probability=1e-3).lifetime[0]
+    assert found == pytest.approx(inert.ppf(1e-3) - 100)

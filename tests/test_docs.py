@@ -1,5 +1,7 @@
 """The manual's examples run, and its tables name what the code has."""
 
+import doctest
+import importlib
 import re
 import shlex
 from pathlib import Path
@@ -31,6 +33,21 @@ def test_the_python_example(capsys):
     exec(code, {})
     assert capsys.readouterr().out.endswith("weibull met\n")
     assert Path("budget.png").is_file()
+
+
+@pytest.mark.slow
+def test_the_examples_for_pymc_users(capsys):
+    scope = {}
+    exec("\n".join(snippets("docs/pymc.md", "python")), scope)
+    assert scope["trace"].posterior["slope"].values.mean() == pytest.approx(4, abs=2)
+    assert "gumbel" in capsys.readouterr().out.splitlines()[-1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("module", ["api", "distributions", "laws.law", "results"])
+def test_the_examples_in_docstrings(module):
+    failed, attempted = doctest.testmod(importlib.import_module(f"bayesfrac.{module}"))
+    assert attempted > failed == 0
 
 
 @pytest.mark.slow

@@ -60,7 +60,7 @@ class CrackGrowth(Ageing):
 
     @classmethod
     def is_called_for(cls, tests: Tests, stated: Collection[str]) -> bool:
-        return bool((tests.timed & ~tests.heated).any() or {N.name, B.name} & set(stated))
+        return N.name in stated or B.name in stated
 
     @classmethod
     def suited_to(cls, tests: Tests, stated: Collection[str], *, scale_is_open: bool) -> Self:

@@ -40,7 +40,7 @@ class CRing(IntegratedShape):
         )
 
     def points(self, flaws: str) -> Iterator[Points]:
-        angle, arc = (each[:, None] for each in graded(0, np.pi / 2))
+        angle, arc = (rule[:, None] for rule in graded(0, np.pi / 2))
         middle = (self.inner_radius + self.outer_radius) / 2
         for face in (self.inner_radius, self.outer_radius):
             radius, step = graded(middle, face)

@@ -87,7 +87,7 @@ class Cone(IntegratedShape):
         return Load("pressure", float(np.max(stresses)))
 
     def points(self, flaws: str) -> Iterator[Points]:
-        height, rise = (each[:, None] for each in graded(0, self.height))
+        height, rise = (rule[:, None] for rule in graded(0, self.height))
         bore, (depth, step) = self._bore(height), graded(0, self.wall)
         # The paper takes the height for the slant length, and so counts too little material.
         rise = rise * (self._sine if self._is_published else 1)

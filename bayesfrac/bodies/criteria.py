@@ -30,7 +30,7 @@ class Points(NamedTuple):
     @classmethod
     def of(cls, size: Floats, *stresses: Floats | float) -> "Points":
         """From principal stresses in any order, which broadcast with the sizes."""
-        size, *spread = (each.ravel() for each in np.broadcast_arrays(size, *stresses))
+        size, *spread = (array.ravel() for array in np.broadcast_arrays(size, *stresses))
         return cls(np.sort(np.array(spread, dtype=float), axis=0)[::-1], size)
 
 
@@ -92,7 +92,7 @@ class Criterion:
             across_squared = mix * principal[1] ** 2 + (1 - mix) * principal[2] ** 2
 
         closing = np.arctan2(np.sqrt(first), np.sqrt(np.maximum(-across, 0.0)))
-        nodes, weights = (each[:, None, None] for each in gauss(_POLAR_ANGLES))
+        nodes, weights = (rule[:, None, None] for rule in gauss(_POLAR_ANGLES))
         sine = np.sin(nodes * closing)
         tilt = sine**2
         share = share * weights * closing * (sine if in_volume else 2 / np.pi)
@@ -113,7 +113,7 @@ def _azimuths(second: Floats, third: Floats) -> tuple[Floats, Floats]:
     """
     turning = np.arctan2(np.sqrt(np.abs(second)), np.sqrt(np.abs(third)))
     split = np.where((second > 0) & (third < 0), turning, 0.6)
-    nodes, weights = (each[:, None] for each in gauss(_AZIMUTHS // 2))
+    nodes, weights = (rule[:, None] for rule in gauss(_AZIMUTHS // 2))
     rest = np.pi / 2 - split
     angles = np.concatenate([split * nodes, split + rest * nodes**2])
     return angles, np.concatenate([split * weights, rest * 2 * nodes * weights]) * 2 / np.pi

@@ -51,7 +51,7 @@ class RingOnRing(IntegratedShape):
         return Load("force", float(self._face(np.zeros(1)).max()))
 
     def points(self, flaws: str) -> Iterator[Points]:
-        height, layer = (each[:, None] for each in graded(0, 1))
+        height, layer = (rule[:, None] for rule in graded(0, 1))
         layer = layer * self.thickness / 2
         rings = np.array([0, self.load_diameter, self.support_diameter, self.diameter]) / 2
         for side in (1, -1):

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesfrac.ageing import AGEINGS
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
@@ -17,8 +18,15 @@ from bayesfrac.units import duration, figure
 
 
 def ageing_for(tests: Observations, stated: Collection[str]) -> type[Ageing]:
-    """The one kind of ageing that the tests and the stated parameters ask for."""
+    """The one kind of ageing that the tests and the stated parameters ask for.
+
+    Tests in time that ask for no other show crack growth.
+    """
     kinds = [kind for kind in AGEINGS.values() if kind.is_called_for(tests, stated)]
+    if not kinds and tests.timed.any():
+        return CrackGrowth
+    if any(kind.needs_temperature for kind in kinds) and (tests.timed & ~tests.heated).any():
+        kinds = list(dict.fromkeys([CrackGrowth, *kinds]))
     if len(kinds) > 1:
         raise InputError(
             f"{listed(kind.name for kind in kinds)} do not combine, since no model says how one "

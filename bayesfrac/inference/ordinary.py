@@ -9,8 +9,8 @@ from bayesfrac.errors import FitError
 from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.model import build_model, density_graph
 from bayesfrac.inference.pymc_library import in_double_precision, pm
-from bayesfrac.inference.route import CHAINS, STATISTICS, SamplerSettings
-from bayesfrac.inference.transport import Pooled, Whitened
+from bayesfrac.inference.route import CHAINS, STATISTICS, SamplerSettings, Trace
+from bayesfrac.inference.transport import Transport
 from bayesfrac.laws.parameter import Values
 
 _TYPICAL_POINTS, _LEAST_TUNING = 2000, 1000
@@ -30,13 +30,8 @@ class OrdinaryRoute:
 
         self.posterior, self.likelihood = partial(density, 1.0), partial(density, 0.0)
 
-    def run(
-        self,
-        transport: Whitened | Pooled,
-        draws: int,
-        settings: SamplerSettings,
-        rng: np.random.Generator,
-    ) -> tuple[Floats, dict[str, Floats]]:
+    def run(self, transport: Transport, draws: int, settings: SamplerSettings, seed: int) -> Trace:
+        rng = np.random.default_rng(seed)
         typical = transport.points(rng.normal(size=(_TYPICAL_POINTS, self.coordinates.size)))
         with in_double_precision(), build_model(self.coordinates, self.columns, typical):
             try:

@@ -23,12 +23,7 @@ with importing():
 
 __all__ = ["PYTENSOR", "evaluated", "in_double_precision", "pm", "pt", "pytensor"]
 
-PYTENSOR = Maths(
-    pt,
-    asarray=pt.as_tensor_variable,
-    equal=pt.eq,
-    weighted_rows=lambda weights, table: (weights[..., None] * table).sum(axis=-2),
-)
+PYTENSOR = Maths(pt, asarray=pt.as_tensor_variable, equal=pt.eq)
 
 
 @contextmanager

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.optimum import Density
-from bayesfrac.inference.transport import Pooled, Whitened
+from bayesfrac.inference.transport import Transport
 
 CHAINS = 4
 STATISTICS = ("diverging", "energy")
+
+Trace = tuple[Floats, dict[str, Floats]]
 
 
 class SamplerSettings(NamedTuple):
@@ -27,11 +27,5 @@ class Route(Protocol):
     @property
     def likelihood(self) -> Density: ...
 
-    def run(
-        self,
-        transport: Whitened | Pooled,
-        draws: int,
-        settings: SamplerSettings,
-        rng: np.random.Generator,
-    ) -> tuple[Floats, dict[str, Floats]]:
+    def run(self, transport: Transport, draws: int, settings: SamplerSettings, seed: int) -> Trace:
         """The points and the `STATISTICS`, by chain and draw."""

@@ -102,9 +102,11 @@ def _sample(
         )
 
     for attempt, settings in enumerate(ATTEMPTS, start=1):
-        rng = np.random.default_rng([seed, attempt])
+        own_seed = int(np.random.default_rng([seed, attempt]).integers(1, 2**62))
         with step("sampling"):
-            points, statistics = route.run(transport, count * settings.draws_factor, settings, rng)
+            points, statistics = route.run(
+                transport, count * settings.draws_factor, settings, own_seed
+            )
         diagnostics = diagnose(_checked(coordinates, points), statistics["diverging"], attempt)
         if not diagnostics.faults():
             break

@@ -108,3 +108,6 @@ class Pooled:
             standard.reshape(-1, size), 1 + standard.size * size // _ENTRIES_AT_ONCE
         )
         return np.concatenate(list(map(mapped, blocks))).reshape(standard.shape)
+
+
+Transport = Whitened | Pooled

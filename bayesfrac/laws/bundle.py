@@ -94,7 +94,8 @@ def bundle_hazard(xp: Maths, m: Tensor, fibre: Hazard, tables: Tensor, choice: T
 
     lowest, highest = np.log(MODULI)
     in_m = polynomials(2 * (xp.log(m) - lowest) / (highest - lowest) - 1, _TERMS_IN_M)
-    row = xp.weighted_rows(choice, xp.weighted_rows(in_m[..., None, :], tables))
+    tables = tables.reshape((-1, _TERMS_IN_M, 2 + 2 * _TERMS_IN_H))
+    row = (choice[..., None] * xp.tensordot(in_m, tables, axes=([in_m.ndim - 1], [1]))).sum(axis=-2)
     start, end = row[..., 0][..., None], row[..., 1][..., None]
     x = 2 * (fibre.log - start) / (end - start) - 1
     basis = polynomials(x, _TERMS_IN_H)

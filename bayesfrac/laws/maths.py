@@ -32,7 +32,6 @@ NUMPY = Maths(
     special,
     softplus=lambda x: np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))),
     sigmoid=special.expit,
-    weighted_rows=lambda weights, table: (weights[..., None, :] @ table)[..., 0, :],
 )
 
 

@@ -32,8 +32,8 @@ def _tail_table(review: Assessment) -> Iterator[Table]:
 
 def _held_out_tables(review: Assessment) -> Iterator[Table]:
     def cells(found: HeldOut) -> Iterator[str]:
-        for each in found.forecasts:
-            yield figure(each.risk_ratio, 2) if isinstance(each, Forecast) else "-"
+        for forecast in found.forecasts:
+            yield figure(forecast.risk_ratio, 2) if isinstance(forecast, Forecast) else "-"
         if found.elpd_difference is None:
             yield "-"
         else:
@@ -46,10 +46,10 @@ def _held_out_tables(review: Assessment) -> Iterator[Table]:
             "predicted: above 1, the law was too hopeful."
         ]
         notes += dict.fromkeys(
-            f"{law} has a gap where {each}."
+            f"{law} has a gap where {forecast}."
             for law, found in by_law.items()
-            for each in found.forecasts
-            if isinstance(each, str)
+            for forecast in found.forecasts
+            if isinstance(forecast, str)
         )
         rows = [[review.role(law), *cells(found)] for law, found in by_law.items()]
         header = ["law", *map(str, groups), "elpd against the best"]
@@ -57,12 +57,12 @@ def _held_out_tables(review: Assessment) -> Iterator[Table]:
 
 
 def _sensitivity_table(review: Assessment) -> Iterator[Table]:
-    checked = {law: each for law, each in review.sensitivities.items() if each}
+    checked = {law: found for law, found in review.sensitivities.items() if found}
     rows = []
     for law, found in checked.items():
         unit = review.estimates[law][found.prediction].unit
         ends = (found.alternatives[0], found.alternatives[-1])
-        others = (f"{figure(each.bound)} {unit} ({each.prior})" for each in ends)
+        others = (f"{figure(other.bound)} {unit} ({other.prior})" for other in ends)
         present = estimate_in_words(found.prediction, review.estimates[law][found.prediction])
         rows.append([review.role(law), present, *others])
     if rows:
@@ -82,14 +82,14 @@ def plan_table(plan: Plan) -> Table:
         [
             str(count),
             law,
-            f"{figure(each.expected, 3)} ± {figure(each.expected_mc_error, 2)}",
-            f"{figure(each.lower, 3)} to {figure(each.upper, 3)}",
-            f"{100 * each.gain:+.0f} %",
-            chance(each.chance_met),
-            chance(each.chance_others_rejected),
+            f"{figure(outlook.expected, 3)} ± {figure(outlook.expected_mc_error, 2)}",
+            f"{figure(outlook.lower, 3)} to {figure(outlook.upper, 3)}",
+            f"{100 * outlook.gain:+.0f} %",
+            chance(outlook.chance_met),
+            chance(outlook.chance_others_rejected),
         ]
         for count, by_law in plan.outlooks.items()
-        for law, each in by_law.items()
+        for law, outlook in by_law.items()
     ]
     header = ["more", "if true", "expected [MPa]", "90 % range", "gain", "met", "others rejected"]
     notes = [

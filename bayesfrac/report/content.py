@@ -75,7 +75,7 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
         kept = [law, *(other for other in review.fits if not review.is_rejected(other))]
         for name in review.estimates[law]:
             # The laws' curves can cross, so another law may be the worst at the service stress.
-            bounds = {each: review.estimates[each][name].bound for each in kept}
+            bounds = {other: review.estimates[other][name].bound for other in kept}
             worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: bounds[k][0])
             source = "" if worst == law else f", under {worst}"
             bound = estimate_in_words(name, review.estimates[worst][name])
@@ -132,8 +132,8 @@ def prediction_tables(review: Assessment) -> list[Table]:
 
 def _bounds(review: Assessment, found: dict[str, Prediction]) -> dict[str, str]:
     return {
-        f"{label_of(name, review).lower()}, bound": estimate_in_words(name, each)
-        for name, each in found.items()
+        f"{label_of(name, review).lower()}, bound": estimate_in_words(name, prediction)
+        for name, prediction in found.items()
         if name in ("admissible_stress", "failure_probability")
     }
 
@@ -144,15 +144,15 @@ def group_tables(review: Assessment) -> list[Table]:
     for law, fit in review.fits.items():
         batches = [
             {"batch": label}
-            | {str(n): "{} ({} to {})".format(*map(figure, v.values[:3])) for n, v in each.items()}
+            | {str(n): "{} ({} to {})".format(*map(figure, v.values[:3])) for n, v in own.items()}
             | _bounds(review, review.batch_estimates[law][label])
-            for label, each in fit.batch_parameters.items()
+            for label, own in fit.batch_parameters.items()
         ]
         origins = [
-            {"origin": label, "flaws": each.setting.flaws}
-            | {"failures": str(each.observations.failed.sum())}
+            {"origin": label, "flaws": own.setting.flaws}
+            | {"failures": str(own.observations.failed.sum())}
             | _bounds(review, review.origin_estimates[law][label])
-            for label, each in fit.by_origin.items()
+            for label, own in fit.by_origin.items()
         ]
         for title, rows in (("Batches", batches), ("Each origin alone", origins)):
             if rows:

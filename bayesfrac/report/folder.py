@@ -33,7 +33,8 @@ def write_review(review: Assessment, folder: Path) -> None:
     write_whole(folder, writers)
 
     # A file from an earlier run must not pass for one of this review, nor be lost.
-    names = [f"{law}.nc" for law in LAWS] + [RISK_MAP] * is_risk_map(folder / RISK_MAP)
+    names = [f"{law}.nc" for law in {*LAWS, *review.setting.laws}]
+    names += [RISK_MAP] if is_risk_map(folder / RISK_MAP) else []
     for earlier in (folder / name for name in names if name not in writers):
         if earlier.is_file():
             earlier.replace(earlier.with_suffix(f".earlier{earlier.suffix}"))

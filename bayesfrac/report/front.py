@@ -73,8 +73,10 @@ def front(review: Assessment) -> Front:
             caution.code == "poor-tail-fit" and _may_flatter(review, caution)
         )
 
-    warnings = [(each, is_grave(each)) for each in review.warnings if not is_technical(each)]
-    warnings.sort(key=lambda each: not each[1])
+    warnings = [
+        (caution, is_grave(caution)) for caution in review.warnings if not is_technical(caution)
+    ]
+    warnings.sort(key=lambda pair: not pair[1])
     shown = {"Governing law", "Admissible stress", "Margin", "Verdict", "Design value"}
     return Front(
         _headline(review, has_doubts=any(grave for _, grave in warnings)),
@@ -95,7 +97,7 @@ def _may_flatter(review: Assessment, caution: Caution) -> bool:
 
 def _headline(review: Assessment, *, has_doubts: bool) -> str:
     if review.verdict == "met":
-        return "Requirement met" + ", but read the warnings before signing" * has_doubts
+        return "Requirement met" + (", but read the warnings before signing" if has_doubts else "")
     if review.verdict is not None:
         return "Requirement not met"
     if not review.fits:
@@ -128,7 +130,7 @@ def _explanation(review: Assessment) -> str:
         if review.fits[str(review.governing_law)].posterior.sizes["draw"] > 1
         else "Every parameter is taken as exact, so this carries no allowance for doubt.",
     ]
-    if any(each.code == "far-extrapolation" for each in review.warnings):
+    if any(caution.code == "far-extrapolation" for caution in review.warnings):
         sentences.append(
             "The tests lie far from these conditions, and cannot show that the law holds there."
         )
@@ -146,7 +148,7 @@ def _explanation(review: Assessment) -> str:
 
 def _figures(review: Assessment) -> list[tuple[str, str, str]]:
     figures, stress = [], review.requirement.stress
-    peak = "peak stress" + " at a load factor of 1" * bool(review.requirement.history)
+    peak = "peak stress at a load factor of 1" if review.requirement.history else "peak stress"
     if review.design_value is not None:
         figures.append(
             ("Design value", f"{safe_figure(review.design_value)} MPa", f"admissible {peak}")
@@ -158,12 +160,12 @@ def _figures(review: Assessment) -> list[tuple[str, str, str]]:
             ("Margin", f"{100 * review.margin:+.1f} %", "design value over service stress")
         )
     if (law := review.governing_law) is not None:
-        kept = [each for each in review.fits if each != law and not review.is_rejected(each)]
+        kept = [other for other in review.fits if other != law and not review.is_rejected(other)]
         note = "the only law fitted"
         if kept:
             tested = "the tests also allow" if review.scores else "nothing rules out"
             note = f"stricter than {listed(kept)}, which {tested}"
-        elif rejected := [each for each in review.fits if each != law]:
+        elif rejected := [other for other in review.fits if other != law]:
             note = f"the tests reject {listed(rejected)}"
         figures.append(("Governing law", law, note))
     return figures

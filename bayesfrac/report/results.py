@@ -53,9 +53,9 @@ def plan_results(plan: Plan) -> dict[str, Any]:
         "repeats": plan.planned.repeats,
         "plans": [
             {"specimens": count, "true_law": law}
-            | {key: value for key, value in each._asdict().items() if math.isfinite(value)}
+            | {key: value for key, value in outlook._asdict().items() if math.isfinite(value)}
             for count, by_law in plan.outlooks.items()
-            for law, each in by_law.items()
+            for law, outlook in by_law.items()
         ],
         "warnings": _warnings(plan.warnings),
     }
@@ -78,7 +78,7 @@ def results(review: Assessment) -> dict[str, Any]:
             found = review.batch_estimates[law][label]
             laws[law].setdefault("batches", {})[label] = {
                 "parameters": _parameters(parameters),
-                **{name: _prediction(each) for name, each in found.items()},
+                **{name: _prediction(p) for name, p in found.items()},
             }
         for label, population in fit.by_origin.items():
             laws[law].setdefault("origins", {})[label] = {
@@ -125,7 +125,7 @@ def _checks(review: Assessment, law: str) -> dict[str, Any]:
         "prior_sensitivity": priors
         and {
             "prediction": priors.prediction,
-            "bounds": {each.prior: _number(each.bound) for each in priors.alternatives},
+            "bounds": {other.prior: _number(other.bound) for other in priors.alternatives},
         },
         **{f"{kind}_out": _held_out(by_law[law]) for kind, by_law in review.held_out.items()},
     }
@@ -135,11 +135,11 @@ def _held_out(found: HeldOut) -> dict[str, Any]:
     groups = [
         {"lowest": group.lowest, "highest": group.highest, "specimens": int(group.rows.sum())}
         | (
-            each._asdict() | {"elpd": float(each.elpd.sum())}
-            if isinstance(each, Forecast)
-            else {"reason": each}
+            forecast._asdict() | {"elpd": float(forecast.elpd.sum())}
+            if isinstance(forecast, Forecast)
+            else {"reason": forecast}
         )
-        for group, each in zip(found.groups, found.forecasts, strict=True)
+        for group, forecast in zip(found.groups, found.forecasts, strict=True)
     ]
     return _present(
         {
@@ -154,7 +154,9 @@ def _held_out(found: HeldOut) -> dict[str, Any]:
 def _columns(dataset: xr.Dataset | None) -> dict[str, list[float | None]] | None:
     if dataset is None:
         return None
-    return {str(name): list(map(_number, each.values)) for name, each in dataset.variables.items()}
+    return {
+        str(name): list(map(_number, array.values)) for name, array in dataset.variables.items()
+    }
 
 
 def _present(entries: dict[str, Any]) -> dict[str, Any]:

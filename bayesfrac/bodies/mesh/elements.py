@@ -61,7 +61,7 @@ class Element:
     @property
     def nodes(self) -> Floats:
         corners = np.array(self.cell.corners, dtype=float)
-        return np.array([*corners, *(corners[list(each)].mean(0) for each in self.further_nodes)])
+        return np.array([*corners, *(corners[list(edge)].mean(0) for edge in self.further_nodes)])
 
     @property
     def least_order(self) -> int:
@@ -128,7 +128,7 @@ def _gauss_points(simplices: tuple[int, ...], order: int) -> tuple[Floats, Float
 def _basis(spans: str, points: Floats) -> Floats:
     """The value and then each derivative, by function and point."""
     if " " in spans:
-        return np.concatenate([_basis(each, points) for each in spans.split()], axis=1)
+        return np.concatenate([_basis(span, points) for span in spans.split()], axis=1)
     if "*" in spans:
         section, length = spans.split("*")
         across, along = _basis(section, points[:2])[:, :, None], _basis(length, points[2:])

@@ -29,7 +29,7 @@ class Rows(StressField):
     def batches(self) -> Iterator[tuple[Integers, Points]]:
         for start in range(0, len(self.size), POINTS_AT_ONCE):
             run = slice(start, start + POINTS_AT_ONCE)
-            principal = principal_stresses(np.array([each[run] for each in self.stress]))
+            principal = principal_stresses(np.array([column[run] for column in self.stress]))
             if self.flaws == "surface" and self.criterion.name != "pia":
                 principal = _without_normal_stress(principal)
             yield self.element[run], Points(principal, self.size[run])

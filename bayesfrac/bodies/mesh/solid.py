@@ -79,7 +79,7 @@ class Solid(StressField):
                 turns.setdefault(region.element, []).append((run.places, signs))
         inverted = []
         for element, found in turns.items():
-            index, signs = (np.concatenate(each) for each in zip(*found, strict=True))
+            index, signs = (np.concatenate(part) for part in zip(*found, strict=True))
             may_turn = either_handed or element.cell.simplices not in ((3,), (1, 1, 1))
             inverted += list(index[signs != (-1 if may_turn and signs.sum() < 0 else 1)])
         if inverted:

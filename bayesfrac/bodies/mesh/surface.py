@@ -29,7 +29,7 @@ def read_plane(entry: Any, length_factor: float) -> Plane:
         return Plane(entry, np.eye(3)["xyz".index(match[1])], distance)
     if isinstance(entry, Mapping) and entry.keys() <= {"normal", "through"}:
         vectors = [entry.get("normal", []), entry.get("through", [0, 0, 0])]
-        if all(isinstance(each, list) and len(each) == 3 for each in vectors):
+        if all(isinstance(v, list) and len(v) == 3 for v in vectors):
             normal, point = np.array(
                 [[quantity(x, "", positive=False) for x in v] for v in vectors]
             )
@@ -66,7 +66,7 @@ def _unshared(faces: list[Region], identity: Integers) -> list[Region]:
         keys.append(corners[:, :2] * (len(identity) + 1) + corners[:, 2:])
     once = _occurs_once(list(np.concatenate(keys).T))
     kept = np.split(once, np.cumsum([len(region.places) for region in faces])[:-1])
-    return [region.only(np.flatnonzero(each)) for region, each in zip(faces, kept, strict=True)]
+    return [region.only(np.flatnonzero(mask)) for region, mask in zip(faces, kept, strict=True)]
 
 
 def _count(faces: list[Region]) -> int:
@@ -76,7 +76,9 @@ def _count(faces: list[Region]) -> int:
 def free_faces(solid: Solid, planes: Sequence[Plane]) -> tuple[list[Region], int]:
     """The faces that belong to one element and to no symmetry plane, and how many touch another."""
     faces = [
-        each._replace(face=face) for each in solid.regions() for face in each.element.cell.faces
+        region._replace(face=face)
+        for region in solid.regions()
+        for face in region.element.cell.faces
     ]
     faces = _unshared(faces, np.arange(solid.points.shape[1]))
     for plane in planes:
@@ -84,8 +86,10 @@ def free_faces(solid: Solid, planes: Sequence[Plane]) -> tuple[list[Region], int
         is_off = np.abs(plane.normal @ solid.points - plane.distance) > tolerance
         before = _count(faces)
         faces = [
-            each.only(np.flatnonzero(is_off[each.nodes[:, list(each.face or ())]].any(axis=1)))
-            for each in faces
+            region.only(
+                np.flatnonzero(is_off[region.nodes[:, list(region.face or ())]].any(axis=1))
+            )
+            for region in faces
         ]
         if _count(faces) == before:
             raise InputError(f"symmetry_planes: no face of the mesh lies in {plane.words}")

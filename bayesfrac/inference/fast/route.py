@@ -15,8 +15,8 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import FitError
 from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.fast.callbacks import CompiledDensity, copy_function, density_function
-from bayesfrac.inference.route import CHAINS, STATISTICS, SamplerSettings
-from bayesfrac.inference.transport import Pooled, Whitened
+from bayesfrac.inference.route import CHAINS, STATISTICS, SamplerSettings, Trace
+from bayesfrac.inference.transport import Transport
 from bayesfrac.laws.parameter import Values
 
 _START_DROP = 4.0  # in ln density, for each dimension
@@ -33,13 +33,7 @@ class CompiledRoute:
             for w in (1.0, 0.0)
         )
 
-    def run(
-        self,
-        transport: Whitened | Pooled,
-        draws: int,
-        settings: SamplerSettings,
-        rng: np.random.Generator,
-    ) -> tuple[Floats, dict[str, Floats]]:
+    def run(self, transport: Transport, draws: int, settings: SamplerSettings, seed: int) -> Trace:
         density = CompiledDensity(self.posterior.function, transport.arrays, self.posterior.inputs)
         # A blocking run would take Ctrl-C as a wish for the draws so far. ArviZ's form of the trace
         # would cost more than the sampling.
@@ -49,7 +43,7 @@ class CompiledRoute:
             tune=settings.tune,
             chains=CHAINS,
             cores=min(CHAINS, os.cpu_count() or 1),
-            seed=int(rng.integers(1, 2**62)),
+            seed=seed,
             target_accept=settings.target_accept,
             maxdepth=8,
             return_raw_trace=True,

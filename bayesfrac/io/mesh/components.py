@@ -13,7 +13,7 @@ from bayesfrac.io.mesh.keys import MeshKeys
 from bayesfrac.io.tables.columns import split_header
 
 VTK_ORDER = ("xx", "yy", "zz", "xy", "yz", "xz")
-STRESS_KEYS = tuple(f"s{each}" for each in COMPONENTS)
+STRESS_KEYS = tuple(f"s{name}" for name in COMPONENTS)
 ZERO = "0"
 
 _ROUNDING = 1e-3
@@ -39,7 +39,7 @@ class Tensor(NamedTuple):
     @property
     def words(self) -> str:
         """Enough to check the order of the components against the file."""
-        return f"stress xx yy zz xy yz zx from {' '.join(each or ZERO for each in self.columns)}"
+        return f"stress xx yy zz xy yz zx from {' '.join(name or ZERO for name in self.columns)}"
 
     def check_symmetric(self, values: Callable[[str], Floats]) -> None:
         if not self.mirrors:
@@ -94,7 +94,7 @@ def choose_stress(
             f"the stress '{name}' lacks {listed(missing)}. Name it, as in columns = "
             f'{{ {missing[0]} = "..." }}, or write "0" there if it is zero everywhere'
         )
-    if len(used := [each for each in columns.values() if each]) > len(set(used)):
+    if len(used := [name for name in columns.values() if name]) > len(set(used)):
         raise InputError("columns: two components of the stress name the same column")
     pairs = [(key, key[::-1]) for key in COMPONENTS[3:] if key not in given]
     mirrors = [(found[a], found[b]) for a, b in pairs if a in found and b in found]
@@ -125,7 +125,7 @@ def _arrays(
     for name, columns in numbered.items():
         order = {6: usual_order, 9: _FULL_ORDER}.get(len(columns))
         if stated and len(stated) == len(columns):
-            order = [each.casefold().translate(_DIGITS) for each in stated]
+            order = [name.casefold().translate(_DIGITS) for name in stated]
         elif len(columns) == 3 and (match := re.fullmatch(r"(.+)_([xyz])", name)):
             # ParaView takes NAME_xx, NAME_xy and NAME_xz for a vector NAME_x.
             name, order = match[1], [match[2] + axis for axis in "xyz"]

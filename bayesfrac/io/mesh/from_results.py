@@ -33,7 +33,7 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
 
     # Where nodes and elements share a name, the user must be able to choose.
     shared = "element " if results.nodal.keys() & results.elemental.keys() else ""
-    arrays = results.nodal | {shared + name: each for name, each in results.elemental.items()}
+    arrays = results.nodal | {shared + name: array for name, array in results.elemental.items()}
     is_plane = ELEMENTS[blocks[0].kind].dimension == 2
     tensor = choose_stress(list(arrays), keys, results.usual_order, is_plane=is_plane)
     places = {name in results.nodal for name in tensor.columns if name}

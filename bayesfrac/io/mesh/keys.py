@@ -42,7 +42,9 @@ class MeshKeys(BaseModel):
                 factors.append(conversion_factor(stated, target) ** power)
         if unit := split_header(header)[1]:
             with located(f"column '{header}'"):
-                factors.append(conversion_factor(unit, target + f"^{power}" * (power > 1)))
+                factors.append(
+                    conversion_factor(unit, f"{target}^{power}" if power > 1 else target)
+                )
         if not factors:
             raise InputError(f'state the file\'s {key}, as in {key} = "{target}"')
         if tidy(factors[0]) != tidy(factors[-1]):

@@ -17,7 +17,7 @@ from bayesfrac.design.study import Study, default_laws
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
 from bayesfrac.io.study.origins import read_origins
-from bayesfrac.io.study.parameters import OF_ANY_LAW, read_parameters
+from bayesfrac.io.study.parameters import of_any_law, read_parameters
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.io.study.series import read_tests
 from bayesfrac.io.study.service import part_for, read_reference_size, read_requirement
@@ -142,7 +142,7 @@ def _check_all_used(
     priors: Mapping[str, Prior], laws: list[Law], observations: Observations
 ) -> None:
     of_laws = {parameter.name for law in laws for parameter in law.parameters}
-    if unused := sorted(priors.keys() - of_laws - {parameter.name for parameter in OF_ANY_LAW}):
+    if unused := sorted(priors.keys() - of_laws - {parameter.name for parameter in of_any_law()}):
         names = listed(dict.fromkeys(law.name for law in laws))
         raise InputError(f"{unused[0]} is no parameter of {names}; add its law to laws")
     if len(observations.batches) < 2 and any(name.startswith("batch_") for name in priors):

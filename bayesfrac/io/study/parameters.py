@@ -13,14 +13,17 @@ from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import Parameter
 from bayesfrac.units import check_stress, quantity
 
-OF_ANY_LAW = (*(p for kind in AGEINGS.values() for p in kind.statable), *SPREADS)
 _REPORTED = {p.name: "its factors" for kind in AGEINGS.values() for p in kind.products}
 _REPORTED |= {"A": "B = 2/(A Y² (n-2) K_Ic^(n-2))", "ln_life_constant": "B and sigma_0 (or k)"}
 
 
+def of_any_law() -> list[Parameter]:
+    return [*(parameter for kind in AGEINGS.values() for parameter in kind.statable), *SPREADS]
+
+
 def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[str, Prior]:
     """`laws` are those that the study names. One entry serves every law that has its name."""
-    owners: dict[str, tuple[Parameter, Law | None]] = {p.name: (p, None) for p in OF_ANY_LAW}
+    owners: dict[str, tuple[Parameter, Law | None]] = {p.name: (p, None) for p in of_any_law()}
     owners |= {p.name: (p, law) for law in (*LAWS.values(), *laws) for p in law.parameters}
     for name in entries:
         if name not in owners:

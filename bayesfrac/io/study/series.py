@@ -73,8 +73,8 @@ def read_tests(
 
 
 def _of_bodies(tests: Sequence[Test], number: int) -> list[Caution]:
-    found = {each.args for test in tests for each in test.body.cautions}
-    found |= {each.args for each in _deflection_cautions(tests)}
+    found = {caution.args for test in tests for caution in test.body.cautions}
+    found |= {caution.args for caution in _deflection_cautions(tests)}
     return [Caution(code, f"[[tests]] {number}: {text}") for code, text in sorted(found)]
 
 
@@ -90,7 +90,7 @@ def _check_batches(tests: Sequence[Test]) -> None:
         raise InputError(
             f"there are {len(labels)} batches, and at most {MOST_BATCHES} can be fitted"
         )
-    if len({"".join(each.casefold().split()) for each in labels}) < len(labels):
+    if len({"".join(label.casefold().split()) for label in labels}) < len(labels):
         raise InputError(f"some batches differ only in case or spaces: {listed(sorted(labels))}")
 
 
@@ -104,7 +104,7 @@ def _labels(tests: Sequence[Test]) -> str:
     if any(test.origin for test in tests):
         unknown = sum(test.status == FAILED and not test.origin for test in tests)
         words.append(f"{unknown} failures of unknown origin")
-    return "".join(f"; {each}" for each in words)
+    return "".join(f"; {word}" for word in words)
 
 
 def _ranges(tests: Sequence[Test]) -> str:

@@ -63,12 +63,12 @@ def names_a_load(header: str, renamed: Mapping[str, str]) -> bool:
 
 
 def _named(names: Collection[str], target: str, columns: list[Column]) -> list[Column]:
-    found = (as_column(each.index, each.header, names, target) for each in columns)
-    return [each for each in found if each]
+    found = (as_column(col.index, col.header, names, target) for col in columns)
+    return [col for col in found if col]
 
 
 def _required(name: str, target: str, columns: list[Column]) -> list[Column]:
-    exact = [each for each in columns if each.header == name]
+    exact = [col for col in columns if col.header == name]
     if found := exact or _named({plain(name)}, target, columns):
         return found
     raise unknown("column", name, [column.name for column in columns])
@@ -129,7 +129,7 @@ def _check_harmless(column: Column, assigned: Collection[str], dimensions: Colle
     if "status" not in assigned and _LIKE_STATUS.search(plain(column.name)):
         raise may_mark_runouts(column)
     # A nominal dimension would silently stand in for a measured one.
-    if any(_resembles(column.name, each) for each in dimensions):
+    if any(_resembles(column.name, key) for key in dimensions):
         raise InputError(
             f"column '{column.header}' looks like a dimension, but this shape takes "
             f"{listed(dimensions)}, once each. Name it under columns, change the shape, or set "

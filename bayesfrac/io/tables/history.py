@@ -30,7 +30,7 @@ def read_history(source: Any, folder: Path) -> tuple[tuple[float, ...], tuple[fl
             raise InputError(
                 f"the factor multiplies the stress, and takes no unit ({of_factor.unit})"
             )
-        columns = [[row[each.index] for row in rows.values()] for each in (of_time, of_factor)]
+        columns = [[row[col.index] for row in rows.values()] for col in (of_time, of_factor)]
         decimal = cells.decimal_mark(columns, table.delimiter)
 
         times, factors = [0.0], []
@@ -62,7 +62,7 @@ def _names_time(header: str) -> bool:
 
 
 def _column(table: Table, role: str) -> Column:
-    columns = (as_column(*each, _NAMES[role], _UNITS[role]) for each in enumerate(table.header))
-    if len(found := [each for each in columns if each]) != 1:
+    columns = (as_column(*cell, _NAMES[role], _UNITS[role]) for cell in enumerate(table.header))
+    if len(found := [col for col in columns if col]) != 1:
         raise InputError("needs one column 'time [h]' and one column 'factor'")
     return found[0]

@@ -75,7 +75,7 @@ def _label(cell: str) -> str:
 def names_a_statistic(cell: str) -> bool:
     """By the whole label, or by its first word, as in "Mean of series 2"."""
     first_word = plain(cell.strip().partition(" ")[0])
-    return any(_STATISTIC.fullmatch(each) for each in (_label(cell), first_word))
+    return any(_STATISTIC.fullmatch(word) for word in (_label(cell), first_word))
 
 
 def may_name_a_statistic(cell: str) -> bool:

@@ -88,11 +88,11 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     if not rows:
         raise InputError("has a header but no specimens")
     rows = even_rows(rows, table.header)
-    if all(each.index for each in columns.values()):
+    if all(col.index for col in columns.values()):
         check_numbering(rows, load.index)
-    for column in [each for each in unused if plain(each.name) in ("unit", "units", "einheit")]:
+    for column in [col for col in unused if plain(col.name) in ("unit", "units", "einheit")]:
         # It belongs to the numbers on its left.
-        if column.index - 1 not in (each.index for each in columns.values()):
+        if column.index - 1 not in (col.index for col in columns.values()):
             raise InputError(
                 f"column '{column.header}' must follow its numbers, or be under ignore"
             )
@@ -117,7 +117,7 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     _check_kind_of_test(specimens, reader, layout)
 
     notes = [*table.notes, *([f"load in {layout.unit}"] if layout.unit else [])]
-    notes += ["decimal commas"] * (decimal == ",")
+    notes += ["decimal commas"] if decimal == "," else []
     for numbers, why in (
         (layout.skip_rows, "as asked"),
         (sorted(statistics + unlabelled), "as statistics"),
@@ -195,13 +195,13 @@ def _cautions(
     specimens: Sequence[Specimen], unused: Sequence[Column], suspect: int | None, has_status: bool
 ) -> Iterator[Caution]:
     if unused:
-        names = listed(repr(each.header or f"column {each.index + 1}") for each in unused)
+        names = listed(repr(col.header or f"column {col.index + 1}") for col in unused)
         yield Caution(
             "unused-column",
             f"the fit takes no account of {names}. If that is meant, list them under ignore.",
         )
     longest = max(specimen.time for specimen in specimens)
-    ties = sum(each.time == longest and each.status == FAILED for each in specimens)
+    ties = sum(test.time == longest and test.status == FAILED for test in specimens)
     if longest and ties > 1 and not has_status:
         yield Caution(
             "possible-runouts",
@@ -209,10 +209,10 @@ def _cautions(
             "stopped there, mark them runout in a status column: as failures they hide scatter, "
             "and the prediction may be unsafe.",
         )
-    by_load = sorted(specimens, key=lambda each: each.load)
+    by_load = sorted(specimens, key=lambda test: test.load)
     for odd, next_one in ((by_load[0], by_load[1:2]), (by_load[-1], by_load[-2:-1])):
         ratio = max(
-            (max(odd.load / each.load, each.load / odd.load) for each in next_one), default=1
+            (max(odd.load / other.load, other.load / odd.load) for other in next_one), default=1
         )
         if len(specimens) > 4 and ratio > _FAR_APART:
             yield Caution(

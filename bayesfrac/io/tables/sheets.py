@@ -60,7 +60,7 @@ def workbook_rows(path: Path, sheet: str | None) -> tuple[Rows, str]:
             sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
     except Exception as error:  # a damaged file can fail anywhere in the parser
         raise InputError(f"not a workbook, or a damaged one ({error})") from None
-    filled = [name for name, each in sheets.items() if each.height]
+    filled = [name for name, cells in sheets.items() if cells.height]
     if sheet is None and len(filled) != 1:
         choices = " or ".join(f'sheet = "{name}"' for name in filled)
         raise InputError(

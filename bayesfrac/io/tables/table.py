@@ -89,7 +89,7 @@ def _header_row(rows: Rows, is_key: IsKey) -> int | None:
         if sum(map(bool, row)) <= 3 and any(re.match(r"[0-9.,]+(\s|$)", cell) for cell in row):
             continue  # a setting, such as "Load, 5 kN"
         for index in (index for index, cell in enumerate(row) if is_key(cell)):
-            below = [each[index] for _, each in filled[place + 1 : place + 4] if len(each) > index]
+            below = [line[index] for _, line in filled[place + 1 : place + 4] if len(line) > index]
             if any(map(split_cell, below)) and not any(map(is_key, below)):
                 return number
     return None
@@ -103,7 +103,7 @@ def _table(rows: Rows, start: int, is_key: IsKey, delimiter: str | None, notes: 
     for number, row in titles.items():
         if all(cell and not cell.unit for cell in map(split_cell, filter(None, row))):
             raise InputError(f"row {number}: holds only numbers, but stands above the header")
-    notes += [f"{len(titles)} title rows passed over"] * bool(titles)
+    notes += [f"{len(titles)} title rows passed over"] if titles else []
     top, bottom = min(body), max(body)
     if empty := sum(top < number < bottom for number in rows.keys() - body.keys()):
         notes.append(f"{empty} empty rows")
@@ -114,7 +114,7 @@ def _table(rows: Rows, start: int, is_key: IsKey, delimiter: str | None, notes: 
         counted = [int(match[1]) for match in firsts if match]
         if len(counted) == len(body) > 2 and set(np.diff(counted)) == {1}:
             raise InputError("its rows seem to be numbered, before a comma; give it a header")
-        return Table(["strength" * bool(cell) for cell in header], body, delimiter, tuple(notes))
+        return Table(["strength" if cell else "" for cell in header], body, delimiter, tuple(notes))
     del body[top]
     return Table(*_with_units_row(header, body, is_key), delimiter, tuple(notes))
 
@@ -146,7 +146,7 @@ def table_from_data(data: Any) -> Table:
     rows = {number: list(map(sheets.as_text, row)) for number, row in enumerate(cells)}
     # In a single column, an empty cell is a missing result.
     filled = {number: row for number, row in rows.items() if any(row) or len(row) == 1}
-    notes = [f"{len(rows) - len(filled)} empty rows"] * (len(filled) < len(rows))
+    notes = [f"{len(rows) - len(filled)} empty rows"] if len(filled) < len(rows) else []
     return Table([str(name).strip() for name in frame.columns], filled, None, tuple(notes))
 
 

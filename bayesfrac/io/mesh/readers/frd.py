@@ -50,7 +50,7 @@ def read_frd(path: Path, step: Any) -> Results:
     with path.open(encoding="latin-1") as file:
         sections = list(_sections(line.rstrip() for line in file))
     nodes, elements, results = (
-        [each for each in sections if each.header[:6].strip() == key]
+        [section for section in sections if section.header[:6].strip() == key]
         for key in ("2C", "3C", "100C")
     )
     if len(nodes) != 1 or len(elements) != 1:
@@ -59,17 +59,17 @@ def read_frd(path: Path, step: Any) -> Results:
     index = pd.Index(labels)
     blocks, element_labels = _elements(elements[0], index)
 
-    tensors = [each for each in results if len(_components(each)) == 6]
-    tensors = [each for each in tensors if "STRAIN" not in each.lines[0]]
+    tensors = [section for section in results if len(_components(section)) == 6]
+    tensors = [section for section in tensors if "STRAIN" not in section.lines[0]]
     if not tensors:
         raise InputError("holds no stresses; ask for S under *EL FILE")
-    firsts = {each.header[6:24]: each for each in results}
+    firsts = {section.header[6:24]: section for section in results}
     steps = list(firsts)
-    described = [f"{firsts[each].step}time {float(each[6:]):g}" for each in steps]
+    described = [f"{firsts[key].step}time {float(key[6:]):g}" for key in steps]
     chosen, words = choose_step(described, step)
     if firsts[steps[chosen]].header[56:58].strip() in _MODES:
         raise InputError(f"{described[chosen]} is a mode shape, whose stresses have no real scale")
-    tensors = [each for each in tensors if each.header[6:24] == steps[chosen]]
+    tensors = [section for section in tensors if section.header[6:24] == steps[chosen]]
     if not tensors:
         raise InputError(f"{described[chosen]} holds no stresses; choose another step")
     nodal: dict[str, Floats] = {}
