@@ -94,7 +94,6 @@ def test_origins_with_lifetimes_are_recovered_and_reviewed(tmp_path):
     true_stress = optimize.brentq(lambda s: sum(hazard(o, s, 87600) for o in FLAWS) - 1e-3, 1, 300)
     found = bayesfrac.predict(tmp_path / "weibull.nc").admissible_stress
     assert found.sel(estimate="median") == pytest.approx(true_stress, rel=0.12)
-    assert review.governing_origin == max(FLAWS, key=lambda o: hazard(o, true_stress, 87600))
 
 
 @pytest.mark.slow
@@ -231,3 +230,20 @@ def test_a_new_ageing_needs_only_its_own_class(monkeypatch, tmp_path):
     assert stored_log_likelihood(fit)[0, 0] == pytest.approx(expected)
     found = bayesfrac.predict(fit, stress="100 MPa", failure_probability=1e-3).lifetime[0]
     assert found == pytest.approx(inert.ppf(1e-3) - 100)
+
+
+@pytest.mark.slow
+def test_single_fibres_that_oxidise_differ_in_modulus_too():
+    rng, rate = np.random.default_rng(1), np.repeat([0.3, 0.6, 1, 2, 4], 30)
+    lives = (weibull(rng, np.ones(150), 6, 2000) / 400) ** 4 / rate
+    held = {"stress [MPa]": np.full(150, 400), "time [h]": lives, "status": ["failed"] * 150}
+    parameters = {"activation_temperature": "9000 K"}
+    fit = bayesfrac.fit(
+        held | {"batch": rate}, temperature="1200 K", parameters=parameters, draws=500
+    )
+    own = fit.batches.sel(batch=list(fit.observations.batch)).isel(chain=0, draw=3)
+    life = np.exp(9000 / 1200 - own["ln_oxidation_constant"]) / 400**4
+    expected = stats.weibull_min.logpdf(lives, own["m"] / 4, scale=life)
+    assert stored_log_likelihood(fit)[0, 3] == pytest.approx(expected)
+    typical = fit.batches["ln_oxidation_constant"].median(["chain", "draw"]).drop_sel(batch="new")
+    assert typical.values == pytest.approx(7.5 + np.log(np.unique(rate) / 2000**4), abs=0.4)

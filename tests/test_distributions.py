@@ -153,7 +153,7 @@ def test_a_regression_on_porosity_recovers_its_slope_and_gives_a_design_value(ba
         keys = {"m": m, "sigma_0": sigma_0[1], "n": n, "B": b, "runout": lives > 100}
         Lifetime("t", stress=held, observed=np.minimum(lives, 100), **keys)
         trace = pm.sample(random_seed=1, progressbar=False, cores=1, chains=2)
-        some = trace.posterior.isel(draw=slice(50)).map(np.positive, keep_attrs=True)
+        some = trace.isel(draw=slice(50), missing_dims="ignore")
         replicates = pm.sample_posterior_predictive(some, random_seed=1, progressbar=False)
     found = trace.posterior["slope"].values
     assert abs(found.mean() - 4) < 3.5 * found.std() < 2

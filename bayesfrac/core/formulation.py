@@ -49,21 +49,27 @@ def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin:
         raise InputError(f"{law.name} and {ageing.name} both have a parameter {min(shared)}")
     priors |= {p.name: _default(p) for p in ageing.parameters}
     priors |= {p.name: stated[p.name] for p in ageing.statable if p.name in stated}
-    for spread in _spreads(law, ageing, priors, tests):
+    for spread in _spreads(law, ageing, priors, tests, stated):
         priors[spread.name] = stated.get(spread.name, Prior.default(spread))
     size = tests.tested_size if len(tests) else setting.reference_size
     return Population(law, ageing, priors, setting.flaws, setting.reference_size, size, origin)
 
 
 def _spreads(
-    law: Law, ageing: Ageing, priors: Mapping[str, Prior], tests: Observations
+    law: Law,
+    ageing: Ageing,
+    priors: Mapping[str, Prior],
+    tests: Observations,
+    stated: Collection[str],
 ) -> list[Parameter]:
     """Those of the differences between batches that the tests can show."""
     if len(tests.batches) < 2:
         return []
     own = list(ageing.spreads()) if tests.timed.any() else []
     spreads = [] if own and ageing.lifetimes_alone else [STRENGTH_SPREAD]
-    if law.scatter and not any(priors[name].is_fixed for name in law.scatter if name in priors):
+    is_open = law.scatter and not any(priors[n].is_fixed for n in law.scatter if n in priors)
+    # A bundle's strength moves with m far more than its scatter does, so the others stand for it.
+    if is_open and (not tests.has_bundles or MODULUS_SPREAD.name in stated):
         spreads.append(MODULUS_SPREAD)
     return spreads + own
 
