@@ -68,7 +68,7 @@ def compare(source: Any, **keys: Any) -> xr.Dataset:
     if isinstance(source, list | tuple | ValuesView) and _are_fits(source):
         source = [_opened(item) for item in source]
         if keys or len({one.law for one in source}) < len(source):
-            raise InputError("give one fit for each law, and no study keys")
+            raise InputError("give one fit for each law, and no study keys; laws go by their name")
         if not all(len(one.observations) for one in source):
             raise InputError("a fit without specimens cannot be compared")
         scores, held_out = score_laws(source), hold_out(source)

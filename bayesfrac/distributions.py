@@ -10,6 +10,7 @@ import numpy as np
 
 from bayesfrac.ageing import AGEINGS
 from bayesfrac.bodies.body import Body, reference_body
+from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.combinations import check_law
 from bayesfrac.core.exposure import body_arrays, of_bodies
 from bayesfrac.core.formulation import supplied_population
@@ -27,17 +28,34 @@ _OF_PYMC = {"observed", "dims", "shape", "size", "initval", "total_size"}
 _OF_PYMC |= {"transform", "default_transform"}
 
 
+class _OnlyForward(pm.distributions.transforms.LogTransform):
+    """Lets a variable be simulated, but stops a sampler that would move it."""
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        raise InputError(
+            "pm.sample cannot move a Lifetime or a run-out that is not observed: it would miss the "
+            "breaks on loading, and flatter the material. Add that variable after sampling, and "
+            "draw it with pm.sample_posterior_predictive"
+        )
+
+
 class _Outcome:
     unit: ClassVar[str]
     # The keywords that describe the tests, with their columns and units.
     conditions: ClassVar[dict[str, tuple[str, str]]]
 
     def __new__(cls, name: str, **keywords: Any) -> Any:
-        if keywords.get("observed") is None:
-            keywords.setdefault("default_transform", pm.distributions.transforms.log)
-        else:
+        if (observed := keywords.get("observed")) is not None:
             with located("observed"):
-                keywords["observed"] = _plain(keywords["observed"], cls.unit)
+                observed = keywords["observed"] = _plain(observed, cls.unit)
+                if isinstance(observed, np.ndarray) and not np.isfinite(observed).all():
+                    raise InputError(
+                        "has gaps; leave those specimens out, or mark them as run-outs"
+                    )
+        elif cls is Lifetime or keywords.get("runout") is not None:
+            keywords["default_transform"] = _OnlyForward()
+        else:
+            keywords.setdefault("default_transform", pm.distributions.transforms.log)
         return cls._build(name, **keywords)
 
     @classmethod
@@ -52,13 +70,17 @@ class _Outcome:
         *,
         law: str | Law = "weibull",
         body: Body | None = None,
-        reference_size: float = 1.0,
+        reference_size: Any = 1.0,
         runout: Any = None,
         **keywords: Any,
     ) -> Any:
-        law, body = as_law(law), body or reference_body(reference_size, "volume")
+        law, body = as_law(law), body or reference_body(1.0, "volume")
         if not isinstance(body, Body):
             raise InputError("body: make one with bayesfrac.body")
+        with located("reference_size"):
+            size = in_unit(reference_size, SIZE_UNITS[body.flaws]) if body.shape else np.ones(())
+            if size.ndim or not 0 < size < np.inf:
+                raise InputError("must be one number above zero")
         of_pymc = {key: keywords.pop(key) for key in _OF_PYMC & keywords.keys()}
         columns = {} if runout is None else {"runout": _flags(runout)}
         for key, (column, unit) in cls.conditions.items():
@@ -69,7 +91,7 @@ class _Outcome:
         for key in keywords.keys() - {parameter.name for parameter in every}:
             raise unknown("argument", key, [*(p.name for p in every), *cls.conditions, *_OF_PYMC])
 
-        population = supplied_population(law, keywords, reference_size=reference_size)
+        population = supplied_population(law, keywords)
         ageing = population.ageing
         check_law(law, type(ageing), [body])
         if ("held_stress" in columns) != (cls is Lifetime):
@@ -84,7 +106,7 @@ class _Outcome:
         for key, prior in population.priors.items():
             with located(key):
                 values[key] = _plain(keywords.get(key, prior.lower), population.unit(key))
-        columns |= of_bodies(body_arrays([body.spectrum], reference_size), 0)
+        columns |= of_bodies(body_arrays([body.spectrum], float(size)), 0)
         material = Material((population,))
         return outcomes(
             name, material, values, columns, class_name=cls.__name__, is_checked=True, **of_pymc
@@ -113,7 +135,7 @@ class Strength(_Outcome):
         ``"weibull"``, ``"duxbury-leath"``, ``"size-effect"``, or your own.
     body : Body, optional
         From `bayesfrac.body`. By default, the reference size under uniform stress.
-    reference_size : float
+    reference_size : float or str
         In mm³, mm² or mm, as the body's flaws are counted.
     runout : array of bool, optional
         True where a specimen survived the observed stress. It changes `logp` alone: draws and

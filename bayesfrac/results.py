@@ -8,7 +8,7 @@ from typing import Any
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.review import Assessment
 from bayesfrac.inference.export import arviz_data, pymc_model
-from bayesfrac.inference.supplied import supplied_fit
+from bayesfrac.inference.supplied import posterior_in, supplied_fit
 from bayesfrac.io.saved_fits import save_fit
 from bayesfrac.io.saved_fits.contents import groups_of
 from bayesfrac.io.study.schema import StudyKeys, validate
@@ -42,7 +42,7 @@ class Fit(Fitted):
         draws: Any,
         law: str | Law = "weibull",
         *,
-        flaws: str = "volume",
+        flaws: str | None = None,
         reference_size: Any = None,
     ) -> "Fit":
         """A fit from your own model's draws, to predict from and to save.
@@ -54,9 +54,10 @@ class Fit(Fitted):
             oxidation. They are in mm, MPa, h and K, unless an attribute `units` says otherwise.
             Other variables are passed over.
         law : str or Law
-        flaws : {"volume", "surface", "length"}
+        flaws : {"volume", "surface", "length"}, optional
         reference_size : str, optional
-            With its unit. By default 1 mm³, mm² or mm.
+            With its unit. Both default to the Dataset's attributes of these names, which a fit's
+            own posterior has, and else to volume flaws and 1 mm³, mm² or mm.
 
         Returns
         -------
@@ -69,8 +70,13 @@ class Fit(Fitted):
         >>> Fit.from_posterior(draws, law="weibull").law
         'weibull'
         """
-        keys = validate({"flaws": flaws, "reference_size": reference_size}, StudyKeys)
-        return as_fit(supplied_fit(draws, as_law(law), flaws, read_reference_size(keys)))
+        given, labels = (
+            {"flaws": flaws, "reference_size": reference_size},
+            posterior_in(draws).attrs,
+        )
+        given = {key: labels.get(key) if value is None else value for key, value in given.items()}
+        keys = validate(given | {"flaws": given["flaws"] or "volume"}, StudyKeys)
+        return as_fit(supplied_fit(draws, as_law(law), keys.flaws, read_reference_size(keys)))
 
     def to_pymc(self) -> Any:
         """A new `pm.Model` with the priors and the likelihood of this fit.

@@ -127,6 +127,8 @@ def split_unit(value: Any) -> tuple[Any, str | None]:
 
 def in_unit(values: Any, unit: str) -> Any:
     """An array in `unit`. Numbers without a label are taken to be in it already."""
+    if isinstance(values, str):
+        return np.array(quantity(values, unit, positive=False))
     numbers, given = split_unit(values)
     try:
         numbers = np.asarray(numbers, dtype=float)

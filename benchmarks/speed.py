@@ -48,13 +48,15 @@ def compare(table, study, caches):
     ours = [*BAYESFRAC, "compare", study, "--json"]
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
         (before, their_ess), (after, results) = timed(plain, first), timed(ours, second)
-        ess = min(law["diagnostics"]["ess_bulk"] for law in json.loads(results)["laws"].values())
-        print(f"compare, cold: {after:.1f} s against {before:.1f} s, {before / after:.1f} times")
-        before, after = np.median(
-            [[timed(plain, first)[0], timed(ours, second)[0]] for _ in range(3)], axis=0
+        warm = np.median([[timed(plain, first)[0], timed(ours, second)[0]] for _ in range(3)], 0)
+    ess = min(law["diagnostics"]["ess_bulk"] for law in json.loads(results)["laws"].values())
+    their_ess = float(their_ess.split()[-1])
+    print(f"least bulk ESS: {ess:.0f} against {their_ess:.0f}")
+    for state, (theirs, own) in {"cold": (before, after), "warm": warm}.items():
+        print(
+            f"compare, {state}: {own:.1f} s against {theirs:.1f} s, {theirs / own:.1f} times as "
+            f"fast, {ess / own / (their_ess / theirs):.0f} times the effective draws a second"
         )
-    print(f"compare, warm: {after:.1f} s against {before:.1f} s, {before / after:.1f} times")
-    print(f"least bulk ESS: {ess:.0f} against {their_ess.split()[-1]}")
 
 
 def further(table, study, caches):
@@ -66,19 +68,19 @@ def further_fits(table, study):
 
     import bayesfrac
 
-    seconds, fits = [], {}
+    seconds = []
     for seed in range(11):
         marks = [time.perf_counter()]
         trace, names = sample("weibull", table)
-        for words, keys in {"default draws": {}, "600 draws": {"draws": 600}}.items():
-            marks.append(time.perf_counter())
-            fits[words] = bayesfrac.fit(study, seed=seed, **keys)
+        marks.append(time.perf_counter())
+        fit = bayesfrac.fit(study, seed=seed)
         seconds.append(np.diff([*marks, time.perf_counter()]))
-    before, *ours = np.median(seconds[1:], axis=0)
-    print(f"a further pm.sample: {before:.2f} s, bulk ESS {least_ess(trace, names):.0f}")
-    for (words, fit), after in zip(fits.items(), ours, strict=True):
-        ess = fit.diagnostics.ess_bulk
-        print(f"{words}: {after:.3f} s, {before / after:.1f} times, bulk ESS {ess:.0f}")
+    before, after = np.median(seconds[1:], axis=0)
+    ess, their_ess = fit.diagnostics.ess_bulk, least_ess(trace, names)
+    print(
+        f"a further fit: {after:.2f} s against {before:.2f} s, {before / after:.1f} times as fast, "
+        f"{ess / after / (their_ess / before):.0f} times the effective draws a second"
+    )
 
 
 def startup(table, study, caches):

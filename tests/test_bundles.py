@@ -97,7 +97,7 @@ def test_the_lower_tail_is_daniels_exact_one(fibres, tolerance, m):
             "admissible_stress",
         )
         exact = daniels_recursion(fibres, m, (stress / 1800) ** m)
-        assert exact == pytest.approx(target, rel=tolerance)
+        assert exact == pytest.approx(target, rel=tolerance, abs=0)
         found = daniels.log_failure_probability(fibres, m, m * np.log(stress / 1800))
         assert found == pytest.approx(np.log(exact), abs=1e-9)
 

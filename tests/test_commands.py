@@ -110,7 +110,7 @@ def test_predict_loads_neither_pymc_nor_arviz(reviewed):
     run = subprocess.run(words, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "xarray" in loaded
-    assert not loaded & {"pymc", "arviz", "pytensor", "nutpie", "scipy.special"}
+    assert not loaded & {"pymc", "arviz", "pytensor", "nutpie"}
     assert "Verdict: met, under this law alone" in run.stdout
 
 

@@ -23,6 +23,7 @@ SIMULATED = weibull(np.random.default_rng(1), np.ones(20))
 M_AT_MAXIMUM = stats.weibull_min.fit(SIMULATED, floc=0)[0]
 
 
+@pytest.mark.slow
 def test_the_compiled_density_is_that_of_the_model_handed_out():
     rng = np.random.default_rng(1)
     static = lifetimes(weibull(rng, np.ones(30)), np.repeat([170.0, 330], 15), 1e3)
@@ -41,6 +42,11 @@ def test_the_compiled_density_is_that_of_the_model_handed_out():
             values[model.rvs_to_values[model[name]].name] = evaluated(moved)
         offsets.append(route.posterior(point)[0] - log_density(values))
     assert np.ptp(offsets) < 1e-8  # their units of length differ, by a constant Jacobian
+
+
+def test_the_installed_libraries_take_the_compiled_route():
+    fit = bayesfrac.fit(study(strengths(SIMULATED)))
+    assert "ordinary-route" not in {caution.code for caution in fit.warnings}
 
 
 @pytest.fixture

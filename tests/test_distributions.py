@@ -39,7 +39,7 @@ def drawn(distribution):
 )
 def test_the_strength_of_a_bar_is_scipys_weibull(bar, law, power):
     expected = stats.weibull_min(9, scale=500 / (EFFECTIVE_VOLUME / 2) ** (power / 9))
-    keys = {"law": law, "body": bar, "reference_size": 2, **LAWS[law]}
+    keys = {"law": law, "body": bar, "reference_size": "0.002 cm^3", **LAWS[law]}
     at, strength = np.array([20.0, 300, 420, 520]), Strength.dist(**keys)
     assert evaluated(pm.logp(strength, at)) == pytest.approx(expected.logpdf(at), rel=1e-4)
     assert evaluated(pm.logcdf(strength, at[:3])) == pytest.approx(expected.logcdf(at[:3]), 1e-4)
@@ -106,10 +106,33 @@ def test_parameters_broadcast_and_labelled_numbers_are_converted():
 
 def test_impossible_values_have_no_density():
     strength = Strength.dist(m=9, sigma_0=500, proof_stress=100)
-    assert list(evaluated(pm.logp(strength, [-1, 0, 99]))) == [-np.inf] * 3
+    assert list(evaluated(pm.logp(strength, [-1, 0, 99, np.inf]))) == [-np.inf] * 4
     assert list(cdf(strength)([-1, 99, np.inf])) == [0, 0, 1]
     with pytest.raises(pm.logprob.utils.ParameterValueError):
         pm.logp(Strength.dist(m=-1, sigma_0=500), 300).eval(mode=pytensor.compile.Mode("py", None))
+
+
+def test_impossible_parameters_give_no_draws():
+    with pytest.raises(InputError, match="m must be greater than 0"):
+        drawn(Strength.dist(m=-3, sigma_0=500))
+
+
+def test_a_lifetime_that_is_not_observed_is_simulated_but_not_sampled():
+    with pm.Model():
+        life = Lifetime("life", stress=480, shape=2000, **LAWS["weibull"], **GROWTH)
+        with pytest.raises(InputError, match="miss the breaks on loading"):
+            pm.sample()
+        with pytest.raises(InputError, match="observed: has gaps"):
+            Lifetime("gaps", stress=480, observed=[1, np.nan], **LAWS["weibull"], **GROWTH)
+    assert (drawn(life) == 0).mean() == pytest.approx(-np.expm1(-(0.96**9)), abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("size", "message"), [(0, "above zero"), (pint.Quantity(1, "cm^2"), "not a unit of volume")]
+)
+def test_a_bad_reference_size_is_refused(bar, size, message):
+    with pytest.raises(InputError, match=f"reference_size: .*{message}"):
+        Strength.dist(body=bar, reference_size=size, **LAWS["weibull"])
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,7 @@ def test_the_model_follows_new_data_of_any_length():
     assert found == pytest.approx(expected[0, 0], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_pymc_and_the_package_both_simulate_the_fitted_law_with_its_run_outs(fit):
     data = fit.to_arviz()
     m, sigma_0 = (fit.posterior[name].values[..., None] for name in ("m", "sigma_0"))
@@ -83,6 +84,7 @@ def test_pymc_and_the_package_both_simulate_the_fitted_law_with_its_run_outs(fit
         )
 
 
+@pytest.mark.slow
 def test_the_prior_predictive_has_the_stated_priors():
     parameters = {"m": {"between": [5, 20]}, "sigma_0": {"between": ["300 MPa", "500 MPa"]}}
     model = bayesfrac.fit(study(strengths(SIMULATED), parameters=parameters)).to_pymc()

@@ -100,7 +100,7 @@ def test_likelihood_matches_scipy_even_for_a_run_out_far_above_the_scale():
     reference = stats.weibull_min(30, scale=300)
     expected = [*reference.logpdf([20, 290]), *reference.logsf([100, 400])]
     found = pointwise(strengths([20, 290], [100, 400]), "weibull", {"m": 30, "sigma_0": 300})
-    assert found == pytest.approx(expected, rel=1e-12)
+    assert found == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("law", LAWS)

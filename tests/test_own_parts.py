@@ -71,6 +71,26 @@ def test_a_fit_of_an_own_law_opens_only_with_that_very_law(reviewed):
         bayesfrac.load(path, Edited())
 
 
+def test_a_fit_no_longer_serves_once_its_law_has_changed(tmp_path):
+    class Shifted(Gumbel):
+        def log_hazard(self, xp, values, log_stress):
+            return super().log_hazard(xp, values, log_stress) - shift
+
+    shift = 0
+    fit = bayesfrac.fit({"parameters": {"mode": "500 MPa", "width": "30 MPa"}}, Shifted())
+    shift = 1
+    for use in (lambda: bayesfrac.predict(fit, **TARGET), lambda: fit.save(tmp_path / "a.nc")):
+        with pytest.raises(InputError, match="has changed since"):
+            use()
+
+
+@pytest.mark.slow
+def test_lifetimes_alone_do_not_measure_the_strength_under_an_own_law():
+    static = lifetimes(gumbel_strengths(40), np.tile([200.0, 260], 20), 1e9)
+    fit = bayesfrac.fit(study(static, parameters={"n": 20}), Gumbel())
+    assert [fit.posterior[name].status for name in ("mode", "B")] == ["assumed"] * 2
+
+
 def test_an_own_law_ages_and_scales_with_size():
     parameters = {"mode": "500 MPa", "width": "30 MPa", "n": 20, "B": "0.3 MPa^2 h"}
     part = {"shape": "uniform", "volume": "7 mm^3"}
@@ -103,12 +123,24 @@ def test_laws_that_cannot_serve_are_refused():
         def modulus(self, xp, values, log_stress):
             return 1 + 0 * log_stress
 
+    class Falling(Gumbel):
+        def log_hazard(self, xp, values, log_stress):
+            return -super().log_hazard(xp, values, log_stress)
+
+    class Misspelt(Gumbel):
+        def log_hazard(self, xp, values, log_stress):
+            return log_stress / values["widht"]
+
+    with pytest.raises(InputError, match="in mm, MPa, h and K, not as GPa"):
+        bayesfrac.Parameter("scale", "strength", "GPa", (0.1, 1))
     fixed = {"parameters": {"mode": "500 MPa", "width": "30 MPa"}}
     for law, keys, message in [
         (Gumbel, {}, "an instance of bayesfrac.Law"),
         (Named(), {}, "a name of its own"),
         (InNumpy(), {}, "xp.where in place of if"),
-        (WrongSlope(), fixed, "modulus must be its slope"),
+        (Falling(), fixed, "must rise with the stress"),
+        (Misspelt(), {}, "did you mean 'width'"),
+        (WrongSlope(), fixed, "modulus must be the slope"),
     ]:
         with pytest.raises(InputError, match=message):
             bayesfrac.fit(SAMPLE, law, unit="MPa", **keys)
@@ -134,6 +166,7 @@ def mixture(x):
     return np.log(0.3 * stats.gamma.pdf(x, 9) + 0.7 * stats.lognorm.pdf(x, 0.2, scale=np.e**3))
 
 
+SLOW = ("truncated", "mixture")
 PRIORS = {
     "uniform": (lambda: pm.Uniform.dist(4, 30), stats.uniform(4, 26).logpdf),
     "symbolic": (lambda: pm.Weibull.dist(3, 12), stats.weibull_min(3, scale=12).logpdf),
@@ -155,7 +188,9 @@ PRIORS = {
 }
 
 
-@pytest.mark.parametrize("kind", PRIORS)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(k, marks=[pytest.mark.slow] if k in SLOW else []) for k in PRIORS]
+)
 def test_any_distribution_is_a_prior_and_keeps_its_density_when_saved(kind, tmp_path):
     distribution, log_density = PRIORS[kind]
     fit = bayesfrac.fit({"parameters": {"m": distribution(), "sigma_0": "400 MPa"}})
@@ -190,6 +225,7 @@ def test_other_priors_give_the_posterior_of_quadrature(kind):
         (lambda: pm.HalfFlat.dist(), "needs a density and random draws"),
         (lambda: pm.Normal.dist(-3, 1), "below the least value"),
         (lambda: pm.Gamma.dist(pm.HalfNormal.dist(5), 1), "must be numbers"),
+        (lambda: stats.gamma(5), "not from SciPy"),
         (lambda: 2 * pm.Gamma.dist(5, 1), "bare distribution"),
     ],
 )
@@ -221,6 +257,13 @@ def test_supplied_draws_predict_as_the_closed_form_and_are_saved(draws, tmp_path
     assert fit.to_arviz().posterior["m"].shape == (4, 500)
     with pytest.raises(InputError, match="priors are not known"):
         fit.to_pymc()
+
+
+def test_a_fits_own_posterior_keeps_its_reference_size():
+    fit = bayesfrac.fit({"parameters": ALUMINA, "flaws": "surface", "reference_size": "1 cm^2"})
+    question = {"part": {"shape": "uniform", "area": "100 mm^2"}, "life": "1000 yr", **TARGET}
+    found = bayesfrac.predict(Fit.from_posterior(fit.posterior), **question).admissible_stress
+    assert found[0] == pytest.approx(104.12, abs=0.005)
 
 
 def test_supplied_draws_that_have_not_mixed_say_so(draws):

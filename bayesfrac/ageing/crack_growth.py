@@ -193,7 +193,7 @@ class CrackGrowth(Ageing):
                 "beside inert strengths"
             )
         if not (self.lifetimes_alone or "B" in known or has_level or rates):
-            reasons["B"] = reasons[law.stress_scale] = "no specimen broke in a strength test"
+            reasons |= dict.fromkeys(["B", *law.scales], "no specimen broke in a strength test")
         return reasons
 
     def in_products(self, names: Collection[str]) -> list[str]:

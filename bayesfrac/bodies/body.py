@@ -40,7 +40,8 @@ class Body:
 
     `criterion` is None where the stress is uniaxial, so that all criteria agree. `crowding` pairs
     Weibull moduli with the count of elements that carry half the risk, where they are too few.
-    `source` is the finite-element result and its peak stress, which saved fits leave out.
+    `source` is the finite-element result and its peak stress, which saved fits leave out. Only
+    a body outside any study needs its own `flaws`.
     """
 
     shape: str | None
@@ -53,6 +54,7 @@ class Body:
     crowding: tuple[tuple[float, int], ...] = ()
     youngs_modulus: float | None = None
     strain_limit: float | None = None
+    flaws: str = "volume"
     source: tuple[StressField, float] | None = field(default=None, repr=False)
 
     def stress_under(self, kind: str, load: float) -> float:

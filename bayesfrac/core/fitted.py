@@ -7,12 +7,16 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.ageing.stage import Stage
+from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.batches import NEW_BATCH
+from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
 from bayesfrac.core.material import Material, merged
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.setting import Setting
-from bayesfrac.errors import Caution
+from bayesfrac.errors import Caution, InputError
+from bayesfrac.laws import is_built_in
+from bayesfrac.laws.maths import NUMPY
 
 STATISTICS = ("median", "lower", "upper", "ml")
 MAX_RHAT, MIN_ESS = 1.01, 400
@@ -52,6 +56,7 @@ class Fitted:
     """What the package itself needs of a fit. `Fit` describes the fields, and adds the verbs.
 
     `groups` may hold the "log_likelihood", "sample_stats", "batches" and "batch_effects".
+    `own_law_hazards` is what a user's law gave when the draws were made.
     """
 
     material: Material
@@ -61,6 +66,32 @@ class Fitted:
     cautions: tuple[Caution, ...] = ()
     groups: dict[str, xr.Dataset] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    own_law_hazards: tuple[float, ...] | None = None
+
+    def sealed(self) -> Self:
+        """With the size to which the draws refer, and with what a user's law gives for them now."""
+        setting, hazards = self.setting, self.own_law_hazards
+        size = f"{setting.reference_size:.12g} {SIZE_UNITS[setting.flaws]}"
+        if hazards is None and not is_built_in(self.material.law):
+            hazards = tuple(self._hazards())
+            if (np.diff(hazards) < -1e-9).any():
+                raise InputError(f"{self.law}: log_hazard must rise with the stress")
+        posterior = self.posterior.assign_attrs(flaws=setting.flaws, reference_size=size)
+        return replace(self, posterior=posterior, own_law_hazards=hazards)
+
+    def check_law_unchanged(self) -> None:
+        """A user's law may read anything, such as a notebook's variable, and so change later."""
+        if self.own_law_hazards and not np.allclose(self._hazards(), self.own_law_hazards, 1e-7):
+            raise InputError(f"{self.law} has changed since this fit was made; fit it anew")
+
+    def _hazards(self) -> list[float]:
+        """The part's ln H in one draw, from 0.1 MPa to 8 GPa."""
+        population, stage = self.material.populations[0], Stage(np.linspace(-2.0, 9.0, 45))
+        body = of_bodies(body_arrays([self.setting.part.body.spectrum], 1.0), 0)
+        values = population.own({n: draws[0] for n, draws in self.draws_of_batch(None).items()})
+        with np.errstate(all="ignore"):
+            found = population.hazard(NUMPY, values, Exposure(body, stage)).log_total
+        return np.nan_to_num(found, nan=-np.inf).clip(-1e9, 1e9).tolist()
 
     @property
     def law(self) -> str:
@@ -118,6 +149,7 @@ class Fitted:
                 posterior=self.posterior[list(names)].rename(names),
                 setting=self.setting.seen_by(population.origin),
                 groups=groups,
+                own_law_hazards=None,
             )
         return views
 

@@ -59,7 +59,7 @@ def unidentified(
         or any(_shows_scatter(tests, ~tests.static & (tests.rate == rate)) for rate in (0, *rates))
         or bool(tests.summarised.any())
     )
-    has_level = not law.stress_scale or law.stress_scale in known or tests.broke_at_once.any()
+    has_level = (known and set(law.scales) <= set(known)) or tests.broke_at_once.any()
     of_ageing = ageing.unidentified(
         law, tests, known, has_level=bool(has_level), has_ratio=lives_scatter and strengths_scatter
     )

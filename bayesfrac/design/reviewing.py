@@ -141,6 +141,7 @@ def review_study(study: Study) -> Assessment:
 def review_fit(fit: Fitted, part: Part, requirement: Requirement) -> Assessment:
     """The predictions of one law on its own."""
     setting, cautions = fit.setting, []
+    fit.check_law_unchanged()
     check_material(fit.material, fit.observations, part.body)
     check_service(fit.material, fit.observations, requirement)
     if requirement.asks_something and (others := [law for law in setting.laws if law != fit.law]):

@@ -46,6 +46,8 @@ class Score:
 
 
 def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
+    for fit in fits:
+        fit.check_law_unchanged()
     if not all(fits[0].observations.same_specimens(fit.observations) for fit in fits):
         raise InputError("these fits are of different specimens, so LOO cannot compare them")
     if fits[0].observations.summarised.any():

@@ -25,6 +25,7 @@ def pymc_model(fit: Fitted) -> Any:
     from bayesfrac.inference.model import build_model  # PyMC is slow to load
     from bayesfrac.inference.pymc_library import pytensor
 
+    fit.check_law_unchanged()
     if SUPPLIED in fit.material.priors.values():
         raise InputError("these draws were supplied, so their model and its priors are not known")
     if pytensor.config.floatX != "float64":

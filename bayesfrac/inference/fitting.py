@@ -78,7 +78,7 @@ def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
     versions = dict(library_versions())
     return Fitted(
         material, by_draw(posterior), setting, diagnostics, tuple(cautions), groups, versions
-    )
+    ).sealed()
 
 
 def refit(fit: Fitted, kept: Flags, count: int) -> Draws:
@@ -133,7 +133,7 @@ def _prior_points(coordinates: Coordinates, count: int, seed: int) -> Floats:
 
 
 def _check_slope(material: Material, draws: Draws, log_stress: Floats) -> None:
-    """A user's law whose hazard falls, or has another slope than it says, has no density."""
+    """A user's law whose hazard has another slope than it says would have a wrong density."""
     law = material.law
     if is_built_in(law):
         return
@@ -142,7 +142,5 @@ def _check_slope(material: Material, draws: Draws, log_stress: Floats) -> None:
         with np.errstate(all="ignore"):
             slope = Law.modulus(law, NUMPY, values, log_stress)
             stated = law.modulus(NUMPY, values, log_stress)
-        if (slope < 0).any() or not np.allclose(stated, slope, rtol=1e-4, atol=1e-6):
-            raise InputError(
-                f"{law.name}: log_hazard must rise with the stress, and modulus must be its slope"
-            )
+        if not np.allclose(stated, slope, rtol=1e-4, atol=1e-6):
+            raise InputError(f"{law.name}: modulus must be the slope of log_hazard")

@@ -11,7 +11,7 @@ from bayesfrac.core.batches import effect_name
 from bayesfrac.core.likelihood import own_axes
 from bayesfrac.core.material import Population
 from bayesfrac.core.priors import PymcPrior, Support, constrained, unconstrained
-from bayesfrac.errors import InputError
+from bayesfrac.errors import InputError, unknown
 from bayesfrac.inference.coordinates import Axis, Coordinates, variable_name, walk
 from bayesfrac.inference.outcomes import outcomes
 from bayesfrac.inference.pymc_library import PYTENSOR, pm, pt, pytensor
@@ -228,6 +228,8 @@ def _check_is_symbolic(law: Law) -> None:
     values = {parameter.name: pt.dscalar() for parameter in law.parameters}
     try:
         law.log_hazard(PYTENSOR, values, pt.dvector())
+    except KeyError as error:
+        raise unknown(f"parameter of {law.name}", error.args[0], values) from error
     except Exception as error:  # a user's code can raise anything
         raise InputError(
             f"{law.name} cannot be written as a PyMC model ({error}). Its log_hazard must take "

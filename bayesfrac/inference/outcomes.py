@@ -7,6 +7,7 @@ import numpy as np
 from bayesfrac.core.likelihood import log_hazard, log_likelihood, own_axes
 from bayesfrac.core.material import Material
 from bayesfrac.core.simulation import simulate
+from bayesfrac.errors import InputError
 from bayesfrac.inference.pymc_library import PYTENSOR, pm, pt
 from bayesfrac.laws.maths import log_failure_probability
 from bayesfrac.laws.parameter import Values
@@ -48,7 +49,8 @@ def outcomes(
     def logp(observed: Any, *arguments: Any) -> Any:
         own, tests = unpacked(arguments)
         found = log_likelihood(PYTENSOR, material, own, tests, observed.astype("float64"))
-        return checked(found, is_possible(observed, tests), own, tests) if is_checked else found
+        is_real = is_possible(observed, tests) & ~pt.isinf(observed)
+        return checked(found, is_real, own, tests) if is_checked else found
 
     def logcdf(observed: Any, *arguments: Any, **_: Any) -> Any:
         own, tests = unpacked(arguments)
@@ -60,6 +62,9 @@ def outcomes(
 
     def random(*arguments: Any, rng: Any = None, size: Any = None) -> Any:
         own, tests = unpacked(arguments)
+        for key, floor in floors.items() if is_checked else ():
+            if floor is not None and not np.all(own[key] > floor):
+                raise InputError(f"{key} must be greater than {floor:g}")
         shapes = [np.shape(a)[: np.ndim(a) - own_axes(n)] for n, a in (own | tests).items()]
         shape = np.broadcast_shapes(*shapes) if size is None else tuple(size)
         return simulate(material, own, tests, shape, rng)[0]

@@ -19,10 +19,15 @@ from bayesfrac.laws.law import Law
 from bayesfrac.units import check_stress, in_unit
 
 
-def supplied_fit(source: Any, law: Law, flaws: str, reference_size: float) -> Fitted:
+def posterior_in(source: Any) -> Any:
     dataset = source if isinstance(source, xr.Dataset) else getattr(source, "posterior", source)
     if not isinstance(dataset, xr.Dataset | xr.DataTree):
         raise InputError("expected an xarray Dataset of draws, or what pm.sample returns")
+    return dataset
+
+
+def supplied_fit(source: Any, law: Law, flaws: str, reference_size: float) -> Fitted:
+    dataset = posterior_in(source)
     names = [str(name) for name in dataset.data_vars]
     population = supplied_population(law, names, flaws=flaws, reference_size=reference_size)
     draws = {}
@@ -50,7 +55,7 @@ def supplied_fit(source: Any, law: Law, flaws: str, reference_size: float) -> Fi
     cautions = _cautions(source, [values for values in draws.values() if np.ptp(values)])
     return Fitted(
         Material((population,)), posterior, setting, None, cautions, {}, dict(library_versions())
-    )
+    ).sealed()
 
 
 def _cautions(source: Any, varying: list[Any]) -> tuple[Caution, ...]:

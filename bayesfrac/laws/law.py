@@ -75,6 +75,12 @@ class Law(ABC):
     def __init_subclass__(cls) -> None:
         cls.name = vars(cls).get("name", cls.__name__.lower())
 
+    @property
+    def scales(self) -> list[str]:
+        """The parameters that set how high the inert strength is."""
+        with_units = [parameter.name for parameter in self.parameters if parameter.unit]
+        return [self.stress_scale] if self.stress_scale else with_units
+
     @abstractmethod
     def log_hazard(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
         """ln H of the reference size under a uniform inert stress. It must rise with the stress.

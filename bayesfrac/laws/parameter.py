@@ -1,5 +1,6 @@
 """A physical parameter, and the axis along which the sampler moves it."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple, Protocol
@@ -51,6 +52,9 @@ class Parameter:
     may_be_zero: bool = False
 
     def __post_init__(self) -> None:
+        # A formula gets plain numbers, so any other unit would be misread.
+        if set(re.findall(r"(?<!\^)\b[^\W\d]+", self.unit)) - {"mm", "MPa", "h", "K"}:
+            raise InputError(f"{self.name}: write its unit in mm, MPa, h and K, not as {self.unit}")
         lower, upper = self.default_range
         if not (lower < upper and (self.floor is None or self.half_normal or self.floor < lower)):
             raise InputError(f"{self.name}: default_range must rise, and lie above the floor")

@@ -38,7 +38,9 @@ def probability(
     fit, title, known_share = _of_origin(whole, origin)
     observations = fit.observations
     has_strengths = observations.single_strengths.any()
-    lifetimes = not has_strengths if lifetimes is None else lifetimes
+    lifetimes = (
+        bool(observations.held.any() and not has_strengths) if lifetimes is None else lifetimes
+    )
     if coordinates not in COORDINATES:
         raise unknown("coordinates", coordinates, COORDINATES)
     if not (observations.held.any() if lifetimes else has_strengths):

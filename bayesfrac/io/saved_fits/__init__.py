@@ -95,6 +95,7 @@ def _digest(record: str, groups: Mapping[str, xr.Dataset]) -> str:
     """Of the record, and of every array with its name, shape and attributes."""
     digest = hashlib.sha256(record.encode())
     for group in sorted(groups):
+        digest.update(json.dumps(groups[group].attrs, sort_keys=True, default=float).encode())
         for name, array in sorted(groups[group].variables.items(), key=lambda item: str(item[0])):
             words = None if array.dtype.kind in "fiub" else array.values.astype(str).tolist()
             about = [group, name, array.dims, array.shape, array.attrs, words]

@@ -7,10 +7,8 @@ import numpy as np
 import xarray as xr
 
 from bayesfrac.ageing import AGEINGS
-from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.body import Body, Load, Part
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
-from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
 from bayesfrac.core.fitted import Diagnostics, Fitted
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import CONDITIONS, Observations, limits
@@ -18,9 +16,8 @@ from bayesfrac.core.priors import Prior, PymcPrior
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, InputError
-from bayesfrac.laws import as_law, is_built_in
+from bayesfrac.laws import as_law
 from bayesfrac.laws.law import Law
-from bayesfrac.laws.maths import NUMPY
 
 _UNITS = {"stress": "MPa", "time": "h", "rate": "MPa/h", "proof": "MPa", "temperature": "K"}
 _OF_BODY = ("shape", "description", "criterion", "total_size", "youngs_modulus", "strain_limit")
@@ -42,6 +39,7 @@ def spectra_group(flaws: str, own: str) -> str:
 
 
 def groups_of(fit: Fitted) -> dict[str, xr.Dataset]:
+    fit.check_law_unchanged()
     groups = {"posterior": fit.posterior, **fit.groups}
     for flaws, bodies in _bodies(fit.setting).items():
         spectra = [body.spectrum for body in bodies]
@@ -69,7 +67,7 @@ def record_of(fit: Fitted) -> dict[str, Any]:
     setting = fit.setting
     return {
         "law": fit.law,
-        "own_law_hazards": None if is_built_in(fit.material.law) else _probe(fit),
+        "own_law_hazards": fit.own_law_hazards,
         **{key: getattr(setting, key) for key in _OF_SETTING},
         "laws": setting.laws,
         "populations": [
@@ -137,16 +135,6 @@ def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
     ]
 
 
-def _probe(fit: Fitted) -> list[float]:
-    """The part's ln H in one draw at some stresses, by which a user's law is known again."""
-    population, stage = fit.material.populations[0], Stage(np.linspace(-2.0, 9.0, 45))
-    body = of_bodies(body_arrays([fit.setting.part.body.spectrum], 1.0), 0)
-    values = {name: draws[0] for name, draws in fit.draws_of_batch(None).items()}
-    with np.errstate(all="ignore"):
-        found = population.hazard(NUMPY, population.own(values), Exposure(body, stage)).log_total
-    return np.nan_to_num(found).clip(-1e9, 1e9).tolist()
-
-
 def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law | None) -> Fitted:
     name, hazards = record["law"], record["own_law_hazards"]
     if hazards is not None and own_law is None:
@@ -171,10 +159,10 @@ def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law
         _cautions(record["warnings"]),
         {key: groups[key] for key in _OF_SAMPLER if key in groups},
         record["versions"],
+        hazards and tuple(hazards),
     )
-    if hazards is not None and not np.allclose(_probe(fit), hazards, rtol=1e-7):
-        raise InputError(f"{name} has changed since this fit was made; fit it anew")
-    return fit
+    fit.check_law_unchanged()
+    return fit.sealed()
 
 
 def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Setting:

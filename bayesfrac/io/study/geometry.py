@@ -1,7 +1,7 @@
 """The keys that describe a body, under [[tests]] or [part]."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +106,9 @@ def read_body(entries: Mapping[str, Any], flaws: str) -> Body:
     validate({"flaws": flaws}, StudyKeys)
     if (keys := validate(entries, PartKeys)).count > 1:
         raise InputError("a body has no count; give that with the part")
-    return read_geometry(keys, Path(), flaws, reference_body(1.0, flaws)).body()
+    return replace(
+        read_geometry(keys, Path(), flaws, reference_body(1.0, flaws)).body(), flaws=flaws
+    )
 
 
 def read_part(

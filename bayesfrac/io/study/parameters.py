@@ -79,6 +79,8 @@ def _read_prior(parameter: Parameter, entry: Any, unit: str) -> Prior:
         if parameter.unit == "MPa":
             check_stress(prior.upper)
         return prior
+    if hasattr(entry, "rvs"):
+        raise InputError("a prior comes from PyMC, as in pm.Gamma.dist(5, 0.5), not from SciPy")
     if not isinstance(entry, Mapping | list):
         if parameter.may_be_zero and quantity(entry, "", positive=False) == 0:
             return Prior.fixed(0.0)
