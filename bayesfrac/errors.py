@@ -29,6 +29,10 @@ class Caution(UserWarning):
         self.code = code
         self.message = message
 
+    def about(self, origin: str) -> "Caution":
+        """For the flaws of this origin alone, if one is named."""
+        return Caution(self.code, f"Origin {origin}: {self.message}") if origin else self
+
     def as_record(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
 

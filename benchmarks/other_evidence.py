@@ -99,6 +99,42 @@ def origins(rng):
     return study, lambda size, probability: competing_stress(populations, probability, size)
 
 
+def batches_of_lifetimes(rng):
+    """Five batches of 12, and no strengths. The part comes from one more batch."""
+    scale, m = np.exp(rng.normal(0, (0.05, 0.1), (6, 2))).T
+    *tested, new = (
+        AGEING | {"sigma_0": AGEING["sigma_0"] * a, "m": AGEING["m"] * b}
+        for a, b in zip(scale, m, strict=True)
+    )
+    tests = [
+        lifetimes(rng, "weibull", values, np.repeat([170.0, 200], 6)) | {"batch": f"b{index}"}
+        for index, values in enumerate(tested)
+    ]
+    return for_a_long_life(*tests)[0], of_weibull(new, THOUSAND_YEARS)
+
+
+def origins_with_lifetimes(rng):
+    """60 strengths and 60 lifetimes. The rarer flaws break about a third, and govern the part."""
+    populations, labels = [AGEING, AGEING | {"m": 8, "sigma_0": 460}], np.array(["a", "b"])
+    tests = []
+    for simulated, observed, conditions in (
+        (strengths, "strength [MPa]", np.ones(60)),
+        (lifetimes, "time [h]", np.repeat([170.0, 200, 230], 20)),
+    ):
+        first, second = (simulated(rng, "weibull", own, conditions)["data"] for own in populations)
+        is_second = second[observed] < first[observed]
+        columns = {key: np.where(is_second, second[key], first[key]) for key in first}
+        tests.append(series(columns | {"origin": labels[is_second.astype(int)]}))
+
+    def truth(size, probability):
+        inert = competing_stress(populations, probability, size)  # n and B are the same for both
+        return design_stress(
+            "weibull", AGEING | {"sigma_0": inert}, 1 - np.exp(-1), 1, THOUSAND_YEARS
+        )
+
+    return for_a_long_life(*tests)[0] | {"origins": dict.fromkeys(["a", "b"], "volume")}, truth
+
+
 def free_mu(rng):
     values = {"k": 4000, "ln_c": 10}
     tests = [strengths(rng, "duxbury-leath", values, np.repeat([0.1, 1.0, 10.0], 10))]
@@ -144,6 +180,8 @@ CASES = {
     "origins": origins,
     "free mu": free_mu,
     "bundles": bundles,
+    "batches of lifetimes": batches_of_lifetimes,
+    "origins with lifetimes": origins_with_lifetimes,
 }
 
 

@@ -199,11 +199,14 @@ def _assess(
         of_part += checks.extrapolation(setting.observations, part, requirement, design_stress)
         of_part += time_cautions.service_cautions(requirement)
         stress = checks.typical_stress(requirement, design_stress)
-        for own in next(fit for fit in fits if fit.law == governing).one_by_one:
+        fit = next(fit for fit in fits if fit.law == governing)
+        for origin, own in (fit.by_origin or {"": fit}).items():
             its_part = part.holding(own.setting.flaws)
             of_part += checks.mesh_cautions(own, its_part, requirement, design_stress)
             risk = Risk.of(own, its_part, requirement)
-            of_part += time_cautions.governing_cautions(own, risk, stress)
+            of_part += [
+                c.about(origin) for c in time_cautions.governing_cautions(own, risk, stress)
+            ]
 
     of_loo = loo_cautions(scores) if len(scores) > 1 else []
     warnings = distinct([*cautions, *of_verdict, *of_part, *of_laws, *of_loo, *setting.cautions])

@@ -16,7 +16,7 @@ from bayesfrac.core.observations import Flags
 from bayesfrac.core.pointwise import Draws, log_likelihoods
 from bayesfrac.core.priors import PymcPrior, unconstrained
 from bayesfrac.core.setting import Setting
-from bayesfrac.errors import Caution, FitError, InputError
+from bayesfrac.errors import FitError, InputError
 from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.labels import (
     fit_cautions,
@@ -59,9 +59,8 @@ def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
         maximum = None if best is None else population.own(coordinates.reported(best))
         fitted = set(in_likelihood(population, view))
         posterior |= labelled(population, population.own(reported), statuses, maximum, fitted)
-        place = population.origin and f"Origin {population.origin}: "
         found = fit_cautions(population, view, statuses, has_maximum=best is not None)
-        cautions += [Caution(caution.code, place + caution.message) for caution in found]
+        cautions += [caution.about(population.origin) for caution in found]
 
     by_batch = _with_new_batch(coordinates, reported, points, setting.seed)
     if by_batch:
