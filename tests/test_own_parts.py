@@ -127,6 +127,9 @@ def test_laws_that_cannot_serve_are_refused():
         def log_hazard(self, xp, values, log_stress):
             return -super().log_hazard(xp, values, log_stress)
 
+    class Clashing(Gumbel):
+        parameters = (*Gumbel.parameters, bayesfrac.Parameter("weight", "", "", (1, 2)))
+
     class Misspelt(Gumbel):
         def log_hazard(self, xp, values, log_stress):
             return log_stress / values["widht"]
@@ -139,6 +142,7 @@ def test_laws_that_cannot_serve_are_refused():
         (Named(), {}, "a name of its own"),
         (InNumpy(), {}, "xp.where in place of if"),
         (Falling(), fixed, "must rise with the stress"),
+        (Clashing(), {}, "weight names the model's data"),
         (Misspelt(), {}, "did you mean 'width'"),
         (WrongSlope(), fixed, "modulus must be the slope"),
     ]:
@@ -266,6 +270,12 @@ def test_a_fits_own_posterior_keeps_its_reference_size():
     assert found[0] == pytest.approx(104.12, abs=0.005)
 
 
+def test_a_fixed_exponent_among_supplied_draws_gives_k_its_unit():
+    fit = bayesfrac.fit({"parameters": {"k": "4 GPa", "ln_c": 10}, "laws": ["duxbury-leath"]})
+    found = bayesfrac.predict(Fit.from_posterior(fit.posterior, "duxbury-leath"), **TARGET)
+    assert found.admissible_stress[0] == pytest.approx(4000 / (10 - LOG_TARGET))
+
+
 def test_supplied_draws_that_have_not_mixed_say_so(draws):
     draws["m"] = draws["m"] + xr.DataArray([0, 0, 0, 3], dims="chain")
     assert "R-hat" in Fit.from_posterior(draws).warnings[0].message
@@ -279,6 +289,7 @@ def test_supplied_draws_that_have_not_mixed_say_so(draws):
         (lambda draws: draws.assign(m=-draws["m"]), "m: must be finite, and above 0"),
         (lambda draws: draws.assign(m=draws["m"].expand_dims(lot=2)), "one value for each chain"),
         (lambda draws: draws.assign(sigma_0=1e6 * draws["sigma_0"]), "implausible"),
+        (lambda draws: draws.assign(batch_strength_spread=0.1), "flatter a new batch"),
         (lambda draws: {"m": 10}, "expected an xarray Dataset"),
     ],
 )

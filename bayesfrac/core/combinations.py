@@ -8,6 +8,7 @@ from bayesfrac.ageing import AGEINGS
 from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.body import Body
+from bayesfrac.core.likelihood import DATA_NAMES
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.requirement import Requirement
@@ -37,6 +38,8 @@ def ageing_for(tests: Observations, stated: Collection[str]) -> type[Ageing]:
 
 
 def check_law(law: Law, ageing: type[Ageing], bodies: Iterable[Body]) -> None:
+    if taken := DATA_NAMES & {parameter.name for parameter in law.parameters}:
+        raise InputError(f"{law.name}: {min(taken)} names the model's data; rename that parameter")
     if missing := set(ageing.needs_of_law) - {parameter.name for parameter in law.parameters}:
         raise UnidentifiedError(
             f"{ageing.name} needs a law with {listed(sorted(missing))}, which {law.name} lacks"

@@ -74,7 +74,9 @@ def _spreads(
     return spreads + own
 
 
-def supplied_population(law: Law, names: Collection[str], **fields: object) -> Population:
+def supplied_population(
+    law: Law, names: Collection[str], flaws: str = "volume", reference_size: float = 1.0
+) -> Population:
     """For values of the parameters that come from elsewhere, under these `names` among others."""
     nothing, others = Observations.collect(), set(names) - {p.name for p in law.parameters}
     kind = ageing_for(nothing, others)
@@ -84,4 +86,4 @@ def supplied_population(law: Law, names: Collection[str], **fields: object) -> P
     if missing := [name for name in priors if name not in names and not priors[name].is_fixed]:
         raise InputError(f"{law.name} needs {listed(missing)}")
     priors |= {name: SUPPLIED for name in priors if name in names}
-    return Population(law, ageing, priors, **fields)  # type: ignore[arg-type]
+    return Population(law, ageing, priors, flaws, reference_size)

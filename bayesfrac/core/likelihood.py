@@ -25,6 +25,9 @@ _OF_BODY = (
     "bundle_tables",
     "bundle_choice",
 )
+# What a model calls its data, and so no parameter may be called.
+DATA_NAMES = {"specimens", "observed", "runout", "stopped_at", "held_stress", "stress_rate"}
+DATA_NAMES |= {"proof_stress", "temperature", "summary", "batch", *_OF_BODY}
 _NO_PROOF = 1e-30  # MPa
 
 

@@ -1,6 +1,6 @@
 """A material: populations of flaws, each a law with its ageing and its priors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -220,5 +220,5 @@ class Material:
         return any(flaws.spreads for flaws in self.populations)
 
 
-def merged(mappings: list[Mapping[str, Tensor]]) -> dict[str, Tensor]:
+def merged(mappings: Iterable[Mapping[str, Tensor]]) -> dict[str, Tensor]:
     return {name: value for mapping in mappings for name, value in mapping.items()}

@@ -34,8 +34,8 @@ class Study:
     def with_observations(self, observations: Observations, draws: int, seed: int) -> Self:
         """More specimens may bring in a law that was left out."""
         laws = default_laws(observations, self.priors[""])[0] if self.left_out else self.laws
-        changes = {"observations": observations, "laws": tuple(laws), "draws": draws, "seed": seed}
-        setting = replace(self.setting, **changes)  # type: ignore[arg-type]
+        setting = replace(self.setting, observations=observations, draws=draws, seed=seed)
+        setting = replace(setting, laws=tuple(laws))
         return replace(self, setting=setting, laws=laws, draws_are_named=True)
 
 

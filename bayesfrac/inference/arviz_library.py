@@ -29,8 +29,8 @@ def diagnose(variables: Iterable[Floats], diverging: Any, attempts: int = 1) -> 
                 for draws in variables
             ]
         )
-    worst = map(float, (rhat.max(), bulk.min(), tail.min()))
-    return Diagnostics(*worst, int(diverging.sum()), diverging.size, attempts)  # type: ignore[call-arg, arg-type]
+    worst = float(rhat.max()), float(bulk.min()), float(tail.min())
+    return Diagnostics(*worst, int(diverging.sum()), diverging.size, attempts)
 
 
 def psis_loo(log_likelihood: Floats, relative_ess: float) -> tuple[Floats, Floats]:

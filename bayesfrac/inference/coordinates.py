@@ -158,9 +158,8 @@ class Coordinates:
             return value
 
         values = self._walk(population, value_on, pooled=pooled)
-        return {
-            name: value + np.zeros(points.shape[:-1]) for name, value in values.items()
-        }, variables
+        zeros = np.zeros(points.shape[:-1])
+        return {name: value + zeros for name, value in values.items()}, variables
 
     def working_values(self, points: Floats) -> dict[str, Floats]:
         """The parameters at points of the sampler, whose coordinates lie along the last axis."""
@@ -179,10 +178,7 @@ class Coordinates:
         working, populations = self.working_values(points), self.material.populations
         with np.errstate(all="ignore"):
             return merged(
-                [
-                    f.prefixed(f.rescaled(NUMPY, f.own(working), f.log_size_ratio))
-                    for f in populations
-                ]
+                f.prefixed(f.rescaled(NUMPY, f.own(working), f.log_size_ratio)) for f in populations
             )
 
     def of_batches(self, reported: Values, effects: Values) -> dict[str, Floats]:
@@ -206,16 +202,16 @@ class Coordinates:
         shape = min((np.shape(draws[name]) for name in self.places or draws), key=len)
         points = np.empty((*shape, self.size))
         for population in self.material.populations:
-            own = population.own(merged([self._fixed(population), draws]))
+            own = {
+                name: prior.lower if prior.is_fixed else draws[population.prefix + name]
+                for name, prior in population.priors.items()
+            }
             self._pack(
                 population, population.rescaled(NUMPY, own, -population.log_size_ratio), points
             )
         for name, place in self.effect_places.items():
             points[..., place] = draws[effect_name(name)]
         return points
-
-    def _fixed(self, population: Population) -> dict[str, float]:
-        return population.prefixed({n: p.lower for n, p in population.priors.items() if p.is_fixed})
 
     def _pack(self, population: Population, working: Values, points: Floats) -> None:
         def value_on(name: str, axis: Axis, _: Values) -> Floats:

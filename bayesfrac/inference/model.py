@@ -10,53 +10,23 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import effect_name
 from bayesfrac.core.likelihood import own_axes
 from bayesfrac.core.material import Population
-from bayesfrac.core.priors import PymcPrior, Support, constrained, unconstrained
+from bayesfrac.core.priors import PymcPrior, constrained
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.inference.coordinates import Axis, Coordinates, variable_name, walk
 from bayesfrac.inference.outcomes import outcomes
 from bayesfrac.inference.pymc_library import PYTENSOR, pm, pt, pytensor
 from bayesfrac.inference.pymc_priors import distribution_of
+from bayesfrac.inference.transforms import Along, PartlyCentred
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import LOCAL_MODULUS, Values
 
 _FAMILIES = {"normal": pm.Normal, "log-normal": pm.LogNormal, "half-normal": pm.HalfNormal}
 
 
-class _Along(pm.distributions.transforms.Transform):
-    """Moves a variable along its axis, in units of `step`."""
-
-    name, ndim_supp = "scaled", 0
-
-    def __init__(self, axis: Axis, support: Support, step: float) -> None:
-        self.axis, self.support, self.step = axis, support, step
-
-    def backward(self, value: Any, *inputs: Any) -> Any:
-        return constrained(PYTENSOR, self.axis.outward(self.step * value), self.support)
-
-    def forward(self, value: Any, *inputs: Any) -> Any:
-        return self.axis.inward(unconstrained(PYTENSOR, value, self.support)) / self.step
-
-
-class _PartlyCentred(pm.distributions.transforms.Transform):
-    """Moves the effects of batches in units of (1/spread² + information)^(-1/2).
-
-    That is their width at a given spread, so there is no funnel, however much they differ.
-    """
-
-    name, ndim_supp = "scaled", 0
-
-    def __init__(self, information: Floats) -> None:
-        self.information = information
-
-    def backward(self, value: Any, *inputs: Any) -> Any:
-        return value / pt.sqrt(inputs[-1] ** -2 + self.information)
-
-    def forward(self, value: Any, *inputs: Any) -> Any:
-        return value * pt.sqrt(inputs[-1] ** -2 + self.information)
-
-
 class _Builder:
-    def __init__(self, coordinates: Coordinates, typical: Floats | None) -> None:
+    """Builds the `model`. Without `typical` points, every number in it is data, for compiling."""
+
+    def __init__(self, coordinates: Coordinates, columns: Values, typical: Floats | None) -> None:
         self.coordinates, self.typical, batches = coordinates, typical, coordinates.tests.batches
         labels = {"batch": batches} if coordinates.effect_places else {}
         self.model = pm.Model(model=None, check_bounds=False, coords=labels)
@@ -66,9 +36,10 @@ class _Builder:
             self.steps = typical.std(axis=0)
             distances = np.abs((typical - np.median(typical, axis=0)) / self.steps).max(axis=1)
             self.start = coordinates.variables(typical[distances.argmin()])
+        self._add_all(columns)
 
-    def add_specimens(self, columns: Values) -> None:
-        """With every parameter, and the specimens if there are `columns`."""
+    def _add_all(self, columns: Values) -> None:
+        """Every parameter, and the specimens if there are `columns`."""
         material, data = self.coordinates.material, {}
         values: dict[str, Any] = {}
         with self.model:
@@ -77,7 +48,7 @@ class _Builder:
             for name, column in columns.items():
                 is_by_specimen = column.ndim > own_axes(name) and self.typical is not None
                 dims = ("specimen", *[f"{name}_entry"] * own_axes(name)) if is_by_specimen else None
-                data[name] = pm.Data(name, column, dims=dims, shape=static_shape(name, column))
+                data[name] = pm.Data(name, column, dims=dims, shape=_static_shape(name, column))
             for population in material.populations:
                 values |= population.prefixed(self._add_population(population, data))
             if columns:
@@ -131,10 +102,10 @@ class _Builder:
         step = float(self.steps[self.coordinates.places[key]]) if is_scaled else 1.0
         least, most = prior.support
         support = (None if least is None else least - prior.floor), most
-        transform: Any = _Along(axis, support, step)
+        transform: Any = Along(axis, support, step)
         if axis.is_centred:  # a shifted and scaled normal is a normal, so the prior stays exact
             moments = (centre - axis.shift) / axis.scale, spread / pt.abs(axis.scale)
-            transform = _Along(Axis(), (None, None), step)
+            transform = Along(Axis(), (None, None), step)
             variable = self._add(key, label, "Normal", pm.Normal.dist, moments, transform)
             return constrained(PYTENSOR, axis.outward(variable), prior.support)
         if not is_scaled and axis.warp is None and support == (0, None):
@@ -182,14 +153,14 @@ class _Builder:
             place = self.coordinates.effect_places[key]
             precision = np.diag(np.linalg.pinv(np.atleast_2d(np.cov(self.typical.T))))[place]
             of_prior = np.median(self.coordinates.working_values(self.typical)[key]) ** -2
-            transform = _PartlyCentred(np.maximum(precision - of_prior, 0))
+            transform = PartlyCentred(np.maximum(precision - of_prior, 0))
         self.effects[key] = pm.Normal(
             effect_name(key), 0, spread, dims="batch", transform=transform
         )
         return self.effects[key]
 
 
-def static_shape(name: str, value: Floats) -> tuple[int | None, ...]:
+def _static_shape(name: str, value: Floats) -> tuple[int | None, ...]:
     """Uniformly stressed specimens have spectra of one entry, which need no sum."""
     is_single = name.endswith(("weight", "log_relative")) and value.shape[-1] == 1
     return (*[None] * (value.ndim - 1), 1) if is_single else (None,) * value.ndim
@@ -197,9 +168,7 @@ def static_shape(name: str, value: Floats) -> tuple[int | None, ...]:
 
 def build_model(coordinates: Coordinates, columns: Values, typical: Floats) -> Any:
     """The model for PyMC's own sampler. The `typical` points give its starts and its steps."""
-    builder = _Builder(coordinates, typical)
-    builder.add_specimens(columns)
-    return builder.model
+    return _Builder(coordinates, columns, typical).model
 
 
 def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any], list[Any]]:
@@ -208,8 +177,7 @@ def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any],
     The inputs are a point, the weight of the prior, the columns, and the constants by origin.
     """
     _check_is_symbolic(coordinates.material.law)
-    builder = _Builder(coordinates, None)
-    builder.add_specimens(columns)
+    builder = _Builder(coordinates, columns, None)
     model, point = builder.model, pt.dvector("point", shape=(coordinates.size,))
     data = [model[name] for name in coordinates.inputs(columns)]
     inputs = [point, pt.dscalar("prior_weight"), *(variable.type() for variable in data)]

@@ -65,16 +65,16 @@ def outcomes(
         for key, floor in floors.items() if is_checked else ():
             if floor is not None and not np.all(own[key] > floor):
                 raise InputError(f"{key} must be greater than {floor:g}")
-        shapes = [np.shape(a)[: np.ndim(a) - own_axes(n)] for n, a in (own | tests).items()]
+        shapes = [np.shape(a)[: np.ndim(a) - own_axes(n)] for n, a in tests.items()]
+        shapes += map(np.shape, own.values())
         shape = np.broadcast_shapes(*shapes) if size is None else tuple(size)
         return simulate(material, own, tests, shape, rng)[0]
 
     def support_point(variable: Any, size: Any, *arguments: Any) -> Any:
         return pt.ones_like(variable) + unpacked(arguments)[1].get("proof_stress", 0)
 
-    axes = [
-        ",".join(f"{'abc'[i]}_{key}" for i in range(own_axes(key))) for key in (*values, *columns)
-    ]
+    axes = [""] * len(values)
+    axes += [",".join(f"{'abc'[i]}_{key}" for i in range(own_axes(key))) for key in columns]
     keywords |= {"logp": logp, "logcdf": logcdf, "random": random, "support_point": support_point}
     keywords |= {"signature": ",".join(f"({own})" for own in axes) + "->()"}
     keywords |= {"class_name": class_name, "dtype": "float64"}

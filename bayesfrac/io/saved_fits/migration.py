@@ -39,11 +39,11 @@ def migrated(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Gr
         sizes = np.array(list(map(nominal_size, bodies_read)))[groups["observed_data"]["body"]]
         populations[0]["tested_size"] = size = tidy(np.exp(np.log(sizes).mean()))
         groups["batch_effects"] = _effects(record, groups, np.log(size / record["reference_size"]))
-    changes = {
+    changes: dict[str, Any] = {
         key: _named(record[key], "code", "message") for key in ("warnings", "study_warnings")
     }
     changes |= {"populations": populations}
-    changes |= {"bodies": {flaws: list(map(_body, own)) for flaws, own in bodies.items()}}  # type: ignore[dict-item]
+    changes |= {"bodies": {flaws: list(map(_body, own)) for flaws, own in bodies.items()}}
     return record | changes | {"sampler": "nutpie", "own_law_hazards": None}, groups
 
 
@@ -80,9 +80,10 @@ def _ageing(priors: dict[str, Any], groups: Groups) -> dict[str, Any]:
 
 def _effects(record: dict[str, Any], groups: Groups, log_ratio: float) -> xr.Dataset:
     """ln of the factors by which each batch's strength and modulus differ, at the tested size."""
-    law, typical = LAWS[record["law"]], dict(groups["posterior"])
+    law = LAWS[record["law"]]
+    typical: Any = dict(groups["posterior"])
     own = typical | dict(groups["batches"].isel(batch=slice(-1)))
-    typical, own = (values | law.rescaled(NUMPY, values, log_ratio) for values in (typical, own))  # type: ignore[arg-type]
+    typical, own = (values | law.rescaled(NUMPY, values, log_ratio) for values in (typical, own))
     scale, modulus = (
         np.log(own[name] / typical[name]) for name in (law.stress_scale, law.scatter[-1])
     )
