@@ -12,7 +12,7 @@ from bayesfrac.ageing import AGEINGS
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.combinations import check_law
-from bayesfrac.core.exposure import body_arrays, of_bodies
+from bayesfrac.core.exposure import of_one_body
 from bayesfrac.core.formulation import supplied_population
 from bayesfrac.core.material import Material
 from bayesfrac.errors import InputError, located, unknown
@@ -106,7 +106,7 @@ class _Outcome:
         for key, prior in population.priors.items():
             with located(key):
                 values[key] = _plain(keywords.get(key, prior.lower), population.unit(key))
-        columns |= of_bodies(body_arrays([body.spectrum], float(size)), 0)
+        columns |= of_one_body(body.spectrum, float(size))
         material = Material((population,))
         return outcomes(
             name, material, values, columns, class_name=cls.__name__, is_checked=True, **of_pymc

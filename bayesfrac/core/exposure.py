@@ -128,3 +128,7 @@ def body_arrays(spectra: Sequence[Spectrum], reference_size: float) -> dict[str,
 def of_bodies(arrays: Values, index: Tensor) -> dict[str, Floats]:
     """Those arrays for one body, or for each of several."""
     return {name: a if name == "bundle_tables" else a[index] for name, a in arrays.items()}
+
+
+def of_one_body(spectrum: Spectrum, reference_size: float) -> dict[str, Floats]:
+    return of_bodies(body_arrays([spectrum], reference_size), 0)

@@ -10,7 +10,7 @@ import xarray as xr
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.batches import NEW_BATCH
-from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
+from bayesfrac.core.exposure import Exposure, of_one_body
 from bayesfrac.core.material import Material, merged
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.setting import Setting
@@ -87,7 +87,7 @@ class Fitted:
     def _hazards(self) -> list[float]:
         """The part's ln H in one draw, from 0.1 MPa to 8 GPa."""
         population, stage = self.material.populations[0], Stage(np.linspace(-2.0, 9.0, 45))
-        body = of_bodies(body_arrays([self.setting.part.body.spectrum], 1.0), 0)
+        body = of_one_body(self.setting.part.body.spectrum, 1.0)
         values = population.own({n: draws[0] for n, draws in self.draws_of_batch(None).items()})
         with np.errstate(all="ignore"):
             found = population.hazard(NUMPY, values, Exposure(body, stage)).log_total

@@ -130,12 +130,9 @@ class Observations:
     @cached_property
     def order(self) -> Integers:
         """A sorted order, in which the order of the input can change no random result."""
-        keys = [self.body, *self._measured, self.batch, self.count, *self.summary.T, self.origin]
+        measured = [self.stress, self.time, self.status, self.rate, self.proof, self.temperature]
+        keys = [self.body, *measured, self.batch, self.count, *self.summary.T, self.origin]
         return np.lexsort(keys[::-1])
-
-    @property
-    def _measured(self) -> list[Any]:
-        return [self.stress, self.time, self.status, self.rate, self.proof, self.temperature]
 
     def same_specimens(self, other: Self) -> bool:
         """Whether both hold the same results, in any order."""

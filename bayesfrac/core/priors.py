@@ -100,7 +100,7 @@ SUPPLIED = Prior("supplied", 0.0, 0.0)
 
 @dataclass(frozen=True, kw_only=True)
 class PymcPrior(Prior):
-    """A PyMC distribution as plain data, with its name and arguments as the `family`.
+    """A PyMC distribution as plain data, with its name as the `family`.
 
     `recipe` rebuilds it, where it is made of PyMC's own distributions. `log_densities` at `points`
     check the recipe, stand in where there is none, and serve the checks without PyMC.

@@ -112,9 +112,10 @@ def _forecast(fit: Fitted, group: Group) -> Forecast | str:
     except FitError:
         return "the others give no trustworthy posterior"
     log_hazard = log_hazards(fit.material, observations, draws, rows)
-    failures, exposure = _exposure(observations.only(rows), log_hazard)
+    left_out = observations.only(rows)
+    failures, exposure = _exposure(left_out, log_hazard)
     return Forecast(
-        predicted_density(fit, draws, rows)[observations.only(rows).order],
+        predicted_density(fit, draws, rows)[left_out.order],
         float(failures / np.median(exposure)),
         float(scipy.special.gammainc(failures, exposure).mean()) if failures else 1.0,
     )

@@ -11,7 +11,7 @@ from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.exposure import POINT, Exposure, body_arrays, of_bodies
+from bayesfrac.core.exposure import POINT, Exposure, of_one_body
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.requirement import Requirement
@@ -75,7 +75,7 @@ class Risk:
             if stage.history is not None:
                 history = population.ageing.prepared(stage.history, population.own(self.draws))
                 stage = stage._replace(history=history)
-            body = of_bodies(body_arrays([spectrum], population.reference_size), 0)
+            body = of_one_body(spectrum, population.reference_size)
             found.append((population, body, stage))
         return found
 

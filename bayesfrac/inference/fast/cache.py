@@ -52,12 +52,14 @@ def compiled(
 ) -> Any:
     """The function NAME of the `template` as a C callback. `anew` drops what was kept for `key`."""
     name = "entry_" + hashlib.sha256((_fingerprint() + key + template).encode()).hexdigest()[:24]
+    if name in _loaded and not anew:
+        return _loaded[name]
     folder = Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("bayesfrac"), name)
     with importing():  # a kept function loads PyTensor
         if anew:
             shutil.rmtree(folder, ignore_errors=True)
             _loaded[name] = _compile(template, signature, callees(), None)
-        elif name not in _loaded:
+        elif name not in _loaded:  # another thread may have been first
             _loaded[name] = _load_or_compile(template, signature, callees, folder)
     return _loaded[name]
 
