@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. The modules behind them may cha
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from bayesfrac.errors import Caution, FitError, InputError
+from bayesfrac.errors import Caution, FitError, InputError, Objection
 from bayesfrac.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ __all__ = [
     "InputError",
     "Law",
     "Material",
+    "Objection",
     "Observations",
     "Parameter",
     "Review",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bayesfrac.errors import Caution, FitError, InputError
+from bayesfrac.errors import Caution, FitError, InputError, Objection
 from bayesfrac.files import check_destination
 from bayesfrac.progress import step
 from bayesfrac.version import __version__
@@ -106,7 +106,12 @@ def _show(result: "Assessment", as_json: bool) -> None:
         typer.echo(to_json(results(result)), nl=False)
     else:
         print_blocks(review_blocks(result))
-    _warn(result.warnings)
+    _warn(
+        Caution(caution.code, "see the objection beside the verdict.")
+        if isinstance(caution, Objection) and not as_json
+        else caution
+        for caution in result.warnings
+    )
     if not result.fits:
         typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
         raise typer.Exit(NO_POSTERIOR)
@@ -155,7 +160,7 @@ def fit(
             check_fit_destination(output)
         study = _read(source, key, unit=unit, shape=shape, flaws=flaws)
         fitted = fit_chosen(study, law)
-        result = review_fit(fitted, study.setting.part, study.setting.requirement)
+        result = review_fit(fitted, study.setting, is_thorough=True)
         if output is not None:
             save_fit(fitted, output)
     _show(result, as_json)
@@ -211,6 +216,12 @@ def predict(
     proof_time: Annotated[
         str | None, typer.Option(metavar="T", help="How long the proof load is held.")
     ] = None,
+    proof_unloading: Annotated[
+        str | None, typer.Option(metavar="T", help="How long the proof load takes to fall to zero.")
+    ] = None,
+    least_modulus: Annotated[
+        str | None, typer.Option(metavar="M", help="Of flaws that no specimen showed; or none.")
+    ] = None,
     batch: Annotated[
         str | None, typer.Option(metavar="LABEL", help="A tested batch, or new.")
     ] = None,
@@ -242,6 +253,8 @@ def predict(
             proof_stress=proof_stress,
             proof_load=proof_load,
             proof_time=proof_time,
+            proof_unloading=proof_unloading,
+            least_modulus=least_modulus,
             credibility=credibility,
         )
     _show(result, as_json)

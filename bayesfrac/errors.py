@@ -31,13 +31,21 @@ class Caution(UserWarning):
 
     def about(self, origin: str) -> "Caution":
         """For the flaws of this origin alone, if one is named."""
-        return Caution(self.code, f"Origin {origin}: {self.message}") if origin else self
+        return type(self)(self.code, f"Origin {origin}: {self.message}") if origin else self
 
     def as_record(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
 
     def __str__(self) -> str:
         return f"[{self.code}] {self.message}"
+
+
+class Objection(Caution):
+    """A warning that bars the verdict "met", unless the study accepts its `code` with a reason."""
+
+
+def distinct(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
+    return tuple({caution.args: caution for caution in cautions}.values())
 
 
 @contextmanager

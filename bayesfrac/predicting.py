@@ -1,16 +1,18 @@
 """A new question for an existing fit."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from bayesfrac.bodies.body import LOAD_UNITS, Part
+from bayesfrac.bodies.body import LOAD_UNITS
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.setting import Setting
 from bayesfrac.design.review import Assessment
-from bayesfrac.design.reviewing import distinct, review_fit
-from bayesfrac.errors import Caution, InputError
+from bayesfrac.design.reviewing import review_fit
+from bayesfrac.errors import Caution, InputError, distinct
 from bayesfrac.io.requirement import read_over
 from bayesfrac.units import split_unit
 
@@ -24,18 +26,18 @@ _AXES = {
 
 
 def predict_review(fit: Fitted, part_source: Any, **entries: Any) -> Assessment:
-    return _answer(fit, *_read_part(fit, part_source), entries)
+    return _answer(fit, _read_part(fit, part_source), entries)
 
 
 def predict_grid(fit: Fitted, part_source: Any, **entries: Any) -> tuple[xr.Dataset, list[Caution]]:
     """The predictions for every combination of the entries that are arrays, and their warnings."""
-    part, requirement = _read_part(fit, part_source)
+    setting = _read_part(fit, part_source)
     arrays = {key: items for key in _AXES if (items := _items(key, entries.get(key))) is not None}
     cautions: list[Caution] = []
 
     def over(keys: list[str], chosen: dict[str, Any]) -> tuple[xr.Dataset, Requirement]:
         if not keys:
-            found = _answer(fit, part, requirement, entries | chosen)
+            found = _answer(fit, setting, entries | chosen)
             cautions.extend(found.warnings)
             return found.predictions.isel(law=0), found.requirement
         key, (dimension, unit) = keys[0], _AXES[keys[0]]
@@ -58,21 +60,18 @@ def _items(key: str, entry: Any) -> list[Any] | None:
     return list(numbers) if unit is None else [f"{number} {unit}" for number in numbers]
 
 
-def _read_part(fit: Fitted, source: Any) -> tuple[Part, Requirement]:
+def _read_part(fit: Fitted, source: Any) -> Setting:
     if source is None:
-        return fit.setting.part, fit.setting.requirement
+        return fit.setting
     from bayesfrac.io.study.service import read_other_part  # slow to load
 
-    part, requirement = read_other_part(source, fit.setting)
-    return part, requirement or fit.setting.requirement
+    return read_other_part(source, fit.setting)
 
 
-def _answer(
-    fit: Fitted, part: Part, requirement: Requirement, entries: dict[str, Any]
-) -> Assessment:
-    requirement = read_over(requirement, entries, Path()).on(part)
+def _answer(fit: Fitted, setting: Setting, entries: dict[str, Any]) -> Assessment:
+    requirement = read_over(setting.requirement, entries, Path()).on(setting.part)
     if not requirement.asks_something:
         raise InputError(
             "nothing to predict: give a failure probability, a stress or load, or both"
         )
-    return review_fit(fit, part, requirement)
+    return review_fit(fit, replace(setting, requirement=requirement))

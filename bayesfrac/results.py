@@ -115,7 +115,17 @@ class Review(Assessment):
         The reason for each law that has no fit.
     governing_law : str or None
     verdict : {"met", "not met", None}
+        It is "not met" where the margin is below zero, and while any objection stands.
+    headline : str
+        The verdict in words. It starts with "Not shown" where only objections bar it.
+    objections : tuple of Objection
+        Those that stand.
+    accepted : tuple
+        Those that the study accepts, each with its `code`, `message` and `reason`.
+    break_even_modulus : float or None
+        The least modulus of any flaws, seen or not, for which the requirement holds.
     warnings : tuple of Caution
+        All of them, the objections first.
     """
 
     def to_dict(self) -> dict[str, Any]:

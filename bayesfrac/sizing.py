@@ -36,8 +36,8 @@ class Sizing:
             "effective_size": (self.part.count * body.spectrum.effective_size(self.modulus), unit),
             "size": (self.part.count * body.total_size, unit),
         }
-        if body.source is not None:
-            figures["peak_stress"] = (body.source[1], "MPa")
+        if body.mesh is not None:
+            figures["peak_stress"] = (body.mesh.peak, "MPa")
         if body.load is not None and body.load.unit:
             figures["stress_per_load"] = (body.load.stress, f"MPa/{body.load.unit}")
         return {name: (float(value), unit) for name, (value, unit) in figures.items()}

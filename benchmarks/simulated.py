@@ -44,6 +44,17 @@ def competing_stress(populations, probability, size):
     return brentq(excess, 0, populations[0]["sigma_0"])
 
 
+def scattered_stress(values, scatter, probability, size):
+    """The design stress where each body's Weibull strength has a log-normal factor too."""
+    z, weights = np.polynomial.hermite_e.hermegauss(80)
+
+    def excess(stress):
+        hazard = size * (stress / values["sigma_0"] / np.exp(scatter * z)) ** values["m"]
+        return np.average(-np.expm1(-hazard), weights=weights) - probability
+
+    return brentq(excess, 0, values["sigma_0"])
+
+
 def series(columns):
     return {"data": columns, "shape": "uniform"}
 

@@ -1,50 +1,15 @@
 """Small meshes with made-up stresses, in the node order of VTK's and Abaqus's documentation."""
 
-from itertools import product
-
 import numpy as np
+from decks import FURTHER, SPLITS, grid
 
 import bayesfrac
 from bayesfrac.io.mesh.readers.through_meshio import load_meshio
 
 UNITS = {"length_unit": "mm", "stress_unit": "MPa"}
-CUBE = np.array(
-    [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]]
-)
-# How the corners of a cube make cells, and between which corners further nodes lie.
-SPLITS = {
-    "hexahedron": "01234567",
-    "wedge": "012456 023467",
-    "tetra": "0126 0236 0376 0746 0456 0516",
-    "quad": "0123",
-    "triangle": "012 023",
-}
-HEX_EDGES, WEDGE_EDGES = "01 12 23 30 45 56 67 74 04 15 26 37", "01 12 20 34 45 53 03 14 25"
-FURTHER = {
-    "hexahedron20": HEX_EDGES,
-    "hexahedron27": HEX_EDGES + " 07 16 05 27 02 46 06",
-    "wedge15": WEDGE_EDGES,
-    "wedge18": WEDGE_EDGES + " 04 15 23",
-    "tetra10": "01 12 20 03 13 23",
-    "quad8": "01 12 23 30",
-    "quad9": "01 12 23 30 02",
-    "triangle6": "01 12 20",
-}
 KINDS = [*SPLITS, *FURTHER]
 PLANE = [kind for kind in KINDS if kind.startswith(("quad", "tri"))]
 SOLIDS = [kind for kind in KINDS if kind not in PLANE]
-
-
-def grid(kind, counts):
-    """Nodes in the unit cube or square, and the cells between them."""
-    counts = np.array([*counts, 1][:3])
-    cells = []
-    for origin, corners in product(np.ndindex(*counts), SPLITS[kind.rstrip("0123456789")].split()):
-        nodes = list(2 * (CUBE[list(map(int, corners))] + origin))
-        nodes += [(nodes[int(a)] + nodes[int(b)]) // 2 for a, b in FURTHER.get(kind, "").split()]
-        cells.append(nodes)
-    points, index = np.unique(np.reshape(cells, (-1, 3)), axis=0, return_inverse=True)
-    return points / (2 * counts), index.reshape(len(cells), -1)
 
 
 def tensor(xx=0, yy=0, zz=0, xy=0, yz=0, zx=0):

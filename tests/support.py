@@ -115,7 +115,7 @@ def assert_recovers(fit, truth, within):
 
 def coordinates_of(source, law="weibull"):
     checked = read_study(source, {})
-    material = formulate(LAWS[law], checked.setting, checked.priors)
+    material = formulate(LAWS[law], checked.setting)
     return Coordinates(material, checked.setting.observations)
 
 

@@ -6,7 +6,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from meshes import grid, sized, tube
+from decks import grid, solve
+from meshes import sized, tube
 
 from bayesfrac import InputError
 from bayesfrac.bodies import make_body
@@ -14,45 +15,6 @@ from bayesfrac.bodies import make_body
 pytestmark = pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX (ccx)")
 
 LAME_VOLUME, LAME_PEAK = 2_931_511, 3.89855
-# For each element: CalculiX's name, and the corners of its faces P1, P2 and so on.
-BRICK, QUAD = "0123 4567 0145 1256 2367 0347", "01 12 23 03"
-ELEMENTS = {
-    "hexahedron": ("C3D8I", BRICK),
-    "hexahedron20": ("C3D20R", BRICK),
-    "tetra10": ("C3D10", "012 013 123 023"),
-    "wedge15": ("C3D15", "012 345 0134 1245 0235"),
-    "quad8": ("CAX8R", QUAD),
-}
-
-
-def solve(
-    folder,
-    kind,
-    points,
-    cells,
-    inside,
-    held,
-    pressures=(1.0,),
-    output="*EL FILE,OUTPUT=2D",
-    nu=0.25,
-):
-    name, faces = ELEMENTS[kind]
-    deck = ["*NODE", *(f"{i},{x:.9f},{y:.9f},{z:.9f}" for i, (x, y, z) in enumerate(points, 1))]
-    deck.append(f"*ELEMENT,TYPE={name},ELSET=BODY")
-    for number, nodes in enumerate(cells + 1, 1):
-        rows = np.array_split([number, *nodes], 1 + len(nodes) // 15)
-        deck.append(",\n".join(",".join(map(str, row)) for row in rows))
-    deck += ["*MATERIAL,NAME=M", "*ELASTIC", f"3e5,{nu}", "*SOLID SECTION,ELSET=BODY,MATERIAL=M"]
-    deck += ["*BOUNDARY", *(f"{node + 1},{axis + 1}" for node, axis in np.argwhere(held))]
-    for pressure in pressures:
-        deck += ["*STEP", "*STATIC", "*DLOAD"]
-        for face, corners in enumerate(faces.split(), 1):
-            wetted = inside[cells[:, list(map(int, corners))]].all(axis=1)
-            deck += [f"{each + 1},P{face},{pressure}" for each in np.flatnonzero(wetted)]
-        deck += [output, "S", "*END STEP"]
-    (folder / "job.inp").write_text("\n".join(deck) + "\n")
-    subprocess.run(["ccx", "job"], cwd=folder, check=True, capture_output=True)
-    return folder / "job.frd"
 
 
 def solve_tube(folder, kind, counts, **options):

@@ -90,6 +90,10 @@ class Ageing:
 
     # The rest is optional. First, for histories and earlier stages.
 
+    def least_left(self, xp: Maths, values: Values, stage: Stage) -> Tensor:
+        """ln of the least inert strength with which a flaw can come out of this steady stage."""
+        return stage.log_stress
+
     def strength_before(self, xp: Maths, values: Values, stage: Stage, log_left: Tensor) -> Tensor:
         """ln of the inert strength that this steady stage brings down to exp(log_left)."""
         return log_left

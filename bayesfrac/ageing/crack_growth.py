@@ -96,10 +96,25 @@ class CrackGrowth(Ageing):
         by_time = xp.sigmoid(damage) / (n - 2)
         return Equivalent(log_stress + xp.softplus(damage) / (n - 2), 1 + 2 * by_time, by_time)
 
+    def least_left(self, xp: Maths, values: Values, stage: Stage) -> Tensor:
+        """Under slow unloading, the weakest survivor all but breaks on the way down, and goes on
+        growing. That is at the share u of the stress, where u³ = (n-2) B/(σ² t).
+        """
+        if stage.log_unloading is None:
+            return stage.log_stress
+        n, damage = values["n"], 2 * stage.log_stress + stage.log_unloading - xp.log(values["B"])
+        log_share = xp.minimum(xp.log(n - 2) - damage, 0.0) / 3
+        lost = xp.exp(xp.minimum(damage, xp.log(n - 2))) / (n + 1)
+        return stage.log_stress + log_share + xp.log(1 - lost) / (n - 2)
+
     def strength_before(self, xp: Maths, values: Values, stage: Stage, log_left: Tensor) -> Tensor:
-        n = values["n"]
-        grown = n * stage.log_stress + stage.log_time - xp.log(values["B"])
-        return xp.logaddexp((n - 2) * log_left, grown) / (n - 2)
+        n, log_times = values["n"], [] if stage.log_time is None else [stage.log_time]
+        if stage.log_unloading is not None:
+            log_times.append(stage.log_unloading - xp.log(n + 1))
+        for log_time in log_times:
+            grown = n * stage.log_stress + log_time - xp.log(values["B"])
+            log_left = xp.logaddexp((n - 2) * log_left, grown) / (n - 2)
+        return log_left
 
     def prepared(self, history: History, draws: Values) -> Growth:
         return history if isinstance(history, Growth) else Growth.under(history, draws["n"])

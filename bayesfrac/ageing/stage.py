@@ -15,6 +15,7 @@ class Stage(NamedTuple):
     Without a time, the load is too brief for ageing. Under a `history`, the stress is that at a
     factor of 1. Where the arrays hold several kinds of test, two masks tell them apart:
     `is_timed` where time counts at all, and `is_ramp` where the stress rises steadily to its value.
+    A stage that is survived may end in a steady fall to zero, which lasts exp(`log_unloading`).
     """
 
     log_stress: Tensor
@@ -23,6 +24,7 @@ class Stage(NamedTuple):
     history: History | None = None
     is_timed: Tensor = None
     is_ramp: Tensor = None
+    log_unloading: Tensor = None
 
 
 class Equivalent(NamedTuple):

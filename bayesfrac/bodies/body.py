@@ -1,8 +1,10 @@
 """What the rest of the package knows of a specimen or a part."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
@@ -34,14 +36,32 @@ def read_load(text: object) -> tuple[str, float]:
     )
 
 
+class Solution(NamedTuple):
+    """Of a finite-element result: its `peak` stress as solved, and how far its temperatures differ.
+
+    `allowances` pairs Weibull moduli with the factor by which the true stresses may be higher.
+    """
+
+    peak: float
+    temperature_range: float
+    allowances: tuple[tuple[float, float], ...]
+
+    def allowance(self, modulus: float) -> float:
+        """NaN for a fit that was saved without any."""
+        if not self.allowances:
+            return np.nan
+        moduli, factors = zip(*self.allowances, strict=True)
+        return float(np.interp(modulus, moduli, factors))
+
+
 @dataclass(frozen=True)
 class Body:
     """A spectrum with the words that describe it. `shape` is None where the user gave none.
 
     `criterion` is None where the stress is uniaxial, so that all criteria agree. `crowding` pairs
     Weibull moduli with the count of elements that carry half the risk, where they are too few.
-    `source` is the finite-element result and its peak stress, which saved fits leave out. Only
-    a body outside any study needs its own `flaws`.
+    `source` is the finite-element result itself, which saved fits leave out. Only a body outside
+    any study needs its own `flaws`.
     """
 
     shape: str | None
@@ -55,7 +75,8 @@ class Body:
     youngs_modulus: float | None = None
     strain_limit: float | None = None
     flaws: str = "volume"
-    source: tuple[StressField, float] | None = field(default=None, repr=False)
+    mesh: Solution | None = None
+    source: StressField | None = field(default=None, repr=False)
 
     def stress_under(self, kind: str, load: float) -> float:
         if self.load is not None and self.load.kind == kind:
@@ -79,17 +100,24 @@ class Body:
 
 @dataclass(frozen=True)
 class Part:
-    """`count` like bodies, of which none may fail. `others` is the body by other kinds of flaws."""
+    """`count` like bodies, of which none may fail. `others` is the body by other kinds of flaws.
+
+    They come in equal shares from `lots` batches, where that is known.
+    """
 
     body: Body
     count: int = 1
     others: dict[str, Body] = field(default_factory=dict)
+    lots: int | None = None
 
     def holding(self, flaws: str) -> "Part":
-        return Part(self.others.get(flaws, self.body), self.count)
+        return replace(self, body=self.others.get(flaws, self.body), others={})
 
     def __str__(self) -> str:
-        return ("" if self.count == 1 else f"{self.count} × ") + self.body.description
+        if self.count == 1:
+            return self.body.description
+        lots = f", from {self.lots} lot{'s' * (self.lots > 1)}" if self.lots else ""
+        return f"{self.count} × {self.body.description}{lots}"
 
 
 def reference_body(size: float, flaws: str) -> Body:

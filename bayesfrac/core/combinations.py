@@ -95,10 +95,11 @@ def check_service(material: Material, tests: Observations, service: Requirement)
         raise UnidentifiedError(str(unknown("batch", service.batch, tests.batches)))
     for population in material.populations:
         ageing = population.ageing
-        if (service.history or service.proof_time) and not ageing.follows_load:
+        follows_load = service.history or service.proof_time or service.proof_unloading
+        if follows_load and not ageing.follows_load:
             raise UnidentifiedError(
-                "a history or a proof_time needs crack growth, with n and B; oxidation takes "
-                "neither"
+                "a history, a proof_unloading or a proof_time needs crack growth, with n and B; "
+                "oxidation takes none of them"
             )
         if service.temperature is not None and not ageing.needs_temperature:
             raise UnidentifiedError(

@@ -15,6 +15,7 @@ from bayesfrac.laws.parameter import Values
 
 # The reference size under uniform stress.
 POINT = {"log_relative": np.zeros(1), "weight": np.ones(1), "log_weight": np.zeros(1)}
+_UNLOADED = 1e4  # in ln stress, below the last stage
 
 
 class Exposure(NamedTuple):
@@ -33,7 +34,7 @@ class Exposure(NamedTuple):
     @property
     def past(self) -> "Exposure":
         """The survived stages alone, by the same arithmetic, so that no rounding is left over."""
-        return Exposure(self.body, Stage(self.survived[-1].log_stress), self.survived)
+        return Exposure(self.body, Stage(self.survived[-1].log_stress - _UNLOADED), self.survived)
 
     def hazard(self, xp: Maths, law: Law, ageing: Ageing, values: Values) -> Hazard:
         """Of failing in any of the stages, survived or not."""
@@ -74,15 +75,14 @@ class Exposure(NamedTuple):
                 rate = xp.where(stage.is_timed, rate, 1.0)
         for earlier in reversed(self.survived):
             stage = _at_entries(xp, earlier, log_relative)
-            higher, share = xp.maximum(needed, stage.log_stress), needed > stage.log_stress
+            least = ageing.least_left(xp, values, stage)
+            higher, share = xp.maximum(needed, least), needed > least
             if self.is_rounded is not None:
                 is_rounded = _by_entry(xp, self.is_rounded)
-                rounded, its_share = soft_maximum(xp, needed, stage.log_stress)
+                rounded, its_share = soft_maximum(xp, needed, least)
                 higher = xp.where(is_rounded, rounded, higher)
                 share = xp.where(is_rounded, its_share, share)
-            needed, rate = higher, rate * share
-            if stage.log_time is not None:
-                needed = ageing.strength_before(xp, values, stage, needed)
+            needed, rate = ageing.strength_before(xp, values, stage, higher), rate * share
         return needed, rate * np.ones(1)
 
 

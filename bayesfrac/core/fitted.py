@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -51,12 +51,23 @@ class Diagnostics:
         )
 
 
+class Rival(NamedTuple):
+    """Another way to fit the same specimens, which the study leaves open.
+
+    Without a `fit`, it has the reason for its `failure`, or else the tests have ruled it out.
+    """
+
+    fit: "Fitted | None"
+    failure: str = ""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fitted:
     """What the package itself needs of a fit. `Fit` describes the fields, and adds the verbs.
 
     `groups` may hold the "log_likelihood", "sample_stats", "batches" and "batch_effects".
-    `own_law_hazards` is what a user's law gave when the draws were made.
+    `own_law_hazards` is what a user's law gave when the draws were made. `rivals` gathers those
+    that have been tried, by their objection's code and their law. `governed` is set by a review.
     """
 
     material: Material
@@ -67,6 +78,8 @@ class Fitted:
     groups: dict[str, xr.Dataset] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     own_law_hazards: tuple[float, ...] | None = None
+    rivals: dict[tuple[str, str], Rival] = field(default_factory=dict)
+    governed: bool | None = None
 
     def sealed(self) -> Self:
         """With the size to which the draws refer, and with what a user's law gives for them now."""
@@ -78,6 +91,12 @@ class Fitted:
                 raise InputError(f"{self.law}: log_hazard must rise with the stress")
         posterior = self.posterior.assign_attrs(flaws=setting.flaws, reference_size=size)
         return replace(self, posterior=posterior, own_law_hazards=hazards)
+
+    def as_rival(self, setting: Setting) -> Rival:
+        """With no more than a prediction needs, and with the specimens as `setting` has them."""
+        groups = {"batches": self.batches} if self.batches else {}
+        hazards = self.own_law_hazards
+        return Rival(Fitted(self.material, self.posterior, setting, None, (), groups, {}, hazards))
 
     def check_law_unchanged(self) -> None:
         """A user's law may read anything, such as a notebook's variable, and so change later."""

@@ -16,10 +16,10 @@ from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import LOCAL_MODULUS, Parameter
 
 
-def formulate(law: Law, setting: Setting, stated: Mapping[str, Mapping[str, Prior]]) -> Material:
-    """`stated` has the priors by origin, or under "". Refuses what the data cannot fix."""
+def formulate(law: Law, setting: Setting) -> Material:
+    """Refuses what the data cannot fix."""
     views = {origin: setting.seen_by(origin) for origin in setting.origins or [""]}
-    material = Material(tuple(_population(law, views[o], stated[o], o) for o in views))
+    material = Material(tuple(_population(law, views[o], setting.priors[o], o) for o in views))
     check_material(material, setting.observations, setting.part.body)
     for population, view in zip(material.populations, views.values(), strict=True):
         if reasons := unidentified(population, view.observations, population.known):
@@ -28,7 +28,7 @@ def formulate(law: Law, setting: Setting, stated: Mapping[str, Mapping[str, Prio
     return material
 
 
-def _default(parameter: Parameter) -> Prior:
+def default_prior(parameter: Parameter) -> Prior:
     value = parameter.default_value
     return Prior.default(parameter) if value is None else Prior.fixed(value)
 
@@ -36,7 +36,7 @@ def _default(parameter: Parameter) -> Prior:
 def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin: str) -> Population:
     tests, kind = setting.observations, ageing_for(setting.observations, stated)
     check_law(law, kind, ())
-    priors = {p.name: stated.get(p.name, _default(p)) for p in law.parameters}
+    priors = {p.name: stated.get(p.name, default_prior(p)) for p in law.parameters}
     scale_is_open = law.stress_scale in priors and priors[law.stress_scale].vague
     ageing = kind.suited_to(tests, stated, scale_is_open=scale_is_open)
     if ageing.lifetimes_alone:
@@ -47,7 +47,7 @@ def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin:
         }
     if shared := priors.keys() & {parameter.name for parameter in ageing.statable}:
         raise InputError(f"{law.name} and {ageing.name} both have a parameter {min(shared)}")
-    priors |= {p.name: _default(p) for p in ageing.parameters}
+    priors |= {p.name: default_prior(p) for p in ageing.parameters}
     priors |= {p.name: stated[p.name] for p in ageing.statable if p.name in stated}
     for spread in _spreads(law, ageing, priors, tests, stated):
         priors[spread.name] = stated.get(spread.name, Prior.default(spread))
@@ -82,7 +82,7 @@ def supplied_population(
     kind = ageing_for(nothing, others)
     check_law(law, kind, ())
     ageing = kind.suited_to(nothing, others, scale_is_open=False)
-    priors = {p.name: _default(p) for p in (*law.parameters, *ageing.parameters)}
+    priors = {p.name: default_prior(p) for p in (*law.parameters, *ageing.parameters)}
     if missing := [name for name in priors if name not in names and not priors[name].is_fixed]:
         raise InputError(f"{law.name} needs {listed(missing)}")
     priors |= {name: SUPPLIED for name in priors if name in names}

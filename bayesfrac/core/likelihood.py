@@ -51,6 +51,7 @@ def columns_of(
     """
     optional: dict[str, Tensor] = {
         "runout": ~tests.broke,
+        "broke_earlier": tests.broke_earlier,
         "held_stress": tests.held_stress,
         "stress_rate": tests.rate,
         "proof_stress": tests.proof,
@@ -58,7 +59,8 @@ def columns_of(
         "summarised": tests.summarised,
         "batch_index": tests.batch_index if material.has_batches else np.zeros(0),
     }
-    columns = {"observed": tests.lower} | ({} if compact else {"runout": optional["runout"]})
+    columns: dict[str, Tensor] = {"observed": tests.observed}
+    columns |= {} if compact else {"runout": optional["runout"]}
     columns |= {name: column for name, column in optional.items() if column.any()}
     if tests.summarised.any():
         columns["summary"] = tests.summary
@@ -125,7 +127,7 @@ def log_likelihood(
 
     A failure has the density h exp(-H), per MPa or per h. H is that of all populations, and h that
     of the one which struck, or of all where that is not known. A run-out has the probability
-    exp(-H), and a break on loading 1 - exp(-H), whatever its origin.
+    exp(-H), and a break on loading or at some earlier time 1 - exp(-H), whatever its origin.
     """
     found = hazards(xp, material, values, columns, observed)
     log_total = _log_sum(xp, [hazard.log(xp) for hazard in found])
@@ -140,8 +142,10 @@ def log_likelihood(
     has_broken = columns.get("runout", np.zeros(())) < 0.5
     pointwise = xp.where(has_broken, log_rate, 0.0) - xp.exp(log_total)
     if "held_stress" in columns:
-        on_loading = has_broken & (observed <= 0)
-        pointwise = xp.where(on_loading, log_failure_probability(xp, log_total), pointwise)
+        earlier = has_broken & (observed <= 0)
+        if "broke_earlier" in columns:
+            earlier = earlier | (columns["broke_earlier"] > 0)
+        pointwise = xp.where(earlier, log_failure_probability(xp, log_total), pointwise)
     if "summary" in columns:
         of_summary = summary_log_density(xp, Hazard(*found[0][:2]), columns["summary"])
         pointwise = xp.where(columns["summarised"] > 0, of_summary, pointwise)

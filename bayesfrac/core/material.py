@@ -13,7 +13,7 @@ from bayesfrac.core.batches import MODULUS_SPREAD, SPREADS, STRENGTH_SPREAD
 from bayesfrac.core.exposure import Exposure
 from bayesfrac.core.priors import Prior
 from bayesfrac.laws.law import Law
-from bayesfrac.laws.maths import LOG_ZERO, Maths, Tensor
+from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Maths, Tensor
 from bayesfrac.laws.parameter import Parameter, Values
 from bayesfrac.units import figure
 
@@ -218,6 +218,20 @@ class Material:
     @property
     def has_batches(self) -> bool:
         return any(flaws.spreads for flaws in self.populations)
+
+    def of_batches(self, values: Values, effects: Values) -> dict[str, Tensor]:
+        """The reported values of batches, from their `effects` by the name of the spread."""
+        found: dict[str, Tensor] = {}
+        for flaws in self.populations:
+            spreads = {*flaws.spreads, MODULUS_SPREAD.name}
+            if own := {
+                s: effects[flaws.prefix + s] for s in spreads if flaws.prefix + s in effects
+            }:
+                log_ratio = np.log(flaws.tested_size / flaws.reference_size)
+                with np.errstate(all="ignore"):
+                    varied = flaws.of_batches(NUMPY, flaws.own(values), own, log_ratio)
+                found |= flaws.prefixed(varied)
+        return found
 
 
 def merged(mappings: Iterable[Mapping[str, Tensor]]) -> dict[str, Tensor]:

@@ -55,7 +55,8 @@ class Observations:
         The peak stress of a lifetime test in MPa, or 0 in a strength test.
     lower, upper : ndarray
         The limits of the lifetime in h, or of the strength in MPa. They are equal for a failure,
-        `upper` is infinite for a run-out, and both are 0 for a break on loading.
+        `upper` is infinite for a run-out, and both are 0 for a break on loading. `lower` alone is 0
+        for a lifetime that is only known to be shorter than `upper`.
     rate, proof, temperature : ndarray
         The stress rate in MPa/h, the proof stress in MPa and the temperature in K; 0 where none.
     batch, origin : ndarray of str
@@ -103,7 +104,9 @@ class Observations:
             body=np.array([place[test.body.description] for test in tests], dtype=np.int64),
             bodies=tuple(test.body for test in kinds),
             others={
-                f: tuple(test.others[f] for test in kinds) for t in kinds[:1] for f in t.others
+                flaws: tuple(test.others[flaws] for test in kinds)
+                for flaws in (kinds[0].others if kinds else ())
+                if all(flaws in test.others for test in kinds)
             },
             accounts=tuple(accounts),
         )
@@ -159,7 +162,7 @@ class Observations:
 
     @property
     def held(self) -> Flags:
-        return self.static & (self.lower > 0)
+        return self.static & (self.observed > 0)
 
     @property
     def ramped(self) -> Flags:
@@ -197,8 +200,18 @@ class Observations:
         return self.upper == 0
 
     @property
+    def broke_earlier(self) -> Flags:
+        return self.broke & (self.lower < self.upper)
+
+    @property
     def failed(self) -> Flags:
-        return self.broke & ~self.broke_on_loading
+        """The specimens whose strength or lifetime was measured."""
+        return (self.lower == self.upper) & ~self.broke_on_loading
+
+    @cached_property
+    def observed(self) -> Floats:
+        """The strength or the lifetime at which each outcome was seen."""
+        return np.where(self.broke, self.upper, self.lower)
 
     @property
     def broke_at_once(self) -> Flags:
@@ -217,7 +230,7 @@ class Observations:
     @cached_property
     def time(self) -> Floats:
         """How long that stress was held."""
-        return np.where(self.static, self.lower, 0.0)
+        return np.where(self.static, self.observed, 0.0)
 
     @property
     def duration(self) -> Floats:

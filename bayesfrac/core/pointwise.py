@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.likelihood import columns_of, log_hazard, log_likelihood
-from bayesfrac.core.material import Material
+from bayesfrac.core.likelihood import columns_of, exposure_of, log_hazard, log_likelihood
+from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.simulation import simulate
 from bayesfrac.laws.maths import NUMPY, Tensor
@@ -32,6 +32,20 @@ def log_hazards(
 ) -> Floats:
     """ln H where each test ended, laid out in the same way."""
     return _over_draws(partial(log_hazard, NUMPY, material), material, tests, draws, rows)
+
+
+def equivalent_stresses(
+    population: Population, tests: Observations, draws: Draws, log_relative: Floats
+) -> Floats:
+    """ln of the inert strength that just lasts each test, by draw, specimen and entry.
+
+    `draws` are the population's own, and `log_relative` is by specimen and entry.
+    """
+    columns = columns_of(Material((population,)), tests)
+    exposure = exposure_of(NUMPY, population, columns, tests.observed)._replace(survived=())
+    values = {name: draws[name][:, None] for name in population.priors}
+    found = exposure.equivalent_stress(NUMPY, population.ageing, values, log_relative)[0]
+    return found.reshape(-1, *log_relative.shape)
 
 
 def replicates(

@@ -1,15 +1,18 @@
 """Specimens of like conditions, and the ranks of failures among run-outs."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import scipy
 
-from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.observations import Flags
+from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
+from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.laws.maths import Tensor
+from bayesfrac.units import figure
 
-SAME_STRESS, SAME_SIZE = 1.04, 1.5
+SAME_STRESS, SAME_SIZE, SAME_RATE, _SAME_TEMPERATURE = 1.04, 1.5, 1.5, 1.01
+_MOST_LEVELS = 10
 
 
 def alike(values: Floats, among: Flags, ratio: float) -> Iterator[Flags]:
@@ -19,6 +22,43 @@ def alike(values: Floats, among: Flags, ratio: float) -> Iterator[Flags]:
         group = left & (values <= ratio * values[left].min())
         left &= ~group
         yield group
+
+
+def in_few_groups(values: Floats, among: Flags, ratio: float, most: int) -> list[Flags]:
+    """As `alike`, but wider where that would give more than `most` groups."""
+    groups = list(islice(alike(values, among, ratio), most + 1))
+    if len(groups) <= most:
+        return groups
+    span = values[among].max() / values[among & (values > 0)].min()
+    return list(alike(values, among, span ** (1.001 / most)))
+
+
+def span_in_words(values: Floats, unit: str) -> str:
+    ends = dict.fromkeys(figure(end, 3) for end in (values.min(), values.max()))
+    return f"{' to '.join(ends)} {unit}"
+
+
+def like_tests(tests: Observations, flaws: str) -> list[tuple[str, Flags]]:
+    """The single specimens in groups that were tested alike, each with its description."""
+    groups = [("lifetimes", tests.static), ("strengths", tests.single_strengths)]
+    for values, ratio, words, unit in (
+        (tests.held_stress, SAME_STRESS, " at", "MPa"),
+        (tests.rate / 3600, SAME_RATE, " at", "MPa/s"),
+        (tests.temperature, _SAME_TEMPERATURE, " and", "K"),
+        (tests.proof, SAME_STRESS, " after a proof at", "MPa"),
+        (tests.size * (np.ptp(tests.size) > 0), SAME_SIZE, " of", SIZE_UNITS[flaws]),
+    ):
+        groups = [
+            (
+                f"{name}{words} {span_in_words(values[rows], unit)}"
+                if values[rows].any()
+                else name,
+                rows,
+            )
+            for name, among in groups
+            for rows in in_few_groups(values, among, ratio, _MOST_LEVELS)
+        ]
+    return groups
 
 
 def weibull_ranks(values: Floats, broke: Flags, among: Flags) -> tuple[Tensor, Floats]:

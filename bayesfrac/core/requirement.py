@@ -17,6 +17,8 @@ _UNITS = {
     "temperature": "K",
     "proof_stress": "MPa",
     "proof_time": "h",
+    "proof_unloading": "h",
+    "least_modulus": "",
 }
 _LOADS = {"load": "stress", "proof_load": "proof_stress"}
 _KEYS = (*_UNITS, *_LOADS, "history", "repeat", "batch")
@@ -26,11 +28,10 @@ _HINTS = {
 }
 # What "none" takes away.
 _NO_PROOF = ("proof_stress", "proof_load", "proof_load_kind", "find_proof")
+_PROOF_TIMES = ("proof_time", "proof_unloading")
 _NONE = {
-    "life": ("life",),
-    "proof_time": ("proof_time",),
-    "history": ("history",),
-    **dict.fromkeys(["proof_stress", "proof_load"], (*_NO_PROOF, "proof_time")),
+    **{key: (key,) for key in ("life", "history", "least_modulus", *_PROOF_TIMES)},
+    **dict.fromkeys(["proof_stress", "proof_load"], (*_NO_PROOF, *_PROOF_TIMES)),
 }
 _REPLACES = {"proof_stress": _NO_PROOF, "proof_load": _NO_PROOF, "stress": ("load", "load_kind")}
 
@@ -53,6 +54,8 @@ class Requirement:
     proof_time: float | None = None
     find_proof: bool | None = None
     batch: str | None = None
+    proof_unloading: float | None = None
+    least_modulus: float | None = None
 
     def __post_init__(self) -> None:
         if self.failure_probability is not None and not 0 < self.failure_probability < 1:
@@ -63,8 +66,13 @@ class Requirement:
             raise InputError(
                 f"credibility must lie between 0.5 and 0.999, not {self.credibility:g}"
             )
-        if self.proof_time and not (self.proof_stress or self.proof_load or self.find_proof):
-            raise InputError("proof_time needs a proof_stress or a proof_load")
+        for key in _PROOF_TIMES:
+            if getattr(self, key) and not (self.proof_stress or self.proof_load or self.find_proof):
+                raise InputError(f"{key} needs a proof_stress or a proof_load")
+        if self.least_modulus is not None and not 0.5 <= self.least_modulus <= 200:
+            raise InputError(
+                f"least_modulus must lie between 0.5 and 200, not {self.least_modulus:g}"
+            )
         if self.find_proof and not (self.failure_probability and (self.stress or self.load)):
             raise InputError(
                 "to find a proof test, give a failure_probability and a stress or load"
@@ -100,6 +108,8 @@ class Requirement:
 
     def on(self, part: Part) -> Self:
         """With the stresses that the loads cause in this part."""
+        if self.batch is not None and (part.lots or 1) > 1:
+            raise InputError(f"the parts come from {part.lots} lots, so name no single batch")
         stresses: dict[str, Any] = {}
         for key, stress in _LOADS.items():
             if (load := getattr(self, key)) is not None:
@@ -150,9 +160,13 @@ class Requirement:
             terms.append("stress and load stated for a factor of 1")
         if self.proof_stress is not None:
             held = f" for {duration(self.proof_time)}" if self.proof_time else ""
+            if self.proof_unloading:
+                held += f" and unloading in {figure(3600 * self.proof_unloading)} s"
             terms.append(f"after a proof test at {figure(self.proof_stress, 5)} MPa{held}")
         if self.batch is not None:
             terms.append(f"for the batch {self.batch}")
+        if self.least_modulus is not None:
+            terms.append(f"for any flaw with a modulus of at least {figure(self.least_modulus)}")
         if self.failure_probability is not None:
             terms.append(f"failure probability at most {figure(self.failure_probability)}")
         return f"{', '.join(terms)}, with {figure(100 * self.credibility)} % credibility"

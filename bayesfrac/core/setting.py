@@ -5,13 +5,18 @@ from typing import Self
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.observations import Observations
+from bayesfrac.core.priors import Prior
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import Caution
 
 
 @dataclass(frozen=True)
 class Setting:
-    """`origins` says where each population of flaws lies. `draws` counts those of one chain."""
+    """`origins` says where each population of flaws lies. `draws` counts those of one chain.
+
+    `priors` are those stated for each origin, and for "". `assumed_inert` numbers the series of
+    strengths that state no stress rate. `accepted` gives the reason by an objection's code.
+    """
 
     title: str
     laws: tuple[str, ...]
@@ -25,12 +30,21 @@ class Setting:
     sampler: str = "nutpie"
     cautions: tuple[Caution, ...] = ()
     origins: dict[str, str] = field(default_factory=dict)
+    priors: dict[str, dict[str, Prior]] = field(default_factory=lambda: {"": {}})
+    assumed_inert: tuple[int, ...] = ()
+    accepted: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def open_flaws(self) -> list[str]:
+        """Where else the flaws might lie, since the study does not say."""
+        return [] if self.origins else list(self.observations.others)
 
     def seen_by(self, origin: str) -> Self:
         """As if the flaws of this origin were the only ones."""
-        if not origin:
-            return self
-        flaws = self.origins[origin]
+        return self.holding(self.origins[origin], origin) if origin else self
+
+    def holding(self, flaws: str, origin: str = "") -> Self:
+        """As if the flaws all lay there."""
         return replace(
             self,
             flaws=flaws,

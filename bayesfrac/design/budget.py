@@ -39,7 +39,7 @@ def strength_budget(
     part: Part,
     service: Requirement,
     of_best: Prediction,
-    governing: tuple[str, float],
+    governing: tuple[str, Prediction],
 ) -> list[Step] | None:
     """Posterior medians under the `best` law, then its bound, then that of the governing law."""
     setting, target = best.setting, service.failure_probability or 0
@@ -73,8 +73,11 @@ def strength_budget(
     steps.append(Step(*states[-1][:2], of_best.median.value))
     is_new_batch = best.batches is not None and service.batch is None
     doubt = "Doubt about the parameters" + (" and the batch" if is_new_batch else "")
-    steps.append(Step("uncertainty", doubt, of_best.bound.value))
-    law, design_value = governing
+    steps.append(Step("uncertainty", doubt, of_best.own_bound))
+    law, design = governing
     choice = f"{law} governs" if law == best.law else f"{law} in place of {best.law}"
-    steps.append(Step("law", f"Choice of law: {choice}", design_value))
+    steps.append(Step("law", f"Choice of law: {choice}", design.own_bound))
+    if design.displaced is not None:
+        words = f"Unseen flaws with a modulus of {figure(service.least_modulus or 0)}"
+        steps.append(Step("unseen", words, design.bound.value))
     return steps if all(0 < step.stress < np.inf for step in steps) else None

@@ -10,6 +10,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.observations import Observations, nominal_size
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.roots import LOG_LIMIT
+from bayesfrac.core.setting import Setting
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import Caution, listed
@@ -25,9 +26,16 @@ _CRUSHED = "side-crushed-cylinder"
 _FAR_IN_TEMPERATURE = 25.0
 
 
-def part_cautions(observations: Observations, part: Part) -> Iterator[Caution]:
-    for body in (part.body, *part.others.values()):
-        yield from body.cautions
+def part_cautions(setting: Setting) -> Iterator[Caution]:
+    observations, part = setting.observations, setting.part
+    for flaws in (setting.flaws, *setting.origins.values()):
+        yield from part.holding(flaws).body.cautions
+    if (part.lots or 1) > 1 and len(observations.batches) < 2:
+        yield Caution(
+            "lots-untested",
+            f"The parts come from {part.lots} lots, but no two batches were tested, so all lots "
+            "are taken to be alike. Test several, and give each specimen its batch.",
+        )
     criteria = {body.criterion for body in (*observations.bodies, part.body) if body.criterion}
     if len(criteria) > 1:
         yield Caution(
@@ -46,7 +54,8 @@ def part_cautions(observations: Observations, part: Part) -> Iterator[Caution]:
         yield Caution(
             "nominal-size",
             "A side-crushed cylinder counts its whole volume as stressed, which holds only among "
-            "such cylinders. Carried over to another shape, its strength comes out too high.",
+            "such cylinders. Carried over to another shape, its strength comes out too high. "
+            "Test a shape whose stresses are known, or give this one as a mesh.",
         )
 
 

@@ -1,6 +1,7 @@
 """Crack velocity against K/K_Ic: model-free after Fett and Munz, and under the fitted power law."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -111,6 +112,22 @@ def tested_log_intensity(risk: Risk, observations: Observations) -> Floats:
 
 def service_log_intensity(risk: Risk, stress: float) -> float:
     return float(_log_intensity(risk, risk.stage(np.log(stress), risk.service.log_life or 0.0)))
+
+
+def without_high_intensities(risk: Risk, tests: Observations) -> Observations:
+    """Of a lifetime that started above the limit, only that it was so short is kept.
+
+    To drop it would lengthen the lives at its stress, and so lower n even under a true power law.
+    """
+    n, b = risk.medians["n"], risk.medians["B"]
+    with np.errstate(over="ignore"):
+        shortest = b / tests.stress**2 * np.expm1(-(n - 2) * np.log(POWER_LAW_LIMIT))
+    is_high = tests.static & tests.broke & (tests.time < shortest)
+    return replace(
+        tests,
+        lower=np.where(is_high, 0.0, tests.lower),
+        upper=np.where(is_high, np.minimum(shortest, 1e100), tests.upper),
+    )
 
 
 def velocity_ratio(risk: Risk, observations: Observations, stress: float | None) -> float | None:

@@ -25,7 +25,8 @@ class Estimate(NamedTuple):
 class Prediction(NamedTuple):
     """`predictive_draws` is the effective number of draws that carry the predictive value.
 
-    `log_draws` is ln of the value under each draw.
+    `log_draws` is ln of the value under each draw. Where unseen flaws set the `bound`, the law's
+    own is `displaced`.
     """
 
     median: Estimate
@@ -34,6 +35,17 @@ class Prediction(NamedTuple):
     predictive_draws: float
     log_draws: Floats
     unit: str = ""
+    displaced: float | None = None
+
+    @property
+    def own_bound(self) -> float:
+        return self.bound.value if self.displaced is None else self.displaced
+
+    def held_to(self, bound: float, *, is_upper: bool) -> "Prediction":
+        """With this bound, if it is the stricter."""
+        if bound <= self.bound.value if is_upper else bound >= self.bound.value:
+            return self
+        return self._replace(bound=Estimate(bound, 0.0), displaced=self.bound.value)
 
     def scaled(self, factor: float, unit: str) -> "Prediction":
         median, bound, predictive = (
@@ -41,7 +53,10 @@ class Prediction(NamedTuple):
             for value, error in (self.median, self.bound, self.predictive)
         )
         log_draws = self.log_draws + np.log(factor)
-        return Prediction(median, bound, predictive, self.predictive_draws, log_draws, unit)
+        displaced = self.displaced and self.displaced * factor
+        return Prediction(
+            median, bound, predictive, self.predictive_draws, log_draws, unit, displaced
+        )
 
 
 def _from_logs(log_value: float, log_error: float) -> Estimate:
@@ -77,6 +92,12 @@ def lower_bound(roots: Floats, credibility: float, sign: float = 1) -> Estimate:
     return _from_logs(-sign * negated, error)
 
 
+def log_limits(log_hazard: Rising, draws: int, target: float) -> Floats:
+    """For each draw, where the failure probability reaches the target."""
+    log_level = np.log(-np.log1p(-target))
+    return solve_rising(lambda x, which: log_hazard(x, which) - log_level, draws)
+
+
 def limit(
     log_hazard: Rising,
     draws: int,
@@ -90,9 +111,7 @@ def limit(
 
     `log_hazard` takes its logarithm times `sign`, and rises with that.
     """
-    log_target_hazard = np.log(-np.log1p(-target))
-    roots = solve_rising(lambda x, which: log_hazard(x, which) - log_target_hazard, draws)
-    roots = np.minimum(roots, log_ceiling)
+    roots = np.minimum(log_limits(log_hazard, draws, target), log_ceiling)
 
     def log_probabilities(x: float) -> Floats:
         return log_failure_probability(NUMPY, in_blocks(log_hazard, x, np.arange(draws)))

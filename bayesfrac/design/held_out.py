@@ -1,4 +1,4 @@
-"""Extrapolation put to the test: fit without one size or one stress, and predict it."""
+"""Extrapolation put to the test: fit without one size, stress or stress rate, and predict it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.identifiability import unidentified
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.pointwise import log_hazards
-from bayesfrac.core.ranks import SAME_SIZE, SAME_STRESS, alike
+from bayesfrac.core.ranks import SAME_RATE, SAME_SIZE, SAME_STRESS, in_few_groups, span_in_words
 from bayesfrac.errors import Caution, FitError, listed
 from bayesfrac.inference.comparison import Score, predicted_density, standard_error
 from bayesfrac.inference.fitting import refit
@@ -24,7 +24,7 @@ _TOO_MANY_FAILURES = 0.005
 
 
 class Group(NamedTuple):
-    """Specimens from `lowest` to `highest` in effective size, or in the stress held."""
+    """Specimens from `lowest` to `highest` in effective size, stress held or stress rate."""
 
     rows: Flags
     lowest: float
@@ -32,8 +32,7 @@ class Group(NamedTuple):
     unit: str
 
     def __str__(self) -> str:
-        ends = dict.fromkeys(figure(end, 3) for end in (self.lowest, self.highest))
-        return f"{' to '.join(ends)} {self.unit}"
+        return span_in_words(np.array([self.lowest, self.highest]), self.unit)
 
 
 class Forecast(NamedTuple):
@@ -60,7 +59,7 @@ class HeldOut:
 
 
 def hold_out(fits: Sequence[Fitted]) -> dict[str, dict[str, HeldOut]]:
-    """By "size" or "stress", where the tests have several, and by law."""
+    """By "size", "stress" or "rate", where the tests have several, and by law."""
     found = {}
     groups_by_fit = [_groups_by_kind(fit) for fit in fits]  # their rows may differ in order
     for kind in groups_by_fit[0]:
@@ -77,16 +76,15 @@ def _groups_by_kind(fit: Fitted) -> dict[str, list[Group]]:
     kinds = {
         "size": _groups(tests.size, np.full(len(tests), True), SAME_SIZE, unit),
         "stress": _groups(tests.stress, tests.static, SAME_STRESS, "MPa"),
+        "rate": _groups(tests.rate / 3600, tests.ramped, SAME_RATE, "MPa/s"),
     }
     return {kind: groups for kind, groups in kinds.items() if len(groups) > 1}
 
 
 def _groups(values: Floats, among: Flags, ratio: float, unit: str) -> list[Group]:
-    if among.any():
-        ratio = max(ratio, (values[among].max() / values[among].min()) ** (1.001 / _MOST_GROUPS))
     return [
         Group(rows, float(values[rows].min()), float(values[rows].max()), unit)
-        for rows in alike(values, among, ratio)
+        for rows in in_few_groups(values, among, ratio, _MOST_GROUPS)
     ]
 
 

@@ -168,7 +168,7 @@ def _expected(bounds: Floats, centres: Floats, present: Floats) -> tuple[float, 
 
 def _reviewed(study: Study, true_law: str) -> tuple[float, float, bool, bool]:
     """The design value, the true law's mean ln stress, the verdict, and if it alone is left."""
-    review = assess_study(study)
+    review = assess_study(study, is_thorough=False)
     if review.failed_laws or review.design_value is None:
         return np.nan, np.nan, False, False
     centre = review.estimates[true_law]["admissible_stress"].log_draws.mean()

@@ -2,34 +2,59 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.roots import LOG_LIMIT, solve_rising
 from bayesfrac.design.bundle_history import log_bundle_strength
 from bayesfrac.design.estimates import (
     Estimate,
     Prediction,
     limit,
+    log_limits,
     lower_bound,
     of_draws,
     probability,
 )
 from bayesfrac.design.risk import Risk
+from bayesfrac.design.unseen import UnseenFlaws
 
 # For these the safe side is the upper one.
 SAFE_IF_HIGH = ("failure_probability", "proof_loss", "required_proof_stress", "required_proof_load")
 
 
-def admissible_bound(risk: Risk) -> Estimate:
+def admissible_bound(risk: Risk | UnseenFlaws) -> Estimate:
     """The design value alone, at a fraction of the cost of `predict_all`."""
     service = risk.service
-    roots = risk.log_stress_at(service.failure_probability or 0, service.log_life)
+    roots = log_limits(
+        lambda x, which: risk.log_hazard(x, service.log_life, which),
+        len(risk),
+        service.failure_probability or 0,
+    )
     return lower_bound(roots, service.credibility)
 
 
-def predict_all(risk: Risk) -> dict[str, Prediction]:
-    """Every prediction for which the requirement gives what is needed."""
+def deciding_bound(risk: Risk, unseen: UnseenFlaws | None = None) -> float:
+    """That of the admissible stress, or without a target that of the failure probability."""
+    sources: list[Risk | UnseenFlaws] = [risk, unseen] if unseen else [risk]
+    if risk.service.failure_probability is None:
+        return max(_failure_probability(source).bound.value for source in sources)
+    return min(admissible_bound(source).value for source in sources)
+
+
+def _failure_probability(risk: Risk | UnseenFlaws) -> Prediction:
+    service = risk.service
+    log_hazard = risk.log_hazard(np.log(service.stress or 1.0), service.log_life)
+    return probability(log_hazard, service.credibility)
+
+
+def predict_all(risk: Risk, unseen: UnseenFlaws | None = None) -> dict[str, Prediction]:
+    """Every prediction for which the requirement gives what is needed.
+
+    The bounds for `unseen` flaws compete with the law's.
+    """
     service, load = risk.service, risk.part.body.load
     target, credibility, log_life = (
         service.failure_probability,
@@ -39,31 +64,38 @@ def predict_all(risk: Risk) -> dict[str, Prediction]:
     predictions = {}
 
     def add_limit(
-        name: str, log_hazard: Callable[..., np.ndarray], unit: str, **options: float
+        name: str, log_hazard: Callable[..., Floats], unit: str, sign: int = 1, **options: float
     ) -> None:
-        predictions[name] = limit(log_hazard, len(risk), target or 0, credibility, unit, **options)
+        of_law = partial(log_hazard, risk)
+        found = limit(of_law, len(risk), target or 0, credibility, unit, sign=sign, **options)
+        if unseen:
+            root = log_limits(partial(log_hazard, unseen), 1, target or 0)[0]
+            found = found.held_to(float(np.exp(sign * root)), is_upper=name in SAFE_IF_HIGH)
+        predictions[name] = found
         if load and name.endswith("_stress"):
-            scaled = predictions[name].scaled(1 / load.stress, load.unit)
-            predictions[name.replace("_stress", "_load")] = scaled
+            predictions[name.replace("_stress", "_load")] = found.scaled(1 / load.stress, load.unit)
 
     if target is not None:
-        add_limit("admissible_stress", lambda x, which: risk.log_hazard(x, log_life, which), "MPa")
+        add_limit(
+            "admissible_stress", lambda of, x, which: of.log_hazard(x, log_life, which), "MPa"
+        )
     if service.stress is not None:
         log_stress = np.log(service.stress)
         if target is not None and risk.ages:
             add_limit(
                 "lifetime",
-                lambda x, which: risk.log_hazard(log_stress, x, which),
+                lambda of, x, which: of.log_hazard(log_stress, x, which),
                 "h",
                 log_ceiling=LOG_LIMIT,
             )
-        predictions["failure_probability"] = probability(
-            risk.log_hazard(log_stress, log_life), credibility
-        )
+        found = _failure_probability(risk)
+        if unseen:
+            found = found.held_to(_failure_probability(unseen).bound.value, is_upper=True)
+        predictions["failure_probability"] = found
         if target is not None and (service.find_proof or service.proof_stress):
             add_limit(
                 "required_proof_stress",
-                lambda x, which: risk.log_hazard(log_stress, log_life, which, log_proof=-x),
+                lambda of, x, which: of.log_hazard(log_stress, log_life, which, log_proof=-x),
                 "MPa",
                 sign=-1,
             )

@@ -21,10 +21,12 @@ from bayesfrac.design.held_out import HeldOut
 from bayesfrac.design.predictions import predict_all
 from bayesfrac.design.provenance import Provenance
 from bayesfrac.design.risk import Risk
+from bayesfrac.design.scatter import ScatterCheck
 from bayesfrac.design.sensitivity import Sensitivity
 from bayesfrac.design.tail import TailCheck
-from bayesfrac.design.verdict import governing_law
-from bayesfrac.errors import Caution
+from bayesfrac.design.unseen import UnseenFlaws, why_no_bound
+from bayesfrac.design.verdict import Acceptance, Choice, governing_law
+from bayesfrac.errors import Caution, Objection
 from bayesfrac.inference.comparison import Score, conclusion
 
 
@@ -47,6 +49,10 @@ class Assessment:
     estimates: dict[str, dict[str, Prediction]]
     tails: dict[str, TailCheck | None]
     sensitivities: dict[str, Sensitivity | None]
+    scatters: dict[str, ScatterCheck | None]
+    choices: tuple[Choice, ...] = ()
+    objections: tuple[Objection, ...] = ()
+    accepted: tuple[Acceptance, ...] = ()
     held_out: dict[str, dict[str, HeldOut]] = field(default_factory=dict)
     provenance: Provenance | None = None
 
@@ -58,7 +64,11 @@ class Assessment:
             table = np.array([found[name][: len(ESTIMATES)] for found in self.estimates.values()])
             for label, values in ((name, table[..., 0]), (f"{name}_mc_error", table[..., 1])):
                 dataset[label] = (("law", "estimate"), values, {"units": first.unit})
-        return dataset.assign_attrs(part=str(self.part), requirement=str(self.requirement))
+        words = {"part": str(self.part), "requirement": str(self.requirement)}
+        words["objections"] = " ".join(dict.fromkeys(found.code for found in self.objections))
+        if self.verdict is not None:
+            words |= {"verdict": self.verdict, "headline": self.headline}
+        return dataset.assign_attrs(words)
 
     @property
     def comparison(self) -> xr.Dataset:
@@ -134,13 +144,49 @@ class Assessment:
         found = self.estimates.get(self.governing_law or "", {}).get("admissible_stress")
         return found.bound.value if found and np.isfinite(found.bound.value) else None
 
+    @property
+    def is_within_bound(self) -> bool:
+        """Whether the verdict would be "met", if no objection stood."""
+        stress = self.requirement.stress
+        return stress is not None and self.design_value is not None and stress <= self.design_value
+
+    @property
+    def headline(self) -> str:
+        """The verdict in words, with its reach."""
+        if self.verdict is None:
+            return "No verdict asked for" if self.fits else "No result"
+        reach = "" if self.requirement.life else " at the moment of loading"
+        reach += " without a proof test" if self.requirement.find_proof else ""
+        if self.verdict == "met" or (self.design_value is not None and not self.is_within_bound):
+            return f"Requirement {self.verdict}{reach}"
+        count = len(self.objections)
+        why = f"{count} objections stand" if count > 1 else "1 objection stands"
+        return f"Not shown{reach}: {why if count else 'there is no finite design value'}"
+
+    @cached_property
+    def break_even_modulus(self) -> float | None:
+        """The least modulus of any flaws, seen or not, for which the target is kept.
+
+        That is in service, or else at the design value. It is infinite where none suffices, and
+        None where there is no target or no such bound.
+        """
+        law, service = self.governing_law, self.requirement
+        if law is None or service.failure_probability is None or self.why_no_break_even:
+            return None
+        stress = self.typical_stress(law)
+        return stress and UnseenFlaws.of(self.fits[law], self.part, service, 1.0).break_even(stress)
+
+    @property
+    def why_no_break_even(self) -> str:
+        return why_no_bound(self.setting.observations, self.part, self.requirement)
+
     @cached_property
     def budget(self) -> list[Step] | None:
         if (law := self.governing_law) is None or self.design_value is None:
             return None
         best = max(self.scores, key=lambda name: self.scores[name].elpd, default=law)
-        of_best, governing = self.estimates[best]["admissible_stress"], (law, self.design_value)
-        return strength_budget(self.fits[best], self.part, self.requirement, of_best, governing)
+        of_best, design = (self.estimates[name]["admissible_stress"] for name in (best, law))
+        return strength_budget(self.fits[best], self.part, self.requirement, of_best, (law, design))
 
     def is_rejected(self, law: str) -> bool:
         return law in self.scores and self.scores[law].rejected

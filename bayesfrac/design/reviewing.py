@@ -1,6 +1,6 @@
 """Fitting the laws, comparing them and predicting under each, to make a review."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,19 +9,31 @@ from bayesfrac.bodies.body import Part
 from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.formulation import formulate
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
 from bayesfrac.design import cautions as checks
 from bayesfrac.design import time_cautions
 from bayesfrac.design.held_out import held_out_cautions, hold_out
+from bayesfrac.design.judging import judge
 from bayesfrac.design.predictions import admissible_bound, predict_all
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
+from bayesfrac.design.rivals import find_rivals, remembering
+from bayesfrac.design.scatter import check_scatter, scatter_cautions
 from bayesfrac.design.sensitivity import prior_sensitivity, sensitivity_cautions
 from bayesfrac.design.study import Study
 from bayesfrac.design.tail import check_tail, tail_cautions
-from bayesfrac.design.verdict import governing_law, judge
-from bayesfrac.errors import Caution, FitError, InputError, UnidentifiedError, listed, located
+from bayesfrac.design.unseen import stated_bound
+from bayesfrac.design.verdict import governing_law
+from bayesfrac.errors import (
+    Caution,
+    FitError,
+    InputError,
+    Objection,
+    UnidentifiedError,
+    distinct,
+    listed,
+    located,
+)
 from bayesfrac.inference.comparison import NO_SCORES, Score, loo_cautions, score_laws
 from bayesfrac.inference.fitting import fit_material
 from bayesfrac.laws import as_law
@@ -32,11 +44,12 @@ from bayesfrac.units import figure
 
 _MOST_DRAWS = 16_000  # in each chain
 _MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit
+_FINDS_THE_LAW = "review finds the governing law"
 
 
 def fit_one(study: Study, law: Law) -> Fitted:
     setting = study.setting
-    material = formulate(law, setting, study.priors)
+    material = formulate(law, setting)
     check_service(material, setting.observations, setting.requirement)
     with step(f"Fitting {law.name}"):
         fit = fit_material(material, setting, setting.draws)
@@ -112,8 +125,8 @@ def _fit_laws(study: Study) -> tuple[list[Fitted], dict[str, str], list[Caution]
     return fits, failed, cautions
 
 
-def assess_study(study: Study) -> Assessment:
-    """All that the design value and the verdict depend on."""
+def assess_study(study: Study, *, is_thorough: bool = True) -> Assessment:
+    """All that the design value and the verdict depend on. See `find_rivals` for `is_thorough`."""
     fits, failed, cautions = _fit_laws(study)
     observations = study.setting.observations
     can_score = len(observations) and not observations.summarised.any()
@@ -123,11 +136,13 @@ def assess_study(study: Study) -> Assessment:
             Caution("summary-only", f"{NO_SCORES.capitalize()}. So no law is rejected.")
         )
     cautions += [
-        Caution("law-failed", f"{law} has no result: {reason}. It might have governed.")
+        Objection("law-failed", f"{law} has no result: {reason}. It might have governed.")
         for law, reason in failed.items()
     ]
     setting = study.setting
-    return _assess(setting, fits, setting.part, setting.requirement, scores, failed, cautions)
+    review = _assess(setting, fits, scores, failed, cautions)
+    rivals = find_rivals(review, {}, is_thorough=is_thorough)
+    return replace(judge(review, rivals), fits=remembering(review, rivals))
 
 
 def review_study(study: Study) -> Assessment:
@@ -138,43 +153,56 @@ def review_study(study: Study) -> Assessment:
     return replace(review, warnings=warnings, held_out=held_out, provenance=provenance)
 
 
-def review_fit(fit: Fitted, part: Part, requirement: Requirement) -> Assessment:
-    """The predictions of one law on its own."""
-    setting, cautions = fit.setting, []
+def review_fit(fit: Fitted, setting: Setting, *, is_thorough: bool = False) -> Assessment:
+    """The predictions of one law, for the part and the requirement of this `setting`.
+
+    The verdict allows for the other laws too. The fit keeps any that had to be sampled for that.
+    """
+    review = predictions_of(fit, setting)
+    rivals = find_rivals(review, fit.rivals, is_thorough=is_thorough)
+    fit.rivals.update({key: rival for key, rival in rivals.items() if rival is not None})
+    return judge(review, rivals)
+
+
+def predictions_of(fit: Fitted, setting: Setting) -> Assessment:
+    """As `review_fit`, without the verdict."""
+    requirement, cautions = setting.requirement, []
     fit.check_law_unchanged()
-    check_material(fit.material, fit.observations, part.body)
+    check_material(fit.material, fit.observations, setting.part.body)
     check_service(fit.material, fit.observations, requirement)
-    if requirement.asks_something and (others := [law for law in setting.laws if law != fit.law]):
+    others = [law for law in setting.laws if law != fit.law]
+    is_as_reviewed = setting.part is fit.setting.part and requirement == fit.setting.requirement
+    if requirement.asks_something and others and not (fit.governed and is_as_reviewed):
+        review = "another governed in its review" if fit.governed is False else _FINDS_THE_LAW
         message = (
-            f"This result is for {fit.law} alone. {listed(others)} may give a lower design value; "
-            "review finds the governing law."
+            f"These figures are for {fit.law} alone. {listed(others)} may give a lower design "
+            f"value; {review}."
         )
         cautions.append(Caution("single-law", message))
-    return _assess(setting, [fit], part, requirement, {}, {}, cautions)
+    return _assess(setting, [fit], {}, {}, cautions)
 
 
 def _assess(
     setting: Setting,
     fits: Sequence[Fitted],
-    part: Part,
-    requirement: Requirement,
     scores: dict[str, Score],
     failed: dict[str, str],
     cautions: list[Caution],
 ) -> Assessment:
-    predictions, is_complete = {}, not failed
+    """The predictions and the checks, which `judge` then turns into a verdict."""
+    part, requirement = setting.part, setting.requirement
+    predictions = {}
     of_laws: list[Caution] = []
     for fit in fits:
         _check_bundle_moduli(fit, part)
         risk = Risk.of(fit, part, requirement)
         with step(f"Predicting under {fit.law}"):
-            found = predictions[fit.law] = predict_all(risk)
+            found = predictions[fit.law] = predict_all(risk, stated_bound(fit, part, requirement))
         of_laws += [*fit.cautions, *checks.size_cautions(fit)]
         if found:
-            bars = list(time_cautions.bars_to_a_verdict(fit, risk, found))
-            of_laws += [*bars, *checks.law_cautions(fit, risk, found)]
+            of_laws += time_cautions.ageing_objections(fit, risk, found)
+            of_laws += checks.law_cautions(fit, risk, found)
             of_laws += time_cautions.ageing_cautions(fit, risk, found)
-            is_complete &= not bars
 
     rejected = {law for law, score in scores.items() if score.rejected}
     candidates = {law: found for law, found in predictions.items() if law not in rejected}
@@ -190,12 +218,13 @@ def _assess(
         ]
     cautions = [*cautions, *tail_cautions(tails)]
     governing = governing_law(candidates)
-    verdict, of_verdict = judge(candidates, requirement, is_complete=is_complete)
+    scatters = {fit.law: check_scatter(fit) for fit in fits}
+    cautions += scatter_cautions({law: scatters[law] for law in candidates})
     of_part: list[Caution] = []
     if governing is not None:
         admissible = predictions[governing].get("admissible_stress")
         design_stress = None if admissible is None else admissible.bound.value
-        of_part += checks.part_cautions(setting.observations, part)
+        of_part += checks.part_cautions(setting)
         of_part += checks.extrapolation(setting.observations, part, requirement, design_stress)
         of_part += time_cautions.service_cautions(requirement)
         stress = checks.typical_stress(requirement, design_stress)
@@ -209,12 +238,12 @@ def _assess(
             ]
 
     of_loo = loo_cautions(scores) if len(scores) > 1 else []
-    warnings = distinct([*cautions, *of_verdict, *of_part, *of_laws, *of_loo, *setting.cautions])
+    warnings = distinct([*cautions, *of_part, *of_laws, *of_loo, *setting.cautions])
     return Assessment(
         {fit.law: fit for fit in fits},
         failed,
         governing,
-        verdict,
+        None,
         warnings,
         setting,
         part,
@@ -223,8 +252,5 @@ def _assess(
         predictions,
         tails,
         sensitivities,
+        scatters,
     )
-
-
-def distinct(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
-    return tuple({caution.args: caution for caution in cautions}.values())

@@ -15,16 +15,21 @@ from bayesfrac.core.exposure import POINT, Exposure, of_one_body
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.requirement import Requirement
-from bayesfrac.core.roots import solve_rising
+from bayesfrac.design.estimates import log_limits
+from bayesfrac.design.lots import Draws, lots_of
 from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.laws.parameter import Values
 
 EVERY_DRAW = slice(None)
+_USUAL_TARGET = 1e-3
 
 
 @dataclass(frozen=True)
 class Risk:
     """`service` gives the load history, the temperature and the proof test.
+
+    `draws` are those of one batch. Where the parts come from several new ones, `typical` has the
+    draws of the material about which these scatter.
 
     Throughout, draws lie along the last axis, `which` picks some of them, and the rest broadcast.
     """
@@ -33,17 +38,44 @@ class Risk:
     draws: dict[str, Floats]
     part: Part
     service: Requirement
+    typical: dict[str, Floats] | None = None
 
     @classmethod
     def of(cls, fit: Fitted, part: Part, service: Requirement) -> Self:
-        return cls(fit.material, fit.draws_of_batch(service.batch), part, service)
+        typical = None
+        if fit.material.has_batches and (part.lots or 1) > 1 and service.batch is None:
+            typical = {name: fit.posterior[name].values.ravel() for name in fit.material.priors}
+        return cls(fit.material, fit.draws_of_batch(service.batch), part, service, typical)
 
     def __len__(self) -> int:
         return len(next(iter(self.draws.values())))
 
     def thinned(self, count: int) -> Self:
         step = max(1, len(self) // count)
-        return replace(self, draws={name: draws[::step] for name, draws in self.draws.items()})
+        draws = {name: values[::step] for name, values in self.draws.items()}
+        typical = self.typical and {name: values[::step] for name, values in self.typical.items()}
+        return replace(self, draws=draws, typical=typical)
+
+    def of_one_lot(self, draws: Draws | None = None) -> Self:
+        return replace(self, draws=dict(draws or self.draws), typical=None)
+
+    @cached_property
+    def _lots(self) -> list[tuple[float, Self]]:
+        """Those that stand for all, each with its share of the parts."""
+        unproved = replace(self, service=self.service.without_proof())
+        log_life, target = self.service.log_life, self.service.failure_probability
+        if log_life is None and self.material.lifetimes_alone:
+            log_life = 0.0
+
+        few = unproved.of_one_lot().thinned(20)
+        log_stress = np.median(few.log_stress_at(target or _USUAL_TARGET, log_life))
+        lots = lots_of(
+            self.material,
+            self.typical or {},
+            self.part.lots or 1,
+            lambda draws: unproved.of_one_lot(draws).log_hazard(log_stress, log_life),
+        )
+        return [(share, self.of_one_lot(draws)) for share, draws in lots]
 
     @property
     def ageing(self) -> Ageing:
@@ -65,6 +97,12 @@ class Risk:
     def stage(self, log_stress: Tensor, log_time: Tensor | None) -> Stage:
         return Stage(log_stress, log_time, self.service.temperature, self.service.history)
 
+    def _proof(self, log_stress: Tensor) -> Stage:
+        hold, unloading = self.service.proof_time, self.service.proof_unloading
+        return Stage(
+            log_stress, hold and np.log(hold), log_unloading=unloading and np.log(unloading)
+        )
+
     @cached_property
     def _prepared(self) -> list[tuple[Population, Values, Stage]]:
         """Each population with the body as it sees it, and the service but for stress and time."""
@@ -79,11 +117,10 @@ class Risk:
             found.append((population, body, stage))
         return found
 
-    def _exposures(
+    def exposures(
         self, log_stress: Tensor, log_time: Tensor | None, which: Tensor, log_proof: Tensor = None
     ) -> Iterator[tuple[Population, Values, Exposure]]:
-        hold = self.service.proof_time
-        survived = () if log_proof is None else (Stage(log_proof, np.log(hold) if hold else None),)
+        survived = () if log_proof is None else (self._proof(log_proof),)
         for population, body, service in self._prepared:
             values = {name: draws[which] for name, draws in population.own(self.draws).items()}
             stage = service._replace(log_stress=log_stress, log_time=log_time)
@@ -98,31 +135,34 @@ class Risk:
     ) -> Floats:
         """ln H of all the parts together: the survivors of `log_proof`, or of the service's own."""
         log_proof = self.service.log_proof if log_proof is None else log_proof
-        exposures = self._exposures(log_stress, log_time, which, log_proof)
-        of_one = reduce(np.logaddexp, (_among_survivors(*found) for found in exposures))
+        of_lots = (
+            np.log(share) + _among_survivors(*found)
+            for share, lot in (self._lots if self.typical else [(1.0, self)])
+            for found in lot.exposures(log_stress, log_time, which, log_proof)
+        )
         # Parts fail independently, so their hazards add under every law.
-        return of_one + np.log(float(self.part.count))
+        return reduce(np.logaddexp, of_lots) + np.log(float(self.part.count))
 
     def log_stress_at(self, probability: float, log_time: float | None) -> Floats:
         """For each draw, ln of the peak stress under which the parts fail with this probability."""
-        log_level = np.log(-np.log1p(-probability))
-        return solve_rising(
-            lambda x, which: self.log_hazard(x, log_time, which) - log_level, len(self)
+        return log_limits(
+            lambda x, which: self.log_hazard(x, log_time, which), len(self), probability
         )
 
     def log_hazard_of_proof(self, log_proof: float) -> Floats:
         """ln H of one part in the proof test itself."""
-        exposures = self._exposures(0.0, None, EVERY_DRAW, log_proof)
+        exposures = self.exposures(0.0, None, EVERY_DRAW, log_proof)
         lost = (flaws.hazard(NUMPY, own, whole.past).log_total for flaws, own, whole in exposures)
         return reduce(np.logaddexp, lost)
 
     def log_excess_over_proof(self, log_stress: float, log_time: Tensor, which: Tensor) -> Floats:
         """Below zero, service reaches no flaw that the proof test has left."""
         excesses = []
-        for population, values, exposure in self._exposures(log_stress, log_time, which):
+        for population, values, exposure in self.exposures(log_stress, log_time, which):
             top = exposure.body["log_relative"][:1]
             reached = exposure.equivalent_stress(NUMPY, population.ageing, values, top)[0]
-            excesses.append((reached - top)[..., 0] - (self.service.log_proof or 0.0))
+            proof = self._proof((self.service.log_proof or 0.0) + top)
+            excesses.append(reached[..., 0] - population.ageing.least_left(NUMPY, values, proof))
         return reduce(np.maximum, excesses)
 
     def modulus(self, log_stress: float, log_time: float | None) -> Floats:
@@ -138,7 +178,7 @@ class Risk:
         draw = np.argsort(self.modulus(log_stress, log_time))[len(self) // 2]
 
         def log_density(log_relative: Floats) -> Floats:
-            ((flaws, values, whole),) = self._exposures(log_stress + log_relative, log_time, draw)
+            ((flaws, values, whole),) = self.exposures(log_stress + log_relative, log_time, draw)
             return _among_survivors(flaws, values, whole._replace(body=POINT))
 
         return log_density

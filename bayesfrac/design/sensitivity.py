@@ -57,6 +57,8 @@ def prior_sensitivity(
     name = next((name for name in _NOTABLE if name in predictions), None)
     if name is None or not 0 < (bound := predictions[name].bound.value) < np.inf:
         return None
+    if predictions[name].displaced is not None:  # the bound for unseen flaws has no prior
+        return None
     sign = 1 if name == "admissible_stress" else -1
     leniency = sign * np.clip(predictions[name].log_draws, -1e3, 1e3)
     order = np.argsort(leniency)

@@ -16,7 +16,7 @@ from bayesfrac.laws.law import Law
 
 @dataclass(frozen=True)
 class Study:
-    """`source` names the study in messages. `priors` are those stated for each origin, and for "".
+    """`source` names the study in messages.
 
     Laws that the user named must all be fitted. Draws are added to meet the aim for the Monte Carlo
     error, unless the user named their number.
@@ -25,7 +25,6 @@ class Study:
     source: str
     setting: Setting
     laws: dict[str, Law]
-    priors: dict[str, dict[str, Prior]]
     laws_are_named: bool
     left_out: tuple[Caution, ...]
     draws_are_named: bool
@@ -33,7 +32,8 @@ class Study:
 
     def with_observations(self, observations: Observations, draws: int, seed: int) -> Self:
         """More specimens may bring in a law that was left out."""
-        laws = default_laws(observations, self.priors[""])[0] if self.left_out else self.laws
+        stated = self.setting.priors[""]
+        laws = default_laws(observations, stated)[0] if self.left_out else self.laws
         setting = replace(self.setting, observations=observations, draws=draws, seed=seed)
         setting = replace(setting, laws=tuple(laws))
         return replace(self, setting=setting, laws=laws, draws_are_named=True)

@@ -99,11 +99,12 @@ def _replicated(count: int) -> tuple[Floats, Floats]:
 def tail_cautions(checks: Mapping[str, TailCheck | None]) -> Iterator[Caution]:
     poor = {law: check for law, check in checks.items() if check and check.is_poor}
     if len(poor) == len(checks) > 1:
+        best = max(check.p_value for check in poor.values())
         yield Caution(
             "no-law-fits",
-            "Every law fits the weakest specimens badly. The comparison only ranks poor laws, and "
-            "no bound can be trusted. Look at those fractures: mixed batches, a second kind of "
-            "flaw or a faulty test are the usual causes.",
+            f"Every law fits the weakest specimens badly (p = {figure(best, 1)} at best), so the "
+            "comparison only ranks poor laws. Look at those fractures: mixed batches, a second "
+            "kind of flaw or a faulty test are the usual causes.",
         )
     for law, check in poor.items():
         effect = "too high" if check.weakest_are == "weaker" else "needlessly low"

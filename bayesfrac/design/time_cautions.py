@@ -6,15 +6,19 @@ import numpy as np
 
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
-from bayesfrac.errors import Caution
+from bayesfrac.errors import Caution, Objection, listed
 from bayesfrac.units import figure
 
 _MANY_CYCLES = 100
 _NEARLY_ALL = 0.9
+_MAY_WEAKEN = "Most brittle materials weaken under a lasting load"
+_IN_TIME = "it unloads in the stated time"
+_NO_GROWTH = "no crack grows while it unloads (so unload fast, or test dry)"
 _NO_LATER_GROWTH = " Without a life, it is also assumed that no crack grows later."
 _TOO_SHORT = (
     "is shorter, for its conditions, than any tested. Breaks on loading may matter there, and "
@@ -27,7 +31,7 @@ def service_cautions(service: Requirement) -> Iterator[Caution]:
         yield Caution(
             "proof-assumptions",
             "A proof test helps only if it stresses every part in the same pattern as service, if "
-            "no crack grows while it unloads (so unload fast, or test dry), and if no new flaw "
+            f"{_IN_TIME if service.proof_unloading else _NO_GROWTH}, and if no new flaw "
             f"arises afterwards.{'' if service.life else _NO_LATER_GROWTH}",
         )
     if service.history and service.life and service.life >= _MANY_CYCLES * service.history.period:
@@ -49,6 +53,17 @@ def governing_cautions(fit: Fitted, risk: Risk, stress: float | None) -> Iterato
             f"In service, the flaw that just lasts the life starts to grow {figure(ratio, 2)} "
             "times more slowly than any in the tests. The power law is assumed down to there.",
         )
+    failures = observations.only(observations.timed & observations.failed)
+    levels = len(list(alike(failures.stress, failures.held, SAME_STRESS)))
+    levels += len(list(alike(failures.rate, failures.ramped, SAME_RATE)))
+    if 0 < levels < 3:
+        kind = "stress rate" if failures.ramped.all() else "stress"
+        tested = f"one {kind}" if levels == 1 else f"two {kind}{'e' * (kind == 'stress')}s"
+        yield Caution(
+            "power-law-untested",
+            f"Specimens failed in time at only {tested}, which cannot show whether life bends "
+            "away from a straight line. So the power law itself went untested. Test at three.",
+        )
     if not risk.ageing.lifetimes_alone:
         intensity = np.exp(crack_velocity.tested_log_intensity(risk, observations))
         if count := int((intensity > crack_velocity.POWER_LAW_LIMIT).sum()):
@@ -64,11 +79,13 @@ def ageing_cautions(
     fit: Fitted, risk: Risk, predictions: Mapping[str, Prediction]
 ) -> Iterator[Caution]:
     service = risk.service
-    if service.life is None and fit.material.ageings:
+    has_verdict = service.failure_probability and service.stress
+    if service.life is None and (fit.material.ageings or has_verdict):
+        weakens = "This material weakens in time" if fit.material.ageings else _MAY_WEAKEN
         yield Caution(
             "fast-fracture-only",
-            "This material weakens in time, but the requirement names no life. The admissible "
-            "stress, failure probability and verdict hold for the moment of loading only.",
+            f"{weakens}, but the requirement names no life. The admissible stress, failure "
+            "probability and verdict hold at the moment of loading only.",
         )
     strength = predictions.get("bundle_strength")
     if strength and service.stress and service.stress > strength.median.value:
@@ -88,26 +105,35 @@ def ageing_cautions(
         yield Caution("short-life", f"{fit.law}: the design lifetime {_TOO_SHORT}")
 
 
-def bars_to_a_verdict(
+def ageing_objections(
     fit: Fitted, risk: Risk, predictions: Mapping[str, Prediction]
 ) -> Iterator[Caution]:
     """Where the answer hangs on an inert strength that is not known, or on no survivors."""
     service, admissible = risk.service, predictions.get("admissible_stress")
     stress = service.stress if admissible is None else admissible.bound.value
-    until = "Until then no verdict of met is given."
     if _is_too_short(fit, risk, stress, service.life):
-        yield Caution("short-life", f"{fit.law}: the required life {_TOO_SHORT} {until}")
+        yield Objection("short-life", f"{fit.law}: the required life {_TOO_SHORT}")
     if any(_needs_assumed_strength(own, risk, stress) for own in fit.one_by_one):
-        yield Caution(
+        yield Objection(
             "inert-strength-assumed",
             f"{fit.law}: short lives and proof tests hang on the inert strength, which these "
-            f"stress rates do not reach. Add inert strength tests. {until}",
+            "stress rates do not reach. Add inert strength tests.",
         )
-    if service.proof_stress and predictions["proof_loss"].median.value > _NEARLY_ALL:
-        yield Caution(
+    if service.proof_stress and (loss := predictions["proof_loss"].median.value) > _NEARLY_ALL:
+        yield Objection(
             "proof-loss",
-            f"{fit.law}: the proof test breaks nearly every part, so no verdict of met is given "
-            "for its survivors. Check the proof's value.",
+            f"{fit.law}: the proof test breaks {figure(100 * loss, 3)} % of the parts, so little "
+            "is known of its survivors. Check the proof's value.",
+        )
+    series = fit.setting.assumed_inert
+    grows_cracks = any(ageing.follows_load for ageing in fit.material.ageings)
+    if series and grows_cracks and service.life and (service.proof_stress or service.find_proof):
+        # The verdict beside a proof that is yet to be found is for parts without one.
+        yield (Objection if service.proof_stress else Caution)(
+            "rate-unstated",
+            f"The strengths of [[tests]] {listed(map(str, series))} have no stress rate, and were "
+            "taken to be inert. If cracks grew in those tests, as they do in air, the life after a "
+            'proof may be thousands of times too long. Give their stress_rate, or "inert".',
         )
 
 

@@ -1,44 +1,76 @@
-"""Which law governs, and whether the requirement is met."""
+"""The terms of a verdict: the governing law, the objections, and the choices behind them."""
 
-import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.estimates import Prediction
-from bayesfrac.errors import Caution
 
 Predictions = Mapping[str, Mapping[str, Prediction]]
+
+# What settles each choice that a study can leave open.
+CHOICES = {
+    "other-law": "Review the study with that law among its laws, or add tests that reject it.",
+    "rejected-law": "Only tests nearer the part's size can show which tail holds.",
+    "uneven-scatter": "Find why the groups differ, and keep those that are like the part.",
+    "flaws-unstated": "Find the fracture origins, and state flaws at the top of the study.",
+    "lots-unstated": "State lots under [part].",
+    "high-intensity": "Add lifetimes at lower stresses.",
+    "proof-unloading": "State proof_unloading under [requirement].",
+    "mesh-error": "Refine it where the risk lies, with quadratic elements and nodal stresses.",
+}
+# Warnings that object wherever they arise: in a shape, a table or a fit, and in a saved one too.
+ALWAYS_OBJECT = (
+    "no-law-fits",
+    "unsafe-solution",
+    "outside-validity",
+    "nominal-size",
+    "mixed-conditions",
+    "possible-runouts",
+)
+OBJECTIONS = (
+    *CHOICES,
+    *ALWAYS_OBJECT,
+    "open-choices",
+    "law-failed",
+    "contradicted",
+    "thermal-stress",
+    "rate-unstated",
+    "inert-strength-assumed",
+    "short-life",
+    "proof-loss",
+)
+
+
+class Choice(NamedTuple):
+    """The other way to read the study, in `words` that start a sentence.
+
+    `bound` is then that of the admissible stress, or without a target of the failure probability.
+    It is NaN where it is not known, and the `note` says why. A choice that adds to the others has
+    the bound that it is `against`. The rest replace the law, and so exclude each other.
+    """
+
+    code: str
+    words: str
+    bound: float
+    against: float | None = None
+    note: str = ""
+
+
+class Acceptance(NamedTuple):
+    """An objection that the study accepts."""
+
+    code: str
+    message: str
+    reason: str
 
 
 def governing_law(candidates: Predictions) -> str | None:
     """The most conservative of the laws that LOO does not reject."""
 
-    def leniency(law: str) -> float:
-        predictions = candidates[law]
-        if "admissible_stress" in predictions:
-            return predictions["admissible_stress"].bound.value
-        return -predictions["failure_probability"].bound.value
+    def leniency(law: str) -> tuple[float, float]:
+        if found := candidates[law].get("admissible_stress"):
+            return found.bound.value, found.own_bound
+        found = candidates[law]["failure_probability"]
+        return -found.bound.value, -found.own_bound
 
     return min((law for law in candidates if candidates[law]), key=leniency, default=None)
-
-
-def judge(
-    candidates: Predictions, requirement: Requirement, *, is_complete: bool
-) -> tuple[str | None, list[Caution]]:
-    """The verdict. It is never "met" while a law is missing, since that law might govern."""
-    if requirement.failure_probability is None or requirement.stress is None:
-        return None, []
-    law = governing_law(candidates)
-    if law is None or not is_complete:
-        return "not met", []
-    admissible, error = candidates[law]["admissible_stress"].bound
-    if not math.isfinite(admissible):
-        return "not met", []
-    cautions = []
-    if abs(admissible - requirement.stress) < 2 * error:
-        message = (
-            "The service stress lies within two Monte Carlo errors of the design value, so another "
-            "seed may reverse the verdict. Raise draws."
-        )
-        cautions.append(Caution("marginal-verdict", message))
-    return "met" if requirement.stress <= admissible else "not met", cautions

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import logsumexp
@@ -20,6 +21,7 @@ MIN_STANDARD_ERRORS = 2.0
 MAX_PARETO_K = 0.7
 _MOST_REFITS, _REFIT_DRAWS = 20, 1000
 _VALUES_AT_ONCE = 2_000_000  # bounds the memory
+_SCORED: WeakKeyDictionary[Fitted, tuple[Floats, Floats, int]] = WeakKeyDictionary()
 NO_SCORES = (
     "a summary has no single specimens to leave out, and cannot show whether a law fits, so the "
     "laws cannot be compared; size acts as expected if the interval of size_exponent holds 1"
@@ -41,8 +43,19 @@ class Score:
 
     @property
     def rejected(self) -> bool:
-        lag = -self.elpd_difference
-        return lag > MIN_DIFFERENCE and lag > MIN_STANDARD_ERRORS * self.elpd_difference_se
+        return _is_decisive(-self.elpd_difference, self.elpd_difference_se)
+
+
+def _is_decisive(lag: float, error: float) -> bool:
+    return lag > MIN_DIFFERENCE and lag > MIN_STANDARD_ERRORS * error
+
+
+def is_rejected_by(fit: Fitted, others: Sequence[Fitted]) -> bool:
+    """Whether LOO rejects it beside these fits of the same specimens."""
+    if not len(fit.observations) or fit.observations.summarised.any():
+        return False
+    lag = max((_scored(other)[0] for other in others), key=np.sum) - _scored(fit)[0]
+    return _is_decisive(float(lag.sum()), standard_error(lag))
 
 
 def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
@@ -52,7 +65,7 @@ def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
         raise InputError("these fits are of different specimens, so LOO cannot compare them")
     if fits[0].observations.summarised.any():
         raise InputError(NO_SCORES)
-    elpds, pareto_ks, refits = zip(*map(_leave_one_out, fits), strict=True)
+    elpds, pareto_ks, refits = zip(*map(_scored, fits), strict=True)
     best, weights = max(elpds, key=np.sum), np.ones(1)
     if len(fits) > 1:
         from bayesfrac.inference.arviz_library import stacking_weights  # slow to load
@@ -71,6 +84,12 @@ def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
         )
         for fit, elpd, k, exact, weight in zip(fits, elpds, pareto_ks, refits, weights, strict=True)
     }
+
+
+def _scored(fit: Fitted) -> tuple[Floats, Floats, int]:
+    if fit not in _SCORED:
+        _SCORED[fit] = _leave_one_out(fit)
+    return _SCORED[fit]
 
 
 def _leave_one_out(fit: Fitted) -> tuple[Floats, Floats, int]:

@@ -183,13 +183,9 @@ class Coordinates:
 
     def of_batches(self, reported: Values, effects: Values) -> dict[str, Floats]:
         """The parameters that differ between batches, with these on a last axis."""
-        found: dict[str, Floats] = {}
-        for population in (flaws for flaws in self.material.populations if flaws.spreads):
-            values = {name: value[..., None] for name, value in population.own(reported).items()}
-            own = {s: effects[population.prefix + effect_name(s)] for s in population.spreads}
-            log_ratio = np.log(population.tested_size / population.reference_size)
-            with np.errstate(all="ignore"):
-                found |= population.prefixed(population.of_batches(NUMPY, values, own, log_ratio))
+        values = {name: np.asarray(reported[name])[..., None] for name in self.material.priors}
+        by_spread = {spread: effects[effect_name(spread)] for spread in self.effect_places}
+        found = self.material.of_batches(values, by_spread)
         return {name: value for name, value in found.items() if value.shape[-1] > 1}
 
     def draws(self, points: Floats) -> dict[str, Floats]:

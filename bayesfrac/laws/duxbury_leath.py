@@ -29,6 +29,7 @@ class DuxburyLeath(Law):
     )
     level, stress_scale, stress_exponent = "ln_c", "k", "mu"
     scatter = ("k", "ln_c")
+    has_thin_tail = True
 
     def log_hazard(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
         return values["ln_c"] - _barrier(xp, values, log_stress)

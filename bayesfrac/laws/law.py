@@ -51,6 +51,8 @@ class Law(ABC):
         The parameter that keeps the hazards of a body's pieces from adding up, unless it is 1.
     is_power_law : bool
         Whether H is a power of stress, `m`. Only then have summaries and oriented cracks a meaning.
+    has_thin_tail : bool
+        Whether H falls faster than any power of stress, so Weibull is stricter below the tests.
 
     Examples
     --------
@@ -70,7 +72,7 @@ class Law(ABC):
     parameters: tuple[Parameter, ...] = ()
     level = stress_scale = stress_exponent = size_exponent = ""
     scatter: tuple[str, ...] = ()
-    is_power_law = False
+    is_power_law = has_thin_tail = False
 
     def __init_subclass__(cls) -> None:
         cls.name = vars(cls).get("name", cls.__name__.lower())

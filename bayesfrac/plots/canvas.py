@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.review import Assessment
-from bayesfrac.design.reviewing import review_fit
+from bayesfrac.design.reviewing import predictions_of
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.laws import LAWS
 from bayesfrac.units import figure
@@ -27,8 +27,7 @@ class NothingToPlotError(InputError):
 
 def as_review(source: Assessment | Fitted) -> Assessment:
     if isinstance(source, Fitted):
-        setting = source.setting
-        return review_fit(source, setting.part, setting.requirement)
+        return predictions_of(source, source.setting)
     if not isinstance(source, Assessment):
         raise InputError(f"expected a Review or a Fit to plot, not a {type(source).__name__}")
     if not source.fits:

@@ -11,6 +11,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
+from bayesfrac.design.unseen import stated_bound
 from bayesfrac.inference.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.plots import canvas
@@ -28,16 +29,21 @@ def failure_probability(source: Assessment | Fitted, ax: Axes | None = None) -> 
         raise NothingToPlotError("the study has no requirement")
     target, ax = requirement.failure_probability, canvas.axes_or_new(ax)
     points = {
-        law: (found["admissible_stress"].bound.value, target)
+        law: (found["admissible_stress"].own_bound, target)
         if target
-        else (requirement.stress or 0.0, found["failure_probability"].bound.value)
+        else (requirement.stress or 0.0, found["failure_probability"].own_bound)
         for law, found in review.estimates.items()
     }
     marks = [requirement.stress, *observations.stress, *(stress for stress, _ in points.values())]
+    marks.append(review.design_value)
     floor = (target or np.clip(min(level for _, level in points.values()), 1e-12, 1e-2)) / 100
     stresses = [mark for mark in marks if mark and np.isfinite(mark)] or [1.0]
     grid = np.geomspace(min(stresses) / 1.6, max(stresses) * 1.4, 70)
 
+    if unseen := stated_bound(canvas.chosen_fit(review, None), review.part, requirement):
+        log_bounds = np.ravel([unseen.log_hazard(x, requirement.log_life) for x in np.log(grid)])
+        bound = np.exp(log_failure_probability(NUMPY, log_bounds).clip(np.log(floor) - 20))
+        ax.plot(grid, bound, color="0.1", label=f"unseen flaws, modulus {figure(unseen.modulus)}")
     for law, point in points.items():
         risk, (colour, marker) = review.risk(law).thinned(_DRAWS), canvas.style_of(law)
         levels = [0.5, requirement.credibility]
@@ -114,7 +120,7 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
         if target := service.failure_probability:
             state = service.without_proof()
             ax.plot(sizes, curve(fit, state, target, [1 - service.credibility])[0], color=colour)
-            point = of_part, review.estimates[law]["admissible_stress"].bound.value
+            point = of_part, review.estimates[law]["admissible_stress"].own_bound
         ax.plot(*point, marker=marker, color=colour, label=review.role(law))
     if not lifetimes_alone:
         ax.plot([], [], color="0.4", linestyle="--", linewidth=0.9, label="median inert strength")
@@ -148,7 +154,7 @@ def strength_budget(source: Assessment | Fitted, ax: Axes | None = None) -> Axes
         raise NothingToPlotError("the study has no finite design value")
     first, last, ax = steps[0], steps[-1], canvas.axes_or_new(ax)
     bars = [(first.words, 0.0, first.stress, "0.55", f"{figure(first.stress)} MPa")]
-    for before, after in pairwise(steps if len(review.fits) > 1 else steps[:-1]):
+    for before, after in pairwise(s for s in steps if s.cause != "law" or len(review.fits) > 1):
         words = f"× {after.stress / before.stress:.2f} → {figure(after.stress, 3)} MPa"
         colour = COLOURS[1 if after.stress <= before.stress else 2]
         bars.append((after.words, before.stress, after.stress, colour, words))

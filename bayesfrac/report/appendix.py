@@ -35,9 +35,12 @@ def assumptions(review: Assessment) -> Iterator[str]:
     setting, part, service = review.setting, review.part, review.requirement
     if not len(setting.observations):
         yield "This study holds no tests. The specimens below are those behind its parameters."
+    unseen = "that they did not show"
+    if service.least_modulus:
+        unseen = f"with a modulus below {figure(service.least_modulus)}"
     yield (
         "The part is made, finished and handled as the specimens were, and has no kind of flaw "
-        "that they did not show. A rare kind can govern a large part without breaking one specimen."
+        f"{unseen}. A rare kind can govern a large part without breaking one specimen."
     )
     if part.body.spectrum.fibres:
         yield "The fibres share the load equally, and a broken one carries nothing."

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from bayesfrac.design.held_out import Forecast, HeldOut
 from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Assessment
+from bayesfrac.design.scatter import UNEVEN
 from bayesfrac.design.tail import POOR_FIT
 from bayesfrac.report.content import Table, estimate_in_words, label_of
-from bayesfrac.units import figure
+from bayesfrac.units import figure, safe_figure
 
 
 def check_tables(review: Assessment) -> list[Table]:
-    return [*_tail_table(review), *_held_out_tables(review), *_sensitivity_table(review)]
+    makers = (_tail_table, _scatter_table, _held_out_tables, _sensitivity_table, _choice_table)
+    return [table for make in makers for table in make(review)]
 
 
 def _tail_table(review: Assessment) -> Iterator[Table]:
@@ -28,6 +30,41 @@ def _tail_table(review: Assessment) -> Iterator[Table]:
     if rows:
         note = f"A posterior predictive check of the weakest fifth. It fails below {POOR_FIT:g}."
         yield Table("Fit of the weakest specimens", ["law", "p-value", "they are"], rows, [note])
+
+
+def _scatter_table(review: Assessment) -> Iterator[Table]:
+    checks = {law: check for law, check in review.scatters.items() if check}
+    if not checks:
+        return
+    own = checks.get(review.governing_law or "", next(iter(checks.values())))
+    rows = [
+        [group.tests, str(group.failures), figure(group.own, 3)]
+        + [figure(check.groups[index].by_law, 3) for check in checks.values()]
+        for index, group in enumerate(own.groups)
+    ]
+    rows.append(["p-value", "", "", *(figure(check.p_value, 2) for check in checks.values())])
+    note = (
+        "The modulus of each group's strengths or lifetimes, and what each law expects of it. "
+        f"Below p = {UNEVEN:g}, the groups differ beyond chance."
+    )
+    yield Table("Scatter by group", ["tests", "failures", "own", *checks], rows, [note])
+
+
+def _choice_table(review: Assessment) -> Iterator[Table]:
+    has_target = review.requirement.failure_probability is not None
+    rows = [
+        [
+            f"{choice.words} ({choice.code})",
+            "not known"
+            if math.isnan(choice.bound)
+            else safe_figure(choice.bound, upwards=not has_target) + " MPa" * has_target,
+        ]
+        for choice in review.choices
+    ]
+    if rows:
+        header = ["choice", "design value" if has_target else "failure probability"]
+        note = "A choice objects only where it would turn the verdict."
+        yield Table("Open choices, settled the other way", header, rows, [note])
 
 
 def _held_out_tables(review: Assessment) -> Iterator[Table]:

@@ -9,6 +9,7 @@ from bayesfrac.design.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,
     LONGEST_LIFE,
+    Estimate,
     Prediction,
 )
 from bayesfrac.design.predictions import SAFE_IF_HIGH
@@ -78,15 +79,44 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
             bounds = {other: review.estimates[other][name].bound for other in kept}
             worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: bounds[k][0])
             source = "" if worst == law else f", under {worst}"
+            if review.estimates[worst][name].displaced is not None:
+                source = ", for unseen flaws"
             bound = estimate_in_words(name, review.estimates[worst][name])
             lines.append((label_of(name, review), f"{bound} (safe-side bound{source})"))
     if review.margin is not None:
         lines.append(("Margin", f"{100 * review.margin:+.1f} % (design value over service stress)"))
-    if review.verdict is not None:
-        caveat = ", under this law alone; another may govern" if is_one_of_many else ""
-        untested = " without a proof test" if review.requirement.find_proof else ""
-        lines.append(("Verdict", review.verdict + untested + caveat))
+    if words := break_even_in_words(review):
+        lines.append(("Unseen flaws", words))
+    lines += [("Objection", str(objection)) for objection in review.objections]
+    lines += [
+        ("Accepted", f"[{code}] {message} Reason: {reason}")
+        for code, message, reason in review.accepted
+    ]
+    if review.headline.startswith("Not shown"):
+        lines.append(("Verdict", f"not met. {review.headline}"))
+    elif review.verdict is not None:
+        lines.append(("Verdict", review.headline.removeprefix("Requirement ")))
     return lines
+
+
+def break_even_in_words(review: Assessment) -> str:
+    """Empty where the study has no specimens or no target."""
+    tests, modulus = review.setting.observations, review.break_even_modulus
+    if not (len(tests) and review.design_value):
+        return ""
+    if modulus is None:
+        return f"No bound covers flaws that no specimen showed, since {review.why_no_break_even}."
+    subject = "The requirement" if review.requirement.stress else "The design value"
+    if math.isinf(modulus):
+        return f"{subject} cannot be shown to hold for flaws that no specimen showed."
+    least = safe_figure(modulus, 2 if modulus < 10 else 3, upwards=True)
+    limit = f"with a modulus of at least {least}" if modulus else "whatever its modulus"
+    if review.verdict == "not met" and not review.is_within_bound:
+        return f"{subject} would hold only if every kind of flaw, seen or not, came {limit}."
+    sentence = f"{subject} holds for any kind of flaw, seen or not, {limit}."
+    if len(tests.batches) > 1 and review.requirement.batch is None:
+        sentence += " That takes the part to be like the tested batches together."
+    return sentence + (" The objections apply to this too." if review.objections else "")
 
 
 def label_of(name: str, review: Assessment) -> str:
@@ -122,6 +152,14 @@ def prediction_tables(review: Assessment) -> list[Table]:
     ]
     if tables:
         is_sampled = any(fit.posterior.sizes["draw"] > 1 for fit in review.fits.values())
+        for table, name in zip(tables, next(iter(review.estimates.values())), strict=True):
+            own = {law: found[name] for law, found in review.estimates.items()}
+            table.notes.extend(
+                f"Unseen flaws set the bound under {law}. That law alone gives "
+                f"{estimate_in_words(name, found._replace(bound=Estimate(found.own_bound, 0.0)))}."
+                for law, found in own.items()
+                if found.displaced is not None
+            )
         tables[-1].notes.append(
             "MC is the Monte Carlo error: the sampler's noise, not the doubt about the material."
             if is_sampled

@@ -4,39 +4,11 @@ import math
 from typing import NamedTuple
 
 from bayesfrac.design.review import Assessment
-from bayesfrac.errors import Caution, listed
+from bayesfrac.errors import Caution, Objection, listed
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import answer
 from bayesfrac.units import duration, figure, safe_figure, tidy
 
-# These come first: each is a doubt about this study, to settle before signing.
-_GRAVE = (
-    "law-failed",
-    "no-law-fits",
-    "unsafe-solution",
-    "outside-validity",
-    "concentrated-risk",
-    "element-stresses",
-    "high-compression",
-    "ends-left-out",
-    "fast-fracture-only",
-    "no-size-scaling",
-    "nominal-size",
-    "mixed-criteria",
-    "short-life",
-    "inert-strength-assumed",
-    "proof-loss",
-    "stray-value",
-    "possible-statistic",
-    "possible-runouts",
-    "repeated-specimens",
-    "poor-extrapolation",
-    "sizes-disagree",
-    "marginal-verdict",
-    "prior-sensitive",
-    "cyclic-loading",
-    "few-failures",
-)
 # These concern the method more than the part, and stand with the diagnostics.
 _TECHNICAL = (
     "noisy-predictive",
@@ -49,13 +21,12 @@ _TECHNICAL = (
 
 
 class Front(NamedTuple):
-    """`figures` are labels with a value and a note. `warnings` say whether they are grave."""
+    """`figures` are labels with a value and a note."""
 
-    headline: str
     explanation: str
     figures: list[tuple[str, str, str]]
     details: list[tuple[str, str]]
-    warnings: list[tuple[Caution, bool]]
+    warnings: list[Caution]
     technical: list[Caution]
 
 
@@ -68,23 +39,15 @@ def front(review: Assessment) -> Front:
         is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, caution))
         return caution.code in _TECHNICAL or is_aside
 
-    def is_grave(caution: Caution) -> bool:
-        return caution.code in _GRAVE or (
-            caution.code == "poor-tail-fit" and _may_flatter(review, caution)
-        )
-
-    warnings = [
-        (caution, is_grave(caution)) for caution in review.warnings if not is_technical(caution)
-    ]
-    warnings.sort(key=lambda pair: not pair[1])
+    warnings = [caution for caution in review.warnings if not isinstance(caution, Objection)]
     shown = {"Governing law", "Admissible stress", "Margin", "Verdict", "Design value"}
+    shown |= {"Objection", "Accepted"}
     return Front(
-        _headline(review, has_doubts=any(grave for _, grave in warnings)),
         _explanation(review),
         _figures(review),
         [line for line in answer(review) if line[0] not in shown],
-        warnings,
-        list(filter(is_technical, review.warnings)),
+        [caution for caution in warnings if not is_technical(caution)],
+        list(filter(is_technical, warnings)),
     )
 
 
@@ -93,16 +56,6 @@ def _may_flatter(review: Assessment, caution: Caution) -> bool:
         tail = review.tails[caution.message.partition(":")[0]]
         return tail is not None and tail.weakest_are == "weaker"
     return caution.code not in ("non-additive-hazard", "hazard-ceiling", "assumed-parameter")
-
-
-def _headline(review: Assessment, *, has_doubts: bool) -> str:
-    if review.verdict == "met":
-        return "Requirement met" + (", but read the warnings before signing" if has_doubts else "")
-    if review.verdict is not None:
-        return "Requirement not met"
-    if not review.fits:
-        return "No result"
-    return "No verdict asked for"
 
 
 def _explanation(review: Assessment) -> str:
@@ -121,15 +74,19 @@ def _explanation(review: Assessment) -> str:
     )
     terms += ["after the proof test"] if requirement.proof_stress else []
     factor = ", times the history's factor" if requirement.history else ""
+    lead = "Objections aside, at" if review.objections else "At"
     percent, fixed = figure(100 * requirement.credibility), taken_as_exact(review)
     exact = f", taking {listed(fixed)} as exact" if fixed else ""
     sentences = [
-        f"At a peak stress of up to {safe_figure(design_value)} MPa{factor}, the chance of "
+        f"{lead} a peak stress of up to {safe_figure(design_value)} MPa{factor}, the chance of "
         f"{' '.join(['failure', *terms])} is at most {odds}.",
         f"That is {percent} % sure, if the governing law holds{exact}."
         if review.fits[str(review.governing_law)].posterior.sizes["draw"] > 1
         else "Every parameter is taken as exact, so this carries no allowance for doubt.",
     ]
+    if review.estimates[str(review.governing_law)]["admissible_stress"].displaced is not None:
+        least = figure(requirement.least_modulus or 0)
+        sentences[1] = f"That is {percent} % sure, if no flaws have a modulus below {least}{exact}."
     if any(caution.code == "far-extrapolation" for caution in review.warnings):
         sentences.append(
             "The tests lie far from these conditions, and cannot show that the law holds there."
@@ -140,7 +97,7 @@ def _explanation(review: Assessment) -> str:
         sentences.append(f"The service stress of {figure(stress)} MPa is above that.")
     elif review.verdict != "met":
         sentences.append(
-            f"The service stress of {figure(stress)} MPa is below that, but the first warnings "
+            f"The service stress of {figure(stress)} MPa is below that, but the objections "
             "say why this does not show that the part is safe."
         )
     return " ".join(sentences)

@@ -21,6 +21,9 @@ def render_page(review: Assessment, risk_map_note: str | None) -> str:
     return environment.get_template("report.html").render(
         setting=review.setting,
         verdict=review.verdict,
+        headline=review.headline,
+        objections=review.objections,
+        accepted=review.accepted,
         front=front(review),
         images=images(review),
         prediction_tables=content.prediction_tables(review) + content.group_tables(review),

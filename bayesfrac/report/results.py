@@ -14,6 +14,7 @@ from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.design.held_out import Forecast, HeldOut
 from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Assessment
+from bayesfrac.design.verdict import Choice
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.version import __version__
@@ -110,18 +111,36 @@ def results(review: Assessment) -> dict[str, Any]:
             "governing_law": review.governing_law,
             "governing_origin": review.governing_origin,
             "verdict": review.verdict,
+            "headline": review.verdict and review.headline,
+            "design_value": review.design_value,
             "margin": review.margin,
+            "objections": _warnings(review.objections),
+            "accepted": [acceptance._asdict() for acceptance in review.accepted],
+            "choices": [_choice(choice) for choice in review.choices] or None,
             "strength_budget": {step.cause: step.stress for step in budget} if budget else None,
             "provenance": review.provenance and _present(review.provenance._asdict()),
             "warnings": _warnings(review.warnings),
         }
-    )
+    ) | _break_even(review)
+
+
+def _break_even(review: Assessment) -> dict[str, float | None]:
+    if not len(review.setting.observations) or review.requirement.failure_probability is None:
+        return {}
+    modulus = review.break_even_modulus
+    return {"break_even_modulus": modulus and _number(modulus)}
+
+
+def _choice(choice: Choice) -> dict[str, Any]:
+    return {"code": choice.code, "words": choice.words, "bound": _number(choice.bound)}
 
 
 def _checks(review: Assessment, law: str) -> dict[str, Any]:
-    tail, priors = review.tails[law], review.sensitivities[law]
+    tail, priors, scatter = review.tails[law], review.sensitivities[law], review.scatters[law]
     return {
         "tail_check": tail and tail._asdict(),
+        "scatter_check": scatter
+        and {"p_value": scatter.p_value, "groups": [group._asdict() for group in scatter.groups]},
         "prior_sensitivity": priors
         and {
             "prediction": priors.prediction,
@@ -194,4 +213,4 @@ def _prediction(prediction: Prediction) -> dict[str, Any]:
         **{key: _number(estimate.value) for key, estimate in estimates.items()},
         **{f"{key}_mc_error": _number(estimate.mc_error) for key, estimate in estimates.items()},
         "unit": prediction.unit,
-    }
+    } | ({} if prediction.displaced is None else {"own_bound": _number(prediction.displaced)})

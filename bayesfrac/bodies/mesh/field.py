@@ -18,7 +18,7 @@ Integers = NDArray[np.int64]
 POINTS_AT_ONCE = 40_000  # keeps the temporaries in the processor's cache
 # Results are often written with five digits, so less tension than this may be rounding.
 _NOISE = 1e-4
-_CROWDING_MODULI = (5.0, 10.0, 20.0, 40.0)
+_MODULI = (5.0, 10.0, 20.0, 40.0)
 _FEW_ELEMENTS = 10
 
 
@@ -43,6 +43,10 @@ class StressField(ABC):
     def extremes(self) -> tuple[float, float]:
         """The highest and lowest principal stress that the quadrature points may miss."""
         return -np.inf, np.inf
+
+    @abstractmethod
+    def allowances(self) -> Floats:
+        """For each element, the factor by which the true stress may exceed its own."""
 
     @abstractmethod
     def geometry(self) -> tuple[Floats, list[Block]] | None:
@@ -71,20 +75,21 @@ class Reduction(NamedTuple):
     compression: float
     size: float
     crowding: tuple[tuple[float, int], ...]
+    allowances: tuple[tuple[float, float], ...]
 
 
 def reduce_field(field: StressField) -> Reduction:
     """One pass over the points; nothing later depends on their number."""
     histogram, (peak, lowest) = Histogram(), field.extremes()
     sizes = np.zeros(len(field.labels))
-    risks = np.zeros((len(_CROWDING_MODULI), len(sizes)))
-    loaded = -np.inf
+    risks = np.zeros((len(_MODULI), len(sizes)))
+    loaded, unit = -np.inf, peak if peak > 0 else 1.0  # a unit load's stresses could underflow
     for elements, points in field.batches():
         field.criterion.gather(points, histogram)
         highest = points.principal[0]
         loaded, lowest = max(loaded, highest.max()), min(lowest, points.principal[-1].min())
         np.add.at(sizes, elements, points.size)
-        power = np.square(np.square(highest)) * np.maximum(highest, 0)
+        power = np.square(np.square(highest / unit)) * np.maximum(highest / unit, 0)
         with np.errstate(over="ignore"):  # the caller refuses such stresses
             for risk in risks:
                 np.add.at(risk, elements, power * points.size)
@@ -97,14 +102,25 @@ def reduce_field(field: StressField) -> Reduction:
             "MPa). These models cover fracture from tension only; compressive failure is outside "
             "them, and must be checked by other means"
         )
+    allowances = field.allowances()
     counts = (_carrying_half(risk, sizes) for risk in risks)
     return Reduction(
         spectrum=field.criterion.spectrum(histogram, peak, field.flaws),
         peak=peak,
         compression=float(max(-lowest, 0)),
         size=float(sizes.sum()),
-        crowding=tuple(zip(_CROWDING_MODULI, counts, strict=True)),
+        crowding=tuple(zip(_MODULI, counts, strict=True)),
+        allowances=tuple(
+            (modulus, _power_mean(allowances, modulus, risk))
+            for modulus, risk in zip(_MODULI, risks, strict=True)
+        ),
     )
+
+
+def _power_mean(factors: Floats, modulus: float, risk: Floats) -> float:
+    """The one factor on all stresses that raises the risk as much as each element's own."""
+    with np.errstate(invalid="ignore"):  # the caller refuses stresses that overflow
+        return float(np.average(factors**modulus, weights=risk / risk.max()) ** (1 / modulus))
 
 
 def _carrying_half(risk: Floats, sizes: Floats) -> int:

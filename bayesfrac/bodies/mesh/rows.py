@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesfrac.bodies.criteria import Criterion, Points
 from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField
+from bayesfrac.bodies.mesh.resolution import allowance, lowest_nearby
 from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
@@ -33,6 +34,17 @@ class Rows(StressField):
             if self.flaws == "surface" and self.criterion.name != "pia":
                 principal = _without_normal_stress(principal)
             yield self.element[run], Points(principal, self.size[run])
+
+    def allowances(self) -> Floats:
+        highest, lowest = np.full(len(self.labels), -np.inf), np.full(len(self.labels), np.inf)
+        for elements, points in self.batches():
+            np.maximum.at(highest, elements, points.principal[0])
+            np.minimum.at(lowest, elements, points.principal[0])
+        is_single = np.bincount(self.element) == 1
+        if is_single.any():
+            geometry = self.geometry()
+            lowest = np.where(is_single, lowest_nearby(highest, geometry and geometry[0]), lowest)
+        return allowance(highest, lowest, is_quadratic=False)
 
     def geometry(self) -> tuple[Floats, list[Block]] | None:
         if self.positions is None:

@@ -10,6 +10,7 @@ import numpy as np
 from bayesfrac.bodies.criteria import Criterion, Points
 from bayesfrac.bodies.mesh.elements import ELEMENTS, Element, Rule, rule
 from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField
+from bayesfrac.bodies.mesh.resolution import allowance
 from bayesfrac.bodies.mesh.tensors import principal_stresses, squared_norm, stresses_in_plane
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
@@ -68,6 +69,19 @@ class Solid(StressField):
 
     def extremes(self) -> tuple[float, float]:
         return float(self._bounds[0].max()), float(self._bounds[1].min())
+
+    def allowances(self) -> Floats:
+        nodal = self._bounds[0]
+        if not self.at_nodes:  # the mean of the elements that meet at each node
+            owners = np.concatenate([r.places.repeat(r.nodes.shape[1]) for r in self.regions()])
+            nodes = np.concatenate([block.nodes.ravel() for block in self.blocks])
+            nodal = np.bincount(nodes, nodal[owners]) / np.bincount(nodes)
+        found = []
+        for region in self.regions():
+            across = nodal[region.nodes]
+            is_quadratic = self.at_nodes and bool(region.element.further_nodes)
+            found.append(allowance(across.max(1), across.min(1), is_quadratic=is_quadratic))
+        return np.concatenate(found)
 
     def check_not_inverted(self, *, either_handed: bool) -> None:
         """Programs disagree on which way wedges and plane elements turn, so there most decide."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bayesfrac.bodies import MESH
-from bayesfrac.bodies.body import Body, Load, read_load
+from bayesfrac.bodies.body import Body, Load, Solution, read_load
 from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.mesh.field import Reduction, reduce_field
 from bayesfrac.bodies.spectrum import SIZE_UNITS
@@ -54,7 +54,8 @@ def mesh_body(keys: MeshKeys, folder: Path, flaws: str, criterion: Criterion) ->
         cautions=(*reading.cautions, *_cautions(name, reading, found)),
         crowding=found.crowding,
         total_size=size,
-        source=(reading.field, found.peak),
+        mesh=Solution(found.peak, reading.temperature_range, found.allowances),
+        source=reading.field,
     )
 
 

@@ -16,6 +16,7 @@ from bayesfrac.errors import Caution, InputError, listed, located, unknown
 from bayesfrac.io.mesh.components import choose_stress
 from bayesfrac.io.mesh.keys import MeshKeys, Reading
 from bayesfrac.io.mesh.readers.results import Results
+from bayesfrac.io.mesh.temperatures import names_a_temperature, widest_range
 
 _FLAT = 1e-6
 
@@ -78,7 +79,12 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     if flaws == "surface":
         solid.free_faces, touching = free_faces(solid, planes)
         cautions += _surface_cautions(keys, touching)
-    return Reading(solid, words, cautions, is_one_stress_each=not at_nodes)
+    temperatures = [
+        array[used if name in results.nodal else kept]
+        for name, array in arrays.items()
+        if names_a_temperature(name.removeprefix(shared))
+    ]
+    return Reading(solid, words, cautions, not at_nodes, widest_range(temperatures))
 
 
 def _count(blocks: list[Block]) -> int:

@@ -14,6 +14,7 @@ from bayesfrac.errors import InputError, listed, located
 from bayesfrac.io.mesh.components import VTK_ORDER, choose_stress, find_column
 from bayesfrac.io.mesh.keys import MeshKeys, Reading
 from bayesfrac.io.mesh.readers.results import choose_step
+from bayesfrac.io.mesh.temperatures import names_a_temperature, widest_range
 from bayesfrac.io.tables.columns import split_header
 from bayesfrac.io.tables.names import may_name_a_statistic, plain
 
@@ -63,7 +64,12 @@ def read_rows(frame: pd.DataFrame, keys: MeshKeys, flaws: str, criterion: Criter
     tensor.check_symmetric(lambda name: _numbers(frame, name))
     words = [f"{len(frame)} rows", *([step] if step else []), tensor.words]
     field = Rows(stress, size, element, labels, _positions(frame, keys), flaws, criterion)
-    return Reading(field, words, [], is_one_stress_each=len(labels) == len(frame))
+    heated = frame.loc[:, [names_a_temperature(str(name)) for name in names]].astype(str)
+    temperatures = [
+        pd.to_numeric(cells.str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
+        for _, cells in heated.items()
+    ]
+    return Reading(field, words, [], len(labels) == len(frame), widest_range(temperatures))
 
 
 def _scaled(values: Floats, factor: float) -> Floats:

@@ -57,3 +57,4 @@ class Reading(NamedTuple):
     words: list[str]
     cautions: list[Caution]
     is_one_stress_each: bool
+    temperature_range: float

@@ -14,14 +14,14 @@ from bayesfrac.io.mesh.readers.through_meshio import load_meshio, occurrences
 
 def risk_map(body: Body, log_density: Callable[[Floats], Floats], target: Path) -> Writer:
     """`log_density` is ln of the risk per size, against ln of the stress relative to the peak."""
-    if body.source is None or (geometry := body.source[0].geometry()) is None:
+    field = body.source
+    if field is None or body.mesh is None or (geometry := field.geometry()) is None:
         raise InputError("a risk map needs a mesh, or a table with the columns x, y and z")
     if target.exists() and not is_risk_map(target):
         raise InputError(f"{target}: exists and is no risk map, so it is not overwritten")
-    field, peak = body.source
     meshio = load_meshio()
     points, blocks = geometry
-    shares, sizes = field.risk_shares(log_density, peak)
+    shares, sizes = field.risk_shares(log_density, body.mesh.peak)
     arrays = {
         "risk_share": shares,
         "risk_density": np.divide(shares, sizes, out=np.zeros_like(shares), where=sizes > 0),

@@ -14,11 +14,11 @@ import xarray as xr
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.errors import InputError, located
 from bayesfrac.files import check_destination, write_whole
-from bayesfrac.io.saved_fits.contents import assemble, groups_of, record_of
-from bayesfrac.io.saved_fits.migration import migrated
+from bayesfrac.io.saved_fits.contents import assemble, groups_of, record_of, rival_groups
+from bayesfrac.io.saved_fits.migration import from_format_2, from_format_3
 from bayesfrac.laws.law import Law
 
-FORMAT = 3
+FORMAT = 4
 
 
 def check_fit_destination(path: Path) -> None:
@@ -35,7 +35,7 @@ def save_fit(fit: Fitted, path: Path) -> None:
 
 
 def write_fit(fit: Fitted, path: Path) -> None:
-    groups = groups_of(fit)
+    groups = groups_of(fit) | rival_groups(fit)
     record = json.dumps(record_of(fit), indent=1, ensure_ascii=False)
     tree = xr.DataTree.from_dict(groups)
     tree.attrs = {"bayesfrac_format": FORMAT, "bayesfrac": record}
@@ -70,11 +70,11 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, xr.Dataset]]:
             )
         groups = {name: node.to_dataset().load() for name, node in tree.children.items()}
         record, digest = tree.attrs["bayesfrac"], tree.attrs.get("bayesfrac_sha256")
-    if found < 3 and digest is None:
-        return migrated(json.loads(record), groups)
-    if found < 3 or digest != _digest(record, groups):
+    if digest != (_digest(record, groups) if found > 2 else None):
         raise ValueError("it has changed since it was saved")
-    return json.loads(record), groups
+    contents = json.loads(record), groups
+    contents = from_format_2(*contents) if found < 3 else contents
+    return from_format_3(*contents) if found < 4 else contents
 
 
 def _check_self_contained(group: h5py.Group, depth: int = 0) -> None:

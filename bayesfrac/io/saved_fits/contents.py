@@ -1,5 +1,6 @@
 """A fit as a record of plain data and groups of arrays, and back."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, fields, replace
 from typing import Any
 
@@ -7,16 +8,16 @@ import numpy as np
 import xarray as xr
 
 from bayesfrac.ageing import AGEINGS
-from bayesfrac.bodies.body import Body, Load, Part
+from bayesfrac.bodies.body import Body, Load, Part, Solution
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
-from bayesfrac.core.fitted import Diagnostics, Fitted
+from bayesfrac.core.fitted import Diagnostics, Fitted, Rival
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import CONDITIONS, Observations, limits
 from bayesfrac.core.priors import Prior, PymcPrior
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, InputError
-from bayesfrac.laws import as_law
+from bayesfrac.laws import LAWS, as_law
 from bayesfrac.laws.law import Law
 
 _UNITS = {"stress": "MPa", "time": "h", "rate": "MPa/h", "proof": "MPa", "temperature": "K"}
@@ -30,7 +31,7 @@ def _bodies(setting: Setting) -> dict[str, list[Body]]:
     """By kind of flaws, those of the specimens and then the part's."""
     return {
         flaws: [*setting.observations.bodies_for(flaws), setting.part.holding(flaws).body]
-        for flaws in (setting.flaws, *setting.origins.values())
+        for flaws in (setting.flaws, *setting.origins.values(), *setting.open_flaws)
     }
 
 
@@ -70,28 +71,64 @@ def record_of(fit: Fitted) -> dict[str, Any]:
         "own_law_hazards": fit.own_law_hazards,
         **{key: getattr(setting, key) for key in _OF_SETTING},
         "laws": setting.laws,
-        "populations": [
-            {key: getattr(population, key) for key in _OF_POPULATION}
-            | {"ageing": {"name": population.ageing.name, **asdict(population.ageing)}}
-            | {"priors": {name: _prior_record(p) for name, p in population.priors.items()}}
-            for population in fit.material.populations
-        ],
+        "populations": _populations_record(fit.material),
+        "stated_priors": {origin: _priors_record(own) for origin, own in setting.priors.items()},
+        "assumed_inert": setting.assumed_inert,
+        "accepted": setting.accepted,
         "bodies": {flaws: list(map(_body_record, own)) for flaws, own in _bodies(setting).items()},
         "accounts": setting.observations.accounts,
         "count": setting.part.count,
+        "lots": setting.part.lots,
+        "part_flaws": [setting.flaws, *setting.part.others],
         "requirement": setting.requirement.as_record(),
         "study_warnings": [caution.as_record() for caution in setting.cautions],
         "warnings": [caution.as_record() for caution in fit.cautions],
         "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
         "versions": fit.versions,
+        "governed": fit.governed,
+        "rivals": [
+            {"code": code, "law": law, "failure": failure}
+            | {"populations": other and _populations_record(other.material)}
+            for (code, law), (other, failure) in _rivals(fit).items()
+        ],
     }
 
 
-def _prior_record(prior: Prior) -> dict[str, Any]:
-    return {key.name: getattr(prior, key.name) for key in fields(prior) if key.compare}
+def _rivals(fit: Fitted) -> dict[tuple[str, str], Rival]:
+    """A file holds no code, so of another law of the user's only this is kept: who governed."""
+    lost = Rival(None, "" if fit.governed else "it is a law of your own, which a file cannot hold")
+    return {
+        key: rival if not rival.fit or key[1] in (*LAWS, fit.law) else lost
+        for key, rival in fit.rivals.items()
+    }
 
 
-def _read_prior(record: dict[str, Any]) -> Prior:
+def rival_groups(fit: Fitted) -> dict[str, xr.Dataset]:
+    return {
+        f"rival_{index}_{name}": group
+        for index, (other, _) in enumerate(_rivals(fit).values())
+        if other
+        for name, group in {"posterior": other.posterior, **other.groups}.items()
+    }
+
+
+def _populations_record(material: Material) -> list[dict[str, Any]]:
+    return [
+        {key: getattr(population, key) for key in _OF_POPULATION}
+        | {"ageing": {"name": population.ageing.name, **asdict(population.ageing)}}
+        | {"priors": _priors_record(population.priors)}
+        for population in material.populations
+    ]
+
+
+def _priors_record(priors: dict[str, Prior]) -> dict[str, Any]:
+    return {
+        name: {key.name: getattr(prior, key.name) for key in fields(prior) if key.compare}
+        for name, prior in priors.items()
+    }
+
+
+def read_prior(record: dict[str, Any]) -> Prior:
     arrays: dict[str, Any] = {
         key: tuple(value) for key, value in record.items() if isinstance(value, list)
     }
@@ -104,6 +141,7 @@ def _body_record(body: Body) -> dict[str, Any]:
         "load": body.load and body.load._asdict(),
         "warnings": [caution.as_record() for caution in body.cautions],
         "crowding": [{"modulus": modulus, "elements": count} for modulus, count in body.crowding],
+        "mesh": body.mesh and body.mesh._asdict(),
         "fibres": body.spectrum.fibres,
         "is_oriented": body.spectrum.uniaxial is not None,
     }
@@ -111,6 +149,10 @@ def _body_record(body: Body) -> dict[str, Any]:
 
 def _cautions(records: list[dict[str, str]]) -> tuple[Caution, ...]:
     return tuple(Caution(**record) for record in records)
+
+
+def _read_solution(peak: float, temperature_range: float, allowances: list[Any]) -> Solution:
+    return Solution(peak, temperature_range, tuple(map(tuple, allowances)))
 
 
 def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
@@ -130,6 +172,7 @@ def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
             load=record["load"] and Load(**record["load"]),
             cautions=_cautions(record["warnings"]),
             crowding=tuple((pair["modulus"], pair["elements"]) for pair in record["crowding"]),
+            mesh=record["mesh"] and _read_solution(**record["mesh"]),
         )
         for record, spectrum in zip(records, spectra[: len(records)], strict=True)
     ]
@@ -142,27 +185,56 @@ def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law
     law = as_law(own_law or name)
     if law.name != name:
         raise InputError(f"this fit is of the law {name}, not of {law.name}")
-    populations = tuple(
-        Population(
-            law,
-            AGEINGS[own["ageing"].pop("name")](**own["ageing"]),
-            {key: _read_prior(prior) for key, prior in own["priors"].items()},
-            **{key: own[key] for key in _OF_POPULATION},
-        )
-        for own in record["populations"]
-    )
+    setting = _read_setting(record, groups)
     fit = Fitted(
-        Material(populations),
+        _read_material(law, record["populations"]),
         groups["posterior"],
-        _read_setting(record, groups),
+        setting,
         record["diagnostics"] and Diagnostics(**record["diagnostics"]),
         _cautions(record["warnings"]),
         {key: groups[key] for key in _OF_SAMPLER if key in groups},
         record["versions"],
         hazards and tuple(hazards),
+        dict(_read_rivals(record["rivals"], groups, law, setting)),
+        record["governed"],
     )
     fit.check_law_unchanged()
     return fit.sealed()
+
+
+def _read_material(law: Law, records: list[dict[str, Any]]) -> Material:
+    return Material(
+        tuple(
+            Population(
+                law,
+                AGEINGS[own["ageing"].pop("name")](**own["ageing"]),
+                _read_priors(own["priors"]),
+                **{key: own[key] for key in _OF_POPULATION},
+            )
+            for own in records
+        )
+    )
+
+
+def _read_priors(records: dict[str, Any]) -> dict[str, Prior]:
+    return {name: read_prior(record) for name, record in records.items()}
+
+
+def _read_rivals(
+    records: list[dict[str, Any]], groups: dict[str, xr.Dataset], own_law: Law, setting: Setting
+) -> Iterator[tuple[tuple[str, str], Rival]]:
+    for index, record in enumerate(records):
+        fit = None
+        if record["populations"]:
+            material = _read_material(LAWS.get(record["law"], own_law), record["populations"])
+            flaws, own = material.populations[0].flaws, f"rival_{index}_"
+            fit = Fitted(
+                material,
+                groups[f"{own}posterior"],
+                setting.holding(flaws) if flaws in setting.open_flaws else setting,
+                groups={"batches": groups[f"{own}batches"]} if material.has_batches else {},
+            )
+        yield (record["code"], record["law"]), Rival(fit, record["failure"])
 
 
 def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Setting:
@@ -171,6 +243,7 @@ def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Sett
         for flaws, own in record["bodies"].items()
     }
     *bodies, part = others.pop(record["flaws"])
+    of_part = {flaws: own[-1] for flaws, own in others.items() if flaws in record["part_flaws"]}
     observations = Observations.collect()
     if bodies:
         table = groups["observed_data"]
@@ -186,8 +259,11 @@ def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Sett
         **{key: record[key] for key in _OF_SETTING},
         laws=tuple(record["laws"]),
         observations=observations,
-        part=Part(part, record["count"], {flaws: own[-1] for flaws, own in others.items()}),
+        part=Part(part, record["count"], of_part, record["lots"]),
         requirement=Requirement.from_record(record["requirement"]),
         cautions=_cautions(record["study_warnings"]),
         origins={own["origin"]: own["flaws"] for own in record["populations"] if own["origin"]},
+        priors={origin: _read_priors(own) for origin, own in record["stated_priors"].items()},
+        assumed_inert=tuple(record["assumed_inert"]),
+        accepted=record["accepted"],
     )

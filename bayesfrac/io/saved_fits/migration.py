@@ -1,15 +1,16 @@
-"""The contents of a fit in format 1 or 2, as format 3 has them.
+"""The contents of a fit in an earlier format, as the next one has them."""
 
-Format 1 differs from 2 only in that its priors have no `per`, which is that field's default.
-"""
-
+import re
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from bayesfrac.ageing import AGEINGS
+from bayesfrac.core.batches import SPREADS
+from bayesfrac.core.formulation import default_prior
 from bayesfrac.core.observations import nominal_size
-from bayesfrac.io.saved_fits.contents import read_bodies, spectra_group
+from bayesfrac.io.saved_fits.contents import read_bodies, read_prior, spectra_group
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.units import tidy
@@ -17,7 +18,56 @@ from bayesfrac.units import tidy
 Groups = dict[str, xr.Dataset]
 
 
-def migrated(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+def from_format_3(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    """It has no rivals, and of the study's own words only the priors of its law."""
+    stated: dict[str, Any] = {"": {}} | {
+        own["origin"]: _stated(record, own) for own in record["populations"]
+    }
+    series = []
+    if (table := groups.get("observed_data")) is not None:
+        is_inert = (table["rate"] == 0) & (table["time"] == 0) & (table["status"] != "loading")
+        series = np.unique(table["series"].values[is_inert.values]).tolist()
+    bodies = {
+        flaws: [body | {"mesh": _solution(body)} for body in own]
+        for flaws, own in record["bodies"].items()
+    }
+    changes: dict[str, Any] = {
+        "stated_priors": stated,
+        "assumed_inert": series,
+        "accepted": {},
+        "bodies": bodies,
+    }
+    changes |= {"lots": None, "part_flaws": list(bodies), "rivals": [], "governed": None}
+    return record | changes, groups
+
+
+def _stated(record: dict[str, Any], population: dict[str, Any]) -> dict[str, Any]:
+    """The priors that are no defaults."""
+    form = dict(population["ageing"])
+    ageing = AGEINGS[form.pop("name")](**form)
+    law = LAWS.get(record["law"])
+    known = (*ageing.parameters, *SPREADS, *ageing.spreads(), *(law.parameters if law else ()))
+    defaults = {parameter.name: default_prior(parameter) for parameter in known}
+    return {
+        name: prior
+        for name, prior in population["priors"].items()
+        if not prior["vague"] and read_prior(prior) != defaults.get(name)
+    }
+
+
+def _solution(body: dict[str, Any]) -> dict[str, Any] | None:
+    """A mesh's error was not estimated. It is let pass only with quadratic elements."""
+    words = body["description"]
+    is_quadratic = re.search(r"(hedron|wedge|tetra|quad|triangle)\d", words) and "nodal" in words
+    is_linear = re.search(r"\d (hexahedron|wedge|tetra|quad|triangle)\b", words)
+    if body["shape"] != "mesh" or (is_quadratic and not is_linear):
+        return None
+    peak = float(re.findall(r"peak (\S+) MPa", words)[-1])
+    return {"peak": peak, "temperature_range": 0.0, "allowances": []}
+
+
+def from_format_2(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    """Format 1 differs only in that its priors have no `per`, which is that field's default."""
     bodies, populations = {record["flaws"]: record["bodies"]}, []
     for index, (origin, own) in enumerate((record["origins"] or {"": record}).items()):
         flaws = own["flaws"]
@@ -53,6 +103,7 @@ def _named(rows: list[list[Any]], *names: str) -> list[dict[str, Any]]:
 
 def _body(record: dict[str, Any]) -> dict[str, Any]:
     return record | {
+        "mesh": None,
         "load": record["load"] and _named([record["load"]], "kind", "stress")[0],
         "warnings": _named(record["warnings"], "code", "message"),
         "crowding": _named(record["crowding"], "modulus", "elements"),

@@ -1,7 +1,8 @@
 """A study file, a dict of the same keys, or a bare table, as a checked study."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,19 @@ from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.setting import Setting
 from bayesfrac.design.study import Study, default_laws
+from bayesfrac.design.unseen import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
 from bayesfrac.io.study.origins import read_origins
 from bayesfrac.io.study.parameters import of_any_law, read_parameters
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.io.study.series import read_tests
-from bayesfrac.io.study.service import part_for, read_reference_size, read_requirement
+from bayesfrac.io.study.service import (
+    part_for,
+    read_accepted,
+    read_reference_size,
+    read_requirement,
+)
 from bayesfrac.laws import LAWS, as_law
 from bayesfrac.laws.law import Law
 
@@ -68,20 +75,26 @@ def _checked(
         raise InputError("the study has neither [[tests]] nor [parameters]")
 
     oxidises = ageing_for(Observations.collect(), priors[""]).needs_temperature
-    tests, accounts, cautions = read_tests(
-        keys.tests, folder, keys.flaws, reference, oxidises=oxidises
-    )
+    read = read_tests(keys.tests, folder, keys.flaws, reference, oxidises=oxidises)
     requirement = read_requirement(keys.requirement, inputs.folder)
-    origins = read_origins(keys.origins, tests, keys.parameters, wanted)
+    origins = read_origins(keys.origins, read.tests, keys.parameters, wanted)
     priors |= {label: own for label, (_, own) in origins.items()}
-    kinds = dict.fromkeys([keys.flaws, *(flaws for flaws, _ in origins.values())])
-    for flaws in list(kinds)[1:]:
-        again = read_tests(
-            keys.tests, folder, flaws, reference_body(1.0, flaws), oxidises=oxidises
-        )[0]
-        pairs = zip(tests, again, strict=True)
-        tests = [test._replace(others={**test.others, flaws: other.body}) for test, other in pairs]
-    observations = Observations.collect(tests, accounts)
+
+    def observed_with(kinds: Iterable[str]) -> Observations:
+        """With the specimens' bodies for these other kinds of flaws too."""
+        tests = read.tests
+        for flaws in dict.fromkeys(kind for kind in kinds if kind != keys.flaws):
+            unit = reference_body(1.0, flaws)
+            again = read_tests(keys.tests, folder, flaws, unit, oxidises=oxidises).tests
+            pairs = zip(tests, again, strict=True)
+            tests = [t._replace(others={**t.others, flaws: other.body}) for t, other in pairs]
+        return Observations.collect(tests, read.accounts)
+
+    kinds = [keys.flaws, *(flaws for flaws, _ in origins.values())]
+    observations = observed_with(kinds)
+    if not origins and _leaves_flaws_open(keys, observations, priors[""]):
+        with suppress(InputError):  # a body that is given by its volume alone settles it
+            observations = observed_with(["surface"])
     part = part_for(kinds, keys.part or PartKeys(), inputs.folder, reference, observations)
 
     ageings = {ageing_for(observations, own) for own in priors.values()}
@@ -92,6 +105,7 @@ def _checked(
             _check_all_used(own, [*laws.values(), *wanted], observations)
     with located("[requirement]"):
         requirement = requirement.on(part)
+        check_least_modulus(observations, part, requirement)
 
     setting = Setting(
         title=keys.title or title,
@@ -104,20 +118,31 @@ def _checked(
         seed=keys.seed,
         draws=keys.draws,
         sampler=keys.sampler,
-        cautions=tuple(cautions),
+        cautions=tuple(read.cautions),
         origins={label: flaws for label, (flaws, _) in origins.items()},
+        priors=priors,
+        assumed_inert=read.assumed_inert,
+        accepted=read_accepted(keys.accepted),
     )
     draws_are_named = "draws" in keys.model_fields_set
     return Study(
         source,
         setting,
         laws,
-        priors,
         bool(named),
         tuple(left_out),
         draws_are_named,
         inputs.provenance,
     )
+
+
+def _leaves_flaws_open(keys: StudyKeys, tests: Observations, stated: Mapping[str, Prior]) -> bool:
+    """A parameter that refers to the reference size says that this is a volume."""
+    is_tied = ageing_for(tests, stated).needs_of_law or any(
+        law.level in stated for law in LAWS.values()
+    )
+    has_shapes = any(body.shape for body in tests.bodies)
+    return has_shapes and not is_tied and "flaws" not in keys.model_fields_set
 
 
 def _laws(

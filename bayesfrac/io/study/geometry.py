@@ -104,7 +104,7 @@ def _read_dimensions(keys: TestKeys | PartKeys, entries: Mapping[str, Any]) -> d
 def read_body(entries: Mapping[str, Any], flaws: str) -> Body:
     """From the keys of [part], outside any study."""
     validate({"flaws": flaws}, StudyKeys)
-    if (keys := validate(entries, PartKeys)).count > 1:
+    if (keys := validate(entries, PartKeys)).count > 1 or keys.lots:
         raise InputError("a body has no count; give that with the part")
     return replace(
         read_geometry(keys, Path(), flaws, reference_body(1.0, flaws)).body(), flaws=flaws
@@ -123,4 +123,7 @@ def read_part(
                 "the part has a shape but the specimens have none, so strength cannot be scaled "
                 "from one to the other; give a shape under [[tests]]"
             )
-        return Part(read_geometry(keys, folder, flaws, reference).body(), keys.count)
+        if (keys.lots or 1) > keys.count:
+            raise InputError(f"lots is {keys.lots}, but the count of parts is only {keys.count}")
+        body = read_geometry(keys, folder, flaws, reference).body()
+        return Part(body, keys.count, lots=keys.lots)

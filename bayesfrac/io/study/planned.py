@@ -1,6 +1,7 @@
 """The tests that a plan proposes."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,10 @@ def read_planned(study: Study, specimens: Any, repeats: Any, entries: Mapping[st
             raise InputError(f"{key} does not apply to tests that are yet to be made")
         batch, label = _batch(study, keys.batch)
         body = _body(study, keys, setting.flaws)
-        others = {flaws: _body(study, keys, flaws) for flaws in setting.observations.others}
+        others = {flaws: _body(study, keys, flaws) for flaws in setting.origins.values()}
+        others.pop(setting.flaws, None)
+        with suppress(InputError):
+            others |= {flaws: _body(study, keys, flaws) for flaws in setting.open_flaws}
         test = Test(body, 0.0, time, rate=rate, temperature=temperature, batch=label, others=others)
         return Planned([test._replace(stress=stress) for stress in stresses], batch, *counts)
 

@@ -52,9 +52,14 @@ class TestKeys(_Shaped):
     proof_stress: Any = None
     temperature: Any = None
 
+    @property
+    def is_inert(self) -> bool:
+        return isinstance(self.stress_rate, str) and self.stress_rate.strip().lower() == "inert"
+
 
 class PartKeys(_Shaped):
     count: int = Field(default=1, ge=1, le=10**18)
+    lots: int | None = Field(default=None, ge=1)
 
 
 class OriginKeys(BaseModel):
@@ -79,6 +84,7 @@ class StudyKeys(BaseModel):
     origins: dict[str, Any] = {}
     part: PartKeys | None = None
     requirement: dict[str, Any] = {}
+    accepted: dict[str, Any] = {}
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -121,7 +127,11 @@ def _as_toml_has_it(value: Any, key: object = None) -> Any:
         value = value.item()
     if key == "batch" and type(value) is int:
         return str(value)
-    if key in ("count", "copies", "draws") and isinstance(value, float) and value.is_integer():
+    if (
+        key in ("count", "lots", "copies", "draws")
+        and isinstance(value, float)
+        and value.is_integer()
+    ):
         return int(value)
     is_pint_unit = hasattr(value, "dimensionality") and not hasattr(value, "magnitude")
     return f"{value:D}" if is_pint_unit else value

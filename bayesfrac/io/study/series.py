@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.shape import outside_validity
@@ -15,10 +16,20 @@ from bayesfrac.io.study.schema import TestKeys
 from bayesfrac.io.study.summary import read_summary
 from bayesfrac.io.tables.columns import CONDITION_UNITS, names_a_load
 from bayesfrac.io.tables.series import Layout, Series, read_series
+from bayesfrac.io.tables.surroundings import mixed_surroundings
 from bayesfrac.io.tables.table import read_table, table_from_data
 from bayesfrac.units import check_stress, figure, quantity, tidy
 
 _SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
+
+
+class AllSeries(NamedTuple):
+    """With an account of each series. `assumed_inert` numbers those that state no stress rate."""
+
+    tests: list[Test]
+    accounts: list[str]
+    cautions: list[Caution]
+    assumed_inert: tuple[int, ...]
 
 
 def read_tests(
@@ -28,12 +39,9 @@ def read_tests(
     reference: Body,
     *,
     oxidises: bool,
-) -> tuple[list[Test], list[str], list[Caution]]:
-    """The tests, an account of each series, and warnings.
-
-    `folder` holds the study file; it is None where a bare table stands for the study.
-    """
-    tests, accounts = [], []
+) -> AllSeries:
+    """`folder` holds the study file; it is None where a bare table stands for the study."""
+    tests, accounts, assumed_inert, surroundings = [], [], [], []
     cautions: list[Caution] = []
     first_with: dict[Hashable, int] = {}
     for number, keys in enumerate(every_series, start=1):
@@ -49,11 +57,14 @@ def read_tests(
                 tests.append(test)
                 accounts.append(account + _labels([test]))
                 cautions += _of_bodies([test], number)
+                assumed_inert += [] if keys.is_inert else [number]
                 continue
             with located(name):
                 series = _read_series(keys, folder or Path(), geometry, oxidises)
                 found = _tests_of(series, number, geometry, keys.batch)
         tests += found
+        assumed_inert += [number] if series.is_assumed_inert else []
+        surroundings += series.surroundings
         bodies = {test.body.description for test in found}
         body = bodies.pop() if len(bodies) == 1 else f"{keys.shape}, in {len(bodies)} sizes"
         accounts.append(
@@ -69,7 +80,8 @@ def read_tests(
             )
             cautions.append(Caution("repeated-specimens", message))
     _check_batches(tests)
-    return tests, accounts, cautions
+    cautions += mixed_surroundings(surroundings)
+    return AllSeries(tests, accounts, cautions, tuple(assumed_inert))
 
 
 def _of_bodies(tests: Sequence[Test], number: int) -> list[Caution]:
@@ -123,11 +135,14 @@ def _ranges(tests: Sequence[Test]) -> str:
 
 
 def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, oxidises: bool) -> Series:
-    conditions = {}
+    conditions: dict[str, float | None] = {}
     for key, unit in CONDITION_UNITS.items():
         with located(key):
             text = getattr(keys, key)
-            conditions[key] = None if text is None else quantity(text, unit)
+            if key == "stress_rate" and keys.is_inert:
+                conditions[key] = 0.0
+            else:
+                conditions[key] = None if text is None else quantity(text, unit)
     # Beside crack growth, a temperature is only a note on the test.
     if not (oxidises or keys.shape == "bundle") and conditions.pop("temperature"):
         raise InputError("temperature serves oxidation only: of bundles, or with its [parameters]")

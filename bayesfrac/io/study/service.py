@@ -1,8 +1,8 @@
-"""The [part] and [requirement] tables: of a study, or on their own for a saved fit."""
+"""The tables [part], [requirement] and [accepted]: of a study, or on their own for a saved fit."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,8 @@ from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
-from bayesfrac.errors import InputError, located
+from bayesfrac.design.verdict import OBJECTIONS
+from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.io.requirement import read_over
 from bayesfrac.io.study.geometry import read_part
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
@@ -22,12 +23,31 @@ from bayesfrac.units import quantity
 def part_for(
     kinds: Iterable[str], keys: PartKeys, folder: Path, reference: Body, observations: Observations
 ) -> Part:
-    """For each of these kinds of flaws. The first is the study's own."""
-    flaws, *others = dict.fromkeys(kinds)
-    bodies = {
-        k: read_part(keys, folder, k, reference_body(1.0, k), observations).body for k in others
-    }
-    return replace(read_part(keys, folder, flaws, reference, observations), others=bodies)
+    """For each of these kinds of flaws, of which the first is the study's own.
+
+    It also holds any other kind that the specimens leave open, where its keys allow that.
+    """
+
+    def holding(kind: str) -> Body:
+        return read_part(keys, folder, kind, reference_body(1.0, kind), observations).body
+
+    flaws, *needed = dict.fromkeys(kinds)
+    part = read_part(keys, folder, flaws, reference, observations)
+    others = {kind: holding(kind) for kind in needed}
+    for kind in observations.others.keys() - others.keys() if keys.shape else ():
+        with suppress(InputError):
+            others[kind] = holding(kind)
+    return replace(part, others=others)
+
+
+def read_accepted(entries: Mapping[str, Any]) -> dict[str, str]:
+    with located("[accepted]"):
+        for code, reason in entries.items():
+            if code not in OBJECTIONS:
+                raise unknown("objection", code, OBJECTIONS)
+            if not isinstance(reason, str) or not reason.strip():
+                raise InputError(f'{code}: give the reason in words, as in {code} = "Because ..."')
+    return {code: reason.strip() for code, reason in entries.items()}
 
 
 def read_reference_size(keys: StudyKeys) -> float:
@@ -57,15 +77,23 @@ def _holding_a_part(source: Any) -> Iterator[tuple[StudyKeys, PartKeys, Path]]:
         yield keys, keys.part, Path(source).parent if is_file else Path()
 
 
-def read_other_part(source: Any, setting: Setting) -> tuple[Part, Requirement | None]:
-    """A part for an existing fit, and the requirement that comes with it."""
+def read_other_part(source: Any, setting: Setting) -> Setting:
+    """An existing fit's setting for another part, with any requirement that comes with it.
+
+    What was accepted for the one part is not for the other, unless its own study says so.
+    """
     with _holding_a_part(source) as (keys, part_keys, folder):
-        if "flaws" in keys.model_fields_set and keys.flaws != setting.flaws:
-            raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
+        observations = setting.observations
+        if "flaws" in keys.model_fields_set:
+            if keys.flaws != setting.flaws:
+                raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
+            observations = replace(observations, others={})
         reference = reference_body(setting.reference_size, setting.flaws)
         kinds = [setting.flaws, *setting.origins.values()]
-        part = part_for(kinds, part_keys, folder, reference, setting.observations)
-        return part, read_requirement(keys.requirement, folder) if keys.requirement else None
+        part = part_for(kinds, part_keys, folder, reference, observations)
+        if keys.requirement:
+            setting = replace(setting, requirement=read_requirement(keys.requirement, folder))
+        return replace(setting, part=part, accepted=read_accepted(keys.accepted))
 
 
 def read_part_alone(source: Any) -> tuple[Part, str]:

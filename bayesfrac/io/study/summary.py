@@ -12,7 +12,8 @@ _FOR_A_SUMMARY = {"summary", "shape", "criterion", "batch"}
 
 def read_summary(keys: TestKeys, geometry: Geometry, number: int) -> tuple[Test, str]:
     """The test, and the account of it."""
-    for key in sorted(keys.model_fields_set & TestKeys.model_fields.keys() - _FOR_A_SUMMARY):
+    allowed = _FOR_A_SUMMARY | ({"stress_rate"} if keys.is_inert else set())
+    for key in sorted(keys.model_fields_set & TestKeys.model_fields.keys() - allowed):
         raise InputError(f"a summary stands for inert strengths, all broken, and takes no {key}")
     body = geometry.body()
     if body.spectrum.fibres:

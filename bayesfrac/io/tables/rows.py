@@ -79,7 +79,7 @@ class RowReader:
             return value
 
     def _condition(self, role: str, text: Mapping[str, str]) -> float:
-        if role not in text or (not text[role] and self.conditions[role]):
+        if role not in text or (not text[role] and self.conditions[role] is not None):
             return self.conditions[role] or 0.0
         is_none = role != "temperature" and plain(text[role]) in ("none", "inert")
         return 0.0 if is_none else self._measured(role, text)

@@ -23,6 +23,7 @@ from bayesfrac.io.tables.statistics_rows import (
     labelled_statistics,
     unlabelled_statistics,
 )
+from bayesfrac.io.tables.surroundings import Surrounding, unused_surroundings
 from bayesfrac.io.tables.table import Table
 from bayesfrac.units import converted, figure
 
@@ -65,10 +66,14 @@ class Layout:
 
 @dataclass(frozen=True)
 class Series:
+    """`is_assumed_inert` for strengths of which nothing tells the stress rate."""
+
     specimens: list[Specimen]
     load_kind: str
     account: str
     cautions: list[Caution]
+    is_assumed_inert: bool
+    surroundings: list[Surrounding]
 
 
 def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout) -> Series:
@@ -77,7 +82,7 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         table.header, dimension_units, layout.conditions, layout.columns, layout.ignore
     )
     idle, kind = ("stress_rate", "lifetimes") if "time" in columns else ("temperature", "strengths")
-    if layout.conditions.get(idle):
+    if layout.conditions.get(idle) is not None:
         raise InputError(f"{idle} does not apply to {kind}")
     if absent := set(layout.skip_rows) - table.rows.keys():
         raise InputError(f"skip_rows: row {min(absent)} is empty, or no row of specimens")
@@ -129,6 +134,9 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         load_kind="stress" if reader.load == "strength" else reader.load,
         account="; ".join([*_account(specimens, columns), *notes]),
         cautions=list(_cautions(specimens, filled, suspect, "status" in columns)),
+        is_assumed_inert=not columns.keys() & {"time", "stress_rate"}
+        and layout.conditions.get("stress_rate") is None,
+        surroundings=list(unused_surroundings(table.header, rows, specimens, reader)),
     )
 
 

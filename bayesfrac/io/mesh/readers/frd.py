@@ -77,10 +77,11 @@ def read_frd(path: Path, step: Any) -> Results:
         name = section.lines[0][5:13].strip()
         if any(key.startswith(f"{name}:") for key in nodal):
             name += f" {len(nodal) // 6 + 1}"
-        at, values = _values(section, 6)
-        everywhere = pd.DataFrame(values, at).reindex(index).to_numpy()
-        for component, column in zip(_components(section), everywhere.T, strict=True):
+        for component, column in zip(_components(section), _at(index, section), strict=True):
             nodal[f"{name}:{component[-2:]}"] = column
+    for section in results:
+        if section.header[6:24] == steps[chosen] and "NDTEMP" in section.lines[0]:
+            (nodal["NDTEMP"],) = _at(index, section)
     return Results(points, blocks, nodal, {}, words, labels, element_labels)
 
 
@@ -102,6 +103,12 @@ def _sections(lines: Iterator[str]) -> Iterator[_Section]:
 
 def _components(section: _Section) -> list[str]:
     return [line[5:13].strip() for line in section.lines[:20] if line.startswith(" -5")]
+
+
+def _at(nodes: pd.Index, section: _Section) -> Floats:
+    """By component and node, with NaN where the section has none."""
+    labels, values = _values(section, len(_components(section)))
+    return pd.DataFrame(values, labels).reindex(nodes).to_numpy().T
 
 
 def _values(section: _Section, width: int) -> tuple[Integers, Floats]:

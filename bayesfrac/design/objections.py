@@ -1,0 +1,114 @@
+"""Objections whose effect on the design value cannot be bounded."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import gammainc
+
+from bayesfrac.ageing.stage import Stage
+from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.pointwise import equivalent_stresses
+from bayesfrac.design.review import Assessment
+from bayesfrac.design.risk import EVERY_DRAW, Risk
+from bayesfrac.design.rivals import OTHER_LAW, Rivals
+from bayesfrac.design.tail import check_tail
+from bayesfrac.errors import Caution, Objection
+from bayesfrac.laws.maths import NUMPY
+from bayesfrac.units import figure
+
+_DRAWS = 50
+# Breaks contradict a design value if they are so many times those expected, and so unlikely.
+_CONTRADICTIONS = ((3.0, 0.15), (1.0, 0.001))
+_EVEN_TEMPERATURE, _SAME_LOAD = 0.5, 0.01
+
+
+def outright_objections(review: Assessment, rivals: Rivals) -> Iterator[Caution]:
+    """Beyond those that the predictions and the input have raised."""
+    if (law := review.governing_law) is None:
+        return
+    yield from _poor_tail(review, rivals)
+    if review.design_value:
+        fit = review.fits[law]
+        for origin, own in (fit.by_origin or {"": fit}).items():
+            yield from (found.about(origin) for found in _contradiction(own, review))
+    yield from _thermal_stress(review)
+
+
+def _poor_tail(review: Assessment, rivals: Rivals) -> Iterator[Objection]:
+    """The governing law understates the weakest specimens, and no stricter law stands in for it."""
+    law = str(review.governing_law)
+    tail = review.tails[law]
+    if not (tail and tail.is_poor and tail.weakest_are == "weaker"):
+        return
+    if any(caution.code == "no-law-fits" for caution in review.warnings):
+        return
+    others = [
+        rival.fit
+        for (code, _), rival in rivals.items()
+        if code == OTHER_LAW and rival and rival.fit
+    ]
+    if not any((check := check_tail(other)) and not check.is_poor for other in others):
+        yield Objection(
+            "no-law-fits",
+            f"The weakest specimens are weaker than the governing law, {law}, predicts "
+            f"(p = {figure(tail.p_value, 1)}). Look at those fractures, and give the specimens "
+            "their origin or their batch.",
+        )
+
+
+def _contradiction(fit: Fitted, review: Assessment) -> Iterator[Objection]:
+    """Specimens that broke under less than the design value asks, against those that it allows.
+
+    The law only carries the target over to the specimens' sizes. The `fit` is of one population.
+    """
+    service, tests = review.requirement, fit.observations
+    tests = tests.only(((tests.batch == service.batch) | (not service.batch)) & ~tests.summarised)
+    if not tests.broke.any():
+        return
+    part, log_design = review.part.holding(fit.setting.flaws), np.log(review.design_value or 1.0)
+    risk = Risk.of(fit, part, service).of_one_lot().thinned(_DRAWS)
+    ((flaws, values, whole),) = risk.exposures(log_design, service.log_life, EVERY_DRAW)
+    asked = np.atleast_2d(whole.equivalent_stress(NUMPY, flaws.ageing, values, np.zeros(1))[0])
+    reached = equivalent_stresses(flaws, tests, values, np.zeros((len(tests), 1)))[..., 0]
+    shortfall = np.median(asked - reached, axis=0)
+    if not (count := int((weaker := tests.broke & (shortfall >= 0)).sum())):
+        return
+
+    bodies = body_arrays([body.spectrum for body in tests.bodies], flaws.reference_size)
+    exposure = Exposure(of_bodies(bodies, tests.body), Stage(np.minimum(asked, reached)))
+    by_specimen = {name: draws[:, None] for name, draws in values.items()}
+    of_tests = np.logaddexp.reduce(flaws.hazard(NUMPY, by_specimen, exposure).log_total, axis=-1)
+    log_ratio = np.median(of_tests - risk.log_hazard(log_design, service.log_life))
+    allowed = -np.log1p(-(service.failure_probability or 0)) * np.exp(min(log_ratio, 600))
+    chance = gammainc(count, allowed)
+    if any(count > times * allowed and chance < least for times, least in _CONTRADICTIONS):
+        weakest = np.flatnonzero(weaker)[shortfall[weaker].argmax()]
+        yield Objection(
+            "contradicted",
+            f"{count} of the {len(tests)} specimens broke under less than the design value asks of "
+            f"the part, where it allows for {figure(allowed, 2)}. The weakest, in row "
+            f"{tests.row[weakest]} of [[tests]] {tests.series[weakest]}, broke at "
+            f"{figure(tests.stress[weakest])} MPa. Find the cause of those fractures.",
+        )
+
+
+def _thermal_stress(review: Assessment) -> Iterator[Caution]:
+    mesh, service = review.part.body.mesh, review.requirement
+    if mesh is None or mesh.temperature_range <= _EVEN_TEMPERATURE:
+        return
+    is_as_solved = service.stress and abs(service.stress / mesh.peak - 1) < _SAME_LOAD
+    is_rescaled = not is_as_solved or service.proof_stress or service.history
+    finding = (
+        f"The temperatures in the mesh's file differ by {figure(mesh.temperature_range, 3)} "
+        "degrees, so some of its stress may be thermal, and would not scale with the load."
+    )
+    if is_rescaled:
+        yield Objection(
+            "thermal-stress",
+            f"{finding} Yet the whole result is scaled here. Solve it for the service load, and "
+            "ask for that load alone, without a proof test or a history.",
+        )
+    else:
+        message = f"{finding} So only the figures for the solved load hold."
+        yield Caution("thermal-stress", message)

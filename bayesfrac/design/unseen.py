@@ -1,0 +1,193 @@
+"""A bound for flaws that no specimen showed. It assumes no law, but only a least modulus.
+
+The hazard that the specimens have met up to their third failure is Gamma(3) under any law. With
+H/s^m never falling in s, that caps the hazard at every lower stress. docs/verdict.md derives it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammaincc, gammainccinv
+
+from bayesfrac.bodies.body import Body, Part
+from bayesfrac.bodies.spectrum import Floats, Spectrum
+from bayesfrac.core.exposure import Exposure, body_arrays
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.material import Population
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.pointwise import equivalent_stresses
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.design.risk import EVERY_DRAW, Risk
+from bayesfrac.errors import InputError
+from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Tensor
+from bayesfrac.laws.parameter import Values
+
+FAILURES = 3
+MODULI = (0.1, 200.0)  # the reach of the search for the break-even modulus
+_DRAWS, _LEAST_DRAWS, _MOST_VALUES = 400, 40, 1_000_000
+
+
+class _Cleared(NamedTuple):
+    """By draw, specimen and entry: ln of the inert stress up to which the tests have searched.
+
+    They did so over `size`, and from `log_proof` on. The spectrum of the `part` is in like terms.
+    """
+
+    log_stress: Floats
+    log_proof: Floats
+    size: Floats
+    part: Spectrum
+
+
+def _witnesses(tests: Observations, service: Requirement) -> Observations:
+    """The single specimens: of the part's own batch, if that is named."""
+    return tests.only(((tests.batch == service.batch) | (not service.batch)) & ~tests.summarised)
+
+
+def check_least_modulus(tests: Observations, part: Part, service: Requirement) -> None:
+    if service.least_modulus and (reason := why_no_bound(tests, part, service)):
+        raise InputError(f"least_modulus cannot be used, since {reason}")
+
+
+def why_no_bound(tests: Observations, part: Part, service: Requirement) -> str:
+    if tests.has_bundles or part.body.spectrum.fibres:
+        return "a bundle does not fail at its weakest link"
+    return "" if len(_witnesses(tests, service)) else "it needs the results of single specimens"
+
+
+@dataclass(frozen=True)
+class UnseenFlaws:
+    """Like a `Risk` of one draw, whose hazard is the bound. `risk` has the part and the ageing."""
+
+    risk: Risk
+    cleared: list[_Cleared]
+    modulus: float
+
+    @classmethod
+    def of(cls, fit: Fitted, part: Part, service: Requirement, modulus: float) -> Self:
+        check_least_modulus(fit.observations, part, service)
+        tests = _witnesses(fit.observations, service)
+        kinds = [flaws.flaws for flaws in fit.material.populations]
+        spectra = [_like_cracks([part.holding(k).body, *tests.bodies_for(k)]) for k in kinds]
+        entries = len(tests) * max(len(one.size) for own in spectra for one in own[1:])
+        count = int(np.clip(_MOST_VALUES // entries, _LEAST_DRAWS, _DRAWS))
+        risk = Risk.of(fit, part, service).thinned(count if fit.material.ageings else 1)
+        pairs = zip(fit.material.populations, spectra, strict=True)
+        return cls(risk, [_cleared(flaws, tests, risk, *own) for flaws, own in pairs], modulus)
+
+    def __len__(self) -> int:
+        return 1
+
+    @property
+    def service(self) -> Requirement:
+        return self.risk.service
+
+    def log_hazard(
+        self,
+        log_stress: Tensor,
+        log_time: Tensor | None,
+        which: Tensor = EVERY_DRAW,
+        log_proof: Tensor | None = None,
+    ) -> Floats:
+        """The upper bound of ln H, for the kind of flaw and the ageing that are worst."""
+        log_proof = self.service.log_proof if log_proof is None else log_proof
+        exposures = self.risk.exposures(log_stress, log_time, EVERY_DRAW, log_proof)
+        with np.errstate(all="ignore"):
+            ratios = [
+                self._log_ratio(c, *own) for c, own in zip(self.cleared, exposures, strict=True)
+            ]
+            return np.array([max(_upper_bound(r, self.service.credibility) for r in ratios)])
+
+    def _log_ratio(
+        self, cleared: _Cleared, population: Population, values: Values, exposure: Exposure
+    ) -> Floats:
+        """For each draw, ln of the most that the parts' hazard can be, over the specimens'."""
+        spectrum = cleared.part
+
+        def reached(whole: Exposure) -> Floats:
+            found = whole.equivalent_stress(NUMPY, population.ageing, values, spectrum.log_stress)
+            return np.atleast_2d(found[0])
+
+        log_stress = reached(exposure)
+        # A proof removes all risk where service stays below it. Elsewhere it may remove none.
+        is_open = log_stress > reached(exposure.past) if exposure.survived else True
+        level = log_stress[:, :1]
+        of_parts = (is_open * np.exp(self.modulus * (log_stress - level))) @ spectrum.size
+        excess = cleared.log_stress - level[..., None]
+        searched = np.exp(np.minimum(self.modulus * excess, 600)) * (excess >= 0)
+        if np.isfinite(cleared.log_proof).any():
+            searched *= -np.expm1(
+                self.modulus * (cleared.log_proof - cleared.log_stress).clip(max=0)
+            )
+        of_tests = np.einsum("dse,se->d", searched, cleared.size)
+        log_ratio = np.log(of_parts * float(self.risk.part.count)) - np.log(of_tests)
+        return np.where(of_parts > 0, log_ratio, LOG_ZERO).clip(max=-LOG_ZERO)
+
+    def break_even(self, stress: float) -> float:
+        """The least modulus for which the target is kept: 0 for any, and infinite for none."""
+        log_level = np.log(-np.log1p(-(self.service.failure_probability or 0)))
+
+        def excess(modulus: float) -> float:
+            found = replace(self, modulus=modulus).log_hazard(np.log(stress), self.service.log_life)
+            return float(found[0] - log_level)
+
+        if excess(MODULI[0]) <= 0:
+            return 0.0
+        return np.inf if excess(MODULI[1]) > 0 else brentq(excess, *MODULI, xtol=1e-6)
+
+
+def stated_bound(fit: Fitted, part: Part, service: Requirement) -> UnseenFlaws | None:
+    """For the least modulus that the requirement states, if any."""
+    modulus = service.least_modulus
+    return UnseenFlaws.of(fit, part, service, modulus) if modulus else None
+
+
+def _upper_bound(log_ratios: Floats, credibility: float) -> float:
+    """A quantile of ln(G × ratio), where G is Gamma(3) and the ratio is that of any draw."""
+    log_quantile = np.log(gammainccinv(FAILURES, 1 - credibility))
+    # Beyond this the answer is 0 or 1 all the same, and the search stays short.
+    log_ratios = log_ratios.clip(-1e3, 1e3)
+    ends = log_quantile + log_ratios.min(), log_quantile + log_ratios.max()
+    if ends[1] - ends[0] < 1e-9:
+        return float(ends[1])
+
+    def excess(log_hazard: float) -> float:
+        return float(gammaincc(FAILURES, np.exp(log_hazard - log_ratios)).mean() - 1 + credibility)
+
+    return brentq(excess, ends[0] - 1, ends[1] + 1)
+
+
+def _like_cracks(bodies: Sequence[Body]) -> list[Spectrum]:
+    """Where some spectra count cracks of every orientation, the others are made to do so too."""
+    oriented = {body.criterion: body.spectrum.uniaxial for body in bodies}
+    found = []
+    for body in bodies:
+        log_stress, size = body.spectrum.log_stress, body.spectrum.size
+        for criterion, cracks in oriented.items():
+            if cracks and criterion != body.criterion:
+                log_stress = np.add.outer(log_stress, cracks.log_stress).ravel()
+                size = np.outer(size, cracks.size).ravel()
+        found.append(Spectrum(log_stress, size))
+    return found
+
+
+def _cleared(
+    population: Population, tests: Observations, risk: Risk, part: Spectrum, *spectra: Spectrum
+) -> _Cleared:
+    """All specimens are taken up together in inert stress, until the third of them fails."""
+    arrays = body_arrays(spectra, 1.0)
+    log_relative, size = arrays["log_relative"][tests.body], arrays["weight"][tests.body]
+    reached = equivalent_stresses(population, tests, population.own(risk.draws), log_relative)
+    ends = reached[..., 0] - log_relative[:, 0]
+    failures = np.pad(ends[:, tests.broke], [(0, 0), (0, FAILURES)], constant_values=np.inf)
+    stop = np.partition(failures, FAILURES - 1)[:, FAILURES - 1, None]
+    # A break on loading came somewhere below its stress. So a lifetime test counts only once that
+    # stress is passed, and only if it bore it.
+    counts = ~tests.static | population.ageing.lifetimes_alone
+    counts = counts | (~tests.broke_on_loading & (np.log(tests.stress) < stop))
+    log_stress = reached + np.where(counts, np.minimum(stop - ends, 0), LOG_ZERO)[..., None]
+    with np.errstate(divide="ignore"):
+        return _Cleared(log_stress, np.log(tests.proof)[:, None] + log_relative, size, part)

@@ -1,0 +1,86 @@
+"""Columns of temperature or environment that no model uses, and whether they vary."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import product
+from typing import NamedTuple
+
+from bayesfrac.errors import Caution, InputError, listed
+from bayesfrac.io.tables import cells
+from bayesfrac.io.tables.columns import is_unit_of, split_header
+from bayesfrac.io.tables.names import plain
+from bayesfrac.io.tables.rows import RowReader, Specimen
+from bayesfrac.io.tables.sheets import Rows
+from bayesfrac.units import converted
+
+# How each kind is named, and how far its numbers drift in one room.
+_KINDS = {
+    "temperature": (r"temperatur|^(test|pruef)?temp(deg)?[ckf]?$|^t(deg)?[ck]$", 5.0),
+    "humidity": (r"humid|feucht|moisture|^r[hf](pct|percent)?$", 10.0),
+    "pH": (r"^ph(value|wert)?$", 1.0),
+    "environment": (r"environ|^env$|medi(um|a)$|atmosph|ambien|umgebung|milieu|fluid|liquid", 0.0),
+}
+
+
+class Surrounding(NamedTuple):
+    """One cell, as a number if it is one. Its test `is_timed` unless it is an inert strength."""
+
+    kind: str
+    header: str
+    is_timed: bool
+    text: str
+    number: float | None
+
+
+def unused_surroundings(
+    header: Sequence[str], rows: Rows, specimens: Sequence[Specimen], reader: RowReader
+) -> Iterator[Surrounding]:
+    """Columns under `ignore` count too, since to ignore a difference does not remove it."""
+    used = {column.index for column in reader.columns.values()}
+    for index, title in enumerate(header):
+        name, unit = split_header(title)
+        kinds = [kind for kind, (names, _) in _KINDS.items() if re.search(names, plain(name))]
+        kinds += ["temperature"] if is_unit_of(unit or "?", "K") else []
+        if index in used or not kinds:
+            continue
+        found = {
+            ("time" in reader.columns or bool(test.conditions.get("stress_rate")), text): None
+            for test in specimens
+            if plain(text := rows[test.row][index])
+        }
+        for is_timed, text in found:
+            number = _number(text, kinds[0], unit, reader.decimal)
+            yield Surrounding(kinds[0], title, is_timed, text, number)
+
+
+def _number(text: str, kind: str, unit: str | None, decimal: str) -> float | None:
+    """A temperature in K, and a humidity in per cent, where the table tells its unit."""
+    with suppress(InputError):
+        number, own_unit, _ = cells.read_cell(text.removesuffix("%").strip(), decimal)
+        if kind == "temperature" and is_unit_of(scale := own_unit or unit or "?", "K"):
+            return converted(number, scale, "K")
+        return 100 * number if kind == "humidity" and not unit and number < 1 else number
+    return None
+
+
+def mixed_surroundings(every: Sequence[Surrounding]) -> Iterator[Caution]:
+    """Over all series. Inert strengths may well be measured otherwise than tests in time."""
+    for (kind, (_, drift)), is_timed in product(_KINDS.items(), (True, False)):
+        found = [cell for cell in every if (cell.kind, cell.is_timed) == (kind, is_timed)]
+        numbers = sorted((cell.number, cell.text) for cell in found if cell.number is not None)
+        values = {plain(cell.text): cell.text for cell in found if cell.number is None}
+        if numbers and numbers[-1][0] - numbers[0][0] > drift:
+            values[""] = f"{numbers[0][1]} to {numbers[-1][1]}"
+        elif len(values) + bool(numbers) < 2:
+            continue
+        elif numbers:
+            values[""] = numbers[0][1]
+        headers = listed(dict.fromkeys(repr(cell.header) for cell in found))
+        yield Caution(
+            "mixed-conditions",
+            f"The {'tests in time' if is_timed else 'strength tests'} differ in {kind} ({headers}: "
+            f"{', '.join(list(values.values())[:6])}), but are pooled as if they did not. That "
+            "distorts the scatter and the trend with stress. Keep only the tests under the "
+            "conditions of service.",
+        )
