@@ -111,7 +111,7 @@ def test_predict_loads_neither_pymc_nor_arviz(reviewed):
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "xarray" in loaded
     assert not loaded & {"pymc", "arviz", "pytensor", "nutpie"}
-    assert "Verdict: met, under this law alone" in run.stdout
+    assert "Verdict: met at the moment of loading" in run.stdout
 
 
 def assert_refused(run, *words):

@@ -12,6 +12,7 @@ from support import ALUMINA, ROOT, strengths, weibull
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES
+from bayesfrac.design.verdict import OBJECTIONS
 from bayesfrac.io.study import read_study
 
 
@@ -101,7 +102,11 @@ def test_every_warning_and_shape_is_documented():
     source = "".join(text(path) for path in (ROOT / "bayesfrac").rglob("*.py"))
     section = text("docs/results.md").partition("## Warnings")[2].partition("## results")[0]
     documented = set(re.findall(r"^\| `([a-z-]+)` \|", section, re.MULTILINE))
-    assert set(re.findall(r'Caution\(\s*"([a-z-]+)"', source)) == documented
+    raised = set(re.findall(r'(?:Caution|Objection|Choice)\)?\(\s*"([a-z-]+)"', source))
+    assert raised - set(OBJECTIONS) == documented - set(OBJECTIONS)
+    objections = re.findall(r"^\| `([a-z-]+)` \|", text("docs/verdict.md"), re.MULTILINE)
+    assert sorted(objections) == sorted(OBJECTIONS)
+    assert set(re.findall(r'Objection\(\s*"([a-z-]+)"', source)) <= set(OBJECTIONS)
     assert all(f"| `{shape}` |" in text("docs/shapes.md") for shape in SHAPES)
 
 

@@ -133,9 +133,11 @@ def test_a_few_elements_that_carry_the_risk_are_named_at_the_moduli_where_they_d
     points, cells = grid("hexahedron", (6, 6, 6))
     stress = tensor(xx=np.where(points.any(axis=1), 1, 2.0))
     write(vtu, points, [("hexahedron", cells)], stress)
-    assert not codes(reviewed(vtu, parameters={"m": 5, "sigma_0": "400 MPa"}))
-    (caution,) = reviewed(vtu, parameters={"m": 22, "sigma_0": "400 MPa"}).warnings
-    assert "modulus of 20, half the risk lies in 1 element." in caution.message
+    assert "concentrated-risk" not in codes(
+        reviewed(vtu, parameters={"m": 5, "sigma_0": "400 MPa"})
+    )
+    found = reviewed(vtu, parameters={"m": 22, "sigma_0": "400 MPa"}).warnings
+    assert "modulus of 20, half the risk lies in 1 element." in str(found)
     assert not codes(reviewed(write(vtu, *bent_bar("hexahedron", (10, 4, 4)))))
 
 

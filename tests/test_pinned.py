@@ -14,9 +14,29 @@ def pinned(name):
     return json.loads((ROOT / "tests" / "pinned" / f"{name}.json").read_text(encoding="utf-8"))
 
 
+# A "met" that was not justified, with the objection that withdraws it.
+WITHDRAWN = {
+    "weibull, tests of a uniform": "rate-unstated",
+    "duxbury-leath, tests of a four-point-bar": "rate-unstated",
+    "duxbury-leath, tests of a uniform": "rate-unstated",
+    "size-effect, tests of a uniform": "rate-unstated",
+    "format_2_batches.nc": "other-law",
+    "format_2_lifetimes.nc": "other-law",
+}
+
+
+def assert_results_kept(found, expected, name):
+    if name in WITHDRAWN:
+        assert WITHDRAWN[name] in [objection["code"] for objection in found["objections"]]
+        expected = expected | {"verdict": "not met"}
+    assert_kept(found, expected)
+
+
 def assert_kept(found, expected, key=""):
-    """Keys may be added, but none may go or change."""
-    if isinstance(expected, dict):
+    """Keys and warnings may be added, but none may go or change."""
+    if key == ".warnings":
+        assert set(found) >= set(expected)
+    elif isinstance(expected, dict):
         for name, value in expected.items():
             assert_kept(found[name], value, f"{key}.{name}")
     elif isinstance(expected, list):
@@ -32,13 +52,13 @@ def assert_kept(found, expected, key=""):
 
 @pytest.mark.parametrize("name", pinned_studies.STUDIES)
 def test_likelihoods_predictions_and_result_keys_are_kept(name):
-    assert_kept(pinned_studies.of_study(name), pinned("studies")[name])
+    assert_results_kept(pinned_studies.of_study(name), pinned("studies")[name], name)
 
 
 @pytest.mark.parametrize("name", pinned("saved_fits"))
 def test_saved_fits_give_the_same_results(name):
     found = pinned_studies.of_saved_fit(ROOT / "tests" / "saved" / name)
-    assert_kept(found, pinned("saved_fits")[name])
+    assert_results_kept(found, pinned("saved_fits")[name], name)
 
 
 def test_public_calls_are_kept():

@@ -166,23 +166,32 @@ def test_data_in_memory_are_hashed_and_have_no_command():
             "Requirement met",
             "within 1 yr is at most 1 in 1,000",
         ),
-        ({"stress": "40 MPa"}, "Requirement met, but read the warnings before signing", "exact"),
-        ({"stress": "400 MPa"}, "Requirement not met", "400 MPa is above that"),
-        ({"stress": "40 MPa", "proof_stress": "900 MPa"}, "Requirement not met", "does not show"),
+        ({"stress": "40 MPa"}, "Requirement met at the moment of loading", "exact"),
+        (
+            {"stress": "400 MPa"},
+            "Requirement not met at the moment of loading",
+            "400 MPa is above that",
+        ),
+        (
+            {"stress": "40 MPa", "proof_stress": "900 MPa"},
+            "Not shown at the moment of loading: 1 objection stands",
+            "does not show",
+        ),
         ({}, "No verdict asked for", "state the service stress"),
     ],
 )
 def test_the_first_screen_says_it_in_plain_words(requirement, headline, words):
     keys = {"parameters": ALUMINA, "part": {"shape": "uniform", "volume": "1 cm^3"}}
-    found = front(bayesfrac.review(keys, requirement={"failure_probability": 1e-3} | requirement))
-    assert found.headline == headline
-    assert words in found.explanation
+    review = bayesfrac.review(keys, requirement={"failure_probability": 1e-3} | requirement)
+    assert review.headline == headline
+    assert words in front(review).explanation
 
 
 @pytest.mark.parametrize("stress", [150.0, 150.14, 151.3, 160.7])
 def test_the_printed_proof_stress_is_enough(stress):
     keys = {"parameters": ALUMINA}
     wanted = {"failure_probability": 1e-9, "stress": f"{stress} MPa", "life": "1 yr"}
+    wanted["proof_unloading"] = "1 ms"
     found = bayesfrac.review(keys, requirement=wanted | {"proof_stress": "find"})
     printed = dict(answer(found))["Required proof stress"].partition(" (")[0]
     assert bayesfrac.review(keys, requirement=wanted | {"proof_stress": printed}).verdict == "met"
@@ -207,7 +216,7 @@ def test_a_doubt_about_a_law_that_does_not_govern_stays_on_the_first_screen(revi
     doubt = bayesfrac.Caution("poor-extrapolation", "duxbury-leath: too hopeful")
     found = front(dataclasses.replace(reviewed[0], warnings=(doubt,)))
     assert reviewed[0].governing_law == "weibull"
-    assert found.warnings == [(doubt, True)]
+    assert found.warnings == [doubt]
 
 
 def test_odds_are_rounded_to_the_safe_side():

@@ -94,8 +94,8 @@ def test_damaged_foreign_and_newer_files_are_refused(fit, tmp_path):
     with pytest.raises(bayesfrac.InputError, match="not a fit saved by bayesfrac"):
         bayesfrac.load(tmp_path / "other.nc")
     with h5py.File(path, "r+") as file:
-        file.attrs["bayesfrac_format"] = 4
-    with pytest.raises(bayesfrac.InputError, match=r"format 4.*upgrade"):
+        file.attrs["bayesfrac_format"] = 99
+    with pytest.raises(bayesfrac.InputError, match=r"format 99.*upgrade"):
         bayesfrac.load(path)
 
 

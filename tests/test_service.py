@@ -145,7 +145,7 @@ def test_survivors_of_a_proof_have_a_guaranteed_life():
     assert value(review, "guaranteed_life") == pytest.approx(expected, rel=1e-5)
     assert value(review, "lifetime") == pytest.approx(expected, rel=0.01)
     assert value(review, "failure_probability") < 1e-299
-    assert (review.verdict, "proof-assumptions" in codes(review)) == ("met", True)
+    assert (review.margin > 0, "proof-assumptions" in codes(review)) == (True, True)
 
 
 @pytest.mark.parametrize("law", [{}, {"size_exponent": 1.4}])
@@ -174,7 +174,8 @@ def test_the_proof_load_that_is_found_just_meets_the_requirement(command, tmp_pa
     bayesfrac.fit(study, requirement=question).save(tmp_path / "fit.nc")
 
     def predicted(proof):
-        run = command("predict", tmp_path / "fit.nc", "--proof-load", proof, "--json")
+        flags = "--proof-load", proof, "--proof-unloading", "1 ms", "--json"
+        run = command("predict", tmp_path / "fit.nc", *flags)
         return strict_json(run.stdout)
 
     found = predicted("find")

@@ -25,11 +25,14 @@ def allowance(highest: Floats, lowest: Floats, *, is_quadratic: bool) -> Floats:
 
 
 def lowest_nearby(stress: Floats, centres: Floats | None) -> Floats:
-    """For elements without nodes. Where their places are not known, any may lie beside any."""
+    """On the faces of elements without nodes: halfway to that of their lowest neighbour.
+
+    Where their places are not known, any may lie beside any.
+    """
     if centres is None:
-        return np.full(len(stress), stress.min())
+        return (stress + stress.min().clip(0)) / 2
     lowest, loaded = stress.copy(), stress > _NEGLIGIBLE * stress.max()
     ranks = range(1, min(len(stress), _NEIGHBOURS + 1) + 1)
     nearest = scipy.spatial.KDTree(centres).query(centres[loaded], list(ranks))[1]
     lowest[loaded] = stress[nearest].min(axis=1)
-    return lowest
+    return (stress + lowest.clip(0)) / 2
