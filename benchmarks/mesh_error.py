@@ -27,11 +27,16 @@ KINDS = {
 }
 
 
-def beam(kind, layers):
-    """Half of a beam 80 × 10 × 10 mm on two supports, with 1 MPa on top."""
+def beam(kind, layers, length=40):
+    """Half of a beam of 10 × 10 mm on two supports, with 1 MPa on top."""
     unit, cells = grid(kind, (4 * layers, layers, layers))
     held = np.column_stack([unit[:, 0] == 1, unit[:, 0] == 0, (unit[:, [0, 2]] == 0).all(axis=1)])
-    return unit * [40, 10, 10], cells, unit[:, 1] == 1, held, 1.0
+    return unit * [length, 10, 10], cells, unit[:, 1] == 1, held, 1.0
+
+
+def long_beam(kind, layers):
+    """Its elements are five times as long as they are deep."""
+    return beam(kind, layers, 200)
 
 
 def _quarter(kind, layers, outer):
@@ -79,7 +84,7 @@ def measured(problem, name, layers):
 def main():
     layers, covered = (1, 2, 4, 8), []
     print(f"| problem | element | {' | '.join(map(str, layers))} |")
-    for problem, finest in ((beam, 8), (tube, 16), (hole, 24)):
+    for problem, finest in ((beam, 8), (long_beam, 8), (tube, 16), (hole, 24)):
         truth = measured(problem, "C3D20R", finest)[0]
         for name in KINDS:
             cells = []

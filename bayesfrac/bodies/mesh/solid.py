@@ -10,7 +10,7 @@ import numpy as np
 from bayesfrac.bodies.criteria import Criterion, Points
 from bayesfrac.bodies.mesh.elements import ELEMENTS, Element, Rule, rule
 from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField
-from bayesfrac.bodies.mesh.resolution import allowance
+from bayesfrac.bodies.mesh.resolution import NEGLIGIBLE, allowance, locking
 from bayesfrac.bodies.mesh.tensors import principal_stresses, squared_norm, stresses_in_plane
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
@@ -71,17 +71,26 @@ class Solid(StressField):
         return float(self._bounds[0].max()), float(self._bounds[1].min())
 
     def allowances(self) -> Floats:
-        nodal = self._bounds[0]
+        stress, first = self.stress, self._bounds[0]
         if not self.at_nodes:  # the mean of the elements that meet at each node
             owners = np.concatenate([r.places.repeat(r.nodes.shape[1]) for r in self.regions()])
             nodes = np.concatenate([block.nodes.ravel() for block in self.blocks])
-            nodal = np.bincount(nodes, nodal[owners]) / np.bincount(nodes)
-        found = []
+            sums = np.array([np.bincount(nodes, values[owners]) for values in (*stress, first)])
+            stress, first = np.split(sums / np.bincount(nodes), [6])
+            first = first[0]
+        found, least = np.empty(len(self.labels)), NEGLIGIBLE * max(first.max(), 0)
         for region in self.regions():
-            across = nodal[region.nodes]
-            is_quadratic = self.at_nodes and bool(region.element.further_nodes)
-            found.append(allowance(across.max(1), across.min(1), is_quadratic=is_quadratic))
-        return np.concatenate(found)
+            is_linear = not region.element.further_nodes
+            for run in region.in_runs(region.nodes.shape[1]):
+                across = first[run.nodes]
+                found[run.places] = allowance(
+                    across.max(1), across.min(1), is_quadratic=self.at_nodes and not is_linear
+                )
+                if is_linear:
+                    _, places, at, _ = run.only(np.flatnonzero(across.max(1) > least))
+                    cell = region.element.cell
+                    found[places] += locking(cell, self.points[:, at], stress[:, at], first[at])
+        return found
 
     def check_not_inverted(self, *, either_handed: bool) -> None:
         """Programs disagree on which way wedges and plane elements turn, so there most decide."""
