@@ -48,6 +48,14 @@ def test_a_solved_beam_is_not_met_above_its_true_load(tmp_path, element, layers,
     assert standing(review) == ["mesh-error"] * (verdict != "met")
 
 
+@needs_calculix
+def test_long_linear_elements_that_lock_are_allowed_for(tmp_path):
+    along = np.mean((1 - np.linspace(0, 1, 10_001) ** 2) ** 10)
+    truth = true_factor(200 * along * 100 / 22, 1200)
+    review = reviewed(mesh_error.solved(mesh_error.long_beam, "C3D4", 4, tmp_path), load=truth)
+    assert (review.margin > 2, standing(review)) == (True, ["mesh-error"])
+
+
 @pytest.mark.parametrize("form", ["cells", "rows", "rows with positions"])
 def test_one_stress_for_each_element_is_allowed_for(tmp_path, form):
     points, cells, stress = bent_bar("hexahedron", (8, 1, 4))

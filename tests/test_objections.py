@@ -49,7 +49,7 @@ def test_an_objection_bars_the_verdict_everywhere_until_it_is_accepted(command, 
         return run.stdout, page, results, bayesfrac.predict(tmp_path / "weibull.nc")
 
     printed, page, results, predicted = reviewed("")
-    headline = "Not shown at the moment of loading: 1 objection stands"
+    headline = "Not shown to hold at the moment of loading: 1 objection stands"
     (objection,) = results["objections"]
     assert (results["verdict"], results["margin"] > 0, results["accepted"]) == ("not met", True, [])
     assert objection["code"] == predicted.objections == "outside-validity"

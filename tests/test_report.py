@@ -174,7 +174,7 @@ def test_data_in_memory_are_hashed_and_have_no_command():
         ),
         (
             {"stress": "40 MPa", "proof_stress": "900 MPa"},
-            "Not shown at the moment of loading: 1 objection stands",
+            "Not shown to hold at the moment of loading: 1 objection stands",
             "does not show",
         ),
         ({}, "No verdict asked for", "state the service stress"),

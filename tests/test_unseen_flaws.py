@@ -116,21 +116,44 @@ def test_oriented_cracks_scale_as_their_effective_size():
     assert review.design_value == pytest.approx(closed_form(searched.sum() * PART / size), rel=1e-4)
 
 
-def test_doubt_about_crack_growth_enters_the_bound():
+@pytest.mark.parametrize("credibility", [0.95, 0.99])
+def test_doubt_about_crack_growth_enters_the_bound(credibility):
     """Against Monte Carlo over the prior of B and the Gamma variate together."""
     uncertain = GROWTH | {"B": {"between": ["1e-4 MPa^2 h", "100 MPa^2 h"]}}
-    review = reviewed(
-        {"data": strengths(SAMPLE)}, parameters=uncertain, least_modulus=5, life="1 yr"
-    )
+    asked = {"least_modulus": 5, "life": "1 yr", "credibility": credibility}
+    review = reviewed({"data": strengths(SAMPLE)}, parameters=uncertain, **asked)
     rng, searched = np.random.default_rng(1), (np.minimum(SAMPLE, 352) ** 5).sum()
-    b, gamma = 0.1 * 1e3 ** (rng.normal(size=40_000) / 1.645), rng.gamma(3, size=40_000)
+    b, gamma = 0.1 * 1e3 ** (rng.normal(size=200_000) / 1.645), rng.gamma(3, size=200_000)
 
     def excess(stress):
         hazards = gamma * PART * inert(stress, 8760 * 0.3 / b) ** 5 / searched
-        return np.quantile(hazards, 0.95) - HAZARD
+        return np.quantile(hazards, credibility) - HAZARD
 
-    # With 400 draws, the bound has a Monte Carlo error of about 2 %.
-    assert review.design_value == pytest.approx(optimize.brentq(excess, 1, 100), rel=0.07)
+    error = review.predictions.admissible_stress_mc_error.sel(estimate="bound").item()
+    assert 0 < error < 0.02 * review.design_value
+    assert review.design_value == pytest.approx(optimize.brentq(excess, 1, 100), abs=4 * error)
+
+
+def test_slow_unloading_leaves_the_flaws_that_a_quick_one_removes():
+    def break_even(unloading):
+        asked = {"stress": "100 MPa", "life": "1 yr", "proof_stress": "300 MPa"}
+        keys = {"parameters": ALUMINA, "proof_unloading": unloading}
+        return reviewed({"data": strengths(SAMPLE)}, **keys, **asked).break_even_modulus
+
+    assert break_even("1 ms") == 0
+    assert break_even("60 s") > 20
+
+
+def test_a_level_at_which_three_broke_on_loading_vouches_for_nothing():
+    sphere = {"shape": "sphere", "inner_radius": "50 mm", "outer_radius": "60 mm"}
+    sphere |= {"criterion": "batdorf", "shear_sensitivity": 0.7, "poisson": 0.2}
+    lives = {
+        "stress [MPa]": [48] * 6,
+        "time [h]": [0, 100] * 3,
+        "status": ["loading", "runout"] * 3,
+    }
+    review = reviewed({"data": lives}, parameters=GROWTH, part=sphere, least_modulus=5)
+    assert review.design_value == 0
 
 
 def test_a_summary_has_no_such_bound_and_says_so():

@@ -85,6 +85,16 @@ class Exposure(NamedTuple):
             needed, rate = ageing.strength_before(xp, values, stage, higher), rate * share
         return needed, rate * np.ones(1)
 
+    def log_excess(self, xp: Maths, ageing: Ageing, values: Values, log_relative: Tensor) -> Tensor:
+        """For each entry, ln of the strength that the last stage needs, over the least left to it.
+
+        Below zero, it reaches no flaw that has survived the stage before.
+        """
+        needed = self._replace(survived=()).equivalent_stress(xp, ageing, values, log_relative)[0]
+        by_entry = {name: _by_entry(xp, value) for name, value in values.items()}
+        before = _at_entries(xp, self.survived[-1], log_relative)
+        return needed - ageing.least_left(xp, by_entry, before)
+
 
 def _by_entry(xp: Maths, value: Tensor) -> Tensor:
     return xp.asarray(value)[..., None]

@@ -35,17 +35,17 @@ class Prediction(NamedTuple):
     predictive_draws: float
     log_draws: Floats
     unit: str = ""
-    displaced: float | None = None
+    displaced: Estimate | None = None
 
     @property
     def own_bound(self) -> float:
-        return self.bound.value if self.displaced is None else self.displaced
+        return (self.displaced or self.bound).value
 
-    def held_to(self, bound: float, *, is_upper: bool) -> "Prediction":
+    def held_to(self, bound: Estimate, *, is_upper: bool) -> "Prediction":
         """With this bound, if it is the stricter."""
-        if bound <= self.bound.value if is_upper else bound >= self.bound.value:
+        if bound.value <= self.bound.value if is_upper else bound.value >= self.bound.value:
             return self
-        return self._replace(bound=Estimate(bound, 0.0), displaced=self.bound.value)
+        return self._replace(bound=bound, displaced=self.bound)
 
     def scaled(self, factor: float, unit: str) -> "Prediction":
         median, bound, predictive = (
@@ -53,7 +53,7 @@ class Prediction(NamedTuple):
             for value, error in (self.median, self.bound, self.predictive)
         )
         log_draws = self.log_draws + np.log(factor)
-        displaced = self.displaced and self.displaced * factor
+        displaced = self.displaced and Estimate(*np.multiply(self.displaced, factor))
         return Prediction(
             median, bound, predictive, self.predictive_draws, log_draws, unit, displaced
         )

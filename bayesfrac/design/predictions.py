@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.roots import LOG_LIMIT, solve_rising
+from bayesfrac.core.roots import LOG_LIMIT, Rising, solve_rising
 from bayesfrac.design.bundle_history import log_bundle_strength
 from bayesfrac.design.estimates import (
     Estimate,
@@ -69,8 +69,8 @@ def predict_all(risk: Risk, unseen: UnseenFlaws | None = None) -> dict[str, Pred
         of_law = partial(log_hazard, risk)
         found = limit(of_law, len(risk), target or 0, credibility, unit, sign=sign, **options)
         if unseen:
-            root = log_limits(partial(log_hazard, unseen), 1, target or 0)[0]
-            found = found.held_to(float(np.exp(sign * root)), is_upper=name in SAFE_IF_HIGH)
+            bound = _unseen_limit(partial(log_hazard, unseen), unseen, sign)
+            found = found.held_to(bound, is_upper=name in SAFE_IF_HIGH)
         predictions[name] = found
         if load and name.endswith("_stress"):
             predictions[name.replace("_stress", "_load")] = found.scaled(1 / load.stress, load.unit)
@@ -90,7 +90,9 @@ def predict_all(risk: Risk, unseen: UnseenFlaws | None = None) -> dict[str, Pred
             )
         found = _failure_probability(risk)
         if unseen:
-            found = found.held_to(_failure_probability(unseen).bound.value, is_upper=True)
+            value = _failure_probability(unseen).bound.value
+            error = value * (1 - value) * unseen.modulus * unseen.mc_error
+            found = found.held_to(Estimate(value, error), is_upper=True)
         predictions["failure_probability"] = found
         if target is not None and (service.find_proof or service.proof_stress):
             add_limit(
@@ -102,6 +104,18 @@ def predict_all(risk: Risk, unseen: UnseenFlaws | None = None) -> dict[str, Pred
     if service.asks_something:
         predictions |= _of_proof(risk, predictions) | _of_material(risk)
     return predictions
+
+
+def _unseen_limit(log_hazard: Rising, unseen: UnseenFlaws, sign: int) -> Estimate:
+    def limit_with(shift: float) -> float:
+        target = unseen.service.failure_probability or 0
+        return float(np.exp(sign * log_limits(lambda *x: log_hazard(*x) + shift, 1, target)[0]))
+
+    value = limit_with(0.0)
+    has_error = unseen.mc_error and 0 < value < np.inf
+    return Estimate(
+        value, abs(limit_with(unseen.modulus * unseen.mc_error) - value) if has_error else 0.0
+    )
 
 
 def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Prediction]:

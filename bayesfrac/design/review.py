@@ -161,7 +161,8 @@ class Assessment:
             return f"Requirement {self.verdict}{reach}"
         count = len(self.objections)
         why = f"{count} objections stand" if count > 1 else "1 objection stands"
-        return f"Not shown{reach}: {why if count else 'there is no finite design value'}"
+        why = why if count else "there is no finite design value"
+        return f"Not shown to hold{reach}: {why}" if reach else f"Not shown: {why}"
 
     @cached_property
     def break_even_modulus(self) -> float | None:

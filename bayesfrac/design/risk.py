@@ -157,12 +157,11 @@ class Risk:
 
     def log_excess_over_proof(self, log_stress: float, log_time: Tensor, which: Tensor) -> Floats:
         """Below zero, service reaches no flaw that the proof test has left."""
-        excesses = []
-        for population, values, exposure in self.exposures(log_stress, log_time, which):
-            top = exposure.body["log_relative"][:1]
-            reached = exposure.equivalent_stress(NUMPY, population.ageing, values, top)[0]
-            proof = self._proof((self.service.log_proof or 0.0) + top)
-            excesses.append(reached[..., 0] - population.ageing.least_left(NUMPY, values, proof))
+        exposures = self.exposures(log_stress, log_time, which, self.service.log_proof)
+        excesses = (
+            whole.log_excess(NUMPY, flaws.ageing, values, whole.body["log_relative"][:1])[..., 0]
+            for flaws, values, whole in exposures
+        )
         return reduce(np.maximum, excesses)
 
     def modulus(self, log_stress: float, log_time: float | None) -> Floats:

@@ -20,6 +20,7 @@ from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import equivalent_stresses
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.design.monte_carlo import quantile_with_error
 from bayesfrac.design.risk import EVERY_DRAW, Risk
 from bayesfrac.errors import InputError
 from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Tensor
@@ -27,7 +28,7 @@ from bayesfrac.laws.parameter import Values
 
 FAILURES = 3
 MODULI = (0.1, 200.0)  # the reach of the search for the break-even modulus
-_DRAWS, _LEAST_DRAWS, _MOST_VALUES = 400, 40, 1_000_000
+_STRATA, _RANKING_TESTS, _ROUNDING = 120, 200, 1e-9
 
 
 class _Cleared(NamedTuple):
@@ -60,9 +61,15 @@ def why_no_bound(tests: Observations, part: Part, service: Requirement) -> str:
 
 @dataclass(frozen=True)
 class UnseenFlaws:
-    """Like a `Risk` of one draw, whose hazard is the bound. `risk` has the part and the ageing."""
+    """Like a `Risk` of one draw, whose hazard is the bound.
+
+    `risk` has the part, and the draws of the ageing that stand for these `shares` of all draws.
+    `mc_error` is in ln of the inert stress.
+    """
 
     risk: Risk
+    shares: Floats
+    mc_error: float
     cleared: list[_Cleared]
     modulus: float
 
@@ -72,11 +79,10 @@ class UnseenFlaws:
         tests = _witnesses(fit.observations, service)
         kinds = [flaws.flaws for flaws in fit.material.populations]
         spectra = [_like_cracks([part.holding(k).body, *tests.bodies_for(k)]) for k in kinds]
-        entries = len(tests) * max(len(one.size) for own in spectra for one in own[1:])
-        count = int(np.clip(_MOST_VALUES // entries, _LEAST_DRAWS, _DRAWS))
-        risk = Risk.of(fit, part, service).thinned(count if fit.material.ageings else 1)
+        risk, shares, error = _in_strata(Risk.of(fit, part, service).of_one_lot(), tests)
         pairs = zip(fit.material.populations, spectra, strict=True)
-        return cls(risk, [_cleared(flaws, tests, risk, *own) for flaws, own in pairs], modulus)
+        cleared = [_cleared(flaws, tests, risk, *own) for flaws, own in pairs]
+        return cls(risk, shares, error, cleared, modulus)
 
     def __len__(self) -> int:
         return 1
@@ -99,7 +105,9 @@ class UnseenFlaws:
             ratios = [
                 self._log_ratio(c, *own) for c, own in zip(self.cleared, exposures, strict=True)
             ]
-            return np.array([max(_upper_bound(r, self.service.credibility) for r in ratios)])
+            return np.array(
+                [max(_upper_bound(r, self.shares, self.service.credibility) for r in ratios)]
+            )
 
     def _log_ratio(
         self, cleared: _Cleared, population: Population, values: Values, exposure: Exposure
@@ -107,13 +115,10 @@ class UnseenFlaws:
         """For each draw, ln of the most that the parts' hazard can be, over the specimens'."""
         spectrum = cleared.part
 
-        def reached(whole: Exposure) -> Floats:
-            found = whole.equivalent_stress(NUMPY, population.ageing, values, spectrum.log_stress)
-            return np.atleast_2d(found[0])
-
-        log_stress = reached(exposure)
+        ageing, relative = population.ageing, spectrum.log_stress
+        log_stress = np.atleast_2d(exposure.equivalent_stress(NUMPY, ageing, values, relative)[0])
         # A proof removes all risk where service stays below it. Elsewhere it may remove none.
-        is_open = log_stress > reached(exposure.past) if exposure.survived else True
+        is_open = not exposure.survived or exposure.log_excess(NUMPY, ageing, values, relative) > 0
         level = log_stress[:, :1]
         of_parts = (is_open * np.exp(self.modulus * (log_stress - level))) @ spectrum.size
         excess = cleared.log_stress - level[..., None]
@@ -145,7 +150,34 @@ def stated_bound(fit: Fitted, part: Part, service: Requirement) -> UnseenFlaws |
     return UnseenFlaws.of(fit, part, service, modulus) if modulus else None
 
 
-def _upper_bound(log_ratios: Floats, credibility: float) -> float:
+def _in_strata(risk: Risk, tests: Observations) -> tuple[Risk, Floats, float]:
+    """Draws that stand for all, each with its share, and the Monte Carlo error of all.
+
+    The draws are ranked by what service asks, over what the tests have shown. The worst are all
+    kept, and ever fewer of the rest.
+    """
+    service, few = risk.service, tests.only(tests.order[:: 1 + len(tests) // _RANKING_TESTS])
+    log_stress, severity = np.log(service.stress or tests.stress.min() / 2), np.zeros(len(risk))
+    for flaws, values, whole in risk.exposures(log_stress, service.log_life, EVERY_DRAW):
+        asked = whole.equivalent_stress(NUMPY, flaws.ageing, values, np.zeros(1))[0][..., 0]
+        ends = equivalent_stresses(flaws, few, values, np.zeros((len(few), 1)))[..., 0]
+        shown = np.minimum(_third_failure(ends, few)[:, 0], ends.max(axis=1))
+        severity = severity + asked - shown
+    edges = np.unique([0, *np.geomspace(1, len(risk), _STRATA).round().astype(int)])
+    edges = edges if np.ptp(severity) else edges[[0, -1]]
+    chosen = np.argsort(-severity)[(edges[:-1] + edges[1:] - 1) // 2]
+    draws = {name: values[chosen] for name, values in risk.draws.items()}
+    error = quantile_with_error(severity, service.credibility)[1]
+    return risk.of_one_lot(draws), np.diff(edges) / len(risk), error
+
+
+def _third_failure(ends: Floats, tests: Observations) -> Floats:
+    """Of these inert stresses by draw and specimen; infinite if there is none."""
+    failures = np.pad(ends[:, tests.broke], [(0, 0), (0, FAILURES)], constant_values=np.inf)
+    return np.partition(failures, FAILURES - 1)[:, FAILURES - 1, None]
+
+
+def _upper_bound(log_ratios: Floats, shares: Floats, credibility: float) -> float:
     """A quantile of ln(G × ratio), where G is Gamma(3) and the ratio is that of any draw."""
     log_quantile = np.log(gammainccinv(FAILURES, 1 - credibility))
     # Beyond this the answer is 0 or 1 all the same, and the search stays short.
@@ -155,7 +187,9 @@ def _upper_bound(log_ratios: Floats, credibility: float) -> float:
         return float(ends[1])
 
     def excess(log_hazard: float) -> float:
-        return float(gammaincc(FAILURES, np.exp(log_hazard - log_ratios)).mean() - 1 + credibility)
+        return float(
+            gammaincc(FAILURES, np.exp(log_hazard - log_ratios)) @ shares - 1 + credibility
+        )
 
     return brentq(excess, ends[0] - 1, ends[1] + 1)
 
@@ -182,12 +216,11 @@ def _cleared(
     log_relative, size = arrays["log_relative"][tests.body], arrays["weight"][tests.body]
     reached = equivalent_stresses(population, tests, population.own(risk.draws), log_relative)
     ends = reached[..., 0] - log_relative[:, 0]
-    failures = np.pad(ends[:, tests.broke], [(0, 0), (0, FAILURES)], constant_values=np.inf)
-    stop = np.partition(failures, FAILURES - 1)[:, FAILURES - 1, None]
+    stop = _third_failure(ends, tests)
     # A break on loading came somewhere below its stress. So a lifetime test counts only once that
     # stress is passed, and only if it bore it.
     counts = ~tests.static | population.ageing.lifetimes_alone
-    counts = counts | (~tests.broke_on_loading & (np.log(tests.stress) < stop))
+    counts = counts | (~tests.broke_on_loading & (np.log(tests.stress) < stop - _ROUNDING))
     log_stress = reached + np.where(counts, np.minimum(stop - ends, 0), LOG_ZERO)[..., None]
     with np.errstate(divide="ignore"):
         return _Cleared(log_stress, np.log(tests.proof)[:, None] + log_relative, size, part)

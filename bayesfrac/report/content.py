@@ -9,7 +9,6 @@ from bayesfrac.design.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,
     LONGEST_LIFE,
-    Estimate,
     Prediction,
 )
 from bayesfrac.design.predictions import SAFE_IF_HIGH
@@ -113,10 +112,11 @@ def break_even_in_words(review: Assessment) -> str:
     limit = f"with a modulus of at least {least}" if modulus else "whatever its modulus"
     if review.verdict == "not met" and not review.is_within_bound:
         return f"{subject} would hold only if every kind of flaw, seen or not, came {limit}."
+    subject = f"Objections aside, {subject.lower()}" if review.objections else subject
     sentence = f"{subject} holds for any kind of flaw, seen or not, {limit}."
     if len(tests.batches) > 1 and review.requirement.batch is None:
         sentence += " That takes the part to be like the tested batches together."
-    return sentence + (" The objections apply to this too." if review.objections else "")
+    return sentence
 
 
 def label_of(name: str, review: Assessment) -> str:
@@ -156,7 +156,7 @@ def prediction_tables(review: Assessment) -> list[Table]:
             own = {law: found[name] for law, found in review.estimates.items()}
             table.notes.extend(
                 f"Unseen flaws set the bound under {law}. That law alone gives "
-                f"{estimate_in_words(name, found._replace(bound=Estimate(found.own_bound, 0.0)))}."
+                f"{estimate_in_words(name, found._replace(bound=found.displaced))}."
                 for law, found in own.items()
                 if found.displaced is not None
             )

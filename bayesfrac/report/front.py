@@ -124,5 +124,7 @@ def _figures(review: Assessment) -> list[tuple[str, str, str]]:
             note = f"stricter than {listed(kept)}, which {tested}"
         elif rejected := [other for other in review.fits if other != law]:
             note = f"the tests reject {listed(rejected)}"
+        if getattr(review.estimates[law].get("admissible_stress"), "displaced", None):
+            note = "but unseen flaws set the design value"
         figures.append(("Governing law", law, note))
     return figures

@@ -213,4 +213,4 @@ def _prediction(prediction: Prediction) -> dict[str, Any]:
         **{key: _number(estimate.value) for key, estimate in estimates.items()},
         **{f"{key}_mc_error": _number(estimate.mc_error) for key, estimate in estimates.items()},
         "unit": prediction.unit,
-    } | ({} if prediction.displaced is None else {"own_bound": _number(prediction.displaced)})
+    } | ({} if prediction.displaced is None else {"own_bound": _number(prediction.own_bound)})
