@@ -201,11 +201,12 @@ def predict(
         typer.Option(metavar="L", help='In place of the stress, such as "5 MPa" or "2 kN".'),
     ] = None,
     history: Annotated[
-        str | None, typer.Option(metavar="TABLE", help="Time and load factor; or none.")
+        str | None,
+        typer.Option(metavar="TABLE", help="Time, load factor and temperature; or none."),
     ] = None,
     repeat: Annotated[str | None, typer.Option(metavar="N", help="Passes of the history.")] = None,
     temperature: Annotated[
-        str | None, typer.Option(metavar="T", help='For oxidation, such as "900 degC".')
+        str | None, typer.Option(metavar="T", help='In service, such as "120 degC".')
     ] = None,
     proof_stress: Annotated[
         str | None, typer.Option(metavar="S", help="Of a proof test; or find, or none.")
@@ -218,6 +219,9 @@ def predict(
     ] = None,
     proof_unloading: Annotated[
         str | None, typer.Option(metavar="T", help="How long the proof load takes to fall to zero.")
+    ] = None,
+    proof_temperature: Annotated[
+        str | None, typer.Option(metavar="T", help="Default: the warmest in service.")
     ] = None,
     least_modulus: Annotated[
         str | None, typer.Option(metavar="M", help="Of flaws that no specimen showed; or none.")
@@ -254,6 +258,7 @@ def predict(
             proof_load=proof_load,
             proof_time=proof_time,
             proof_unloading=proof_unloading,
+            proof_temperature=proof_temperature,
             least_modulus=least_modulus,
             credibility=credibility,
         )

@@ -100,8 +100,10 @@ class _Outcome:
             raise InputError("n and B, or the parameters of oxidation, go with tests in time")
         if "stress_rate" in columns and not ageing.follows_load:
             raise InputError("a stress_rate needs crack growth, with n and B")
-        if ageing.needs_temperature != ("temperature" in columns):
-            raise InputError("oxidation needs a temperature, and nothing else takes one")
+        if ageing.follows_temperature != ("temperature" in columns):
+            raise InputError(
+                "oxidation needs a temperature, as does activation_energy; nothing else takes one"
+            )
         values = {}
         for key, prior in population.priors.items():
             with located(key):
@@ -142,6 +144,8 @@ class Strength(_Outcome):
         `logcdf` are those of the strength itself.
     stress_rate : array, optional
         In MPa/h. It needs ``n`` and ``B``. Without it, the strength is inert.
+    temperature : array, optional
+        Beside a stress rate, as for `Lifetime`.
     proof_stress : array, optional
         Which every specimen has survived.
     **parameters
@@ -162,6 +166,7 @@ class Strength(_Outcome):
     unit = "MPa"
     conditions: ClassVar = {
         "stress_rate": ("stress_rate", "MPa/h"),
+        "temperature": ("temperature", "K"),
         "proof_stress": ("proof_stress", "MPa"),
     }
 
@@ -180,7 +185,8 @@ class Lifetime(_Outcome):
     runout : array of bool, optional
         True where a test was stopped at the observed time. It changes `logp` alone.
     temperature : array, optional
-        In K, for oxidation.
+        In K: for oxidation, or for crack growth with ``activation_energy`` in kJ/mol and the
+        ``reference_temperature`` at which ``B`` holds.
     **parameters
         Those of the law, and those of crack growth (``n``, and ``B`` in MPa² h) or of oxidation.
 

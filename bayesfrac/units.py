@@ -193,3 +193,7 @@ def duration(hours: float, digits: int = 4) -> str:
     if hours < HOURS_PER_YEAR:
         return f"{figure(hours, digits)} h"
     return f"{figure(hours / HOURS_PER_YEAR, digits)} yr"
+
+
+def celsius(kelvin: float) -> str:
+    return f"{figure(round(kelvin - 273.15, 2), 5)} °C"

@@ -319,14 +319,13 @@ LIVES = pd.DataFrame({"stress [MPa]": [200, 200, 240, 240], "time [h]": [900, 40
 @pytest.mark.parametrize(
     ("columns", "keys", "is_mixed"),
     [
-        ([{"temperature [°C]": [20, 70, 20, 70]}], {}, True),
         ([{"temperature [°C]": [20, 70, 20, 70]}], {"ignore": ["temperature"]}, True),
         ([{"T (K)": [293, 343, 293, 293]}], {}, True),
         ([{"Prüftemperatur": ["RT", "RT", "800", "800"]}], {}, True),
         ([{"Medium": ["air", "water", "air", "air"]}], {}, True),
         ([{"RH [%]": [30, 30, 90, 90]}], {}, True),
-        ([{"temp [°C]": 20}, {"temp [°C]": 70}], {}, True),
-        ([{"temp [°C]": 20}, {"temp [K]": 293}], {}, False),
+        ([{"bath [°C]": 20}, {"bath [°C]": 70}], {}, True),
+        ([{"bath [°C]": 20}, {"bath [K]": 293}], {}, False),
         ([{"temperature [°C]": [21.5, 22, 23.1, 22]}], {}, False),
         ([{"environment": ["Air", "air", "", "AIR"]}], {}, False),
         ([{"attempt": [1, 20, 30, 40]}], {}, False),
@@ -394,7 +393,7 @@ CASES = {
     "coarse-mesh": "mesh-error",
     "batch-fleet": "lots-unstated",
     "air-strength-proof": "rate-unstated",
-    "mixed-temperature": "mixed-conditions",
+    "mixed-temperature": "temperature-unstated",
     "thermal-proof": "thermal-stress",
     "proof-unloading": "proof-unloading",
 }

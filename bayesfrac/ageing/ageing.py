@@ -49,6 +49,7 @@ class Ageing:
     follows_load : bool
         Whether the damage depends on the stress, as it varies in a history or among fibres.
     needs_temperature : bool
+        Whether it says nothing at all without one.
     needs_of_law : tuple of str
         The parameters that the law must have. They are tied to the reference size.
     time_exponent : str
@@ -79,6 +80,10 @@ class Ageing:
     @property
     def acts(self) -> bool:
         return type(self) is not Ageing
+
+    @property
+    def follows_temperature(self) -> bool:
+        return self.needs_temperature
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:

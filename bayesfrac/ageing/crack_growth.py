@@ -15,6 +15,7 @@ from bayesfrac.ageing.ageing import (
     Derived,
     typical_log,
 )
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, log_speed
 from bayesfrac.ageing.history import Growth, History
 from bayesfrac.ageing.stage import Equivalent, Stage, Tests
 from bayesfrac.errors import Caution
@@ -32,7 +33,7 @@ _SLOPE = replace(N, default_range=(2.0, 2000.0), half_normal=True)
 _PRODUCT = "ln(B σ0^(n-2)) or ln(B k^((n-2)/μ))"
 LIFE_CONSTANT = Parameter("ln_life_constant", _PRODUCT, "", (-1e5, 1e5), floor=None, vague=True)
 
-_TYPICAL_N, _MOST_DECADES_OF_B, _STRIDE = 20.0, 3, 8.0
+_TYPICAL_N, _TYPICAL_ENERGY, _MOST_DECADES_OF_B, _STRIDE = 20.0, 80.0, 3, 8.0
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,11 @@ class CrackGrowth(Ageing):
 
     Lifetimes alone give s/σ0 from the second term, which holds for t ≫ B/σ². `rates_alone` where
     stress rates are all that tells of the inert strength, and B has the prior of ceramics.
+    If it `is_thermal`, B holds at a reference temperature, and changes from there.
     """
 
     name = "crack-growth"
-    statable = (N, B, TOUGHNESS, GEOMETRY_FACTOR)
+    statable = (N, B, TOUGHNESS, GEOMETRY_FACTOR, ACTIVATION_ENERGY, REFERENCE)
     products = (LIFE_CONSTANT,)
     assumption = (
         "Cracks grow by one power law at every velocity, in the tests' environment, with no "
@@ -57,6 +59,7 @@ class CrackGrowth(Ageing):
 
     rates_alone: bool = False
     b_is_stated: bool = False
+    is_thermal: bool = False
 
     @classmethod
     def is_called_for(cls, tests: Tests, stated: Collection[str]) -> bool:
@@ -64,18 +67,37 @@ class CrackGrowth(Ageing):
 
     @classmethod
     def suited_to(cls, tests: Tests, stated: Collection[str], *, scale_is_open: bool) -> Self:
+        tested = tests.timed_temperatures
+        is_thermal = ACTIVATION_ENERGY.name in stated or bool(
+            len(tested) and np.ptp(tested) > DRIFT
+        )
         if B.name in stated:
-            return cls(b_is_stated=True)
+            return cls(b_is_stated=True, is_thermal=is_thermal)
         only_in_time = scale_is_open and not tests.broke_at_once.any()
         if only_in_time and tests.ramped.any():
-            return cls(rates_alone=True)
-        return cls(lifetimes_alone=only_in_time and tests.only_lifetimes)
+            return cls(rates_alone=True, is_thermal=is_thermal)
+        return cls(lifetimes_alone=only_in_time and tests.only_lifetimes, is_thermal=is_thermal)
+
+    @property
+    def follows_temperature(self) -> bool:
+        return self.is_thermal
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
+        thermal = (ACTIVATION_ENERGY, REFERENCE) if self.is_thermal else ()
         if self.lifetimes_alone:
-            return _SLOPE, LIFE_CONSTANT
-        return N, B_OF_CERAMICS if self.rates_alone else B
+            return *thermal, _SLOPE, LIFE_CONSTANT
+        return *thermal, N, B_OF_CERAMICS if self.rates_alone else B
+
+    def log_speed(self, values: Values, stage: Stage) -> Tensor:
+        """At the stage's temperature. A history that has its own allows for them itself."""
+        if not self.is_thermal or stage.temperature is None:
+            return 0.0
+        has_own = stage.history is not None and stage.history.temperatures
+        return 0.0 if has_own else log_speed(values, stage.temperature)
+
+    def _log_b(self, xp: Maths, values: Values, stage: Stage) -> Tensor:
+        return xp.log(values["B"]) - self.log_speed(values, stage)
 
     def equivalent_stress(self, xp: Maths, values: Values, stage: Stage) -> Equivalent:
         n, log_stress, log_time = values["n"], stage.log_stress, stage.log_time
@@ -83,16 +105,20 @@ class CrackGrowth(Ageing):
             growth = self.prepared(stage.history, values)
             log_stress = log_stress + np.log(growth.highest)
             if not self.lifetimes_alone:
-                found = growth.equivalent_stress(n, values["B"], log_stress, log_time)
+                b = np.exp(self._log_b(xp, values, stage))
+                found = growth.equivalent_stress(
+                    growth.exponent_of(values), b, log_stress, log_time
+                )
                 return Equivalent(found, np.nan, np.nan)  # no test has a history
-            log_time = growth.log_steady_time(n, log_time)
+            log_time = growth.log_steady_time(growth.exponent_of(values), log_time)
         if stage.is_ramp is not None:
             # A steady rise grows cracks as its last stress does in 1/(n+1) of the time.
             log_time = log_time - stage.is_ramp * xp.log(n + 1)
         if self.lifetimes_alone:
+            log_time = log_time + self.log_speed(values, stage)
             found = (n * log_stress + log_time - values[LIFE_CONSTANT.name]) / (n - 2)
             return Equivalent(found, n / (n - 2), 1 / (n - 2))
-        damage = 2 * log_stress + log_time - xp.log(values["B"])
+        damage = 2 * log_stress + log_time - self._log_b(xp, values, stage)
         by_time = xp.sigmoid(damage) / (n - 2)
         return Equivalent(log_stress + xp.softplus(damage) / (n - 2), 1 + 2 * by_time, by_time)
 
@@ -102,7 +128,10 @@ class CrackGrowth(Ageing):
         """
         if stage.log_unloading is None:
             return stage.log_stress
-        n, damage = values["n"], 2 * stage.log_stress + stage.log_unloading - xp.log(values["B"])
+        n, damage = (
+            values["n"],
+            2 * stage.log_stress + stage.log_unloading - self._log_b(xp, values, stage),
+        )
         log_share = xp.minimum(xp.log(n - 2) - damage, 0.0) / 3
         lost = xp.exp(xp.minimum(damage, xp.log(n - 2))) / (n + 1)
         return stage.log_stress + log_share + xp.log(1 - lost) / (n - 2)
@@ -112,25 +141,31 @@ class CrackGrowth(Ageing):
         if stage.log_unloading is not None:
             log_times.append(stage.log_unloading - xp.log(n + 1))
         for log_time in log_times:
-            grown = n * stage.log_stress + log_time - xp.log(values["B"])
+            grown = n * stage.log_stress + log_time - self._log_b(xp, values, stage)
             log_left = xp.logaddexp((n - 2) * log_left, grown) / (n - 2)
         return log_left
 
     def prepared(self, history: History, draws: Values) -> Growth:
-        return history if isinstance(history, Growth) else Growth.under(history, draws["n"])
+        if isinstance(history, Growth):
+            return history
+        if self.is_thermal and history.temperatures:
+            return Growth.heated(history, draws)
+        return Growth.under(history, draws["n"])
 
     def absorbed(self, xp: Maths, law: Law, values: Values, scale: Tensor) -> dict[str, Tensor]:
         power = (values["n"] - 2) / values.get(law.stress_exponent, 1.0)
         return {LIFE_CONSTANT.name: values[LIFE_CONSTANT.name] + power * xp.log(scale)}
 
     def log_dose(self, values: Values, stage: Stage) -> Tensor:
-        """ln σ²t, with the time at the highest load that grows cracks as the stage does."""
+        """ln σ²t, for the highest load and the reference temperature, that grows cracks alike."""
+        log_stress, log_time = stage.log_stress, stage.log_time
         if stage.history is not None:
-            growth = Growth.under(stage.history, values["n"])
-            log_time = growth.log_steady_time(values["n"], stage.log_time)
-            return 2 * (stage.log_stress + np.log(growth.highest)) + log_time
-        is_ramp = 0 if stage.is_ramp is None else stage.is_ramp
-        return 2 * stage.log_stress + stage.log_time - is_ramp * np.log(values["n"] + 1)
+            growth = self.prepared(stage.history, values)
+            log_time = growth.log_steady_time(growth.exponent_of(values), log_time)
+            log_stress = log_stress + np.log(growth.highest)
+        if stage.is_ramp is not None:
+            log_time = log_time - stage.is_ramp * np.log(values["n"] + 1)
+        return 2 * log_stress + log_time + self.log_speed(values, stage)
 
     def anchors(self, tests: Tests) -> dict[str, Tensor]:
         steady = tests.duration / np.where(tests.ramped, _TYPICAL_N + 1, 1)
@@ -139,6 +174,8 @@ class CrackGrowth(Ageing):
             "log_test_stress": typical_log(tests.stress, *choices),
             "log_test_dose": typical_log(doses, *choices),
         }
+        if self.is_thermal:
+            anchors["test_temperature"] = np.exp(typical_log(tests.temperature, *choices))
         lacks_inert_tests = tests.timed.any() and not tests.broke_at_once.any()
         if lacks_inert_tests and (self.rates_alone or self.b_is_stated):
             anchors |= {"log_doses": np.log(doses[tests.timed]), "ramps": tests.ramped[tests.timed]}
@@ -147,10 +184,13 @@ class CrackGrowth(Ageing):
     def centre(
         self, xp: Maths, law: Law, centre_law: CentreLaw, take: Take, anchors: Values
     ) -> None:
+        if self.is_thermal:  # the tests fix B at their own temperature
+            thermal = {p.name: take(p.name) for p in (ACTIVATION_ENERGY, REFERENCE)}
+            anchors = {**anchors, "log_speed": log_speed(thermal, anchors["test_temperature"])}
         if "log_doses" in anchors:
             self._centre_without_inert_tests(xp, law, centre_law, take, anchors)
             return
-        exponent, log_dose = take("n") - 2, anchors["log_test_dose"]
+        exponent, log_dose = take("n") - 2, anchors["log_test_dose"] + anchors.get("log_speed", 0.0)
 
         def take_product(name: str, shift: Tensor = None, scale: Tensor = 1.0) -> Tensor:
             """The sampler moves the stress scale, as if B were the typical σ²t."""
@@ -174,7 +214,8 @@ class CrackGrowth(Ageing):
         """
         log_doses, is_ramp = anchors["log_doses"], anchors["ramps"]
         warp = _long_steps_below(xp, log_doses.min() + 2) if self.rates_alone else None
-        damage = log_doses - xp.log(take("B", warp))[..., None]
+        log_b = xp.log(take("B", warp)) - anchors.get("log_speed", 0.0)
+        damage = log_doses - log_b[..., None]
         share_of_spread = xp.softplus(damage).var(axis=-1) / (log_doses.var() + 1e-6)
         exponent = take("n", xp.log(share_of_spread + 1e-6) / 2)[..., None] - 2
         damage = damage - is_ramp * xp.log((exponent + 3) / (_TYPICAL_N + 1))
@@ -192,6 +233,7 @@ class CrackGrowth(Ageing):
     def first_guess(self, anchors: Values) -> dict[str, Tensor]:
         log_growth = anchors["log_strength"] - anchors["log_test_stress"]
         guesses = {"n": np.log(_TYPICAL_N), "B": max(0.1, float(log_growth))}
+        guesses[ACTIVATION_ENERGY.name] = np.log(_TYPICAL_ENERGY)
         return guesses | {LIFE_CONSTANT.name: anchors["scale_guess"]}
 
     def unidentified(
@@ -200,8 +242,10 @@ class CrackGrowth(Ageing):
         rates = len(np.unique(tests.rate[tests.ramped & tests.failed]))
         levels = len(np.unique(tests.stress[tests.held & tests.failed])) + rates
         if not levels:
-            return dict.fromkeys(["n", "B"], NONE_IN_TIME)
+            return dict.fromkeys(["n", "B", ACTIVATION_ENERGY.name], NONE_IN_TIME)
         reasons = {}
+        if np.ptp(tests.temperature[tests.timed & tests.failed]) <= DRIFT:
+            reasons[ACTIVATION_ENERGY.name] = "it needs failures in time at two temperatures"
         if not (levels > 1 or has_ratio or ("B" in known and has_level)):
             reasons["n"] = (
                 "it needs failures in time at two stresses, at two stress rates, or at one stress "
@@ -227,7 +271,7 @@ class CrackGrowth(Ageing):
             yield Derived("lifetime_shape", meaning, "", ("m", "n"), values["m"] / (n - 2))
         if self.lifetimes_alone or TOUGHNESS.name not in values:
             return
-        sources = tuple(parameter.name for parameter in self.statable)
+        sources = tuple(parameter.name for parameter in (N, B, TOUGHNESS, GEOMETRY_FACTOR))
         log10_a = np.log10(2 / (values["B"] * values["geometry_factor"] ** 2 * (n - 2)))
         log10_a = log10_a - (n - 2) * np.log10(values["toughness"])
         # For n near 150, A is too small for a float; its logarithm is always given.

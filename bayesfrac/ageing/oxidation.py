@@ -65,7 +65,7 @@ class Oxidation(Ageing):
 
     @classmethod
     def is_called_for(cls, tests: Tests, stated: Collection[str]) -> bool:
-        return bool(tests.heated.any() or _OWN & set(stated))
+        return bool((tests.heated.any() and tests.has_bundles) or _OWN & set(stated))
 
     @classmethod
     def suited_to(cls, tests: Tests, stated: Collection[str], *, scale_is_open: bool) -> Self:

@@ -31,7 +31,7 @@ def ageing_for(tests: Observations, stated: Collection[str]) -> type[Ageing]:
     if len(kinds) > 1:
         raise InputError(
             f"{listed(kind.name for kind in kinds)} do not combine, since no model says how one "
-            "speeds the other: give every lifetime its temperature or none, and state the "
+            "speeds the other: for oxidation give every lifetime its temperature, and state the "
             "parameters of only one"
         )
     return kinds[0] if kinds else Ageing
@@ -68,6 +68,12 @@ def check_material(material: Material, tests: Observations, *others: Body) -> No
     law, bodies = material.law, (*tests.bodies, *others)
     for population in material.populations:
         check_law(law, type(population.ageing), bodies)
+    is_unknown = tests.timed & (tests.temperature == 0)
+    if is_unknown.any() and any(ageing.follows_temperature for ageing in material.ageings):
+        raise InputError(
+            f"[[tests]] {tests.series[is_unknown][0]} has no temperature, but crack growth depends "
+            "on it here; give each test in time its temperature, with the unit"
+        )
     has_origins = bool(material.populations[0].origin)
     if has_origins and (tests.summarised.any() or any(body.spectrum.fibres for body in bodies)):
         raise InputError(
@@ -95,17 +101,14 @@ def check_service(material: Material, tests: Observations, service: Requirement)
         raise UnidentifiedError(str(unknown("batch", service.batch, tests.batches)))
     for population in material.populations:
         ageing = population.ageing
-        follows_load = service.history or service.proof_time or service.proof_unloading
-        if follows_load and not ageing.follows_load:
+        of_proof = service.proof_time or service.proof_unloading or service.proof_temperature
+        if (service.history or of_proof) and not ageing.follows_load:
             raise UnidentifiedError(
-                "a history, a proof_unloading or a proof_time needs crack growth, with n and B; "
-                "oxidation takes none of them"
+                "a history, a proof_unloading, a proof_temperature or a proof_time needs crack "
+                "growth, with n and B; oxidation takes none of them"
             )
-        if service.temperature is not None and not ageing.needs_temperature:
-            raise UnidentifiedError(
-                "temperature serves oxidation only; crack growth holds for the tests' own "
-                "temperature"
-            )
+        if service.temperature is not None and not ageing.acts:
+            raise UnidentifiedError("a temperature needs crack growth or oxidation")
         if service.life is not None and not ageing.acts:
             raise UnidentifiedError(
                 "a life needs crack growth or oxidation: add lifetime tests, or give their "
@@ -130,7 +133,6 @@ def check_service(material: Material, tests: Observations, service: Requirement)
 
 def check_planned(material: Material, tests: Observations, planned: Observations) -> None:
     """That the material, as these tests have fixed it, can simulate the planned ones."""
-    check_material(material, planned)
     is_static, temperature = planned.static.any(), float(planned.temperature.max())
     if material.lifetimes_alone and not is_static:
         raise InputError(
@@ -141,9 +143,13 @@ def check_planned(material: Material, tests: Observations, planned: Observations
         ageing = population.ageing
         if (is_static and not ageing.acts) or (planned.ramped.any() and not ageing.follows_load):
             raise InputError("tests in time cannot be simulated without ranges for n and B")
-        if bool(temperature) != bool(ageing.needs_temperature and is_static):
-            raise InputError("lifetimes under oxidation need a temperature, and no others take one")
+        if bool(temperature) != bool(ageing.follows_temperature and planned.timed.any()):
+            raise InputError(
+                "tests in time need a temperature under oxidation or with an activation_energy, "
+                "and no others take one"
+            )
         _check_temperature(population, tests, temperature or None)
+    check_material(material, planned)
 
 
 def _check_temperature(population: Population, tests: Observations, wanted: float | None) -> None:

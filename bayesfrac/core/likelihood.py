@@ -29,6 +29,7 @@ _OF_BODY = (
 DATA_NAMES = {"specimens", "observed", "runout", "stopped_at", "held_stress", "stress_rate"}
 DATA_NAMES |= {"proof_stress", "temperature", "summary", "batch", *_OF_BODY}
 _NO_PROOF = 1e-30  # MPa
+_ROOM_TEMPERATURE = 293.0  # K
 
 
 def own_axes(name: str) -> int:
@@ -92,8 +93,10 @@ def exposure_of(xp: Maths, population: Population, columns: Values, observed: Te
             log_stress=xp.where(is_static, log_held, log_observed),
             log_time=log_observed if stage.log_time is None else stage.log_time,
             is_timed=is_held if stage.is_timed is None else is_held | stage.is_timed,
-            temperature=xp.where(is_held, columns.get("temperature", 1.0), 1.0),
         )
+    if stage.is_timed is not None:  # any will do where time does not count
+        known = columns.get("temperature", _ROOM_TEMPERATURE)
+        stage = stage._replace(temperature=xp.where(stage.is_timed, known, _ROOM_TEMPERATURE))
     body = {name: columns[key] for name in _OF_BODY if (key := population.prefix + name) in columns}
     if "proof_stress" not in columns:
         return Exposure(body, stage)

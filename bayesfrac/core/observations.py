@@ -177,6 +177,11 @@ class Observations:
         return self.held & (self.temperature > 0)
 
     @property
+    def timed_temperatures(self) -> Floats:
+        """Of the tests in time, where they are known."""
+        return self.temperature[self.timed & (self.temperature > 0)]
+
+    @property
     def summarised(self) -> Flags:
         return self.count > 1
 

@@ -11,7 +11,7 @@ from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.units import figure
 
-SAME_STRESS, SAME_SIZE, SAME_RATE, _SAME_TEMPERATURE = 1.04, 1.5, 1.5, 1.01
+SAME_STRESS, SAME_SIZE, SAME_RATE, SAME_TEMPERATURE = 1.04, 1.5, 1.5, 1.017
 _MOST_LEVELS = 10
 
 
@@ -44,7 +44,7 @@ def like_tests(tests: Observations, flaws: str) -> list[tuple[str, Flags]]:
     for values, ratio, words, unit in (
         (tests.held_stress, SAME_STRESS, " at", "MPa"),
         (tests.rate / 3600, SAME_RATE, " at", "MPa/s"),
-        (tests.temperature, _SAME_TEMPERATURE, " and", "K"),
+        (tests.temperature, SAME_TEMPERATURE, " and", "K"),
         (tests.proof, SAME_STRESS, " after a proof at", "MPa"),
         (tests.size * (np.ptp(tests.size) > 0), SAME_SIZE, " of", SIZE_UNITS[flaws]),
     ):

@@ -18,6 +18,7 @@ _UNITS = {
     "proof_stress": "MPa",
     "proof_time": "h",
     "proof_unloading": "h",
+    "proof_temperature": "K",
     "least_modulus": "",
 }
 _LOADS = {"load": "stress", "proof_load": "proof_stress"}
@@ -28,10 +29,10 @@ _HINTS = {
 }
 # What "none" takes away.
 _NO_PROOF = ("proof_stress", "proof_load", "proof_load_kind", "find_proof")
-_PROOF_TIMES = ("proof_time", "proof_unloading")
+_OF_PROOF = ("proof_time", "proof_unloading", "proof_temperature")
 _NONE = {
-    **{key: (key,) for key in ("life", "history", "least_modulus", *_PROOF_TIMES)},
-    **dict.fromkeys(["proof_stress", "proof_load"], (*_NO_PROOF, *_PROOF_TIMES)),
+    **{key: (key,) for key in ("life", "history", "temperature", "least_modulus", *_OF_PROOF)},
+    **dict.fromkeys(["proof_stress", "proof_load"], (*_NO_PROOF, *_OF_PROOF)),
 }
 _REPLACES = {"proof_stress": _NO_PROOF, "proof_load": _NO_PROOF, "stress": ("load", "load_kind")}
 
@@ -55,6 +56,7 @@ class Requirement:
     find_proof: bool | None = None
     batch: str | None = None
     proof_unloading: float | None = None
+    proof_temperature: float | None = None
     least_modulus: float | None = None
 
     def __post_init__(self) -> None:
@@ -66,7 +68,7 @@ class Requirement:
             raise InputError(
                 f"credibility must lie between 0.5 and 0.999, not {self.credibility:g}"
             )
-        for key in _PROOF_TIMES:
+        for key in _OF_PROOF:
             if getattr(self, key) and not (self.proof_stress or self.proof_load or self.find_proof):
                 raise InputError(f"{key} needs a proof_stress or a proof_load")
         if self.least_modulus is not None and not 0.5 <= self.least_modulus <= 200:
@@ -127,8 +129,18 @@ class Requirement:
     def from_record(cls, record: dict[str, Any]) -> Self:
         fields = dict(record)
         if rows := record.get("history"):
-            fields["history"] = History(tuple(rows["times"]), tuple(rows["factors"]))
+            fields["history"] = History(**{key: tuple(column) for key, column in rows.items()})
         return cls(**fields)
+
+    @property
+    def temperatures(self) -> tuple[float, ...]:
+        """In service, as far as they are stated. A history's own come first."""
+        own = self.history.temperatures if self.history else ()
+        return own or ((self.temperature,) if self.temperature else ())
+
+    @property
+    def warmest(self) -> float | None:
+        return max(self.temperatures, default=None)
 
     @property
     def log_life(self) -> float | None:
@@ -149,8 +161,9 @@ class Requirement:
                 f" ({figure(self.life / self.history.period)} × a history whose load factor "
                 f"reaches {figure(self.history.highest)})"
             )
-        if self.temperature is not None:
-            terms[0] += f" at {figure(self.temperature, 5)} K"
+        if self.temperatures:
+            ends = (figure(pick(self.temperatures), 5) for pick in (min, max))
+            terms[0] += f" at {' to '.join(dict.fromkeys(ends))} K"
         if self.load is not None and self.load_kind is not None:
             words = "load factor" if self.load_kind == "factor" else self.load_kind
             terms.append(f"a {words} of {figure(self.load)} {LOAD_UNITS[self.load_kind]}".strip())
@@ -160,6 +173,8 @@ class Requirement:
             terms.append("stress and load stated for a factor of 1")
         if self.proof_stress is not None:
             held = f" for {duration(self.proof_time)}" if self.proof_time else ""
+            if self.proof_temperature:
+                held += f" at {figure(self.proof_temperature, 5)} K"
             if self.proof_unloading:
                 held += f" and unloading in {figure(3600 * self.proof_unloading)} s"
             terms.append(f"after a proof test at {figure(self.proof_stress, 5)} MPa{held}")

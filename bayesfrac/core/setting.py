@@ -16,6 +16,7 @@ class Setting:
 
     `priors` are those stated for each origin, and for "". `assumed_inert` numbers the series of
     strengths that state no stress rate. `accepted` gives the reason by an objection's code.
+    `medium` is that in which the cracks grew.
     """
 
     title: str
@@ -33,6 +34,7 @@ class Setting:
     priors: dict[str, dict[str, Prior]] = field(default_factory=lambda: {"": {}})
     assumed_inert: tuple[int, ...] = ()
     accepted: dict[str, str] = field(default_factory=dict)
+    medium: str = ""
 
     @property
     def open_flaws(self) -> list[str]:

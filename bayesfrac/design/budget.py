@@ -44,7 +44,7 @@ def strength_budget(
     """Posterior medians under the `best` law, then its bound, then that of the governing law."""
     setting, target = best.setting, service.failure_probability or 0
     specimen, observations = _typical_specimen(setting), setting.observations
-    at_once = Requirement(batch=service.batch, temperature=service.temperature)
+    at_once = Requirement(batch=service.batch, temperature=service.warmest)
     start = "Characteristic strength of " + (
         "the specimens" if len(observations) else "the reference size"
     )

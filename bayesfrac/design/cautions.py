@@ -123,8 +123,8 @@ def extrapolation(
         and (ratio := life / observations.duration.max()) > _FAR
     ):
         distances.append(f"the life is {figure(ratio, 2)} times the longest test")
-    if requirement.temperature and len(tested := observations.temperature[observations.heated]):
-        beyond = max(tested.min() - requirement.temperature, requirement.temperature - tested.max())
+    if (asked := requirement.temperatures) and len(tested := observations.timed_temperatures):
+        beyond = max(tested.min() - min(asked), max(asked) - tested.max())
         if beyond > _FAR_IN_TEMPERATURE:
             distances.append(f"the temperature lies {figure(beyond, 3)} K beyond those tested")
     lowest, highest = observations.stress.min(), observations.stress.max()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE, log_speed
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import Floats
@@ -53,12 +54,15 @@ def _pairs(observations: Observations) -> Iterator[tuple[Floats, Floats, Floats]
             )
 
 
-def model_free_curve(observations: Observations) -> Curve | None:
+def model_free_curve(risk: Risk, observations: Observations) -> Curve | None:
     """Equation 7 of Fett et al. (1987): v = -2 (K_Ic/Y)²/(t σc²) · d ln(σ/σc)/d ln(t σ²)."""
     # Ranks mean nothing across batches of different strength, or across kinds of flaw.
     is_mixed = len(observations.batches) > 1 or len(set(observations.origin) - {""}) > 1
     found = [] if is_mixed else list(_pairs(observations))
-    if observations.heated.any() or sum(len(stress) for stress, _, _ in found) < _LEAST_PAIRS:
+    if (
+        not _is_at_reference(risk, observations)
+        or sum(len(stress) for stress, _, _ in found) < _LEAST_PAIRS
+    ):
         return None
     stress, time, inert = (np.concatenate(column) for column in zip(*found, strict=True))
     slopes = _local_slopes(np.log(time * stress**2), np.log(stress / inert))
@@ -66,6 +70,15 @@ def model_free_curve(observations: Observations) -> Curve | None:
     order = np.flatnonzero(velocity > 0)
     order = order[np.argsort((stress / inert)[order])]
     return Curve((stress / inert)[order], velocity[order], stress[order]) if len(order) else None
+
+
+def _is_at_reference(risk: Risk, observations: Observations) -> bool:
+    """Whether cracks grew in the tests as B has it."""
+    if not grows_cracks(risk) or not risk.ageing.follows_temperature:
+        return grows_cracks(risk)
+    return bool(
+        (abs(observations.timed_temperatures - risk.medians[REFERENCE.name]) <= DRIFT).all()
+    )
 
 
 def _local_slopes(x: Floats, y: Floats) -> Floats:
@@ -121,6 +134,8 @@ def without_high_intensities(risk: Risk, tests: Observations) -> Observations:
     """
     n, b = risk.medians["n"], risk.medians["B"]
     with np.errstate(over="ignore"):
+        if risk.ageing.follows_temperature:
+            b = b / np.exp(log_speed(risk.medians, tests.temperature.clip(100)))
         shortest = b / tests.stress**2 * np.expm1(-(n - 2) * np.log(POWER_LAW_LIMIT))
     is_high = tests.static & tests.broke & (tests.time < shortest)
     return replace(

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.fitted import Fitted
@@ -78,19 +79,17 @@ class Assessment:
     @property
     def crack_velocity(self) -> xr.Dataset | None:
         """Fett and Munz's model-free v(K), where inert strengths and lifetimes can be paired."""
-        if (
-            not self.fits
-            or (curve := crack_velocity.model_free_curve(self.setting.observations)) is None
-        ):
+        if not self.fits:
+            return None
+        risk = self.limiting(next(iter(self.fits)))[1]
+        if (curve := crack_velocity.model_free_curve(risk, self.setting.observations)) is None:
             return None
         arrays = {
             "intensity": (curve.intensity, ""),
             "stress": (curve.stress, "MPa"),
             "scaled_velocity": (curve.velocity, "1/(MPa^2 h)"),
         }
-        if (
-            scale := crack_velocity.flaw_scale(self.limiting(next(iter(self.fits)))[1].draws)
-        ) is not None:
+        if (scale := crack_velocity.flaw_scale(risk.draws)) is not None:
             arrays["velocity"] = (curve.velocity * scale, "mm/h")
         return xr.Dataset(
             {name: ("pair", values, {"units": unit}) for name, (values, unit) in arrays.items()}
@@ -127,6 +126,15 @@ class Assessment:
             }
             for law, fit in self.fits.items()
         }
+
+    @property
+    def crack_growth_holds(self) -> tuple[float | None, str] | None:
+        """The temperature and the medium for which n and B hold, as far as they are known."""
+        if not self.fits or not crack_velocity.grows_cracks(
+            risk := self.limiting(next(iter(self.fits)))[1]
+        ):
+            return None
+        return risk.medians.get(REFERENCE.name), self.setting.medium
 
     @property
     def governing_origin(self) -> str | None:

@@ -98,10 +98,12 @@ class Risk:
         return Stage(log_stress, log_time, self.service.temperature, self.service.history)
 
     def _proof(self, log_stress: Tensor) -> Stage:
-        hold, unloading = self.service.proof_time, self.service.proof_unloading
-        return Stage(
-            log_stress, hold and np.log(hold), log_unloading=unloading and np.log(unloading)
+        service = self.service
+        hold, unloading = (
+            time and np.log(time) for time in (service.proof_time, service.proof_unloading)
         )
+        temperature = service.proof_temperature or service.warmest
+        return Stage(log_stress, hold, temperature, log_unloading=unloading)
 
     @cached_property
     def _prepared(self) -> list[tuple[Population, Values, Stage]]:

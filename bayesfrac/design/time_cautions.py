@@ -4,18 +4,21 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, log_speed
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import Caution, Objection, listed
-from bayesfrac.units import figure
+from bayesfrac.units import celsius, figure
 
 _MANY_CYCLES = 100
 _NEARLY_ALL = 0.9
+_WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol
 _MAY_WEAKEN = "Most brittle materials weaken under a lasting load"
 _IN_TIME = "it unloads in the stated time"
 _NO_GROWTH = "no crack grows while it unloads (so unload fast, or test dry)"
@@ -125,6 +128,8 @@ def ageing_objections(
             f"{fit.law}: the proof test breaks {figure(100 * loss, 3)} % of the parts, so little "
             "is known of its survivors. Check the proof's value.",
         )
+    for own in fit.one_by_one:
+        yield from _temperature_objections(_alone(own, risk), own.observations)
     series = fit.setting.assumed_inert
     grows_cracks = any(ageing.follows_load for ageing in fit.material.ageings)
     if series and grows_cracks and service.life and (service.proof_stress or service.find_proof):
@@ -134,6 +139,39 @@ def ageing_objections(
             f"The strengths of [[tests]] {listed(map(str, series))} have no stress rate, and were "
             "taken to be inert. If cracks grew in those tests, as they do in air, the life after a "
             'proof may be thousands of times too long. Give their stress_rate, or "inert".',
+        )
+
+
+def _temperature_objections(risk: Risk, tests: Observations) -> Iterator[Objection]:
+    """For crack growth in one population, wherever time counts."""
+    service = risk.service
+    if not crack_velocity.grows_cracks(risk) or not (service.life or service.proof_stress):
+        return
+    reference = risk.medians.get(REFERENCE.name, 0.0)
+    warmest = max([*service.temperatures, service.proof_temperature or 0])
+    if risk.ageing.follows_temperature:
+        known = [reference, *tests.timed_temperatures]
+        if service.life and not service.temperatures and np.ptp(known) > DRIFT:
+            yield Objection(
+                "temperature-unstated",
+                f"Crack growth is known from {celsius(min(known))} to {celsius(max(known))}, but "
+                f"the service has no temperature, so the figures are for {celsius(reference)}. "
+                "State temperature under [requirement].",
+            )
+    elif warmest and not reference:
+        yield Objection(
+            "warmer-service",
+            f"The part reaches {celsius(warmest)}, but it is not known at which temperature n and "
+            "B hold. State the tests' temperature, or reference_temperature.",
+        )
+    elif warmest > reference + _WARMER:
+        usual = {ACTIVATION_ENERGY.name: _USUAL_ENERGY, REFERENCE.name: reference}
+        yield Objection(
+            "warmer-service",
+            f"The part reaches {celsius(warmest)}, but n and B hold at {celsius(reference)}. "
+            f"With an activation energy of, say, {_USUAL_ENERGY:g} kJ/mol, cracks would grow "
+            f"{figure(np.exp(log_speed(usual, warmest)), 2)} times as fast as counted. Test at a "
+            "second temperature, or give activation_energy under [parameters].",
         )
 
 

@@ -35,6 +35,8 @@ OBJECTIONS = (
     "contradicted",
     "thermal-stress",
     "rate-unstated",
+    "warmer-service",
+    "temperature-unstated",
     "inert-strength-assumed",
     "short-life",
     "proof-loss",

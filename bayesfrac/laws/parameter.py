@@ -53,7 +53,8 @@ class Parameter:
 
     def __post_init__(self) -> None:
         # A formula gets plain numbers, so any other unit would be misread.
-        if set(re.findall(r"(?<!\^)\b[^\W\d]+", self.unit)) - {"mm", "MPa", "h", "K"}:
+        words = re.findall(r"(?<!\^)\b[^\W\d]+", self.unit.replace("kJ/mol", ""))
+        if set(words) - {"mm", "MPa", "h", "K"}:
             raise InputError(f"{self.name}: write its unit in mm, MPa, h and K, not as {self.unit}")
         lower, upper = self.default_range
         if not (lower < upper and (self.floor is None or self.half_normal or self.floor < lower)):

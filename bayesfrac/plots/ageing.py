@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.design import crack_velocity as velocity
 from bayesfrac.design.review import Assessment
@@ -12,10 +13,14 @@ from bayesfrac.design.risk import Risk
 from bayesfrac.errors import unknown
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import BAND, COLOURS, NothingToPlotError
-from bayesfrac.units import HOURS_PER_YEAR, figure
+from bayesfrac.units import HOURS_PER_YEAR, celsius, figure
 
 _DRAWS = 400
 _MM_PER_H_IN_M_PER_S = 1 / 3.6e6
+
+
+def _title(law: str, temperature: float | None) -> str:
+    return f"{law}, at {celsius(temperature)}" if temperature else law
 
 
 def crack_velocity(
@@ -29,7 +34,7 @@ def crack_velocity(
     if not has_b or not (observations.timed & observations.failed).any():
         raise NothingToPlotError("v(K) needs strengths, and specimens that failed by crack growth")
     ax = canvas.axes_or_new(ax)
-    curve = velocity.model_free_curve(observations)
+    curve = velocity.model_free_curve(risk, observations)
     scale, label = 1.0, "v (Y/KIc)² [1/(MPa² h)]"
     if (flaw_scale := velocity.flaw_scale(risk.draws)) is not None:
         scale, label = flaw_scale * _MM_PER_H_IN_M_PER_S, "Crack velocity [m/s]"
@@ -52,7 +57,7 @@ def crack_velocity(
     limit = velocity.POWER_LAW_LIMIT
     ax.axvline(limit, color="0.4", linewidth=0.8, label=f"K/KIc = {limit}")
     ax.set(yscale="log", ylabel=label)
-    ax.set_title(fit.law, size=10)
+    ax.set_title(_title(fit.law, risk.medians.get(REFERENCE.name)), size=10)
     canvas.log_ticks(ax.yaxis, *ax.get_ylim())
     canvas.log_abscissa(ax, grid[0], 1.0, "Stress intensity over toughness, K/KIc")
     canvas.legend(ax, ncols=2)
@@ -65,7 +70,7 @@ def nomograph(
     """The part's stress against its life under constant load, for three failure probabilities."""
     review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
     service, observations = review.requirement, review.setting.observations
-    steady = replace(service.without_proof(), history=None)
+    steady = replace(service.without_proof(), history=None, temperature=service.warmest)
     risk = Risk.of(fit, review.part, steady).thinned(_DRAWS)
     if not risk.ages:
         raise NothingToPlotError("a nomograph needs crack growth, or oxidation at a temperature")
@@ -84,7 +89,8 @@ def nomograph(
     if service.life and service.stress and not service.history:
         ax.plot(service.life, service.stress, "k+", markersize=10, label="requirement")
     ax.set(ylim=(0, None), ylabel="Peak stress in the part [MPa]")
-    ax.set_title(fit.law, size=10)
+    follows = any(ageing.follows_temperature for ageing in fit.material.ageings)
+    ax.set_title(_title(fit.law, service.warmest if follows else None), size=10)
     canvas.log_abscissa(ax, lives[0], lives[-1], "Life under constant load [h]")
     canvas.legend(ax, ncols=2)
     return ax

@@ -9,7 +9,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.likelihood import columns_of, log_hazard
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.pointwise import log_hazards
-from bayesfrac.core.ranks import weibull_ranks
+from bayesfrac.core.ranks import SAME_TEMPERATURE, alike, weibull_ranks
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.simulation import observed_at
 from bayesfrac.design.risk import Risk
@@ -35,9 +35,12 @@ def _conditions(observations: Observations, lifetimes: bool) -> tuple[Flags, Flo
     """The specimens to plot, and a row of test conditions for each of those."""
     chosen = (observations.static == lifetimes) & ~observations.summarised
     stress = observations.stress * lifetimes
+    temperature = np.zeros(len(observations))
+    for rows in alike(observations.temperature, chosen, SAME_TEMPERATURE):
+        temperature[rows] = observations.temperature[rows].min()
     conditions = np.column_stack(
         [
-            observations.temperature,
+            temperature,
             observations.rate,
             stress,
             observations.body,

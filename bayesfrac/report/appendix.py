@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
 from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
@@ -27,6 +28,7 @@ def taken_as_exact(review: Assessment) -> list[str]:
         for name in population.acting
         if (prior := population.priors[name]).is_fixed
         and prior.lower != population.parameters[name].default_value
+        and name != REFERENCE.name
     )
     return list(dict.fromkeys(names))
 
@@ -68,6 +70,8 @@ def assumptions(review: Assessment) -> Iterator[str]:
     else:
         for words in dict.fromkeys(flaws.ageing.assumption for flaws in _populations(review)):
             yield f"{words} {unchecked}"
+        if any(ACTIVATION_ENERGY.name in flaws.acting for flaws in _populations(review)):
+            yield "Temperature speeds cracks by Arrhenius' law, and changes neither n nor strength."
 
 
 def specimen_tables(observations: Observations) -> Iterator[list[Table]]:

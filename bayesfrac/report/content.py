@@ -15,7 +15,7 @@ from bayesfrac.design.predictions import SAFE_IF_HIGH
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
-from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
+from bayesfrac.units import HOURS_PER_YEAR, celsius, figure, safe_figure
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
 
@@ -57,6 +57,14 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
     lines = [("Part", str(review.part)), ("Requirement", str(review.requirement))]
     if len(review.setting.observations.batches) > 1 and review.requirement.batch is None:
         lines.append(("Batch", "a new one, like those tested"))
+    if holds := review.crack_growth_holds:
+        temperature = celsius(holds[0]) if holds[0] else "a temperature that is not stated"
+        lines.append(
+            (
+                "Crack growth",
+                f"n and B hold at {temperature}, in {holds[1] or 'a medium that is not stated'}",
+            )
+        )
     if (law := review.governing_law) is None:
         lines.append(("Design value", "none, because no law has a trustworthy posterior"))
     else:

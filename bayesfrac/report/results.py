@@ -68,6 +68,7 @@ def _warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
 
 def results(review: Assessment) -> dict[str, Any]:
     setting, requirement = review.setting, review.requirement
+    holds = review.crack_growth_holds
     # It costs several predictions, so an answer from one saved fit goes without.
     laws, budget = {}, review.provenance and review.budget
     for law, fit in review.fits.items():
@@ -106,6 +107,8 @@ def results(review: Assessment) -> dict[str, Any]:
             "laws": laws,
             "failed_laws": dict(review.failed_laws) or None,
             "comparison": conclusion(review.scores) if review.scores else None,
+            "crack_growth": holds
+            and {"reference_temperature": holds[0], "medium": holds[1] or None},
             "crack_velocity": _columns(review.crack_velocity),
             "bundle_history": _columns(review.bundle_history),
             "governing_law": review.governing_law,

@@ -22,7 +22,7 @@ from bayesfrac.laws.law import Law
 
 _UNITS = {"stress": "MPa", "time": "h", "rate": "MPa/h", "proof": "MPa", "temperature": "K"}
 _OF_BODY = ("shape", "description", "criterion", "total_size", "youngs_modulus", "strain_limit")
-_OF_SETTING = ("title", "flaws", "reference_size", "seed", "draws", "sampler")
+_OF_SETTING = ("title", "flaws", "reference_size", "seed", "draws", "sampler", "medium")
 _OF_POPULATION = ("origin", "flaws", "reference_size", "tested_size")
 _OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects")
 

@@ -38,6 +38,7 @@ def from_format_3(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any
         "bodies": bodies,
     }
     changes |= {"lots": None, "part_flaws": list(bodies), "rivals": [], "governed": None}
+    changes["medium"] = ""
     return record | changes, groups
 
 

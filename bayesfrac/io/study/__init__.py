@@ -9,6 +9,7 @@ from typing import Any
 
 from bayesfrac.ageing import AGEINGS
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.combinations import ageing_for, check_law
 from bayesfrac.core.observations import Observations
@@ -28,6 +29,7 @@ from bayesfrac.io.study.service import (
     read_reference_size,
     read_requirement,
 )
+from bayesfrac.io.study.temperature import with_reference
 from bayesfrac.laws import LAWS, as_law
 from bayesfrac.laws.law import Law
 
@@ -74,8 +76,12 @@ def _checked(
     if not keys.tests and not priors[""]:
         raise InputError("the study has neither [[tests]] nor [parameters]")
 
-    oxidises = ageing_for(Observations.collect(), priors[""]).needs_temperature
-    read = read_tests(keys.tests, folder, keys.flaws, reference, oxidises=oxidises)
+    is_thermal = (
+        ageing_for(Observations.collect(), priors[""]).needs_temperature
+        or ACTIVATION_ENERGY.name in priors[""]
+        or keys.reference_temperature is not None
+    )
+    read = read_tests(keys.tests, folder, keys.flaws, reference, is_thermal=is_thermal)
     requirement = read_requirement(keys.requirement, inputs.folder)
     origins = read_origins(keys.origins, read.tests, keys.parameters, wanted)
     priors |= {label: own for label, (_, own) in origins.items()}
@@ -85,7 +91,7 @@ def _checked(
         tests = read.tests
         for flaws in dict.fromkeys(kind for kind in kinds if kind != keys.flaws):
             unit = reference_body(1.0, flaws)
-            again = read_tests(keys.tests, folder, flaws, unit, oxidises=oxidises).tests
+            again = read_tests(keys.tests, folder, flaws, unit, is_thermal=is_thermal).tests
             pairs = zip(tests, again, strict=True)
             tests = [t._replace(others={**t.others, flaws: other.body}) for t, other in pairs]
         return Observations.collect(tests, read.accounts)
@@ -95,6 +101,7 @@ def _checked(
     if not origins and _leaves_flaws_open(keys, observations, priors[""]):
         with suppress(InputError):  # a body that is given by its volume alone settles it
             observations = observed_with(["surface"])
+    observations, priors = with_reference(keys.reference_temperature, observations, priors)
     part = part_for(kinds, keys.part or PartKeys(), inputs.folder, reference, observations)
 
     ageings = {ageing_for(observations, own) for own in priors.values()}
@@ -123,6 +130,7 @@ def _checked(
         priors=priors,
         assumed_inert=read.assumed_inert,
         accepted=read_accepted(keys.accepted),
+        medium=keys.medium or read.medium,
     )
     draws_are_named = "draws" in keys.model_fields_set
     return Study(
@@ -173,6 +181,7 @@ def _check_all_used(
     if len(observations.batches) < 2 and any(name.startswith("batch_") for name in priors):
         raise InputError("the spread between batches needs specimens from at least two")
     of_ageing = {parameter.name for parameter in ageing_for(observations, priors).statable}
+    of_ageing.add(REFERENCE.name)  # that is checked as it is read
     for name in (name for name in priors if name not in of_laws | of_ageing):
         if kinds := [k.name for k in AGEINGS.values() if name in (p.name for p in k.statable)]:
             serves = " or ".join(kinds).replace("-", " ")

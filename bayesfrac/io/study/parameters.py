@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.priors import Prior
 from bayesfrac.errors import InputError, located, unknown
@@ -26,6 +27,8 @@ def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[s
     owners: dict[str, tuple[Parameter, Law | None]] = {p.name: (p, None) for p in of_any_law()}
     owners |= {p.name: (p, law) for law in (*LAWS.values(), *laws) for p in law.parameters}
     for name in entries:
+        if name == REFERENCE.name:
+            raise InputError(f"{name} belongs at the top of the study, above the first [table]")
         if name not in owners:
             if name in _REPORTED:
                 raise InputError(f"{name} is reported, not given; give {_REPORTED[name]}")

@@ -76,6 +76,8 @@ class StudyKeys(BaseModel):
     laws: list[Any] | None = Field(None, min_length=1)
     flaws: Literal["volume", "surface", "length"] = "volume"
     reference_size: Any = None
+    reference_temperature: Any = None
+    medium: str | None = None
     seed: int = Field(1, ge=0)
     draws: int = Field(2000, ge=20, le=1_000_000)
     sampler: Literal["nutpie", "pymc"] = "nutpie"

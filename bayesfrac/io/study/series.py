@@ -16,7 +16,7 @@ from bayesfrac.io.study.schema import TestKeys
 from bayesfrac.io.study.summary import read_summary
 from bayesfrac.io.tables.columns import CONDITION_UNITS, names_a_load
 from bayesfrac.io.tables.series import Layout, Series, read_series
-from bayesfrac.io.tables.surroundings import mixed_surroundings
+from bayesfrac.io.tables.surroundings import medium_of, mixed_surroundings
 from bayesfrac.io.tables.table import read_table, table_from_data
 from bayesfrac.units import check_stress, figure, quantity, tidy
 
@@ -30,6 +30,7 @@ class AllSeries(NamedTuple):
     accounts: list[str]
     cautions: list[Caution]
     assumed_inert: tuple[int, ...]
+    medium: str
 
 
 def read_tests(
@@ -38,9 +39,12 @@ def read_tests(
     flaws: str,
     reference: Body,
     *,
-    oxidises: bool,
+    is_thermal: bool,
 ) -> AllSeries:
-    """`folder` holds the study file; it is None where a bare table stands for the study."""
+    """`folder` holds the study file; it is None where a bare table stands for the study.
+
+    A study `is_thermal` where it has a model that needs the tests' temperatures.
+    """
     tests, accounts, assumed_inert, surroundings = [], [], [], []
     cautions: list[Caution] = []
     first_with: dict[Hashable, int] = {}
@@ -60,7 +64,7 @@ def read_tests(
                 assumed_inert += [] if keys.is_inert else [number]
                 continue
             with located(name):
-                series = _read_series(keys, folder or Path(), geometry, oxidises)
+                series = _read_series(keys, folder or Path(), geometry, is_thermal)
                 found = _tests_of(series, number, geometry, keys.batch)
         tests += found
         assumed_inert += [number] if series.is_assumed_inert else []
@@ -81,7 +85,7 @@ def read_tests(
             cautions.append(Caution("repeated-specimens", message))
     _check_batches(tests)
     cautions += mixed_surroundings(surroundings)
-    return AllSeries(tests, accounts, cautions, tuple(assumed_inert))
+    return AllSeries(tests, accounts, cautions, tuple(assumed_inert), medium_of(surroundings))
 
 
 def _of_bodies(tests: Sequence[Test], number: int) -> list[Caution]:
@@ -134,7 +138,7 @@ def _ranges(tests: Sequence[Test]) -> str:
     )
 
 
-def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, oxidises: bool) -> Series:
+def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: bool) -> Series:
     conditions: dict[str, float | None] = {}
     for key, unit in CONDITION_UNITS.items():
         with located(key):
@@ -143,15 +147,19 @@ def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, oxidises: boo
                 conditions[key] = 0.0
             else:
                 conditions[key] = None if text is None else quantity(text, unit)
-    # Beside crack growth, a temperature is only a note on the test.
-    if not (oxidises or keys.shape == "bundle") and conditions.pop("temperature"):
-        raise InputError("temperature serves oxidation only: of bundles, or with its [parameters]")
     if keys.file is None:
         table = table_from_data(keys.data)
     else:
         is_key = partial(names_a_load, renamed=keys.columns)
         table = read_table(folder / keys.file, is_key, keys.sheet, keys.encoding)
     layout = Layout(keys.columns, keys.ignore, keys.unit, keys.decimal, keys.skip_rows, conditions)
+    try:
+        return read_series(table, geometry.columns, layout)
+    except InputError:
+        is_named = conditions.pop("temperature") or "temperature" in keys.columns
+        if is_thermal or is_named or keys.shape == "bundle":
+            raise
+    # A column that cannot be read as temperatures is only a note, which objects if it varies.
     return read_series(table, geometry.columns, layout)
 
 

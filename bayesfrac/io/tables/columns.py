@@ -77,7 +77,7 @@ def _required(name: str, target: str, columns: list[Column]) -> list[Column]:
 def assign_columns(
     header: list[str],
     dimensions: Mapping[str, str],
-    conditions: Collection[str],
+    conditions: Mapping[str, float | None],
     renamed: Mapping[str, str],
     ignored: Collection[str],
 ) -> tuple[dict[str, Column], list[Column]]:
@@ -112,12 +112,18 @@ def assign_columns(
             free = [column for column in free if column.index != found[0].index]
 
     _check_kind_of_test(assigned, free, header)
-    # A lifetime test has a stress rate too, and a strength test a temperature, but to no effect.
-    if idle := assigned.pop("stress_rate" if "time" in assigned else "temperature", None):
+    if idle := assigned.pop(idle_condition(assigned, conditions), None):
         free.append(idle)
     for column in free:
         _check_harmless(column, assigned, dimensions)
     return assigned, free
+
+
+def idle_condition(roles: Collection[str], conditions: Mapping[str, float | None]) -> str:
+    """A lifetime test has a stress rate too, and an inert one a temperature, but to no effect."""
+    if "time" in roles:
+        return "stress_rate"
+    return "" if "stress_rate" in roles or conditions.get("stress_rate") else "temperature"
 
 
 def _check_harmless(column: Column, assigned: Collection[str], dimensions: Collection[str]) -> None:

@@ -12,6 +12,7 @@ from bayesfrac.io.tables.columns import (
     MEASURED_UNITS,
     Column,
     assign_columns,
+    idle_condition,
     may_mark_runouts,
     stress_without_time,
 )
@@ -81,8 +82,8 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     columns, unused = assign_columns(
         table.header, dimension_units, layout.conditions, layout.columns, layout.ignore
     )
-    idle, kind = ("stress_rate", "lifetimes") if "time" in columns else ("temperature", "strengths")
-    if layout.conditions.get(idle) is not None:
+    if layout.conditions.get(idle := idle_condition(columns, layout.conditions)) is not None:
+        kind = "lifetimes" if "time" in columns else "strengths without a stress_rate"
         raise InputError(f"{idle} does not apply to {kind}")
     if absent := set(layout.skip_rows) - table.rows.keys():
         raise InputError(f"skip_rows: row {min(absent)} is empty, or no row of specimens")

@@ -21,6 +21,7 @@ _KINDS = {
     "pH": (r"^ph(value|wert)?$", 1.0),
     "environment": (r"environ|^env$|medi(um|a)$|atmosph|ambien|umgebung|milieu|fluid|liquid", 0.0),
 }
+_OR_FIT = ", or have the effect of temperature fitted from a column 'temperature [°C]' without gaps"
 
 
 class Surrounding(NamedTuple):
@@ -64,6 +65,12 @@ def _number(text: str, kind: str, unit: str | None, decimal: str) -> float | Non
     return None
 
 
+def medium_of(every: Sequence[Surrounding]) -> str:
+    """Of the tests in time, in their tables' own words."""
+    words = {plain(c.text): c.text for c in every if c.kind == "environment" and c.is_timed}
+    return listed(words.values()) if words else ""
+
+
 def mixed_surroundings(every: Sequence[Surrounding]) -> Iterator[Caution]:
     """Over all series. Inert strengths may well be measured otherwise than tests in time."""
     for (kind, (_, drift)), is_timed in product(_KINDS.items(), (True, False)):
@@ -82,5 +89,5 @@ def mixed_surroundings(every: Sequence[Surrounding]) -> Iterator[Caution]:
             f"The {'tests in time' if is_timed else 'strength tests'} differ in {kind} ({headers}: "
             f"{', '.join(list(values.values())[:6])}), but are pooled as if they did not. That "
             "distorts the scatter and the trend with stress. Keep only the tests under the "
-            "conditions of service.",
+            f"conditions of service{_OR_FIT * (kind == 'temperature' and is_timed)}.",
         )

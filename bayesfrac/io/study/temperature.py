@@ -1,0 +1,61 @@
+"""The temperature at which crack growth's B holds: as stated, or else that of the tests."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE
+from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.core.combinations import ageing_for
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.priors import Prior
+from bayesfrac.errors import InputError, located
+from bayesfrac.units import celsius, quantity
+
+Priors = dict[str, dict[str, Prior]]
+
+
+def with_reference(entry: Any, tests: Observations, priors: Priors) -> tuple[Observations, Priors]:
+    """The priors gain the reference temperature, and so do tests in time of which none has any."""
+    with located(REFERENCE.name):
+        stated = None if entry is None else quantity(entry, "K")
+    if not any(ageing_for(tests, own) is CrackGrowth for own in priors.values()):
+        if stated:
+            raise InputError(f"{REFERENCE.name} serves crack growth only, which this study lacks")
+        return tests, priors
+    tested = tests.timed_temperatures
+    for origin, own in priors.items():
+        if origin or len(priors) == 1:
+            _check(stated, tested, own)
+    if not (reference := stated or tested.max(initial=0)):
+        return tests, priors
+    if not len(tested):
+        tests = replace(tests, temperature=np.where(tests.static | tests.ramped, reference, 0.0))
+    fixed = {REFERENCE.name: Prior.fixed(float(reference))}
+    return tests, {origin: own | fixed for origin, own in priors.items()}
+
+
+def _check(stated: float | None, tested: np.ndarray, priors: Mapping[str, Prior]) -> None:
+    has_energy, are_several = (
+        ACTIVATION_ENERGY.name in priors,
+        len(tested) and np.ptp(tested) > DRIFT,
+    )
+    if has_energy and not (stated or len(tested)):
+        raise InputError(
+            "activation_energy needs the temperature at which B holds: state "
+            "reference_temperature at the top of the study, or the tests' temperature"
+        )
+    if "B" in priors and are_several and not stated:
+        raise InputError("the tests differ in temperature, so B needs its reference_temperature")
+    if (
+        stated
+        and len(tested)
+        and not (has_energy or are_several)
+        and abs(tested - stated).min() > DRIFT
+    ):
+        raise InputError(
+            f"the tests were made at {celsius(tested.max())}, so B at the reference_temperature "
+            f"of {celsius(stated)} needs an activation_energy under [parameters]"
+        )
