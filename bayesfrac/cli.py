@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bayesfrac.errors import Caution, FitError, InputError, Objection
+from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.files import check_destination
 from bayesfrac.progress import step
 from bayesfrac.version import __version__
@@ -108,7 +108,7 @@ def _show(result: "Assessment", as_json: bool) -> None:
         print_blocks(review_blocks(result))
     _warn(
         Caution(caution.code, "see the objection beside the verdict.")
-        if isinstance(caution, Objection) and not as_json
+        if caution.message in result.objected and not as_json
         else caution
         for caution in result.warnings
     )

@@ -23,6 +23,7 @@ _AXES = {
     "life": ("life", "h"),
     "failure_probability": ("probability", ""),
 }
+_OF_POINT = {"verdict", "objections"}
 
 
 def predict_review(fit: Fitted, part_source: Any, **entries: Any) -> Assessment:
@@ -39,13 +40,23 @@ def predict_grid(fit: Fitted, part_source: Any, **entries: Any) -> tuple[xr.Data
         if not keys:
             found = _answer(fit, setting, entries | chosen)
             cautions.extend(found.warnings)
-            return found.predictions.isel(law=0), found.requirement
+            result = found.predictions.isel(law=0)
+            if arrays:  # the points differ in these, so no attribute can hold them
+                own = {key: result.attrs[key] for key in _OF_POINT & result.attrs.keys()}
+                result = result.assign_coords(own)
+            return result, found.requirement
         key, (dimension, unit) = keys[0], _AXES[keys[0]]
         results, asked = zip(*(over(keys[1:], chosen | {key: i}) for i in arrays[key]), strict=True)
         unit = LOAD_UNITS[asked[0].load_kind] if unit is None else unit
         values = [getattr(one, key) or 0.0 for one in asked]  # fast fracture is a life of 0
         axis = xr.DataArray(values, dims=dimension, name=dimension, attrs={"units": unit})
-        return xr.concat(results, axis, data_vars="all", combine_attrs="drop_conflicts"), asked[0]
+        return xr.concat(
+            results,
+            axis,
+            data_vars="all",
+            coords=sorted(_OF_POINT & results[0].coords.keys()),
+            combine_attrs="drop_conflicts",
+        ), asked[0]
 
     return over(list(arrays), {})[0], list(distinct(cautions))
 

@@ -135,6 +135,22 @@ def origins_with_lifetimes(rng):
     return for_a_long_life(*tests)[0] | {"origins": dict.fromkeys(["a", "b"], "volume")}, truth
 
 
+def two_temperatures(rng):
+    """30 strengths, and 30 lifetimes at each of 70 and 120 °C. The service is at 30 °C."""
+
+    def at(kelvin):
+        return AGEING | {"B": AGEING["B"] * np.exp(10_000 * (1 / kelvin - 1 / 343.15))}
+
+    tests = [strengths(rng, "weibull", AGEING, np.ones(30))]
+    for kelvin in (343.15, 393.15):
+        levels = [design_stress("weibull", at(kelvin), 0.5, 1, life) for life in (1, 30, 500)]
+        held = lifetimes(rng, "weibull", at(kelvin), np.repeat(levels, 10))
+        tests.append(held | {"temperature": f"{kelvin} K"})
+    study = for_a_long_life(*tests)[0]
+    study["requirement"]["temperature"] = "303.15 K"
+    return study, of_weibull(at(303.15), THOUSAND_YEARS)
+
+
 def free_mu(rng):
     values = {"k": 4000, "ln_c": 10}
     tests = [strengths(rng, "duxbury-leath", values, np.repeat([0.1, 1.0, 10.0], 10))]
@@ -182,6 +198,7 @@ CASES = {
     "bundles": bundles,
     "batches of lifetimes": batches_of_lifetimes,
     "origins with lifetimes": origins_with_lifetimes,
+    "two temperatures": two_temperatures,
 }
 
 

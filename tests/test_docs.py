@@ -115,7 +115,12 @@ def test_the_summary_example(tmp_path):
     assert read_study("study.toml", {}).setting.observations.count.sum() == 15
 
 
+def test_the_temperature_example(tmp_path):
+    (tmp_path / "study.toml").write_text(snippets("docs/time.md", "toml")[0])
+    assert "n and B hold at 70 °C, in salt solution" in repr(bayesfrac.review("study.toml"))
+
+
 def test_the_history_example(tmp_path):
     (tmp_path / "day.csv").write_text(*snippets("docs/time.md", "csv"))
-    (tmp_path / "study.toml").write_text(*snippets("docs/time.md", "toml"))
+    (tmp_path / "study.toml").write_text(snippets("docs/time.md", "toml")[1])
     assert bayesfrac.review("study.toml", parameters=ALUMINA).verdict == "met"

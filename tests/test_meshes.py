@@ -138,7 +138,9 @@ def test_a_few_elements_that_carry_the_risk_are_named_at_the_moduli_where_they_d
     )
     found = reviewed(vtu, parameters={"m": 22, "sigma_0": "400 MPa"}).warnings
     assert "modulus of 20, half the risk lies in 1 element." in str(found)
-    assert not codes(reviewed(write(vtu, *bent_bar("hexahedron", (10, 4, 4)))))
+    assert "concentrated-risk" not in codes(
+        reviewed(write(vtu, *bent_bar("hexahedron", (10, 4, 4))))
+    )
 
 
 @pytest.mark.parametrize("lateral", [0, 1e-7])

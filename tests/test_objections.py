@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from meshes import UNITS
 from scipy import stats
 from support import ALUMINA, BAR, ROOT, codes, lifetimes, strengths, strict_json, study, weibull
 
@@ -193,14 +194,30 @@ def test_flaws_that_are_not_stated_may_lie_in_the_surface(tmp_path):
     assert verdicts == ["not met", "met", "met", "met"]
 
 
-def test_choices_that_turn_the_verdict_only_together_object(bars):
-    part = LARGE | {"area": "1e5 mm^2"}
-    source = bars | {"part": part, "laws": ["duxbury-leath"]}
+def test_each_choice_is_worked_out_under_each_law_that_stands(bars):
+    source = bars | {"part": LARGE | {"area": "1e6 mm^2"}}
     source["tests"] = [bars["tests"][0] | {"area": "1 mm^2"}]
-    found = bayesfrac.review(source, requirement=TARGET)
-    stress = 0.97 * other_way(found, "other-law")
-    assert other_way(found, "flaws-unstated") > stress
-    assert standing(bayesfrac.review(source, requirement=at(stress))) == {"open-choices"}
+    surface = bayesfrac.review(source, flaws="surface", requirement=TARGET).design_value
+    source["requirement"] = at(1.02 * surface)
+    review = bayesfrac.review(source)
+    assert standing(review) == standing(bayesfrac.review(source, laws=["duxbury-leath"]))
+    assert standing(review) == {"flaws-unstated"}
+    found = bayesfrac.predict(
+        review.fits["duxbury-leath"], stress=["1 MPa", f"{1.02 * surface} MPa"]
+    )
+    assert found.verdict.values.tolist() == ["met", "not met"]
+    assert found.objections.values.tolist() == ["", "flaws-unstated"]
+
+
+def test_choices_that_turn_the_verdict_only_together_object(bars):
+    """Surface flaws cost a factor of about 0.75, and a mesh of unknown neighbours one of 0.83."""
+    rows = {"sxx": [100.0, 80], "volume": 1e4, "area": 1e5}
+    rows = pd.DataFrame(rows).assign(**dict.fromkeys(["syy", "szz", "sxy", "syz", "szx"], 0))
+    source = bars | {"laws": ["weibull"], "part": {"shape": "mesh", "data": rows, **UNITS}}
+    source["tests"] = [bars["tests"][0] | {"area": "1 mm^2"}]
+    alone = min(choice.bound for choice in bayesfrac.review(source, requirement=TARGET).choices)
+    assert standing(bayesfrac.review(source, requirement=at(0.95 * alone))) == {"open-choices"}
+    assert bayesfrac.review(source, requirement=at(0.8 * alone)).verdict == "met"
 
 
 @pytest.fixture(scope="module")
@@ -279,12 +296,14 @@ def test_cracks_grow_while_a_proof_unloads(seconds, expected):
     assert (review.verdict == "met", review.objections) == (not expected, ())
 
 
-def test_an_unloading_time_that_is_not_stated_may_be_long():
-    (objection,) = bayesfrac.review(BLOCK, requirement=PROVED).objections
+@pytest.mark.parametrize("b", ["0.028 MPa^2 h", {"between": ["0.01 MPa^2 h", "0.1 MPa^2 h"]}])
+def test_an_unloading_time_that_is_not_stated_may_be_long(b):
+    block = BLOCK | {"parameters": ALUMINA | {"B": b}}
+    (objection,) = bayesfrac.review(block, requirement=PROVED).objections
     longest = float(objection.message.partition("at most ")[2].partition(" s")[0])
-    for factor, verdict in ((1, "met"), (1.1, "not met")):
+    for factor, verdict in ((1, "met"), (1.11, "not met")):
         stated = PROVED | {"proof_unloading": f"{factor * longest} s"}
-        assert bayesfrac.review(BLOCK, requirement=stated).verdict == verdict
+        assert bayesfrac.review(block, requirement=stated).verdict == verdict
     assert bayesfrac.review(BLOCK, requirement=PROVED | {"stress": "50 MPa"}).verdict == "met"
 
 
@@ -328,6 +347,8 @@ LIVES = pd.DataFrame({"stress [MPa]": [200, 200, 240, 240], "time [h]": [900, 40
         ([{"bath [°C]": 20}, {"bath [K]": 293}], {}, False),
         ([{"temperature [°C]": [21.5, 22, 23.1, 22]}], {}, False),
         ([{"environment": ["Air", "air", "", "AIR"]}], {}, False),
+        ([{"Temp [°C]": ["RT", "23", "n/a", "22,5"]}], {}, False),
+        ([{"sintering temperature [°C]": [1500, 1550, 1500, 1550]}], {}, False),
         ([{"attempt": [1, 20, 30, 40]}], {}, False),
     ],
 )

@@ -214,7 +214,7 @@ def test_history_and_proof_come_from_files_and_survive_saving(command, tmp_path)
     ("requirement", "message"),
     [
         ({"history": history([(0, 1), (5, 1), (4, 1)])}, "row 2: the time runs backwards"),
-        ({"history": history([(0, 1), (5, -1)])}, "row 1: a reversed load"),
+        ({"history": history([(0, 1), (5, -1)])}, "row 1: factor: a reversed load"),
         ({"history": history([(2, 1), (5, 1)])}, "starts at the time 0"),
         ({"history": history([(0, 0), (5, 0)])}, "a factor above zero"),
         ({"history": history([(0, 1)])}, "from 2 to"),
@@ -225,7 +225,6 @@ def test_history_and_proof_come_from_files_and_survive_saving(command, tmp_path)
         ({"proof_time": "1 s"}, "needs a proof_stress"),
         ({"proof_stress": "find"}, "give a failure_probability"),
         ({"proof_load": "2 kN"}, "cannot be turned into a stress"),
-        ({"temperature": "300 K"}, "oxidation only"),
     ],
 )
 def test_bad_conditions_are_refused(requirement, message):

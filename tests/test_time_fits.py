@@ -211,7 +211,7 @@ def test_gentle_tests_get_no_warning_on_intensity_and_a_velocity_in_mm_per_hour(
         ({"stress rate [MPa]": [1, 2, 3]}, {}, "not a unit of stress rate"),
         ({}, {"proof_stress": "310 MPa"}, "row 0: the test ended at 300 MPa, not above the proof"),
         ({"proof load [N]": [1, 1, 1]}, {}, "may tell of a proof test"),
-        ({}, {"temperature": "300 K"}, "oxidation only"),
+        ({}, {"temperature": "300 K"}, "strengths without a stress_rate"),
     ],
 )
 def test_bad_conditions_of_tests_are_refused(columns, keys, message):

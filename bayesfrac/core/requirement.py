@@ -123,7 +123,10 @@ class Requirement:
         return self.updated(proof_stress="none")
 
     def as_record(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        record = {key: value for key, value in asdict(self).items() if value is not None}
+        if self.history and not self.history.temperatures:
+            del record["history"]["temperatures"]
+        return record
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Self:

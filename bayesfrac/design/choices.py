@@ -1,24 +1,33 @@
-"""What the design value would be, if the study had settled an open choice the other way."""
+"""What the design value would be, if the study had settled an open choice the other way.
 
-from collections.abc import Iterator
+Each choice is worked out under every law that stands, and its worst outcome counts.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
 
-from bayesfrac.bodies.body import Part
 from bayesfrac.core.batches import MODULUS_SPREAD
-from bayesfrac.core.combinations import check_material, check_service
-from bayesfrac.core.fitted import Fitted
-from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.design.contenders import (
+    HIGH_INTENSITY,
+    OTHER_FLAWS,
+    OTHER_LAW,
+    REJECTED_LAW,
+    Contender,
+    Rivals,
+    bound_under,
+    can_answer,
+)
 from bayesfrac.design.crack_velocity import POWER_LAW_LIMIT
 from bayesfrac.design.predictions import deciding_bound
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
-from bayesfrac.design.rivals import HIGH_INTENSITY, OTHER_FLAWS, OTHER_LAW, REJECTED_LAW, Rivals
+from bayesfrac.design.scatter import check_scatter
 from bayesfrac.design.unseen import stated_bound
 from bayesfrac.design.verdict import Choice
-from bayesfrac.errors import InputError
 from bayesfrac.units import figure, safe_figure
 
 _WORDS = {
@@ -33,72 +42,76 @@ _UNLOADING_TIMES = np.geomspace(1e-3, 3600, 20) / 3600  # h
 _DRAWS = 1000
 
 
-def open_choices(review: Assessment, rivals: Rivals) -> Iterator[Choice]:
-    if (law := review.governing_law) is None:
-        return
-    yield from _of_rivals(review, rivals)
-    yield from _of_scatter(review)
-    for of_part in (_of_lots, _of_unloading, _of_mesh):
-        yield from of_part(review.fits[law], review)
-
-
-def _bound(fit: Fitted, part: Part, service: Requirement) -> float:
-    return deciding_bound(Risk.of(fit, part, service), stated_bound(fit, part, service))
-
-
-def _present(review: Assessment, law: str | None = None) -> float:
-    found = review.estimates[law or str(review.governing_law)]
-    return (found.get("admissible_stress") or found["failure_probability"]).bound.value
-
-
-def _can_answer(fit: Fitted, review: Assessment) -> bool:
-    """Whether a review of this part and service would have used this fit."""
-    try:
-        check_material(fit.material, fit.observations, review.part.body)
-        check_service(fit.material, fit.observations, review.requirement)
-    except InputError:
-        return False
-    return True
-
-
-def _of_rivals(review: Assessment, rivals: Rivals) -> Iterator[Choice]:
-    by_law = {law: _present(review, law) for law in review.fits}
-    for (code, law), rival in sorted(rivals.items(), key=lambda item: item[0][0] != OTHER_LAW):
-        words = _WORDS[code].format(law=law)
-        if code == OTHER_FLAWS and not review.part.others:
+def open_choices(review: Assessment, rivals: Rivals, laws: Sequence[Contender]) -> list[Choice]:
+    found = [Choice(code, _WORDS[code].format(law=fit.law), b) for fit, b, code in laws if code]
+    found += [
+        _unknown(code, law, rival)
+        for (code, law), rival in rivals.items()
+        if code in (OTHER_LAW, REJECTED_LAW) and (rival is None or rival.failure)
+    ]
+    by_code: dict[str, list[Choice]] = {}
+    for fit, bound, code in laws:
+        # A rival that objects by itself, or is accepted, needs no further choices.
+        is_borne = review.is_within_bound and bound >= (review.requirement.stress or 0)
+        if code and (not is_borne or code in review.setting.accepted):
             continue
-        if rival is None:
-            yield Choice(code, words, np.nan, note="A review, or a service stress, works it out.")
-        elif rival.failure:
-            yield Choice(code, words, np.nan, note=f"That has no fit: {rival.failure}.")
-        elif rival.fit and _can_answer(rival.fit, review):
-            bound = _bound(rival.fit, review.part, review.requirement)
-            by_law |= {law: bound} if code == OTHER_LAW else {}
-            adds = code in (OTHER_FLAWS, HIGH_INTENSITY)
-            yield Choice(code, words, bound, by_law.get(law) if adds else None)
+        under = "" if fit.law == review.governing_law else f", and under {fit.law}"
+        for choice in _under(fit, review, {} if code == REJECTED_LAW else rivals):
+            own = choice._replace(words=choice.words + under, against=bound)
+            by_code.setdefault(choice.code, []).append(own)
+    sign = 1 if review.requirement.failure_probability else -1
+    worst = [
+        min(own, key=lambda c: np.nan_to_num(sign * c.bound, nan=-np.inf))
+        for own in by_code.values()
+    ]
+    return [*found, *(_with_longest_unloading(choice, review, laws) for choice in worst)]
 
 
-def _of_scatter(review: Assessment) -> Iterator[Choice]:
-    fit, check = review.fits[law := str(review.governing_law)], review.scatters[law]
+def _under(fit: Fitted, review: Assessment, rivals: Rivals) -> Iterator[Choice]:
+    for code in (OTHER_FLAWS, HIGH_INTENSITY):
+        if (code, fit.law) not in rivals or (code == OTHER_FLAWS and not review.part.others):
+            continue
+        if (rival := rivals[code, fit.law]) is None or rival.failure:
+            yield _unknown(code, fit.law, rival)
+        elif rival.fit and can_answer(rival.fit, review):
+            yield Choice(
+                code, _WORDS[code], bound_under(rival.fit, review.part, review.requirement)
+            )
+    for of_kind in (_of_scatter, _of_lots, _of_unloading, _of_mesh):
+        yield from of_kind(fit, review)
+
+
+def _unknown(code: str, law: str, rival: Rival | None) -> Choice:
+    note = f"That has no fit: {rival.failure}." if rival else "A review works that out."
+    return Choice(code, _WORDS[code].format(law=law), np.nan, note=note)
+
+
+def _of_scatter(fit: Fitted, review: Assessment) -> Iterator[Choice]:
+    check = review.scatters[fit.law] if fit is review.fits.get(fit.law) else check_scatter(fit)
     if not (check and check.is_uneven and fit.material.law.scatter):
         return
-    group, risk = check.widest, review.risk(law).of_one_lot()
+    group, risk = check.widest, Risk.of(fit, review.part, review.requirement)
     words = f"If all the material scattered as widely as the {group.tests}"
     if fit.observations.has_bundles:
         yield Choice("uneven-scatter", words, np.nan)
         return
     effect = np.log(group.own / group.by_law)
     effects = {flaws.prefix + MODULUS_SPREAD.name: effect for flaws in fit.material.populations}
-    draws = risk.draws | fit.material.of_batches(risk.draws, effects)
-    yield Choice("uneven-scatter", words, deciding_bound(risk.of_one_lot(draws)))
+    draws, typical = (
+        own and own | fit.material.of_batches(own, effects) for own in (risk.draws, risk.typical)
+    )
+    yield Choice(
+        "uneven-scatter", words, deciding_bound(replace(risk, draws=draws or {}, typical=typical))
+    )
 
 
 def _of_lots(fit: Fitted, review: Assessment) -> Iterator[Choice]:
     part, service = review.part, review.requirement
     if fit.material.has_batches and part.count > 1 and not part.lots and service.batch is None:
         words = f"The {part.count} parts are taken to come from one lot. If each came from its own"
-        bound = _bound(fit, replace(part, lots=part.count), service)
-        yield Choice("lots-unstated", words, bound, _present(review))
+        yield Choice(
+            "lots-unstated", words, bound_under(fit, replace(part, lots=part.count), service)
+        )
 
 
 def _of_unloading(fit: Fitted, review: Assessment) -> Iterator[Choice]:
@@ -107,34 +120,62 @@ def _of_unloading(fit: Fitted, review: Assessment) -> Iterator[Choice]:
     grows_cracks = any(ageing.follows_load for ageing in fit.material.ageings)
     if not (service.proof_stress and grows_cracks) or service.proof_unloading:
         return
-    risk, unseen = review.risk(fit.law).thinned(_DRAWS), stated_bound(fit, part, service)
-    sign = 1 if service.failure_probability else -1
+    risk, unseen = Risk.of(fit, part, service).thinned(_DRAWS), stated_bound(fit, part, service)
 
-    def leniency(log_time: float) -> float:
-        unloaded = replace(service, proof_unloading=float(np.exp(log_time)))
-        others = unseen and replace(unseen, risk=replace(unseen.risk, service=unloaded))
-        return sign * deciding_bound(replace(risk, service=unloaded), others)
+    def bound_after(time: float) -> float:
+        unloaded = replace(service, proof_unloading=time)
+        return deciding_bound(
+            replace(risk, service=unloaded), unseen and unseen.in_service(unloaded)
+        )
+
+    worst = (min if service.failure_probability else max)(
+        _UNLOADING_TIMES.tolist(), key=bound_after
+    )
+    words = f"The proof load is taken to vanish at once. If it took {figure(3600 * worst, 2)} s"
+    yield Choice(
+        "proof-unloading", words, bound_under(fit, part, replace(service, proof_unloading=worst))
+    )
+
+
+def _with_longest_unloading(
+    choice: Choice, review: Assessment, laws: Sequence[Contender]
+) -> Choice:
+    """Where unloading turns the verdict, with the longest that keeps it under all the laws."""
+    part, service = review.part, review.requirement
+    if (
+        choice.code != "proof-unloading"
+        or not review.is_within_bound
+        or choice.bound >= (service.stress or 0)
+    ):
+        return choice
+    fits = [fit for fit, bound, _ in laws if bound >= (service.stress or 0)]
+    risks = [(Risk.of(fit, part, service), stated_bound(fit, part, service)) for fit in fits]
+
+    def excess(log_time: float) -> float:
+        asked = replace(service, proof_unloading=float(np.exp(log_time)), failure_probability=None)
+        found = (
+            deciding_bound(replace(risk, service=asked), u and u.in_service(asked))
+            for risk, u in risks
+        )
+        return max(found) - (service.failure_probability or 0)
 
     log_times = np.log(_UNLOADING_TIMES)
-    found = np.array([leniency(log_time) for log_time in log_times])
-    worst, note = float(_UNLOADING_TIMES[found.argmin()]), ""
-    if review.is_within_bound and (first := np.argmax(found < (stress := service.stress or 0))):
-        log_time = brentq(
-            lambda x: leniency(x) - stress, *log_times[first - 1 : first + 1], xtol=1e-3
-        )
-        note = f"It holds if unloading takes at most {safe_figure(3600 * np.exp(log_time), 2)} s."
-    words = f"The proof load is taken to vanish at once. If it took {figure(3600 * worst, 2)} s"
-    bound = _bound(fit, part, replace(service, proof_unloading=worst))
-    yield Choice("proof-unloading", words, bound, _present(review), note)
+    if not (first := next((i for i, x in enumerate(log_times) if excess(x) > 0), 0)):
+        return choice
+    seconds = 3600 * np.exp(brentq(excess, *log_times[first - 1 : first + 1], xtol=1e-4) - 2e-4)
+    return choice._replace(note=f"It holds if unloading takes at most {safe_figure(seconds, 2)} s.")
 
 
 def _of_mesh(fit: Fitted, review: Assessment) -> Iterator[Choice]:
-    risk = review.limiting(fit.law)[1]
-    service, stress = review.requirement, review.typical_stress(fit.law)
-    if (mesh := risk.part.body.mesh) is None or stress is None:
+    service, stress = review.requirement, review.typical_stress(str(review.governing_law))
+    if review.part.body.mesh is None or stress is None:
         return
-    modulus = np.median(risk.of_one_lot().thinned(_DRAWS).modulus(np.log(stress), service.log_life))
-    if np.isnan(factor := mesh.allowance(float(modulus))):
+    factors = []
+    for own in fit.one_by_one:
+        risk = Risk.of(own, part := review.part.holding(own.setting.flaws), service).of_one_lot()
+        modulus = np.median(risk.thinned(_DRAWS).modulus(np.log(stress), service.log_life))
+        factors += [part.body.mesh.allowance(float(modulus))] if part.body.mesh else []
+    if np.isnan(factor := np.max(factors)):
         note = "The fit was saved without an estimate of that; give it the part anew."
         yield Choice("mesh-error", "If the mesh is too coarse", np.nan, note=note)
         return
@@ -147,5 +188,5 @@ def _of_mesh(fit: Fitted, review: Assessment) -> Iterator[Choice]:
         stress=service.stress and service.stress * factor,
         proof_stress=service.proof_stress and service.proof_stress * factor,
     )
-    bound = _bound(fit, review.part, higher) / (factor if service.failure_probability else 1)
-    yield Choice("mesh-error", words, bound, _present(review))
+    bound = bound_under(fit, review.part, higher) / (factor if service.failure_probability else 1)
+    yield Choice("mesh-error", words, bound)

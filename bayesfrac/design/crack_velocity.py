@@ -54,15 +54,12 @@ def _pairs(observations: Observations) -> Iterator[tuple[Floats, Floats, Floats]
             )
 
 
-def model_free_curve(risk: Risk, observations: Observations) -> Curve | None:
+def model_free_curve(observations: Observations) -> Curve | None:
     """Equation 7 of Fett et al. (1987): v = -2 (K_Ic/Y)²/(t σc²) · d ln(σ/σc)/d ln(t σ²)."""
     # Ranks mean nothing across batches of different strength, or across kinds of flaw.
     is_mixed = len(observations.batches) > 1 or len(set(observations.origin) - {""}) > 1
     found = [] if is_mixed else list(_pairs(observations))
-    if (
-        not _is_at_reference(risk, observations)
-        or sum(len(stress) for stress, _, _ in found) < _LEAST_PAIRS
-    ):
+    if sum(len(stress) for stress, _, _ in found) < _LEAST_PAIRS:
         return None
     stress, time, inert = (np.concatenate(column) for column in zip(*found, strict=True))
     slopes = _local_slopes(np.log(time * stress**2), np.log(stress / inert))
@@ -72,13 +69,13 @@ def model_free_curve(risk: Risk, observations: Observations) -> Curve | None:
     return Curve((stress / inert)[order], velocity[order], stress[order]) if len(order) else None
 
 
-def _is_at_reference(risk: Risk, observations: Observations) -> bool:
-    """Whether cracks grew in the tests as B has it."""
-    if not grows_cracks(risk) or not risk.ageing.follows_temperature:
-        return grows_cracks(risk)
-    return bool(
-        (abs(observations.timed_temperatures - risk.medians[REFERENCE.name]) <= DRIFT).all()
-    )
+def curve_beside(risk: Risk, observations: Observations) -> Curve | None:
+    """The model-free curve, if cracks grew in the tests at the temperature for which B holds."""
+    if not grows_cracks(risk):
+        return None
+    tested = observations.timed_temperatures
+    is_alike = (abs(tested - risk.medians.get(REFERENCE.name, tested)) <= DRIFT).all()
+    return model_free_curve(observations) if is_alike else None
 
 
 def _local_slopes(x: Floats, y: Floats) -> Floats:

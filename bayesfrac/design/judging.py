@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from bayesfrac.design.choices import open_choices
+from bayesfrac.design.contenders import Rivals, contenders
 from bayesfrac.design.objections import outright_objections
 from bayesfrac.design.review import Assessment
-from bayesfrac.design.rivals import Rivals
 from bayesfrac.design.verdict import ALWAYS_OBJECT, CHOICES, Acceptance, Choice
-from bayesfrac.errors import Caution, Objection, listed
+from bayesfrac.errors import Caution, Objection, distinct, listed
 from bayesfrac.units import figure, safe_figure
 
 # Less than this is not worth a warning: in the admissible stress, and in the failure probability.
@@ -21,9 +21,10 @@ def judge(review: Assessment, rivals: Rivals) -> Assessment:
     requirement, reasons = review.requirement, review.setting.accepted
     if not requirement.asks_something:  # so there is nothing to object to
         return replace(review, warnings=tuple(Caution(*found.args) for found in review.warnings))
-    choices = tuple(open_choices(review, rivals))
-    found = [*outright_objections(review, rivals), *review.warnings]
-    found = [_with_effect(caution, review.design_value) for caution in found]
+    laws = contenders(review, rivals)
+    choices = tuple(open_choices(review, rivals, laws))
+    outright = distinct([*outright_objections(review, laws), *review.warnings])
+    found = [_with_effect(caution, review.design_value) for caution in outright]
     if review.governing_law is not None:
         weigh = _by_risk if requirement.failure_probability is None else _by_design_value
         found += weigh(choices, review)
@@ -41,7 +42,7 @@ def judge(review: Assessment, rivals: Rivals) -> Assessment:
             for objection in raised
             if objection.code in reasons
         ),
-        warnings=(*raised, *(caution for caution in found if caution not in raised)),
+        warnings=(*standing, *(Caution(*other.args) for other in found if other not in standing)),
     )
 
 
@@ -101,7 +102,7 @@ def _together(choices: Sequence[Choice], design_value: float, stress: float) -> 
     if joint < stress:
         yield Objection(
             "open-choices",
-            f"None of {listed(choice.code for choice in lowering)} turns the verdict alone. "
+            f"Taken one by one, {listed(choice.code for choice in lowering)} leave the verdict. "
             f"Together they would bring the design value from {safe_figure(design_value)} to about "
             f"{safe_figure(joint, 3)} MPa, below the service stress of {figure(stress)} MPa. "
             + " ".join(CHOICES[choice.code] for choice in lowering),

@@ -1,6 +1,6 @@
 """Objections whose effect on the design value cannot be bounded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import gammainc
@@ -9,10 +9,12 @@ from bayesfrac.ageing.stage import Stage
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.pointwise import equivalent_stresses
+from bayesfrac.design.contenders import OTHER_LAW, REJECTED_LAW, Contender
+from bayesfrac.design.predictions import predict_all
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import EVERY_DRAW, Risk
-from bayesfrac.design.rivals import OTHER_LAW, Rivals
-from bayesfrac.design.tail import check_tail
+from bayesfrac.design.tail import check_tail, tail_cautions
+from bayesfrac.design.time_cautions import ageing_objections
 from bayesfrac.errors import Caution, Objection
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.units import figure
@@ -23,11 +25,15 @@ _CONTRADICTIONS = ((3.0, 0.15), (1.0, 0.001))
 _EVEN_TEMPERATURE, _SAME_LOAD = 0.5, 0.01
 
 
-def outright_objections(review: Assessment, rivals: Rivals) -> Iterator[Caution]:
+def outright_objections(review: Assessment, laws: Sequence[Contender]) -> Iterator[Caution]:
     """Beyond those that the predictions and the input have raised."""
     if (law := review.governing_law) is None:
         return
-    yield from _poor_tail(review, rivals)
+    yield from _poor_tail(review, [fit for fit, _, code in laws if code != REJECTED_LAW])
+    for fit, _, code in laws:
+        if code == OTHER_LAW and (fit.material.ageings or review.requirement.proof_stress):
+            risk = Risk.of(fit, review.part, review.requirement)
+            yield from ageing_objections(fit, risk, predict_all(risk))
     if review.design_value:
         fit = review.fits[law]
         for origin, own in (fit.by_origin or {"": fit}).items():
@@ -35,23 +41,17 @@ def outright_objections(review: Assessment, rivals: Rivals) -> Iterator[Caution]
     yield from _thermal_stress(review)
 
 
-def _poor_tail(review: Assessment, rivals: Rivals) -> Iterator[Objection]:
-    """The governing law understates the weakest specimens, and no stricter law stands in for it."""
-    law = str(review.governing_law)
-    tail = review.tails[law]
-    if not (tail and tail.is_poor and tail.weakest_are == "weaker"):
-        return
+def _poor_tail(review: Assessment, fits: Sequence[Fitted]) -> Iterator[Caution]:
+    """The strictest of these laws understates the weakest specimens, or none of them fits."""
     if any(caution.code == "no-law-fits" for caution in review.warnings):
         return
-    others = [
-        rival.fit
-        for (code, _), rival in rivals.items()
-        if code == OTHER_LAW and rival and rival.fit
-    ]
-    if not any((check := check_tail(other)) and not check.is_poor for other in others):
+    tails = {fit.law: review.tails.get(fit.law) or check_tail(fit) for fit in fits}
+    if of_all := [found for found in tail_cautions(tails) if found.code == "no-law-fits"]:
+        yield from of_all
+    elif (tail := tails[fits[0].law]) and tail.is_poor and tail.weakest_are == "weaker":
         yield Objection(
             "no-law-fits",
-            f"The weakest specimens are weaker than the governing law, {law}, predicts "
+            f"The weakest specimens are weaker than the strictest law, {fits[0].law}, predicts "
             f"(p = {figure(tail.p_value, 1)}). Look at those fractures, and give the specimens "
             "their origin or their batch.",
         )

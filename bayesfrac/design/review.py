@@ -82,7 +82,7 @@ class Assessment:
         if not self.fits:
             return None
         risk = self.limiting(next(iter(self.fits)))[1]
-        if (curve := crack_velocity.model_free_curve(risk, self.setting.observations)) is None:
+        if (curve := crack_velocity.curve_beside(risk, self.setting.observations)) is None:
             return None
         arrays = {
             "intensity": (curve.intensity, ""),
@@ -157,6 +157,11 @@ class Assessment:
         """Whether the verdict would be "met", if no objection stood."""
         stress = self.requirement.stress
         return stress is not None and self.design_value is not None and stress <= self.design_value
+
+    @property
+    def objected(self) -> list[str]:
+        """The messages of the objections, whether they stand or are accepted."""
+        return [o.message for o in self.objections] + [a.message for a in self.accepted]
 
     @property
     def headline(self) -> str:

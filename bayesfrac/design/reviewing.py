@@ -200,7 +200,8 @@ def _assess(
             found = predictions[fit.law] = predict_all(risk, stated_bound(fit, part, requirement))
         of_laws += [*fit.cautions, *checks.size_cautions(fit)]
         if found:
-            of_laws += time_cautions.ageing_objections(fit, risk, found)
+            if not (fit.law in scores and scores[fit.law].rejected):
+                of_laws += time_cautions.ageing_objections(fit, risk, found)
             of_laws += checks.law_cautions(fit, risk, found)
             of_laws += time_cautions.ageing_cautions(fit, risk, found)
 

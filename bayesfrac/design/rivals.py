@@ -1,7 +1,7 @@
 """The other fits that a study leaves open: other laws, other flaws, and parts of the data."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -16,6 +16,7 @@ from bayesfrac.core.ranks import like_tests
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
 from bayesfrac.design import crack_velocity
+from bayesfrac.design.contenders import HIGH_INTENSITY, OTHER_FLAWS, OTHER_LAW, REJECTED_LAW, Rivals
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.study import default_laws
@@ -23,13 +24,9 @@ from bayesfrac.errors import FitError, InputError
 from bayesfrac.inference.comparison import is_rejected_by
 from bayesfrac.inference.fitting import fit_material
 from bayesfrac.laws import LAWS
+from bayesfrac.laws.law import Law
 from bayesfrac.progress import step
 
-# By the objection's code and the law. One that is None has not been sampled.
-Rivals = Mapping[tuple[str, str], Rival | None]
-
-OTHER_LAW, REJECTED_LAW = "other-law", "rejected-law"
-OTHER_FLAWS, HIGH_INTENSITY = "flaws-unstated", "high-intensity"
 _RULED_OUT = Rival(None)
 
 
@@ -44,7 +41,7 @@ def find_rivals(review: Assessment, known: Rivals, *, is_thorough: bool) -> Riva
     seen = [fit for law, fit in review.fits.items() if not review.is_rejected(law)]
 
     def add(code: str, law: str, make: Callable[[], Rival], *, is_vital: bool = False) -> None:
-        if (code, law) in rivals or (code != OTHER_LAW and any(c == code for c, _ in rivals)):
+        if (code, law) in rivals:
             return
         if is_thorough or is_vital or review.is_within_bound:
             with step(f"Checking {code} under {law}"):
@@ -56,13 +53,20 @@ def find_rivals(review: Assessment, known: Rivals, *, is_thorough: bool) -> Riva
     for law in _unseen_laws(review):
         add(OTHER_LAW, law, partial(_under_law, law, setting, seen), is_vital=not has_power_law)
 
-    if _are_power_laws_rejected(review, rivals):
+    standing = seen + [
+        r.fit for (code, _), r in rivals.items() if code == OTHER_LAW and r and r.fit
+    ]
+    is_rejected = review.is_rejected("weibull") or rivals.get((OTHER_LAW, "weibull")) == _RULED_OUT
+    if is_rejected and not any(fit.material.law.is_power_law for fit in standing):
         add(REJECTED_LAW, "weibull", partial(_weakest_fifth, setting), is_vital=True)
-    fit = review.fits[review.governing_law]
-    for flaws in review.part.others.keys() & set(setting.open_flaws):
-        add(OTHER_FLAWS, fit.law, partial(_with_flaws, flaws, fit, seen))
-    if review.requirement.life and (tests := _without_high_intensities(fit)) is not None:
-        add(HIGH_INTENSITY, fit.law, partial(_refitted, fit.material, setting, tests))
+
+    for fit in standing:
+        if _is_more_lenient(fit.material.law, [other.law for other in standing], review):
+            continue
+        for flaws in review.part.others.keys() & set(setting.open_flaws):
+            add(OTHER_FLAWS, fit.law, partial(_with_flaws, flaws, fit, seen))
+        if review.requirement.life and (tests := _without_high_intensities(fit)) is not None:
+            add(HIGH_INTENSITY, fit.law, partial(_refitted, fit.material, setting, tests))
     return rivals
 
 
@@ -93,18 +97,21 @@ def _unseen_laws(review: Assessment) -> Iterator[str]:
     setting = review.setting
     defaults = default_laws(setting.observations, setting.priors[""])[0]
     for name in dict.fromkeys([*setting.laws, *(defaults if len(setting.observations) else ())]):
-        is_lenient = name in LAWS and LAWS[name].has_thin_tail and _is_below_the_tests(review)
+        is_lenient = name in LAWS and _is_more_lenient(LAWS[name], review.fits, review)
         if name not in {*review.fits, *review.failed_laws} and not is_lenient:
             yield name
 
 
-def _is_below_the_tests(review: Assessment) -> bool:
-    """Whether Weibull's law is at hand, and asked about flaws rarer than the specimens can hold."""
-    tests, law = review.setting.observations, str(review.governing_law)
-    if "weibull" not in review.fits or not len(tests):
+def _is_more_lenient(law: Law, others: Collection[str], review: Assessment) -> bool:
+    """Than Weibull's, as a thin tail is for flaws rarer than the specimens can hold.
+
+    After a proof test the slope of the hazard counts, and not its level.
+    """
+    tests, service = review.setting.observations, review.requirement
+    if not (law.has_thin_tail and "weibull" in others and len(tests)) or service.proof_stress:
         return False
-    risk = review.requirement.failure_probability
-    risk = risk or review.estimates[law]["failure_probability"].bound.value
+    risk = service.failure_probability
+    risk = risk or review.estimates[str(review.governing_law)]["failure_probability"].bound.value
     size = review.part.count * nominal_size(review.part.body)
     return bool(risk * (tests.count * tests.size).sum() < size)
 
@@ -118,17 +125,6 @@ def _under_law(name: str, setting: Setting, seen: list[Fitted]) -> Rival:
         return _RULED_OUT
     fit = fit_material(material, setting, setting.draws)
     return _RULED_OUT if is_rejected_by(fit, seen) else fit.as_rival(setting)
-
-
-def _are_power_laws_rejected(review: Assessment, rivals: Rivals) -> bool:
-    kept = [fit for law, fit in review.fits.items() if not review.is_rejected(law)]
-    kept += [
-        rival.fit
-        for (code, _), rival in rivals.items()
-        if code == OTHER_LAW and rival and rival.fit
-    ]
-    is_rejected = review.is_rejected("weibull") or rivals.get((OTHER_LAW, "weibull")) == _RULED_OUT
-    return is_rejected and not any(fit.material.law.is_power_law for fit in kept)
 
 
 def _weakest_fifth(setting: Setting) -> Rival:

@@ -91,6 +91,10 @@ class UnseenFlaws:
     def service(self) -> Requirement:
         return self.risk.service
 
+    def in_service(self, service: Requirement) -> Self:
+        """For one so like its own that the same draws stand for all."""
+        return replace(self, risk=replace(self.risk, service=service))
+
     def log_hazard(
         self,
         log_stress: Tensor,

@@ -9,7 +9,7 @@ Predictions = Mapping[str, Mapping[str, Prediction]]
 
 # What settles each choice that a study can leave open.
 CHOICES = {
-    "other-law": "Review the study with that law among its laws, or add tests that reject it.",
+    "other-law": "Design for the stricter law, or add tests that reject it.",
     "rejected-law": "Only tests nearer the part's size can show which tail holds.",
     "uneven-scatter": "Find why the groups differ, and keep those that are like the part.",
     "flaws-unstated": "Find the fracture origins, and state flaws at the top of the study.",
@@ -47,8 +47,8 @@ class Choice(NamedTuple):
     """The other way to read the study, in `words` that start a sentence.
 
     `bound` is then that of the admissible stress, or without a target of the failure probability.
-    It is NaN where it is not known, and the `note` says why. A choice that adds to the others has
-    the bound that it is `against`. The rest replace the law, and so exclude each other.
+    It is NaN where it is not known, and the `note` says why. It stands `against` the bound of its
+    own law. The choices of another law have none, and exclude each other.
     """
 
     code: str

@@ -34,7 +34,7 @@ def crack_velocity(
     if not has_b or not (observations.timed & observations.failed).any():
         raise NothingToPlotError("v(K) needs strengths, and specimens that failed by crack growth")
     ax = canvas.axes_or_new(ax)
-    curve = velocity.model_free_curve(risk, observations)
+    curve = velocity.curve_beside(risk, observations)
     scale, label = 1.0, "v (Y/KIc)² [1/(MPa² h)]"
     if (flaw_scale := velocity.flaw_scale(risk.draws)) is not None:
         scale, label = flaw_scale * _MM_PER_H_IN_M_PER_S, "Crack velocity [m/s]"

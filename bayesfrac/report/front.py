@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from bayesfrac.design.review import Assessment
-from bayesfrac.errors import Caution, Objection, listed
+from bayesfrac.errors import Caution, listed
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import answer
 from bayesfrac.units import duration, figure, safe_figure, tidy
@@ -39,7 +39,7 @@ def front(review: Assessment) -> Front:
         is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, caution))
         return caution.code in _TECHNICAL or is_aside
 
-    warnings = [caution for caution in review.warnings if not isinstance(caution, Objection)]
+    warnings = [caution for caution in review.warnings if caution.message not in review.objected]
     shown = {"Governing law", "Admissible stress", "Margin", "Verdict", "Design value"}
     shown |= {"Objection", "Accepted"}
     return Front(

@@ -45,6 +45,8 @@ def read_planned(study: Study, specimens: Any, repeats: Any, entries: Mapping[st
             raise InputError("a plan needs a failure_probability under [requirement]")
     with located("the planned tests"):
         given = {key: entry for key, entry in entries.items() if entry is not None}
+        if validate({"stress_rate": given.get("stress_rate")}, TestKeys).is_inert:
+            del given["stress_rate"]
         numbers = dict.fromkeys(_UNITS, 0.0)
         for key in given.keys() & _UNITS.keys():
             with located(key):

@@ -141,7 +141,7 @@ def _ranges(tests: Sequence[Test]) -> str:
 def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: bool) -> Series:
     conditions: dict[str, float | None] = {}
     for key, unit in CONDITION_UNITS.items():
-        with located(key):
+        with located('stress_rate (or "inert")' if key == "stress_rate" else key):
             text = getattr(keys, key)
             if key == "stress_rate" and keys.is_inert:
                 conditions[key] = 0.0

@@ -21,6 +21,9 @@ _KINDS = {
     "pH": (r"^ph(value|wert)?$", 1.0),
     "environment": (r"environ|^env$|medi(um|a)$|atmosph|ambien|umgebung|milieu|fluid|liquid", 0.0),
 }
+_OF_MAKING = re.compile("sinter|firing|brenn|anneal|calcin|curing|process|pressing")
+_BLANK = {"", "na", "nan", "none", "unknown", "ka"}
+_ROOM, _ROOM_TEMPERATURE = {"rt", "room", "roomtemperature", "ambient", "raumtemperatur"}, 295.0
 _OR_FIT = ", or have the effect of temperature fitted from a column 'temperature [°C]' without gaps"
 
 
@@ -43,12 +46,12 @@ def unused_surroundings(
         name, unit = split_header(title)
         kinds = [kind for kind, (names, _) in _KINDS.items() if re.search(names, plain(name))]
         kinds += ["temperature"] if is_unit_of(unit or "?", "K") else []
-        if index in used or not kinds:
+        if index in used or not kinds or _OF_MAKING.search(plain(name)):
             continue
         found = {
             ("time" in reader.columns or bool(test.conditions.get("stress_rate")), text): None
             for test in specimens
-            if plain(text := rows[test.row][index])
+            if plain(text := rows[test.row][index]) not in _BLANK
         }
         for is_timed, text in found:
             number = _number(text, kinds[0], unit, reader.decimal)
@@ -57,7 +60,10 @@ def unused_surroundings(
 
 def _number(text: str, kind: str, unit: str | None, decimal: str) -> float | None:
     """A temperature in K, and a humidity in per cent, where the table tells its unit."""
+    if kind == "temperature" and plain(text) in _ROOM:
+        return _ROOM_TEMPERATURE
     with suppress(InputError):
+        decimal = "," if re.search(r"\d,\d\d?\b", text) else decimal
         number, own_unit, _ = cells.read_cell(text.removesuffix("%").strip(), decimal)
         if kind == "temperature" and is_unit_of(scale := own_unit or unit or "?", "K"):
             return converted(number, scale, "K")
@@ -87,7 +93,7 @@ def mixed_surroundings(every: Sequence[Surrounding]) -> Iterator[Caution]:
         yield Caution(
             "mixed-conditions",
             f"The {'tests in time' if is_timed else 'strength tests'} differ in {kind} ({headers}: "
-            f"{', '.join(list(values.values())[:6])}), but are pooled as if they did not. That "
+            f"{'; '.join(list(values.values())[:6])}), but are pooled as if they did not. That "
             "distorts the scatter and the trend with stress. Keep only the tests under the "
             f"conditions of service{_OR_FIT * (kind == 'temperature' and is_timed)}.",
         )
