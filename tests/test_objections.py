@@ -349,6 +349,8 @@ LIVES = pd.DataFrame({"stress [MPa]": [200, 200, 240, 240], "time [h]": [900, 40
         ([{"environment": ["Air", "air", "", "AIR"]}], {}, False),
         ([{"Temp [°C]": ["RT", "23", "n/a", "22,5"]}], {}, False),
         ([{"sintering temperature [°C]": [1500, 1550, 1500, 1550]}], {}, False),
+        ([{"temperature [°C]": 20}, {"bath [°C]": 70}], {}, True),
+        ([{"temperature [°C]": 20, "oven [°C]": [20, 30, 20, 30]}], {}, False),
         ([{"attempt": [1, 20, 30, 40]}], {}, False),
     ],
 )
@@ -414,7 +416,7 @@ CASES = {
     "coarse-mesh": "mesh-error",
     "batch-fleet": "lots-unstated",
     "air-strength-proof": "rate-unstated",
-    "mixed-temperature": "temperature-unstated",
+    "mixed-temperature": "mixed-conditions",
     "thermal-proof": "thermal-stress",
     "proof-unloading": "proof-unloading",
 }

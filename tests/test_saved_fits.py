@@ -276,3 +276,12 @@ def test_every_released_file_is_saved_again_whole(path, tmp_path):
             assert np.array_equal(draws, file["posterior"][name])
     fit.save(tmp_path / "fit.nc")
     assert_same(fit, bayesfrac.load(tmp_path / "fit.nc"))
+
+
+def test_a_released_file_keeps_its_rivals_and_what_its_study_accepted():
+    fit = bayesfrac.load(ROOT / "tests/saved/format_4_rivals.nc")
+    assert (fit.law, fit.governed, fit.setting.part.lots) == ("duxbury-leath", False, 2)
+    assert fit.rivals.keys() == {("other-law", "weibull"), ("flaws-unstated", "weibull")}
+    found = bayesfrac.predict(fit, stress=["10 MPa", "70 MPa"])
+    assert found.objections.values.tolist() == ["", "other-law"]
+    assert fit.setting.accepted == {"mesh-error": "A made-up reason."}

@@ -158,6 +158,24 @@ def test_a_historys_temperatures_are_never_guessed(columns, message):
         reviewed(stress="90 MPa", history={"time [h]": [0, 1], **columns})
 
 
+def test_temperatures_that_each_have_their_own_stress_cannot_fix_the_energy():
+    stress, heat = np.repeat([180, 150], 15), np.repeat([70, 20], 15)
+    table = lifetimes(
+        weibull(np.random.default_rng(1), np.ones(30)), stress, 1e9, b=0.3 / speed(heat)
+    )
+    keys = {"laws": ["weibull"], "draws": 500, "requirement": TARGET | {"stress": "9 MPa"}}
+    review = bayesfrac.review(table.assign(**{"temperature [°C]": heat}), **keys)
+    assert (standing(review), review.margin > 0) == (["mixed-conditions"], True)
+
+
+@pytest.mark.slow
+def test_the_mixed_case_has_its_true_exponent_once_the_energy_is_given(shared):
+    energy = 8.314462618e-3 * np.log(30) / (1 / 293.15 - 1 / 343.15)  # B is 30 times as high
+    study = shared / "cases/verdict/mixed-temperature/study.toml"
+    fit = bayesfrac.fit(study, parameters={"activation_energy": f"{energy} kJ/mol"})
+    assert_recovers(fit, {"n": 25, "m": 12}, within=0.25)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("has_inert", [True, False])
 def test_the_activation_energy_is_fitted_from_two_temperatures(has_inert):

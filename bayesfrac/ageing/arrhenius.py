@@ -1,16 +1,23 @@
 """How crack growth speeds up with temperature: 1/B follows Arrhenius, and n stays."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfrac.ageing.stage import Tests
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.laws.parameter import Parameter, Values
 
-# Like n, it is a slope of the regression of ln life, and so its prior is flat.
-ACTIVATION_ENERGY = Parameter(
-    "activation_energy", "Q in 1/B ∝ exp(-Q/RT)", "kJ/mol", (0, 3000), half_normal=True, vague=True
-)
+ACTIVATION_ENERGY = Parameter("activation_energy", "Q in 1/B ∝ exp(-Q/RT)", "kJ/mol", (10, 1000))
+# Like n, it is a slope of the regression of ln life, so its default prior is flat. To stop that at
+# zero would flatter a cool service where the tests hardly fix it.
+FITTED_ENERGY = replace(ACTIVATION_ENERGY, default_range=(-3e3, 3e3), floor=None, vague=True)
 # Always fixed. As a parameter it stands beside B, wherever that is printed or saved.
 REFERENCE = Parameter("reference_temperature", "at which B holds", "K", (1, 1e4))
 # Tests that lie within so many K count as made at one temperature.
 DRIFT = 5.0
+_OWN_SPREAD = 0.01  # in ln stress, that the temperatures do not explain
 _GAS_CONSTANT = 8.314462618e-3  # kJ/(mol K)
 
 
@@ -18,3 +25,21 @@ def log_speed(values: Values, temperature: Tensor) -> Tensor:
     """ln of how many times as fast cracks grow as at the reference temperature."""
     warmth = 1 / values[REFERENCE.name] - 1 / temperature
     return values[ACTIVATION_ENERGY.name] / _GAS_CONSTANT * warmth
+
+
+def are_mixed(temperatures: Tensor) -> bool:
+    return bool(len(temperatures) and np.ptp(temperatures) > DRIFT)
+
+
+def is_thermal(tests: Tests, stated: Collection[str]) -> bool:
+    """Whether the activation energy is stated, or the tests can tell it from n."""
+    if ACTIVATION_ENERGY.name in stated:
+        return True
+    failures = tests.only(tests.timed & tests.failed & (tests.temperature > 0))
+    if not are_mixed(failures.temperature):
+        return False
+    if {"n", "m"} & {*stated} or tests.broke_at_once.sum() > 1:  # the scatters then tell n
+        return True
+    levels = np.log(np.where(failures.ramped, failures.rate, failures.stress))
+    trend = np.polynomial.Polynomial.fit(failures.temperature, levels, 1)
+    return bool(np.std(levels - trend(failures.temperature)) > _OWN_SPREAD)

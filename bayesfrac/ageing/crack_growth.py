@@ -15,8 +15,16 @@ from bayesfrac.ageing.ageing import (
     Derived,
     typical_log,
 )
-from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, log_speed
-from bayesfrac.ageing.history import Growth, History
+from bayesfrac.ageing.arrhenius import (
+    ACTIVATION_ENERGY,
+    FITTED_ENERGY,
+    REFERENCE,
+    are_mixed,
+    is_thermal,
+    log_speed,
+)
+from bayesfrac.ageing.growth import Growth
+from bayesfrac.ageing.history import History
 from bayesfrac.ageing.stage import Equivalent, Stage, Tests
 from bayesfrac.errors import Caution
 from bayesfrac.laws.law import Law
@@ -67,16 +75,13 @@ class CrackGrowth(Ageing):
 
     @classmethod
     def suited_to(cls, tests: Tests, stated: Collection[str], *, scale_is_open: bool) -> Self:
-        tested = tests.timed_temperatures
-        is_thermal = ACTIVATION_ENERGY.name in stated or bool(
-            len(tested) and np.ptp(tested) > DRIFT
-        )
+        thermal = is_thermal(tests, stated)
         if B.name in stated:
-            return cls(b_is_stated=True, is_thermal=is_thermal)
+            return cls(b_is_stated=True, is_thermal=thermal)
         only_in_time = scale_is_open and not tests.broke_at_once.any()
         if only_in_time and tests.ramped.any():
-            return cls(rates_alone=True, is_thermal=is_thermal)
-        return cls(lifetimes_alone=only_in_time and tests.only_lifetimes, is_thermal=is_thermal)
+            return cls(rates_alone=True, is_thermal=thermal)
+        return cls(lifetimes_alone=only_in_time and tests.only_lifetimes, is_thermal=thermal)
 
     @property
     def follows_temperature(self) -> bool:
@@ -84,7 +89,7 @@ class CrackGrowth(Ageing):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        thermal = (ACTIVATION_ENERGY, REFERENCE) if self.is_thermal else ()
+        thermal = (FITTED_ENERGY, REFERENCE) if self.is_thermal else ()
         if self.lifetimes_alone:
             return *thermal, _SLOPE, LIFE_CONSTANT
         return *thermal, N, B_OF_CERAMICS if self.rates_alone else B
@@ -185,7 +190,8 @@ class CrackGrowth(Ageing):
         self, xp: Maths, law: Law, centre_law: CentreLaw, take: Take, anchors: Values
     ) -> None:
         if self.is_thermal:  # the tests fix B at their own temperature
-            thermal = {p.name: take(p.name) for p in (ACTIVATION_ENERGY, REFERENCE)}
+            thermal = {REFERENCE.name: take(REFERENCE.name)}
+            thermal[FITTED_ENERGY.name] = take(FITTED_ENERGY.name, 0.0, _TYPICAL_ENERGY)
             anchors = {**anchors, "log_speed": log_speed(thermal, anchors["test_temperature"])}
         if "log_doses" in anchors:
             self._centre_without_inert_tests(xp, law, centre_law, take, anchors)
@@ -233,8 +239,7 @@ class CrackGrowth(Ageing):
     def first_guess(self, anchors: Values) -> dict[str, Tensor]:
         log_growth = anchors["log_strength"] - anchors["log_test_stress"]
         guesses = {"n": np.log(_TYPICAL_N), "B": max(0.1, float(log_growth))}
-        guesses[ACTIVATION_ENERGY.name] = np.log(_TYPICAL_ENERGY)
-        return guesses | {LIFE_CONSTANT.name: anchors["scale_guess"]}
+        return guesses | {FITTED_ENERGY.name: 1.0, LIFE_CONSTANT.name: anchors["scale_guess"]}
 
     def unidentified(
         self, law: Law, tests: Tests, known: Collection[str], *, has_level: bool, has_ratio: bool
@@ -244,7 +249,7 @@ class CrackGrowth(Ageing):
         if not levels:
             return dict.fromkeys(["n", "B", ACTIVATION_ENERGY.name], NONE_IN_TIME)
         reasons = {}
-        if np.ptp(tests.temperature[tests.timed & tests.failed]) <= DRIFT:
+        if not are_mixed(tests.temperature[tests.timed & tests.failed]):
             reasons[ACTIVATION_ENERGY.name] = "it needs failures in time at two temperatures"
         if not (levels > 1 or has_ratio or ("B" in known and has_level)):
             reasons["n"] = (

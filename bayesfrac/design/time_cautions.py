@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, log_speed
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed, log_speed
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.observations import Observations
@@ -143,15 +143,26 @@ def ageing_objections(
 
 
 def _temperature_objections(risk: Risk, tests: Observations) -> Iterator[Objection]:
-    """For crack growth in one population, wherever time counts."""
-    service = risk.service
-    if not crack_velocity.grows_cracks(risk) or not (service.life or service.proof_stress):
+    """For crack growth in one population."""
+    service, tested = risk.service, tests.timed_temperatures
+    if not crack_velocity.grows_cracks(risk):
+        return
+    if are_mixed(tested) and not risk.ageing.follows_temperature:
+        yield Objection(
+            "mixed-conditions",
+            f"The tests in time differ in temperature, from {celsius(tested.min())} to "
+            f"{celsius(tested.max())}, but cannot tell its effect from that of stress. So they are "
+            "pooled, which distorts n. Give activation_energy under [parameters], or add failures "
+            "at a second stress for one of the temperatures.",
+        )
+        return
+    if not (service.life or service.proof_stress):
         return
     reference = risk.medians.get(REFERENCE.name, 0.0)
     warmest = max([*service.temperatures, service.proof_temperature or 0])
     if risk.ageing.follows_temperature:
-        known = [reference, *tests.timed_temperatures]
-        if service.life and not service.temperatures and np.ptp(known) > DRIFT:
+        known = [reference, *tested]
+        if service.life and not service.temperatures and are_mixed(known):
             yield Objection(
                 "temperature-unstated",
                 f"Crack growth is known from {celsius(min(known))} to {celsius(max(known))}, but "

@@ -118,9 +118,12 @@ def break_even_in_words(review: Assessment) -> str:
         return f"{subject} cannot be shown to hold for flaws that no specimen showed."
     least = safe_figure(modulus, 2 if modulus < 10 else 3, upwards=True)
     limit = f"with a modulus of at least {least}" if modulus else "whatever its modulus"
-    if review.verdict == "not met" and not review.is_within_bound:
-        return f"{subject} would hold only if every kind of flaw, seen or not, came {limit}."
-    subject = f"Objections aside, {subject.lower()}" if review.objections else subject
+    if review.verdict is not None and not review.is_within_bound:
+        if modulus:
+            return f"{subject} would hold if no flaw, seen or not, had a modulus below {least}."
+        subject = f"The law aside, {subject.lower()}"
+    elif review.objections:
+        subject = f"Objections aside, {subject.lower()}"
     sentence = f"{subject} holds for any kind of flaw, seen or not, {limit}."
     if len(tests.batches) > 1 and review.requirement.batch is None:
         sentence += " That takes the part to be like the tested batches together."

@@ -11,7 +11,9 @@ from case_studies.common import BLUE, GREEN, bound, publish
 
 HERE = Path(__file__).parent
 STUDY = tomllib.loads((HERE / "study.toml").read_text(encoding="utf-8"))
-BAR = {key: value for key, value in STUDY["tests"][0].items() if key not in ("summary", "batch")}
+BAR = {
+    key: STUDY["tests"][0][key] for key in ("shape", "width", "depth", "outer_span", "inner_span")
+}
 TARGET = {"failure_probability": 1e-3, "life": "1000 yr"}
 
 

@@ -84,7 +84,8 @@ def read_tests(
             )
             cautions.append(Caution("repeated-specimens", message))
     _check_batches(tests)
-    cautions += mixed_surroundings(surroundings)
+    known = {test.temperature for test in tests if test.temperature and (test.time or test.rate)}
+    cautions += mixed_surroundings(surroundings, known)
     return AllSeries(tests, accounts, cautions, tuple(assumed_inert), medium_of(surroundings))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, are_mixed, is_thermal
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.core.combinations import ageing_for
 from bayesfrac.core.observations import Observations
@@ -26,6 +26,8 @@ def with_reference(entry: Any, tests: Observations, priors: Priors) -> tuple[Obs
             raise InputError(f"{REFERENCE.name} serves crack growth only, which this study lacks")
         return tests, priors
     tested = tests.timed_temperatures
+    if are_mixed(tested) and not any(is_thermal(tests, own) for own in priors.values()):
+        return tests, priors  # they are pooled, under an objection
     for origin, own in priors.items():
         if origin or len(priors) == 1:
             _check(stated, tested, own)
@@ -38,10 +40,7 @@ def with_reference(entry: Any, tests: Observations, priors: Priors) -> tuple[Obs
 
 
 def _check(stated: float | None, tested: np.ndarray, priors: Mapping[str, Prior]) -> None:
-    has_energy, are_several = (
-        ACTIVATION_ENERGY.name in priors,
-        len(tested) and np.ptp(tested) > DRIFT,
-    )
+    has_energy, are_several = ACTIVATION_ENERGY.name in priors, are_mixed(tested)
     if has_energy and not (stated or len(tested)):
         raise InputError(
             "activation_energy needs the temperature at which B holds: state "

@@ -1,7 +1,7 @@
 """Columns of temperature or environment that no model uses, and whether they vary."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from bayesfrac.io.tables.columns import is_unit_of, split_header
 from bayesfrac.io.tables.names import plain
 from bayesfrac.io.tables.rows import RowReader, Specimen
 from bayesfrac.io.tables.sheets import Rows
-from bayesfrac.units import converted
+from bayesfrac.units import celsius, converted
 
 # How each kind is named, and how far its numbers drift in one room.
 _KINDS = {
@@ -48,6 +48,8 @@ def unused_surroundings(
         kinds += ["temperature"] if is_unit_of(unit or "?", "K") else []
         if index in used or not kinds or _OF_MAKING.search(plain(name)):
             continue
+        if kinds[0] == "temperature" and specimens[0].conditions.get("temperature"):
+            continue
         found = {
             ("time" in reader.columns or bool(test.conditions.get("stress_rate")), text): None
             for test in specimens
@@ -77,10 +79,15 @@ def medium_of(every: Sequence[Surrounding]) -> str:
     return listed(words.values()) if words else ""
 
 
-def mixed_surroundings(every: Sequence[Surrounding]) -> Iterator[Caution]:
-    """Over all series. Inert strengths may well be measured otherwise than tests in time."""
+def mixed_surroundings(every: Sequence[Surrounding], known: Collection[float]) -> Iterator[Caution]:
+    """Over all series. Inert strengths may well be measured otherwise than tests in time.
+
+    `known` are the temperatures of the tests in time that have one.
+    """
     for (kind, (_, drift)), is_timed in product(_KINDS.items(), (True, False)):
         found = [cell for cell in every if (cell.kind, cell.is_timed) == (kind, is_timed)]
+        if found and is_timed and kind == "temperature":
+            found += [found[0]._replace(text=celsius(number), number=number) for number in known]
         numbers = sorted((cell.number, cell.text) for cell in found if cell.number is not None)
         values = {plain(cell.text): cell.text for cell in found if cell.number is None}
         if numbers and numbers[-1][0] - numbers[0][0] > drift:
