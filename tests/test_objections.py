@@ -9,7 +9,18 @@ import pandas as pd
 import pytest
 from meshes import UNITS
 from scipy import stats
-from support import ALUMINA, BAR, ROOT, codes, lifetimes, strengths, strict_json, study, weibull
+from support import (
+    ALUMINA,
+    BAR,
+    ROOT,
+    Gumbel,
+    codes,
+    lifetimes,
+    strengths,
+    strict_json,
+    study,
+    weibull,
+)
 
 import bayesfrac
 
@@ -151,6 +162,16 @@ def test_a_fit_from_a_review_judges_without_a_sampler(bars, tmp_path):
     assert (
         subprocess.run(words, capture_output=True, text=True, check=True).stdout == "met\nnot met\n"
     )
+
+
+def test_a_saved_fit_knows_that_a_law_of_your_own_governed(tmp_path):
+    keys = {"laws": ["weibull", Gumbel()], "requirement": at(50)}
+    keys["parameters"] = {"m": 20, "sigma_0": "900 MPa", "mode": "400 MPa", "width": "20 MPa"}
+    review = bayesfrac.review(keys)
+    assert (review.governing_law, review.verdict) == ("gumbel", "met")
+    assert bayesfrac.predict(review.fits["weibull"], stress="400 MPa").objections == "other-law"
+    review.fits["weibull"].save(tmp_path / "fit.nc")
+    assert bayesfrac.predict(tmp_path / "fit.nc").objections == "law-failed"
 
 
 def test_a_thin_tailed_law_is_tried_where_the_part_is_within_the_tests(bars):

@@ -47,7 +47,7 @@ def open_choices(review: Assessment, rivals: Rivals, laws: Sequence[Contender]) 
     found += [
         _unknown(code, law, rival)
         for (code, law), rival in rivals.items()
-        if code in (OTHER_LAW, REJECTED_LAW) and (rival is None or rival.failure)
+        if (code == REJECTED_LAW and rival and rival.failure) or (code == OTHER_LAW and not rival)
     ]
     by_code: dict[str, list[Choice]] = {}
     for fit, bound, code in laws:

@@ -23,7 +23,7 @@ def judge(review: Assessment, rivals: Rivals) -> Assessment:
         return replace(review, warnings=tuple(Caution(*found.args) for found in review.warnings))
     laws = contenders(review, rivals)
     choices = tuple(open_choices(review, rivals, laws))
-    outright = distinct([*outright_objections(review, laws), *review.warnings])
+    outright = distinct([*outright_objections(review, rivals, laws), *review.warnings])
     found = [_with_effect(caution, review.design_value) for caution in outright]
     if review.governing_law is not None:
         weigh = _by_risk if requirement.failure_probability is None else _by_design_value

@@ -9,7 +9,7 @@ from bayesfrac.ageing.stage import Stage
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.pointwise import equivalent_stresses
-from bayesfrac.design.contenders import OTHER_LAW, REJECTED_LAW, Contender
+from bayesfrac.design.contenders import OTHER_LAW, REJECTED_LAW, Contender, Rivals
 from bayesfrac.design.predictions import predict_all
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import EVERY_DRAW, Risk
@@ -25,10 +25,15 @@ _CONTRADICTIONS = ((3.0, 0.15), (1.0, 0.001))
 _EVEN_TEMPERATURE, _SAME_LOAD = 0.5, 0.01
 
 
-def outright_objections(review: Assessment, laws: Sequence[Contender]) -> Iterator[Caution]:
+def outright_objections(
+    review: Assessment, rivals: Rivals, laws: Sequence[Contender]
+) -> Iterator[Caution]:
     """Beyond those that the predictions and the input have raised."""
     if (law := review.governing_law) is None:
         return
+    for (code, name), rival in rivals.items():
+        if code == OTHER_LAW and rival and rival.failure:
+            yield failed_law(name, rival.failure)
     yield from _poor_tail(review, [fit for fit, _, code in laws if code != REJECTED_LAW])
     for fit, _, code in laws:
         if code == OTHER_LAW and (fit.material.ageings or review.requirement.proof_stress):
@@ -39,6 +44,10 @@ def outright_objections(review: Assessment, laws: Sequence[Contender]) -> Iterat
         for origin, own in (fit.by_origin or {"": fit}).items():
             yield from (found.about(origin) for found in _contradiction(own, review))
     yield from _thermal_stress(review)
+
+
+def failed_law(law: str, reason: str) -> Objection:
+    return Objection("law-failed", f"{law} has no result: {reason}. It might have governed.")
 
 
 def _poor_tail(review: Assessment, fits: Sequence[Fitted]) -> Iterator[Caution]:

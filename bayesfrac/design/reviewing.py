@@ -14,6 +14,7 @@ from bayesfrac.design import cautions as checks
 from bayesfrac.design import time_cautions
 from bayesfrac.design.held_out import held_out_cautions, hold_out
 from bayesfrac.design.judging import judge
+from bayesfrac.design.objections import failed_law
 from bayesfrac.design.predictions import admissible_bound, predict_all
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
@@ -28,7 +29,6 @@ from bayesfrac.errors import (
     Caution,
     FitError,
     InputError,
-    Objection,
     UnidentifiedError,
     distinct,
     listed,
@@ -135,10 +135,7 @@ def assess_study(study: Study, *, is_thorough: bool = True) -> Assessment:
         cautions.append(
             Caution("summary-only", f"{NO_SCORES.capitalize()}. So no law is rejected.")
         )
-    cautions += [
-        Objection("law-failed", f"{law} has no result: {reason}. It might have governed.")
-        for law, reason in failed.items()
-    ]
+    cautions += [failed_law(law, reason) for law, reason in failed.items()]
     setting = study.setting
     review = _assess(setting, fits, scores, failed, cautions)
     rivals = find_rivals(review, {}, is_thorough=is_thorough)
@@ -149,8 +146,8 @@ def review_study(study: Study) -> Assessment:
     provenance = study.provenance()  # now, in case a file changes during the fits
     review = assess_study(study)
     held_out = hold_out(list(review.fits.values())) if review.scores else {}
-    warnings = (*held_out_cautions(held_out, review.scores), *review.warnings)
-    return replace(review, warnings=warnings, held_out=held_out, provenance=provenance)
+    found = (*review.objections, *held_out_cautions(held_out, review.scores), *review.warnings)
+    return replace(review, warnings=distinct(found), held_out=held_out, provenance=provenance)
 
 
 def review_fit(fit: Fitted, setting: Setting, *, is_thorough: bool = False) -> Assessment:
