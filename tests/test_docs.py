@@ -83,6 +83,7 @@ def test_every_public_name_is_documented():
         assert re.search(rf"`(bayesfrac\.)?{name}\b", text("docs/python.md")), name
 
 
+@pytest.mark.slow
 def test_the_study_examples(tmp_path):
     simulated = weibull(np.random.default_rng(1), np.ones(30))
     strengths(simulated).to_csv(tmp_path / "bars.csv", index=False)

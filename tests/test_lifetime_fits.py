@@ -35,6 +35,7 @@ def simulated(law, levels):
 
 
 @pytest.mark.parametrize("law", TRUTHS)
+@pytest.mark.slow
 def test_joint_fit_recovers_strength_and_crack_growth(law):
     inert, static = simulated(law, [140, 220, 300])
     assert set(static.status) == {"failed", "runout", "loading"}

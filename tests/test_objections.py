@@ -251,6 +251,7 @@ def batches():
 
 
 @pytest.mark.parametrize("lots", [1, 3, 100, 2000])
+@pytest.mark.slow
 def test_lots_give_the_risk_of_simulated_fleets(batches, lots):
     z = np.random.default_rng(1).normal(size=(2, 4000, lots))
     hazards = 6000 * ((60 / (400 * np.exp(0.05 * z[0]))) ** (10 * np.exp(0.3 * z[1]))).mean(axis=1)
@@ -262,6 +263,7 @@ def test_lots_give_the_risk_of_simulated_fleets(batches, lots):
         assert (-np.expm1(-hazards) <= probability).mean() == pytest.approx(share, abs=4 * error)
 
 
+@pytest.mark.slow
 def test_lots_that_are_not_stated_may_be_many(batches):
     def predicted(**lots):
         return bayesfrac.predict(batches, part=LARGE | {"count": 1000, **lots}, **at(5))
@@ -345,6 +347,7 @@ INERT = strengths(evenly(10, 9, 420))
         (SUMMARY | {"stress_rate": "inert"}, {}, set()),
     ],
 )
+@pytest.mark.slow
 def test_a_proof_with_a_life_needs_strengths_that_are_known_to_be_inert(
     series, requirement, expected
 ):

@@ -50,12 +50,20 @@ def assert_kept(found, expected, key=""):
         assert found == pytest.approx(expected, rel=1e-6, abs=0), key
 
 
-@pytest.mark.parametrize("name", pinned_studies.STUDIES)
+def marked(names):
+    """Slow where the verdict has other laws sampled."""
+    return [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in WITHDRAWN or "tests of" in name))
+        for name in names
+    ]
+
+
+@pytest.mark.parametrize("name", marked(pinned_studies.STUDIES))
 def test_likelihoods_predictions_and_result_keys_are_kept(name):
     assert_results_kept(pinned_studies.of_study(name), pinned("studies")[name], name)
 
 
-@pytest.mark.parametrize("name", pinned("saved_fits"))
+@pytest.mark.parametrize("name", marked(pinned("saved_fits")))
 def test_saved_fits_give_the_same_results(name):
     found = pinned_studies.of_saved_fit(ROOT / "tests" / "saved" / name)
     assert_results_kept(found, pinned("saved_fits")[name], name)

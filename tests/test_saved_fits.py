@@ -100,6 +100,7 @@ def test_damaged_foreign_and_newer_files_are_refused(fit, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["format_1_joint", "format_1_lifetimes"])
+@pytest.mark.slow
 def test_files_of_released_formats_open_and_predict(name):
     """These files of simulated specimens are never written again. Expected: Fett's equation 18."""
     path = ROOT / "tests" / "saved" / f"{name}.nc"

@@ -158,6 +158,7 @@ def test_a_historys_temperatures_are_never_guessed(columns, message):
         reviewed(stress="90 MPa", history={"time [h]": [0, 1], **columns})
 
 
+@pytest.mark.slow
 def test_temperatures_that_each_have_their_own_stress_cannot_fix_the_energy():
     stress, heat = np.repeat([180, 150], 15), np.repeat([70, 20], 15)
     table = lifetimes(

@@ -117,6 +117,7 @@ def test_oriented_cracks_scale_as_their_effective_size():
 
 
 @pytest.mark.parametrize("credibility", [0.95, 0.99])
+@pytest.mark.slow
 def test_doubt_about_crack_growth_enters_the_bound(credibility):
     """Against Monte Carlo over the prior of B and the Gamma variate together."""
     uncertain = GROWTH | {"B": {"between": ["1e-4 MPa^2 h", "100 MPa^2 h"]}}
