@@ -45,8 +45,11 @@ class StressField(ABC):
         return -np.inf, np.inf
 
     @abstractmethod
-    def allowances(self) -> Floats:
-        """For each element, the factor by which the true stress may exceed its own."""
+    def allowances(self, first: Floats) -> Floats:
+        """For each element, the factor by which the true stress may exceed its own.
+
+        `first` is the first principal stress at one of its points.
+        """
 
     @abstractmethod
     def geometry(self) -> tuple[Floats, list[Block]] | None:
@@ -81,12 +84,12 @@ class Reduction(NamedTuple):
 def reduce_field(field: StressField) -> Reduction:
     """One pass over the points; nothing later depends on their number."""
     histogram, (peak, lowest) = Histogram(), field.extremes()
-    sizes = np.zeros(len(field.labels))
+    sizes, first = np.zeros(len(field.labels)), np.zeros(len(field.labels))
     risks = np.zeros((len(_MODULI), len(sizes)))
     loaded, unit = -np.inf, peak if peak > 0 else 1.0  # a unit load's stresses could underflow
     for elements, points in field.batches():
         field.criterion.gather(points, histogram)
-        highest = points.principal[0]
+        highest = first[elements] = points.principal[0]
         loaded, lowest = max(loaded, highest.max()), min(lowest, points.principal[-1].min())
         np.add.at(sizes, elements, points.size)
         power = np.square(np.square(highest / unit)) * np.maximum(highest / unit, 0)
@@ -102,7 +105,6 @@ def reduce_field(field: StressField) -> Reduction:
             "MPa). These models cover fracture from tension only; compressive failure is outside "
             "them, and must be checked by other means"
         )
-    allowances = field.allowances()
     counts = (_carrying_half(risk, sizes) for risk in risks)
     return Reduction(
         spectrum=field.criterion.spectrum(histogram, peak, field.flaws),
@@ -110,17 +112,19 @@ def reduce_field(field: StressField) -> Reduction:
         compression=float(max(-lowest, 0)),
         size=float(sizes.sum()),
         crowding=tuple(zip(_MODULI, counts, strict=True)),
-        allowances=tuple(
-            (modulus, _power_mean(allowances, modulus, risk))
-            for modulus, risk in zip(_MODULI, risks, strict=True)
-        ),
+        allowances=tuple(zip(_MODULI, _power_means(field.allowances(first), risks), strict=True)),
     )
 
 
-def _power_mean(factors: Floats, modulus: float, risk: Floats) -> float:
-    """The one factor on all stresses that raises the risk as much as each element's own."""
-    with np.errstate(invalid="ignore"):  # the caller refuses stresses that overflow
-        return float(np.average(factors**modulus, weights=risk / risk.max()) ** (1 / modulus))
+def _power_means(factors: Floats, risks: Floats) -> Iterator[float]:
+    """By modulus, the one factor on all stresses that raises the risk as each element's own do."""
+    power = np.square(np.square(factors))
+    power *= factors
+    for modulus, risk in zip(_MODULI, risks, strict=True):
+        with np.errstate(invalid="ignore", over="ignore"):  # the caller refuses such stresses
+            mean = float((risk @ power / risk.sum()) ** (1 / modulus))
+            power *= power
+        yield mean
 
 
 def _carrying_half(risk: Floats, sizes: Floats) -> int:

@@ -23,7 +23,7 @@ def allowance(highest: Floats, lowest: Floats, *, is_quadratic: bool) -> Floats:
 
     `highest` and `lowest` are the ends of the first principal stress across it.
     """
-    change = 1 - np.divide(lowest.clip(0), highest, out=np.ones(len(highest)), where=highest > 0)
+    change = 1 - np.divide(lowest.clip(0), highest, out=np.ones_like(highest), where=highest > 0)
     return 1 + (_QUADRATIC * change**2 if is_quadratic else _LINEAR * change)
 
 

@@ -35,7 +35,10 @@ class Rows(StressField):
                 principal = _without_normal_stress(principal)
             yield self.element[run], Points(principal, self.size[run])
 
-    def allowances(self) -> Floats:
+    def allowances(self, first: Floats) -> Floats:
+        if len(self.labels) == len(self.size):  # spares a second pass
+            centres = None if self.positions is None else self.positions.T
+            return allowance(first, lowest_nearby(first, centres), is_quadratic=False)
         highest, lowest = np.full(len(self.labels), -np.inf), np.full(len(self.labels), np.inf)
         for elements, points in self.batches():
             np.maximum.at(highest, elements, points.principal[0])

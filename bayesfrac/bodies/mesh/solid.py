@@ -70,7 +70,7 @@ class Solid(StressField):
     def extremes(self) -> tuple[float, float]:
         return float(self._bounds[0].max()), float(self._bounds[1].min())
 
-    def allowances(self) -> Floats:
+    def allowances(self, first: Floats) -> Floats:
         stress, first = self.stress, self._bounds[0]
         if not self.at_nodes:  # the mean of the elements that meet at each node
             owners = np.concatenate([r.places.repeat(r.nodes.shape[1]) for r in self.regions()])
