@@ -129,6 +129,8 @@ def _power_means(factors: Floats, risks: Floats) -> Iterator[float]:
 
 def _carrying_half(risk: Floats, sizes: Floats) -> int:
     """How many elements carry half the risk; 0 if they are many, or a fair share of the body."""
+    if risk.sum() > 2 * _FEW_ELEMENTS * risk.max():  # so few cannot carry half
+        return 0
     worst = np.flatnonzero(risk >= risk.max() / 100)  # spares sorting them all
     worst = worst[np.argsort(-risk[worst])[:_FEW_ELEMENTS]]
     count = int(np.searchsorted(np.cumsum(risk[worst]), risk.sum() / 2)) + 1
