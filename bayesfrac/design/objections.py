@@ -15,6 +15,7 @@ from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import EVERY_DRAW, Risk
 from bayesfrac.design.tail import check_tail, tail_cautions
 from bayesfrac.design.time_cautions import ageing_objections
+from bayesfrac.design.unseen import witnesses
 from bayesfrac.errors import Caution, Objection
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.units import figure
@@ -71,8 +72,8 @@ def _contradiction(fit: Fitted, review: Assessment) -> Iterator[Objection]:
 
     The law only carries the target over to the specimens' sizes. The `fit` is of one population.
     """
-    service, tests = review.requirement, fit.observations
-    tests = tests.only(((tests.batch == service.batch) | (not service.batch)) & ~tests.summarised)
+    service = review.requirement
+    tests = witnesses(fit.observations, service)
     if not tests.broke.any():
         return
     part, log_design = review.part.holding(fit.setting.flaws), np.log(review.design_value or 1.0)

@@ -43,7 +43,7 @@ class _Cleared(NamedTuple):
     part: Spectrum
 
 
-def _witnesses(tests: Observations, service: Requirement) -> Observations:
+def witnesses(tests: Observations, service: Requirement) -> Observations:
     """The single specimens: of the part's own batch, if that is named."""
     return tests.only(((tests.batch == service.batch) | (not service.batch)) & ~tests.summarised)
 
@@ -56,7 +56,7 @@ def check_least_modulus(tests: Observations, part: Part, service: Requirement) -
 def why_no_bound(tests: Observations, part: Part, service: Requirement) -> str:
     if tests.has_bundles or part.body.spectrum.fibres:
         return "a bundle does not fail at its weakest link"
-    return "" if len(_witnesses(tests, service)) else "it needs the results of single specimens"
+    return "" if len(witnesses(tests, service)) else "it needs the results of single specimens"
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class UnseenFlaws:
     @classmethod
     def of(cls, fit: Fitted, part: Part, service: Requirement, modulus: float) -> Self:
         check_least_modulus(fit.observations, part, service)
-        tests = _witnesses(fit.observations, service)
+        tests = witnesses(fit.observations, service)
         kinds = [flaws.flaws for flaws in fit.material.populations]
         spectra = [_like_cracks([part.holding(k).body, *tests.bodies_for(k)]) for k in kinds]
         risk, shares, error = _in_strata(Risk.of(fit, part, service).of_one_lot(), tests)
