@@ -161,3 +161,43 @@ def test_a_users_own_law_may_still_be_called_threshold(tmp_path):
     bayesfrac.fit({"laws": [Threshold()], "parameters": {"top": "100 MPa"}}).save(tmp_path / "a.nc")
     found = bayesfrac.predict(bayesfrac.load(tmp_path / "a.nc", law=Threshold()), stress="50 MPa")
     assert found.failure_probability[0] == pytest.approx(-np.expm1(-(0.5**7)))
+
+
+class OwnThreshold(bayesfrac.Law):
+    """A user's own law that leaves batches to the default."""
+
+    parameters = LAWS["threshold"].parameters
+    threshold_parameter = "sigma_u"
+    log_hazard = type(LAWS["threshold"]).log_hazard
+
+
+class ScaledThreshold(OwnThreshold):
+    def varied(self, xp, values, log_strength, log_modulus):
+        return {name: values[name] * xp.exp(log_strength) for name in ("sigma_0", "sigma_u")}
+
+
+class ThresholdAlone(OwnThreshold):
+    parameters = tuple(own for own in OwnThreshold.parameters if own.name != "sigma_0")
+
+    def log_hazard(self, xp, values, log_stress):
+        return super().log_hazard(xp, values | {"sigma_0": values["sigma_u"]}, log_stress)
+
+
+def test_batches_share_the_threshold_of_a_users_law_too():
+    law, values = OwnThreshold(), {"m": 3.0, "sigma_0": 200.0, "sigma_u": 150.0}
+    batch = values | law.varied(NUMPY, values, np.log(1.1), 0.0)
+    expected = -stats.weibull_min.logsf(300, 3, 150, 220)
+    assert np.exp(law.log_hazard(NUMPY, batch, np.log(300))) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("law", "message"),
+    [
+        (ScaledThreshold(), "must leave sigma_u alone"),
+        (ThresholdAlone(), "does not say how a batch"),
+    ],
+)
+def test_batches_are_refused_where_they_would_need_their_own_thresholds(law, message):
+    table = {"strength [MPa]": ABOVE_200, "batch": ["A", "B"] * 20}
+    with pytest.raises(bayesfrac.InputError, match=message):
+        bayesfrac.fit(table, law)

@@ -14,6 +14,7 @@ from bayesfrac.core.observations import Observations
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import InputError, UnidentifiedError, listed, unknown
 from bayesfrac.laws.law import Law
+from bayesfrac.laws.maths import NUMPY
 from bayesfrac.laws.weibull import Weibull
 from bayesfrac.units import duration, figure
 
@@ -87,11 +88,23 @@ def check_material(material: Material, tests: Observations, *others: Body) -> No
             f"a published Weibull fit says nothing of the shape of the tail, which sets {law.name} "
             "apart, so that law needs the single strengths"
         )
-    units = {parameter.unit for parameter in law.parameters} - {""}
-    if material.has_batches and type(law).varied is Law.varied and units != {"MPa"}:
+    if material.has_batches:
+        _check_varies_by_batch(law)
+
+
+def _check_varies_by_batch(law: Law) -> None:
+    shared = law.threshold_parameter
+    units = {parameter.unit for parameter in law.parameters if parameter.name != shared} - {""}
+    if type(law).varied is Law.varied and units != {"MPa"}:
         raise UnidentifiedError(
             f"{law.name} does not say how a batch's strength changes its parameters: write its "
             "method varied, or state all but its plain numbers in MPa"
+        )
+    ones = {parameter.name: np.ones(()) for parameter in law.parameters}
+    if shared and law.varied(NUMPY, ones, np.ones(()), np.ones(())).get(shared, 1) != 1:
+        raise UnidentifiedError(
+            f"all batches share a threshold, so the method varied of {law.name} must leave "
+            f"{shared} alone"
         )
 
 

@@ -50,7 +50,7 @@ class Law(ABC):
     also_sized : tuple of str
         Any others that it converts. A study states all of them with the `level`, or none.
     threshold_parameter : str
-        The parameter, if any, that is the stress below which nothing fails.
+        The parameter, if any, that is the stress below which nothing fails. Batches share it.
     centring_quantile : float or None
         Which of the strengths `centre` is given, in place of their geometric mean.
     scatter : tuple of str
@@ -170,9 +170,11 @@ class Law(ABC):
         """The changed parameters of a batch, from ln of two factors.
 
         They multiply the stress at which the reference size has H = 1, and the modulus there. By
-        default every parameter in MPa takes the first factor, and the second is not used.
+        default every parameter in MPa takes the first factor, and the second is not used. All
+        batches share a threshold, so that the weakest specimen of all limits it.
         """
-        stresses = (parameter.name for parameter in self.parameters if parameter.unit == "MPa")
+        own = (each for each in self.parameters if each.name != self.threshold_parameter)
+        stresses = (parameter.name for parameter in own if parameter.unit == "MPa")
         return {name: values[name] * xp.exp(log_strength) for name in stresses}
 
     def centre(self, xp: Maths, take: Take, log_stress: Tensor) -> None:

@@ -49,7 +49,6 @@ class Threshold(Law):
     def varied(
         self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
     ) -> dict[str, Tensor]:
-        """Batches share the threshold, so the weakest specimen of all limits it."""
         return Weibull().varied(xp, values, log_strength, log_modulus)
 
     def centre(self, xp: Maths, take: Take, log_stress: Tensor) -> None:
