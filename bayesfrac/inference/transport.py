@@ -63,7 +63,8 @@ class Pooled:
         self._density, self._owner = density, np.full(len(start), -1)
         for index, place in groups:
             self._owner[place] = index
-        inner = [index for index in range(len(start)) if index not in self._owner]
+        self._spreads = [index for index, _ in groups]
+        inner = [index for index in range(len(start)) if index not in self._spreads]
         shared = [index for index in inner if self._owner[index] < 0]
         self.peak = start.copy()
         if shared:
@@ -97,7 +98,7 @@ class Pooled:
         alone[self._owner[moved]] = 0.0  # a spread so wide that each batch follows its specimens
         alone[moved] = climb(self._along(list(moved), alone), alone[moved])
         own = np.nan_to_num(curvature(self._density, alone))[moved]
-        own[:, self._owner[self._owner >= 0]] = 0.0
+        own[:, self._spreads] = 0.0
         shared, rows = self._precision[moved], np.arange(len(moved))
         in_shared, in_own = shared[rows, moved], np.maximum(own[rows, moved], 1.0)
         forms[:, 0, :size], forms[:, 1, :size] = (
@@ -170,7 +171,7 @@ class Pooled:
         size = len(self._pull)
 
         def mapped(rows: Floats) -> Floats:
-            rows, spreads = rows.copy(), np.unique(self._owner[self._owner >= 0])
+            rows, spreads = rows.copy(), self._spreads
             rows[:, spreads] = np.log(np.logaddexp(0, rows[:, spreads] + SOFTPLUS_ONE))
             of_prior = self._prior_precision(self._pull + rows)
             precision = self._precision + of_prior[..., None] * np.eye(size)

@@ -16,6 +16,10 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.transport import LOG_SPREADS, MOST_LOG_PRECISION, SOFTPLUS_ONE
 
+# The derivatives that `_suit` keeps for the way back: of an effect, and of ln of the Jacobian.
+_BY_ASSUMED, _BY_TRUE, _BY_PRECISION, _BY_FORMER, _BY_SPREAD = range(5)
+_JACOBIAN_BY_PRECISION, _JACOBIAN_BY_SPREAD, _DERIVATIVES = range(5, 8)
+
 
 class Map(NamedTuple):
     forward: Callable[..., tuple[Floats, Any]]
@@ -139,27 +143,27 @@ def _suit(
 ) -> Floats:
     """Takes each `moved` effect from one conditional normal to another, as its `forms` give them.
 
-    Returns its derivatives by the three forms, by its former value and by its ln spread; and those
-    of ln of the Jacobian by the third form and by the ln spread.
+    Returns a row of derivatives for each. Those by a precision or a spread are by its logarithm.
     """
-    size, changes, values = len(point), np.zeros((len(moved), 7)), np.zeros(3)
+    size, changes, values = len(point), np.zeros((len(moved), _DERIVATIVES)), np.zeros(3)
     for row in range(len(moved)):
         for form in range(3):
             values[form] = forms[row, form, size]
             for i in range(size):
                 values[form] += forms[row, form, i] * point[i]
-        k = int(moved[row])
+        k, by = int(moved[row]), changes[row]
+        assumed, true, log_precision = values[0], values[1], values[2]
         prior, before = of_prior[k], precision[k, k]
-        after = math.exp(min(values[2], MOST_LOG_PRECISION))
+        after = math.exp(min(log_precision, MOST_LOG_PRECISION))
         old, new = before / (before + prior), after / (after + prior)  # the specimens' shares
         scale = math.sqrt((before + prior) / (after + prior))
-        residual = scale * (point[k] - old * values[0])
-        point[k] = new * values[1] + residual
-        drawn, undone = new * (1 - new) * values[1], scale * old * (1 - old) * values[0]
-        changes[row, 0], changes[row, 1] = -scale * old, new
-        changes[row, 2], changes[row, 3] = drawn - new * residual / 2, scale
-        changes[row, 4] = 2 * (drawn - undone) + (old - new) * residual
-        changes[row, 5], changes[row, 6] = -new / 2, old - new
+        residual = scale * (point[k] - old * assumed)
+        point[k] = new * true + residual
+        drawn, undone = new * (1 - new) * true, scale * old * (1 - old) * assumed
+        by[_BY_ASSUMED], by[_BY_TRUE] = -scale * old, new
+        by[_BY_PRECISION], by[_BY_FORMER] = drawn - new * residual / 2, scale
+        by[_BY_SPREAD] = 2 * (drawn - undone) + (old - new) * residual
+        by[_JACOBIAN_BY_PRECISION], by[_JACOBIAN_BY_SPREAD] = -new / 2, old - new
     return changes
 
 
@@ -170,11 +174,13 @@ def _unsuit(slopes: Floats, owner: Floats, moved: Floats, forms: Floats, changes
         k, by = int(moved[row]), changes[row]
         slope = slopes[k]
         for i in range(len(slopes)):
-            slopes[i] += slope * (by[0] * forms[row, 0, i] + by[1] * forms[row, 1, i])
-            slopes[i] += (slope * by[2] + by[5]) * forms[row, 2, i]
-        slopes[k] = slope * by[3]
-        slopes[int(owner[k])] += slope * by[4] + by[6]
-        log_jacobian += math.log(by[3])
+            slopes[i] += slope * (
+                by[_BY_ASSUMED] * forms[row, 0, i] + by[_BY_TRUE] * forms[row, 1, i]
+            )
+            slopes[i] += (slope * by[_BY_PRECISION] + by[_JACOBIAN_BY_PRECISION]) * forms[row, 2, i]
+        slopes[k] = slope * by[_BY_FORMER]
+        slopes[int(owner[k])] += slope * by[_BY_SPREAD] + by[_JACOBIAN_BY_SPREAD]
+        log_jacobian += math.log(by[_BY_FORMER])
     return log_jacobian
 
 
