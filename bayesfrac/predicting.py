@@ -1,5 +1,6 @@
 """A new question for an existing fit."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.reviewing import review_fit
-from bayesfrac.errors import Caution, InputError, distinct
+from bayesfrac.errors import Caution, InputError, distinct, listed
 from bayesfrac.io.requirement import read_over
 from bayesfrac.units import split_unit
 
@@ -91,4 +92,15 @@ def _answer(fit: Fitted, setting: Setting, entries: dict[str, Any]) -> Assessmen
     requirement, part = applied(requirement, setting.part, ages=bool(fit.material.ageings))
     if setting.part is fit.setting.part and requirement == fit.setting.requirement:
         part = setting.part
-    return review_fit(fit, replace(setting, requirement=requirement, part=part))
+    review = review_fit(fit, replace(setting, requirement=requirement, part=part))
+    return replace(review, warnings=(*review.warnings, *_lapsed_acceptances(fit, review)))
+
+
+def _lapsed_acceptances(fit: Fitted, review: Assessment) -> Iterator[Caution]:
+    if codes := sorted({found.code for found in review.objections} & fit.setting.accepted.keys()):
+        yield Caution(
+            "acceptance-lapsed",
+            f"The study accepted {listed(codes)} only for its own part and requirement, at no "
+            "higher a stress. If its reasons hold here too, state them under [accepted] in a study "
+            "of this case.",
+        )

@@ -97,7 +97,9 @@ def test_an_acceptance_does_not_follow_a_fit_to_a_harsher_service(asked, is_kept
     source = {"parameters": ALUMINA, "reference_temperature": "70 degC"}
     source["requirement"] = at(50, life="1 yr", temperature="120 degC")
     review = bayesfrac.review(source, accepted={"warmer-service": "A made-up reason."})
-    found = bayesfrac.predict(review.fits["weibull"], **asked)
+    with pytest.warns(bayesfrac.Caution) as issued:
+        found = bayesfrac.predict(review.fits["weibull"], **asked)
+    assert any("[acceptance-lapsed]" in str(each.message) for each in issued) != is_kept
     assert (found.verdict, found.objections) == (
         ("met", "") if is_kept else ("not met", "warmer-service")
     )
