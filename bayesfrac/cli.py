@@ -110,14 +110,9 @@ def _show(result: "Assessment", command: str, as_json: bool, verbose: bool) -> N
     """The warnings come first, so that the verdict stays in view."""
     from bayesfrac.report.results import as_json as to_json
     from bayesfrac.report.results import results
-    from bayesfrac.report.terminal import brief_blocks, print_blocks, review_blocks
+    from bayesfrac.report.terminal import brief_blocks, print_blocks, review_blocks, warnings_above
 
-    _warn(
-        Caution(caution.code, "see the objection beside the verdict.")
-        if caution.message in result.objected and not as_json
-        else caution
-        for caution in result.warnings
-    )
+    _warn(result.warnings if as_json else warnings_above(result, is_verbose=verbose))
     if as_json:
         typer.echo(to_json(results(result)), nl=False)
     else:
@@ -141,8 +136,10 @@ def review(
     with _running():
         check_destination(output, is_folder=True)
         result = review_study(_read(study))
-        write_review(result, output)
+        of_risk_map = write_review(result, output)
     typer.echo(f"The report is {output / 'report.html'}", err=True)
+    if of_risk_map:
+        typer.echo(of_risk_map, err=True)
     _show(result, "review", as_json, verbose)
 
 

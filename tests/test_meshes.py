@@ -198,6 +198,16 @@ def test_a_review_maps_the_risk_under_its_own_law(vtu, tmp_path):
     assert [path.name for path in (tmp_path / "out").glob("*.vtu")] == ["risk_map.earlier.vtu"]
 
 
+def test_the_terminal_says_why_there_is_no_risk_map(command, tmp_path):
+    (tmp_path / "part.csv").write_text("volume,sxx,syy,szz,sxy,syz,szx\n1,50,0,0,0,0,0\n")
+    (tmp_path / "study.toml").write_text(
+        'parameters = { m = 10, sigma_0 = "400 MPa" }\nrequirement.failure_probability = 1e-3\n'
+        'part = { shape = "mesh", file = "part.csv", length_unit = "mm", stress_unit = "MPa" }\n'
+    )
+    run = command("review", tmp_path / "study.toml", "-o", tmp_path / "out")
+    assert "No risk map was written: a risk map needs a mesh, or a table with" in run.stderr
+
+
 def test_a_mesh_serves_as_a_specimen(vtu):
     mesh = {"file": write(vtu, *bent_bar("hexahedron")), **UNITS, "load": "250 N"}
     keys = {"shape": "mesh", "mesh": mesh}

@@ -15,6 +15,7 @@ from bayesfrac.report.content import estimate_in_words
 from bayesfrac.report.plain_words import message_in_words, part_in_words
 
 SIMULATED = weibull(np.random.default_rng(1), np.ones(30))
+FREE_SIZE = "Weibull with a free size effect"
 SERVICE = {"stress": "100 MPa", "failure_probability": 1e-3}
 
 
@@ -37,6 +38,12 @@ def test_no_shape_shows_a_key_or_loses_a_dimension(shape):
         ("weibull: of sigma_0 and pore_m.", "Weibull: of σ0 and m of the origin pore."),
         ("It needs an activation_energy.", "It needs an activation energy."),
         ("Doubt about activation_energy.", "Doubt about the activation energy."),
+        ("Under size-effect, and under weibull.", f"Under {FREE_SIZE}, and under Weibull."),
+        ("threshold: no threshold.", "Weibull with a threshold: no threshold."),
+        (
+            'weibull.csv, my-weibull and out/weibull: use "two-weibull" or the size-effect law.',
+            None,
+        ),
         ("Give activation_energy under [parameters].", None),
         ("my_bars.csv: state proof_unloading, or sigma_0 = 5.", None),
     ],
@@ -53,6 +60,16 @@ def test_the_first_screen_names_no_parameter_by_its_key(tmp_path):
     first = page.partition('<section id="answer">')[2].partition("</section>")[0]
     assert "assumed of m and σ0" in first
     assert "_" not in first
+
+
+def test_the_terminal_names_no_parameter_by_its_key(command, tmp_path):
+    (tmp_path / "study.toml").write_text(
+        'parameters = { m.between = [8, 12], sigma_0.between = ["390 MPa", "410 MPa"] }\n'
+        "requirement.failure_probability = 1e-3\n"
+    )
+    run = command("review", tmp_path / "study.toml", "-o", tmp_path)
+    assert "assumed of m and σ0" in run.stderr
+    assert "sigma_0" not in run.output
 
 
 @pytest.mark.parametrize(
@@ -78,6 +95,8 @@ def test_the_terminal_answers_briefly_with_the_verdict_last(command, tmp_path):
     assert len(brief.stdout.splitlines()) <= 20
     assert brief.output.splitlines()[-1].startswith("Verdict: met")
     assert "Flaws: In the volume" in brief.stdout
+    assert "bar in four-point bending, width 4.4 mm, depth 4.4 mm, spans 40 and 20" in brief.stdout
+    assert not re.search("weibull|duxbury|size-effect", brief.output)
     assert set(brief.stdout.splitlines()) < set(verbose.stdout.splitlines())
     assert ["leave-one-out" in run.stdout for run in (brief, verbose)] == [False, True]
 

@@ -134,7 +134,7 @@ def test_one_law_of_several_is_not_called_the_design_value():
         {"parameters": parameters, "requirement": {"failure_probability": 1e-3}}, "duxbury-leath"
     )
     labels = plots.strength_budget(fit, Figure().subplots()).get_yticklabels()
-    assert labels[-1].get_text() == "Bound under duxbury-leath alone"
+    assert labels[-1].get_text() == "Bound under Duxbury-Leath alone"
 
 
 @pytest.mark.slow

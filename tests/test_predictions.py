@@ -160,7 +160,7 @@ def test_the_headline_takes_each_figure_from_the_worst_law():
     review = calculate(parameters, failure_probability=1e-9, stress="250 MPa")
     assert review.governing_law == "weibull"
     expected = -np.expm1(-np.exp(10 - 3000 / 250))
-    assert f"probability: {expected:.4} (safe-side bound, under duxbury-leath)" in str(review)
+    assert f"probability: {expected:.4} (safe-side bound, under Duxbury-Leath)" in str(review)
 
 
 def test_a_predictive_value_that_few_draws_carry_is_flagged():

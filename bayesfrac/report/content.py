@@ -17,7 +17,8 @@ from bayesfrac.design.predictions import SAFE_IF_HIGH
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
-from bayesfrac.report.plain_words import flaws_in_words, part_in_words
+from bayesfrac.laws.titles import law_in_words
+from bayesfrac.report.plain_words import caution_in_words, flaws_in_words, part_in_words
 from bayesfrac.units import HOURS_PER_YEAR, celsius, figure, safe_figure
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
@@ -78,7 +79,9 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
     else:
         is_provisional = bool(review.failed_laws)
         label = "Law" if is_one_of_many else "Governing law"
-        lines.append((label, law + (", of those that fitted" if is_provisional else "")))
+        lines.append(
+            (label, law_in_words(law) + (", of those that fitted" if is_provisional else ""))
+        )
         if origin := review.governing_origin:
             observations = review.setting.observations
             count = int((observations.failed & (observations.origin == origin)).sum())
@@ -95,7 +98,7 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
             # The laws' curves can cross, so another law may be the worst at the service stress.
             bounds = {other: review.estimates[other][name].bound for other in kept}
             worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: abs(bounds[k][0]))
-            source = "" if worst == law else f", under {worst}"
+            source = "" if worst == law else f", under {law_in_words(worst)}"
             if review.estimates[worst][name].displaced is not None:
                 source = ", for unseen flaws"
             bound = estimate_in_words(name, review.estimates[worst][name])
@@ -110,7 +113,7 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
         )
     if words := break_even_in_words(review):
         lines.append(("Unseen flaws", words))
-    lines += [("Objection", str(objection)) for objection in review.objections]
+    lines += [("Objection", str(caution_in_words(own, review))) for own in review.objections]
     lines += [
         ("Accepted", f"[{code}] {message} Reason: {reason}")
         for code, message, reason in review.accepted

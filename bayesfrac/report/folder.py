@@ -15,7 +15,8 @@ from bayesfrac.report.results import as_json, results
 RISK_MAP = "risk_map.vtu"
 
 
-def write_review(review: Assessment, folder: Path) -> None:
+def write_review(review: Assessment, folder: Path) -> str | None:
+    """For a mesh, returns a sentence on its risk map, or on why it has none."""
     writers: dict[str, Writer] = {
         f"{law}.nc": partial(write_fit, fit) for law, fit in review.fits.items()
     }
@@ -37,6 +38,7 @@ def write_review(review: Assessment, folder: Path) -> None:
     for earlier in (folder / name for name in names if name not in writers):
         if earlier.is_file():
             earlier.replace(earlier.with_suffix(f".earlier{earlier.suffix}"))
+    return note
 
 
 def _risk_map(review: Assessment, target: Path) -> Writer | None:

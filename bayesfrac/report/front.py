@@ -1,11 +1,11 @@
 """The first screen of the report: the answer in plain words, and the warnings that bear on it."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import Caution, listed
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import (
     answer,
@@ -15,7 +15,7 @@ from bayesfrac.report.content import (
     margin_in_words,
     range_in_words,
 )
-from bayesfrac.report.plain_words import law_in_words, message_in_words, parameter_in_words
+from bayesfrac.report.plain_words import caution_in_words, parameter_in_words
 from bayesfrac.units import duration, figure, tidy
 
 # These concern the method more than the part, and stand with the diagnostics.
@@ -49,10 +49,6 @@ def front(review: Assessment) -> Front:
         is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, caution))
         return caution.code in _TECHNICAL or is_aside
 
-    def in_words(found: Iterable[Caution]) -> list[Caution]:
-        names = {str(name) for fit in review.fits.values() for name in fit.posterior}
-        return [Caution(own.code, message_in_words(own.message, names)) for own in found]
-
     figures = _figures(review)
     warnings = [caution for caution in review.warnings if caution.message not in review.objected]
     shown = {"Governing law", "Admissible stress", "Margin", "Verdict", "Design value"}
@@ -61,8 +57,8 @@ def front(review: Assessment) -> Front:
         _explanation(review),
         figures,
         [line for line in answer(review) if line[0] not in shown],
-        in_words(review.objections),
-        in_words(caution for caution in warnings if not is_technical(caution)),
+        [caution_in_words(objection, review) for objection in review.objections],
+        [caution_in_words(caution, review) for caution in warnings if not is_technical(caution)],
         list(filter(is_technical, warnings)),
     )
 

@@ -1,4 +1,4 @@
-"""Parts, flaws, laws and warnings in an engineer's words.
+"""Parts, specimens, flaws and warnings in an engineer's words.
 
 A body's own description is in the study's keys. It identifies the body, and saved fits hold nothing
 else of its dimensions, so these words are made from it.
@@ -9,8 +9,11 @@ from collections.abc import Collection
 
 from bayesfrac.bodies import MESH
 from bayesfrac.bodies.body import Body, Part
+from bayesfrac.core.observations import Observations
 from bayesfrac.core.setting import Setting
-from bayesfrac.errors import listed
+from bayesfrac.design.review import Assessment
+from bayesfrac.errors import Caution, listed
+from bayesfrac.laws.titles import with_laws_in_words
 from bayesfrac.units import figure
 
 _SHAPES = {
@@ -51,13 +54,6 @@ _CRITERIA = {
     "batdorf": "they feel normal and shear stress, after Batdorf",
 }
 _PLACES = {"volume": "in the volume", "surface": "at the surface", "length": "along the fibres"}
-_LAWS = {
-    "weibull": "Weibull",
-    "duxbury-leath": "Duxbury-Leath",
-    "size-effect": "Weibull with a free size effect",
-    "two-weibull": "Weibull with two populations",
-    "threshold": "Weibull with a threshold",
-}
 
 
 def part_in_words(part: Part) -> str:
@@ -66,6 +62,18 @@ def part_in_words(part: Part) -> str:
         return words[0].upper() + words[1:]
     lots = f", from {part.lots} lot{'s' * (part.lots > 1)}" if part.lots else ""
     return f"{part.count} alike{lots}: {words}"
+
+
+def accounts_in_words(tests: Observations) -> list[str]:
+    """What was read from each table, with its specimen in words."""
+    plain = {body.description: _body_in_words(body) for body in tests.bodies}
+    plain |= {shape: _SHAPES[shape] for body in tests.bodies if (shape := body.shape) in _SHAPES}
+
+    def reworded(term: str) -> str:
+        key, sizes, rest = term.partition(", in ")
+        return plain.get(term) or plain.get(key, key) + sizes + rest
+
+    return ["; ".join(map(reworded, account.split("; "))) for account in tests.accounts]
 
 
 def _body_in_words(body: Body) -> str:
@@ -100,10 +108,6 @@ def flaws_in_words(setting: Setting, part: Part) -> str:
     return words + (f"; {_CRITERIA[part.body.criterion]}" if part.body.criterion else "")
 
 
-def law_in_words(law: str) -> str:
-    return _LAWS.get(law, law)
-
-
 def parameter_in_words(name: str, article: str = "the ") -> str:
     """Symbols such as m and n are an engineer's words already."""
     if found := re.fullmatch(r"(?:(\w+?)_)??(sigma_[012u]|m_[12]|ln_c|[mnBk])", name):
@@ -121,4 +125,9 @@ def message_in_words(message: str, parameters: Collection[str]) -> str:
         return parameter_in_words(name, article) if name in parameters else found[0]
 
     message = re.sub(r"\b([Tt]he |an? )?(\w+_\w+)\b(?! =| under \[)", plain, message)
-    return re.sub(r"^[\w-]+(?=: | is left out)", lambda law: law_in_words(law[0]), message)
+    return with_laws_in_words(message)
+
+
+def caution_in_words(caution: Caution, review: Assessment) -> Caution:
+    names = {str(name) for fit in review.fits.values() for name in fit.posterior}
+    return Caution(caution.code, message_in_words(caution.message, names))

@@ -13,8 +13,10 @@ from rich.text import Text
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Assessment
+from bayesfrac.errors import Caution
 from bayesfrac.report import content
 from bayesfrac.report.check_tables import check_tables, plan_table
+from bayesfrac.report.plain_words import accounts_in_words, caution_in_words
 from bayesfrac.report.standard_tables import standard_tables
 from bayesfrac.units import figure
 
@@ -37,7 +39,7 @@ def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
 
 
 def fit_blocks(fit: Fitted) -> Iterator[RenderableType]:
-    yield from (Text(f"Read {account}") for account in fit.observations.accounts)
+    yield from (Text(f"Read {account}") for account in accounts_in_words(fit.observations))
     yield from _parameter_blocks(fit)
     for table in standard_tables(fit.setting):
         yield from _table_blocks(table)
@@ -78,9 +80,22 @@ def brief_blocks(review: Assessment, command: str) -> Iterator[RenderableType]:
     yield from _answer_after(tables, review)
 
 
+def warnings_above(review: Assessment, *, is_verbose: bool) -> Iterator[Caution]:
+    """Each keeps its code, though its message may stand elsewhere."""
+    for caution in review.warnings:
+        if caution.message in review.objected:
+            yield Caution(caution.code, "see the objection beside the verdict.")
+        elif caution.code == "noisy-predictive" and not is_verbose:
+            yield Caution(caution.code, "this concerns only a figure that --verbose shows.")
+        else:
+            yield caution_in_words(caution, review)
+
+
 def _heading(review: Assessment) -> Iterator[RenderableType]:
     yield Text(review.setting.title, style="bold")
-    yield from (Text(f"Read {account}") for account in review.setting.observations.accounts)
+    yield from (
+        Text(f"Read {account}") for account in accounts_in_words(review.setting.observations)
+    )
 
 
 def _answer_after(tables: list[content.Table], review: Assessment) -> Iterator[RenderableType]:
