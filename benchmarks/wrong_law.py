@@ -59,7 +59,7 @@ def true_stress(populations, scatter):
 
 
 def one_sample(name, sizes, index):
-    """Whether it is met, also with a least modulus; and each bound over the truth."""
+    """Whether it is met, also with a least modulus, and fits two-weibull; bounds over the truth."""
     populations, scatter = TRUTHS[name]
     rng = np.random.default_rng([list(TRUTHS).index(name), len(sizes), index])
     tests = [strengths(rng, *population, sizes) for population in populations]
@@ -77,21 +77,23 @@ def one_sample(name, sizes, index):
         setting = replace(review.setting, requirement=stated)
         is_met[1] = review_fit(review.fits[review.governing_law], setting).verdict == "met"
     bounds = review.predictions.admissible_stress.sel(estimate="bound").reindex(law=list(LAWS))
-    return [*is_met, len(review.failed_laws), review.design_value / truth, *bounds.values / truth]
+    ratios = np.array([review.design_value, *bounds.values], dtype=float) / truth
+    return [*is_met, "two-weibull" in review.fits, len(review.failed_laws), *ratios]
 
 
 def main(samples="400", first="0"):
     print(f"Per cent of {samples} simulated samples")
-    columns = ["met", f"met with a least modulus of {LEAST_MODULUS}", "governing bound safe", *LAWS]
+    columns = ["met", f"met with a least modulus of {LEAST_MODULUS}", "with two-weibull"]
+    columns += ["governing bound safe", *LAWS]
     print(f"| truth | N | {' | '.join(columns)} | governing over true, median | failed fits |")
     with workers() as pool:
         for name, sizes in ROWS[int(first) :]:
             jobs = [(one_sample, name, sizes, index) for index in range(int(samples))]
             found = np.array(pool.map(quietly, jobs, chunksize=5))
-            ratios = np.ma.masked_invalid(found[:, 3:])
-            shares = [*found[:, :2].mean(axis=0), *(ratios <= 1).mean(axis=0).filled(np.nan)]
+            ratios = np.ma.masked_invalid(found[:, 4:])
+            shares = [*found[:, :3].mean(axis=0), *(ratios <= 1).mean(axis=0).filled(np.nan)]
             cells = [f"{100 * share:.1f}" for share in shares]
-            cells += [f"{np.median(found[:, 3]):.2f}", f"{found[:, 2].sum():.0f}"]
+            cells += [f"{np.ma.median(ratios[:, 0]):.2f}", f"{found[:, 3].sum():.0f}"]
             print(f"| {name} | {len(sizes)} | {' | '.join(cells)} |", flush=True)
 
 

@@ -37,6 +37,6 @@ def test_uniformity_sees_a_posterior_that_is_half_as_wide_as_it_should_be():
 
 
 def test_the_governing_value_is_the_lowest_of_the_laws_that_are_left():
-    is_met, _, failed, governing, *by_law = wrong_law.one_sample(*wrong_law.ROWS[0], 0)
+    is_met, _, _, failed, governing, *by_law = wrong_law.one_sample(*wrong_law.ROWS[0], 0)
     assert (governing, failed) == (min(by_law), 0)
     assert is_met <= (governing > 1)
