@@ -137,6 +137,19 @@ def test_one_law_of_several_is_not_called_the_design_value():
     assert labels[-1].get_text() == "Bound under Duxbury-Leath alone"
 
 
+def test_long_names_of_laws_leave_room_for_the_bars():
+    parameters = {"m": 8, "sigma_0": "400 MPa", "size_exponent": 1, "k": "4000 MPa", "ln_c": 10}
+    review = bayesfrac.review(
+        study(strengths([350, 380, 390, 400, 420]), parameters=parameters),
+        laws=["duxbury-leath", "size-effect"],
+        requirement={"failure_probability": 1e-6},
+    )
+    ax = plots.strength_budget(review, Figure((7, 4), layout="constrained").subplots())
+    ax.figure.draw_without_rendering()
+    assert "free size effect" in ax.get_yticklabels()[-2].get_text()
+    assert ax.get_position().width > 0.45
+
+
 @pytest.mark.slow
 def test_specimens_of_many_batches_are_moved_onto_the_line_and_not_beside_it():
     rng = np.random.default_rng(1)

@@ -1,5 +1,6 @@
 """The figures on the design value, and on the choice between the laws."""
 
+import textwrap
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +21,7 @@ from bayesfrac.plots.canvas import COLOURS, NothingToPlotError
 from bayesfrac.units import figure
 
 _DRAWS = 1000
+_LABEL_WIDTH = 50  # characters; a longer line takes the room of the bars
 
 
 def failure_probability(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
@@ -279,7 +281,8 @@ def strength_budget(source: Assessment | Fitted, ax: Axes | None = None) -> Axes
             stress, color="0.1", linestyle=":", label=f"service stress, {figure(stress)} MPa"
         )
         ax.legend(loc="lower right", fontsize=8.5, frameon=False)
-    ax.set_yticks(range(len(bars)), [bar[0] for bar in bars], size=9)
+    labels = [textwrap.fill(bar[0], _LABEL_WIDTH, break_on_hyphens=False) for bar in bars]
+    ax.set_yticks(range(len(bars)), labels, size=9)
     ax.set(xlim=(0, 1.4 * max(widest, stress or 0)), ylim=(len(bars) - 0.5, -0.5))
     ax.set_xlabel("Peak stress [MPa]")
     ax.grid(visible=False, axis="y")
