@@ -26,6 +26,7 @@ from bayesfrac.core.material import Material
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.inference.outcomes import outcomes
 from bayesfrac.inference.pymc_library import pm, pt
+from bayesfrac.inference.trace_notes import Reference, notes_for
 from bayesfrac.laws import as_law
 from bayesfrac.laws.law import Law
 from bayesfrac.units import in_unit
@@ -136,6 +137,10 @@ class _Outcome:
             with located(key):
                 values[key] = _plain(keywords.get(key, prior.lower), population.unit(key))
         columns |= of_one_body(body.spectrum, float(size))
+        if name is not None and of_pymc.get("observed") is not None:
+            reference = Reference(body.flaws, float(size)) if body.shape else None
+            for label, note in notes_for(name, law, reference, values).items():
+                pm.Data(label, note)
         material = Material((population,))
         return outcomes(
             name, material, values, columns, class_name=cls.__name__, is_checked=True, **of_pymc

@@ -9,7 +9,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.standard import Standard, standard_numbers
 from bayesfrac.inference.export import arviz_data, pymc_model
-from bayesfrac.inference.supplied import posterior_in, supplied_fit
+from bayesfrac.inference.supplied import recorded_keys, supplied_fit
 from bayesfrac.io.saved_fits import save_fit
 from bayesfrac.io.saved_fits.contents import groups_of
 from bayesfrac.io.study.schema import StudyKeys, validate
@@ -65,22 +65,25 @@ class Fit(Fitted):
     ) -> "Fit":
         """Make a fit from the draws of your own model, so that you can predict from it and save it.
 
-        Such a fit has no specimens, so it cannot be checked or compared, and it warns of that.
+        Such a fit has no specimens, so it cannot be checked or compared, and it warns of that. It
+        cannot be "met" if the draws have not converged, or are not what you say they are.
 
         Parameters
         ----------
         draws : xarray.Dataset, or the result of pm.sample
             The law's parameters by `chain` and `draw`, under their usual names. To predict a life,
             add those of crack growth or of oxidation. They are in mm, MPa, h and K, unless an
-            attribute `units` says otherwise. Other variables are ignored.
+            attribute `units` says otherwise. A constant may be one number. Other variables are
+            ignored.
         law : str or Law
             The law that your model used.
         flaws : {"volume", "surface", "length"}, optional
-            Where the flaws lie in your model. By default it is the Dataset's attribute of this
-            name, which a fit's own posterior has, or else `"volume"`.
+            Where the flaws lie in your model. By default it is what the draws record, or else
+            `"volume"`. A fit's posterior records it, and so does the whole result of `pm.sample`
+            for a model with a `body`.
         reference_size : quantity, optional
             The size to which `sigma_0` refers in your model, such as `"10 mm^3"`. By default it is
-            the Dataset's attribute of this name, or else 1 mm³, mm² or mm.
+            what the draws record, or else 1 mm³, mm² or mm.
 
         Returns
         -------
@@ -96,13 +99,12 @@ class Fit(Fitted):
         >>> [caution.code for caution in fit.warnings]
         ['supplied-draws']
         """
-        given, labels = (
-            {"flaws": flaws, "reference_size": reference_size},
-            posterior_in(draws).attrs,
-        )
-        given = {key: labels.get(key) if value is None else value for key, value in given.items()}
-        keys = validate(given | {"flaws": given["flaws"] or "volume"}, StudyKeys)
-        return as_fit(supplied_fit(draws, as_law(law), keys.flaws, read_reference_size(keys)))
+        stated = {"flaws": flaws, "reference_size": reference_size}
+        stated = {key: value for key, value in stated.items() if value is not None}
+        recorded = [own for own in recorded_keys(draws) if flaws in (None, own.get("flaws", flaws))]
+        keys = validate({"flaws": "volume"} | next(iter(recorded), {}) | stated, StudyKeys)
+        size, is_ambiguous = read_reference_size(keys), len(recorded) > 1 and reference_size is None
+        return as_fit(supplied_fit(draws, as_law(law), keys.flaws, size, is_ambiguous=is_ambiguous))
 
     @property
     def standard(self) -> list[Standard]:

@@ -11,6 +11,7 @@ CLAIMS = """
 assert float(pooled.parameters["m"].sel(statistic="upper")) < 12
 assert list(scores.index) == ["regression", "pooled"]
 assert 0.6 * true_value < design_value < true_value
+assert [caution.code for caution in regression.warnings] == ["supplied-draws"]
 assert review.design_value < 0.8 * design_value
 """
 

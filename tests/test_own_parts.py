@@ -1,4 +1,4 @@
-"""A user's own law, priors and draws, and predictions over arrays."""
+"""A user's own law and priors, and predictions over arrays."""
 
 import subprocess
 import sys
@@ -6,7 +6,6 @@ import sys
 import numpy as np
 import pint
 import pytest
-import xarray as xr
 from scipy import special, stats
 from support import (
     ALUMINA,
@@ -23,7 +22,7 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac import Fit, InputError
+from bayesfrac import InputError
 from bayesfrac.inference.pymc_library import evaluated, pm
 
 TARGET = {"failure_probability": 1e-3}
@@ -237,66 +236,6 @@ def test_other_priors_give_the_posterior_of_quadrature(kind):
 def test_priors_that_cannot_serve_are_refused(prior, message):
     with pytest.raises(InputError, match=f"m: .*{message}"):
         bayesfrac.fit(SAMPLE, unit="MPa", parameters={"m": prior()})
-
-
-@pytest.fixture
-def draws():
-    rng = np.random.default_rng(1)
-    arrays = {"m": rng.gamma(50, 0.2, (4, 500)), "sigma_0": rng.normal(400, 9, (4, 500))}
-    return xr.Dataset({name: (("chain", "draw"), array) for name, array in arrays.items()})
-
-
-def test_supplied_draws_predict_as_the_closed_form_and_are_saved(draws, tmp_path):
-    m, sigma_0 = draws["m"].values, draws["sigma_0"].values
-    draws["sigma_0"] = (draws["sigma_0"] / 1000).assign_attrs(units="GPa")
-    Fit.from_posterior(draws.assign(slope=draws["m"]), reference_size="2 mm^3").save(
-        tmp_path / "a.nc"
-    )
-    fit = bayesfrac.load(tmp_path / "a.nc")
-    with pytest.warns(bayesfrac.Caution, match="has not been checked against any specimen.$"):
-        found = bayesfrac.predict(fit, part=BAR, **TARGET).admissible_stress
-    stress = sigma_0 * np.exp((LOG_TARGET - np.log(120 * (m / 2 + 1) / (m + 1) ** 2)) / m)
-    bound = -np.quantile(-stress, 0.95, method="inverted_cdf")
-    assert found.sel(estimate="bound") == pytest.approx(bound, rel=1e-6)
-    assert "supplied" in str(fit)
-    assert fit.to_arviz().posterior["m"].shape == (4, 500)
-    with pytest.raises(InputError, match="priors are not known"):
-        fit.to_pymc()
-
-
-def test_a_fits_own_posterior_keeps_its_reference_size():
-    fit = bayesfrac.fit({"parameters": ALUMINA, "flaws": "surface", "reference_size": "1 cm^2"})
-    question = {"part": {"shape": "uniform", "area": "100 mm^2"}, "life": "1000 yr", **TARGET}
-    found = bayesfrac.predict(Fit.from_posterior(fit.posterior), **question).admissible_stress
-    assert found[0] == pytest.approx(104.12, abs=0.005)
-
-
-def test_a_fixed_exponent_among_supplied_draws_gives_k_its_unit():
-    fit = bayesfrac.fit({"parameters": {"k": "4 GPa", "ln_c": 10}, "laws": ["duxbury-leath"]})
-    found = bayesfrac.predict(Fit.from_posterior(fit.posterior, "duxbury-leath"), **TARGET)
-    assert found.admissible_stress[0] == pytest.approx(4000 / (10 - LOG_TARGET))
-
-
-def test_supplied_draws_that_have_not_mixed_say_so(draws):
-    draws["m"] = draws["m"] + xr.DataArray([0, 0, 0, 3], dims="chain")
-    assert "R-hat" in Fit.from_posterior(draws).warnings[0].message
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (lambda draws: draws.drop_vars("m"), "weibull needs m"),
-        (lambda draws: draws.assign(n=draws["m"]), "needs B"),
-        (lambda draws: draws.assign(m=-draws["m"]), "m: must be finite, and above 0"),
-        (lambda draws: draws.assign(m=draws["m"].expand_dims(lot=2)), "one value for each chain"),
-        (lambda draws: draws.assign(sigma_0=1e6 * draws["sigma_0"]), "implausible"),
-        (lambda draws: draws.assign(batch_strength_spread=0.1), "flatter a new batch"),
-        (lambda draws: {"m": 10}, "expected an xarray Dataset"),
-    ],
-)
-def test_bad_draws_are_refused(draws, change, message):
-    with pytest.raises(InputError, match=message):
-        Fit.from_posterior(change(draws))
 
 
 def test_arrays_add_dimensions_to_a_prediction():

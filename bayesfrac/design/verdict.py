@@ -31,6 +31,7 @@ ALWAYS_OBJECT = (
     "possible-runouts",
     "possible-sector",
     "material-unstated",
+    "doubtful-draws",
 )
 OBJECTIONS = (
     *CHOICES,

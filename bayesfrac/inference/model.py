@@ -16,6 +16,7 @@ from bayesfrac.inference.coordinates import Axis, Coordinates, variable_name, wa
 from bayesfrac.inference.outcomes import outcomes
 from bayesfrac.inference.pymc_library import PYTENSOR, pm, pt, pytensor
 from bayesfrac.inference.pymc_priors import distribution_of
+from bayesfrac.inference.trace_notes import Reference, notes_for
 from bayesfrac.inference.transforms import Along, PartlyCentred
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import LOCAL_MODULUS, Values
@@ -171,7 +172,15 @@ def _static_shape(name: str, value: Floats) -> tuple[int | None, ...]:
 
 def build_model(coordinates: Coordinates, columns: Values, typical: Floats) -> Any:
     """The model for PyMC's own sampler. The `typical` points give its starts and its steps."""
-    return _Builder(coordinates, columns, typical).model
+    model = _Builder(coordinates, columns, typical).model
+    population, *others = coordinates.material.populations
+    if columns and not others:  # with origins, no variable has the name of a law's parameter
+        reference = Reference(population.flaws, population.reference_size)
+        values = {n: p.lower if p.is_fixed else np.nan for n, p in population.priors.items()}
+        with model:
+            for label, note in notes_for("specimens", population.law, reference, values).items():
+                pm.Data(label, note)
+    return model
 
 
 def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any], list[Any]]:

@@ -6,63 +6,112 @@ import numpy as np
 import xarray as xr
 
 from bayesfrac.bodies.body import Part, reference_body
-from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.formulation import supplied_population
-from bayesfrac.core.material import Material
+from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import SUPPLIED
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.inference.fitting import by_draw, library_versions
 from bayesfrac.inference.labels import labelled
+from bayesfrac.inference.supplied_doubts import other_law, other_reference, poor_sampling
+from bayesfrac.inference.trace_notes import Reference, noted_constants, noted_references
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import Parameter
 from bayesfrac.units import check_stress, in_unit
 
+_DIMS = ("chain", "draw")
+_SEVERAL_REFERENCES = (
+    "The model has several kinds of flaw or several reference sizes. State the flaws and the "
+    "reference_size to which these draws belong."
+)
 
-def posterior_in(source: Any) -> Any:
-    dataset = source if isinstance(source, xr.Dataset) else getattr(source, "posterior", source)
-    if not isinstance(dataset, xr.Dataset | xr.DataTree) or not all(dataset.sizes.values()):
-        raise InputError("expected an xarray Dataset of draws, or what pm.sample returns")
-    return dataset
+
+def recorded_keys(source: Any) -> list[dict[str, str]]:
+    """The study keys `flaws` and `reference_size`, as often as the source records them."""
+    labels = _posterior_in(source).attrs
+    if own := {key: labels[key] for key in ("flaws", "reference_size") if key in labels}:
+        return [own]
+    return [
+        {"flaws": flaws, "reference_size": f"{size} {SIZE_UNITS[flaws]}"}
+        for flaws, size in noted_references(source)
+    ]
 
 
-def supplied_fit(source: Any, law: Law, flaws: str, reference_size: float) -> Fitted:
-    dataset = posterior_in(source)
-    names = [str(name) for name in dataset.data_vars]
-    population = supplied_population(law, names, flaws=flaws, reference_size=reference_size)
-    if spreads := [name for name in names if name in (spread.name for spread in SPREADS)]:
+def supplied_fit(
+    source: Any, law: Law, flaws: str, reference_size: float, *, is_ambiguous: bool
+) -> Fitted:
+    """It `is_ambiguous` if the model has several references, and the caller has not chosen."""
+    given = _posterior_in(source)
+    arrays = {str(name): array for name, array in given.data_vars.items()}
+    if spreads := [spread.name for spread in SPREADS if spread.name in arrays]:
         raise InputError(
             f"with {spreads[0]} left out, the result would flatter a new batch; supply the draws "
             "of the batch that the part comes from"
         )
-    fixed = {n: float(dataset[n].min()) for n in population.free if not np.ptp(dataset[n].values)}
-    fixed |= {name: prior.lower for name, prior in population.priors.items() if prior.is_fixed}
-    draws = {}
-    for name in population.free:
-        with located(name):
-            parameter = population.parameters[name]
-            draws[name] = _checked(dataset[name], parameter, law.unit(parameter, fixed))
-    shape = next(iter(draws.values())).shape
-    draws = {n: draws.get(n, np.full(shape, p.lower)) for n, p in population.priors.items()}
+    constants, unknown = noted_constants(source, law, given)
+    arrays |= constants
+    try:
+        population = supplied_population(law, arrays, flaws=flaws, reference_size=reference_size)
+    except InputError as error:
+        raise InputError(
+            f"{error}. The draws hold {listed(arrays or ['nothing'])}; add what is missing "
+            'under its name, as in trace.posterior["m"] = 10'
+        ) from None
+    draws = _draws_of(population, arrays, given.sizes)
     statuses = {n: "supplied" if p == SUPPLIED else "fixed" for n, p in population.priors.items()}
     part = Part(reference_body(reference_size, flaws))
     setting = Setting(
         "Supplied draws", (law.name,), flaws, reference_size, Observations.collect(), part
     )
     posterior = by_draw(labelled(population, draws, statuses))
-    cautions = _cautions(source, [values for values in draws.values() if np.ptp(values)])
+    varying = [values for values in draws.values() if np.ptp(values)]
+    doubts = (
+        *poor_sampling(source, varying),
+        *other_reference(recorded_keys(source), Reference(flaws, reference_size)),
+        *[_SEVERAL_REFERENCES] * is_ambiguous,
+        *other_law(law, arrays),
+        *(f"The model may have its own {name}, but the draws lack it. Add it." for name in unknown),
+    )
+    cautions = (
+        *(Caution("doubtful-draws", doubt) for doubt in doubts),
+        _as_read(population, is_certain=not varying),
+    )
     return Fitted(
         Material((population,)), posterior, setting, None, cautions, {}, dict(library_versions())
     ).sealed()
 
 
+def _posterior_in(source: Any) -> Any:
+    dataset = source if isinstance(source, xr.Dataset) else getattr(source, "posterior", source)
+    if not isinstance(dataset, xr.Dataset | xr.DataTree) or not all(dataset.sizes.values()):
+        raise InputError("expected an xarray Dataset of draws, or what pm.sample returns")
+    if not set(_DIMS) <= dataset.sizes.keys():
+        raise InputError("the draws need the dimensions chain and draw")
+    return dataset
+
+
+def _draws_of(
+    population: Population, arrays: dict[str, xr.DataArray], sizes: Any
+) -> dict[str, Floats]:
+    draws = {name: np.array(p.lower) for name, p in population.priors.items()}
+    fixed = {name: p.lower for name, p in population.priors.items() if p.is_fixed}
+    fixed |= {n: float(arrays[n].min()) for n in population.free if not np.ptp(arrays[n].values)}
+    for name in population.free:
+        with located(name):
+            parameter = population.parameters[name]
+            draws[name] = _checked(arrays[name], parameter, population.law.unit(parameter, fixed))
+    return {name: np.full([sizes[dim] for dim in _DIMS], own) for name, own in draws.items()}
+
+
 def _checked(array: xr.DataArray, parameter: Parameter, unit: str) -> Floats:
-    if set(array.dims) != {"chain", "draw"}:
+    if array.dims and set(array.dims) != set(_DIMS):
         raise InputError("needs one value for each chain and draw; select the others away")
-    values, floor = in_unit(array.transpose("chain", "draw"), unit), parameter.floor
+    values = in_unit(array.transpose(*_DIMS, missing_dims="ignore"), unit)
+    floor = parameter.floor
     if not (np.isfinite(values) & (floor is None or values > floor)).all():
         raise InputError("must be finite" + ("" if floor is None else f", and above {floor:g}"))
     if parameter.unit == "MPa":
@@ -70,12 +119,13 @@ def _checked(array: xr.DataArray, parameter: Parameter, unit: str) -> Floats:
     return values
 
 
-def _cautions(source: Any, varying: list[Any]) -> tuple[Caution, ...]:
-    message = "The draws were made elsewhere, so the law has not been checked against any specimen."
-    if varying:
-        from bayesfrac.inference.arviz_library import diagnose  # slow to load
-
-        diverging = getattr(getattr(source, "sample_stats", None), "diverging", np.zeros(1))
-        if faults := diagnose(varying, np.asarray(diverging)).faults():
-            message += f" Nor do they pass this package's checks: {listed(faults)}."
-    return (Caution("supplied-draws", message),)
+def _as_read(population: Population, *, is_certain: bool) -> Caution:
+    """Says what was assumed, since bare draws cannot show whether it is right."""
+    reference = Reference(population.flaws, population.reference_size)
+    usual = [f"{name} = {p.lower:g}" for name, p in population.priors.items() if p.is_fixed]
+    return Caution(
+        "supplied-draws",
+        f"The draws are taken to be for {reference}{f', with {listed(usual)}' if usual else ''}. "
+        + "No parameter varies, so the bounds allow for no doubt. " * is_certain
+        + "They were made elsewhere, so the law has not been checked against any specimen.",
+    )

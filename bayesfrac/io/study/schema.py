@@ -14,6 +14,7 @@ from bayesfrac.errors import Caution, InputError, unknown
 from bayesfrac.texts import read_any_text
 
 _MOST_BYTES, _DEEPEST = 5_000_000, 20
+_LONGEST_QUOTE = 200
 
 Keys = TypeVar("Keys", bound=BaseModel)
 
@@ -194,4 +195,7 @@ def validate(entries: Mapping[str, Any], model: type[Keys]) -> Keys:
     if inner and isinstance(inner[0], str):
         place += f": {inner[0]}"
     expected = error["msg"].replace("Input should", "should").partition(" or instance of")[0]
-    raise InputError(f"{place}: {expected.replace('dictionary', 'table')}, not {error['input']!r}")
+    given = repr(error["input"])
+    if len(given) > _LONGEST_QUOTE:
+        given = f"this {type(error['input']).__name__}"
+    raise InputError(f"{place}: {expected.replace('dictionary', 'table')}, not {given}")
