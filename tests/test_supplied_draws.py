@@ -126,7 +126,7 @@ def test_a_model_with_two_kinds_of_flaw_needs_the_one_named():
     assert (fit.posterior.reference_size, verdict_of(fit)) == ("5 mm^2", ("met", ""))
 
 
-def test_an_exponent_that_was_sampled_under_another_name_is_missed():
+def test_an_exponent_that_was_sampled_under_another_name_is_not_met():
     with pm.Model() as model:
         mu = pm.LogNormal("exponent")
         Strength("x", law="duxbury-leath", k=4000, ln_c=10, mu=mu, observed=[400.0])

@@ -17,17 +17,18 @@ from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.inference.fitting import by_draw, library_versions
 from bayesfrac.inference.labels import labelled
-from bayesfrac.inference.supplied_doubts import other_law, other_reference, poor_sampling
+from bayesfrac.inference.supplied_doubts import (
+    missing_constants,
+    other_law,
+    other_reference,
+    poor_sampling,
+)
 from bayesfrac.inference.trace_notes import Reference, noted_constants, noted_references
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import Parameter
 from bayesfrac.units import check_stress, in_unit
 
 _DIMS = ("chain", "draw")
-_SEVERAL_REFERENCES = (
-    "The model has several kinds of flaw or several reference sizes. State the flaws and the "
-    "reference_size to which these draws belong."
-)
 
 
 def recorded_keys(source: Any) -> list[dict[str, str]]:
@@ -69,16 +70,16 @@ def supplied_fit(
     )
     posterior = by_draw(labelled(population, draws, statuses))
     varying = [values for values in draws.values() if np.ptp(values)]
+    reference = Reference(flaws, reference_size)
     doubts = (
         *poor_sampling(source, varying),
-        *other_reference(recorded_keys(source), Reference(flaws, reference_size)),
-        *[_SEVERAL_REFERENCES] * is_ambiguous,
+        *other_reference(recorded_keys(source), reference, is_ambiguous=is_ambiguous),
         *other_law(law, arrays),
-        *(f"The model may have its own {name}, but the draws lack it. Add it." for name in unknown),
+        *missing_constants(unknown),
     )
     cautions = (
         *(Caution("doubtful-draws", doubt) for doubt in doubts),
-        _as_read(population, is_certain=not varying),
+        _as_read(population, reference, is_certain=not varying),
     )
     return Fitted(
         Material((population,)), posterior, setting, None, cautions, {}, dict(library_versions())
@@ -119,9 +120,8 @@ def _checked(array: xr.DataArray, parameter: Parameter, unit: str) -> Floats:
     return values
 
 
-def _as_read(population: Population, *, is_certain: bool) -> Caution:
+def _as_read(population: Population, reference: Reference, *, is_certain: bool) -> Caution:
     """Says what was assumed, since bare draws cannot show whether it is right."""
-    reference = Reference(population.flaws, population.reference_size)
     usual = [f"{name} = {p.lower:g}" for name, p in population.priors.items() if p.is_fixed]
     return Caution(
         "supplied-draws",

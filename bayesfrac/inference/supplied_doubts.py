@@ -30,7 +30,9 @@ def poor_sampling(source: Any, varying: list[Floats]) -> Iterator[str]:
         yield f"The draws have not converged: {listed(faults)}. Sample longer, or mend the model."
 
 
-def other_reference(recorded: list[dict[str, str]], used: Reference) -> Iterator[str]:
+def other_reference(
+    recorded: list[dict[str, str]], used: Reference, *, is_ambiguous: bool
+) -> Iterator[str]:
     def agrees(keys: dict[str, str]) -> bool:
         if keys.get("flaws", used.flaws) != used.flaws:
             return False
@@ -43,6 +45,11 @@ def other_reference(recorded: list[dict[str, str]], used: Reference) -> Iterator
             f"The draws are taken to be for {used}, but they were made with {made_for}. To state "
             "something else does not convert them."
         )
+    if is_ambiguous:
+        yield (
+            "The model has several kinds of flaw or several reference sizes. State the flaws and "
+            "the reference_size to which these draws belong."
+        )
 
 
 def other_law(law: Law, names: Collection[str]) -> Iterator[str]:
@@ -54,3 +61,8 @@ def other_law(law: Law, names: Collection[str]) -> Iterator[str]:
                 f"The draws have all the parameters of {other.name}, and {law.name} ignores "
                 f"{listed(ignored)}. Name the law of your model, or drop what is not needed."
             )
+
+
+def missing_constants(names: Collection[str]) -> Iterator[str]:
+    for name in names:
+        yield f"The model may have its own {name}, but the draws lack it. Add it."
