@@ -1,7 +1,6 @@
 """The keys of a study."""
 
 import json
-import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,9 +10,10 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bayesfrac.errors import Caution, InputError, unknown
+from bayesfrac.io.study.toml_text import parse_toml
 from bayesfrac.texts import read_any_text
 
-_MOST_BYTES, _DEEPEST = 5_000_000, 20
+_MOST_BYTES = 5_000_000
 _LONGEST_QUOTE = 200
 
 Keys = TypeVar("Keys", bound=BaseModel)
@@ -104,31 +104,9 @@ def read_toml(path: Path) -> tuple[dict[str, Any], list[Caution]]:
     text, encoding, is_guess = read_any_text(path, most_bytes=_MOST_BYTES)
     message = f"{path.name} is not UTF-8, and was read as {encoding}. Check its names and titles."
     try:
-        return _parsed(text), [Caution("guessed-encoding", message)] if is_guess else []
+        return parse_toml(text), [Caution("guessed-encoding", message)] if is_guess else []
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}") from None
-
-
-def _parsed(text: str) -> dict[str, Any]:
-    too_deep = InputError(f"its tables or lists are nested more than {_DEEPEST} deep")
-    keys = (re.sub(r"[\"'#].*", "", line.partition("=")[0]) for line in text.split("\n"))
-    if any(key.count(".") > _DEEPEST and "," not in key for key in keys):
-        raise too_deep
-    try:
-        found = tomllib.loads(text)
-    except RecursionError:
-        raise too_deep from None
-    except tomllib.TOMLDecodeError:
-        raise
-    except ValueError as error:  # an integer of thousands of digits
-        raise InputError(f"not valid TOML: {error}") from None
-    level: list[Any] = [found]
-    for _ in range(_DEEPEST):
-        nested = (own.values() if isinstance(own, dict) else own for own in level)
-        level = [entry for own in nested for entry in own if isinstance(entry, dict | list)]
-    if level:
-        raise too_deep
-    return found
 
 
 def read_assignments(assignments: list[str], flag: str = "--key") -> dict[str, Any]:
@@ -137,12 +115,12 @@ def read_assignments(assignments: list[str], flag: str = "--key") -> dict[str, A
     for assignment in assignments:
         key, _, value = assignment.partition("=")
         try:
-            _parsed(assignment)
+            parse_toml(assignment)
             lines.append(assignment)
         except tomllib.TOMLDecodeError:
             lines.append(f"{key}={json.dumps(value.strip())}")
     try:
-        return _parsed("\n".join(lines))
+        return parse_toml("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{flag}: write each key once, as KEY=VALUE ({error})") from None
 
