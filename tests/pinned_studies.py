@@ -115,14 +115,17 @@ def log_likelihood(fit):
 
 
 def of_study(name):
-    review = bayesfrac.review(STUDIES[name])
-    results = review.to_dict()
+    return of_review(bayesfrac.review(STUDIES[name]))
+
+
+def of_review(review):
+    results, first = review.to_dict(), next(iter(review.fits.values()))
     del results["version"], results["provenance"]
-    return promised(results | {"log_likelihood": log_likelihood(*review.fits.values())})
+    return promised(results | {"log_likelihood": log_likelihood(first)})
 
 
-def of_saved_fit(path):
-    words = ["predict", str(path), "--failure-probability", "1e-3", "--json"]
+def of_saved_fit(path, *flags):
+    words = ["predict", str(path), "--failure-probability", "1e-3", "--json", *flags]
     results = json.loads(CliRunner().invoke(app, words, catch_exceptions=False).stdout)
     del results["version"]
     return promised(results | {"log_likelihood": log_likelihood(bayesfrac.load(path))})
@@ -134,16 +137,18 @@ def promised(results):
     return results
 
 
+def arguments_of(function):
+    arguments = inspect.signature(function).parameters.values()
+    return [str(argument.replace(annotation=argument.empty)) for argument in arguments]
+
+
 def public_calls():
     """Each function's arguments, each class's attributes, and each command's flags."""
     calls = {}
     for module in (bayesfrac, bayesfrac.plots):
         for name in module.__all__:
             if inspect.isfunction(function := getattr(module, name)):
-                arguments = inspect.signature(function).parameters.values()
-                calls[f"{module.__name__}.{name}"] = [
-                    str(argument.replace(annotation=argument.empty)) for argument in arguments
-                ]
+                calls[f"{module.__name__}.{name}"] = arguments_of(function)
     for kind in (bayesfrac.Fit, bayesfrac.Review):
         names = {*dir(kind), *kind.__dataclass_fields__}
         calls[kind.__name__] = sorted(name for name in names if not name.startswith("_"))

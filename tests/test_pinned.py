@@ -1,10 +1,12 @@
-"""What release 0.2.0 computed and offered, which every later release must keep.
+"""What each release computed and offered, which every later release must keep.
 
-The files in pinned/ hold that release's own output for `pinned_studies`, and are never rewritten.
+The files in pinned/ hold the output of 0.2.0 for `pinned_studies`, and those in pinned/0.3.0/ that
+of 0.3.0 for `pinned_0_3`. They are never rewritten.
 """
 
 import json
 
+import pinned_0_3
 import pinned_studies
 import pytest
 from support import ROOT
@@ -69,7 +71,23 @@ def test_saved_fits_give_the_same_results(name):
     assert_results_kept(found, pinned("saved_fits")[name], name)
 
 
-def test_public_calls_are_kept():
-    found = pinned_studies.public_calls()
-    for name, words in pinned("calls").items():
+@pytest.mark.parametrize("name", pinned_0_3.STUDIES)
+def test_the_figures_of_0_3_are_kept(name):
+    assert_kept(pinned_0_3.of_study(name), pinned("0.3.0/studies")[name])
+
+
+@pytest.mark.parametrize("name", pinned_0_3.SAVED_FITS)
+def test_the_fits_of_0_3_give_the_same_results(name):
+    found = pinned_0_3.of_saved_fit(ROOT / "tests" / "saved" / name)
+    assert_kept(found, pinned("0.3.0/saved_fits")[name])
+
+
+@pytest.mark.parametrize("calls", ["calls", "0.3.0/calls"])
+def test_public_calls_are_kept(calls):
+    found = pinned_0_3.public_calls()
+    for name, words in pinned(calls).items():
         assert [word for word in found[name] if word in words] == words, name
+
+
+def test_the_documented_members_of_0_3_are_kept():
+    assert_kept(pinned_0_3.documented_members(), pinned("0.3.0/members"))
