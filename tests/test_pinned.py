@@ -52,10 +52,14 @@ def assert_kept(found, expected, key=""):
         assert found == pytest.approx(expected, rel=1e-6, abs=0), key
 
 
+def is_slow(name):
+    """Where the verdict has other laws sampled, or searches a proof for unseen flaws."""
+    return name in WITHDRAWN or "tests of" in name or name == "least modulus, proved"
+
+
 def marked(names):
-    """Slow where the verdict has other laws sampled."""
     return [
-        pytest.param(name, marks=[pytest.mark.slow] * (name in WITHDRAWN or "tests of" in name))
+        pytest.param(name, marks=[pytest.mark.slow] * (is_slow(name))
         for name in names
     ]
 
@@ -71,7 +75,7 @@ def test_saved_fits_give_the_same_results(name):
     assert_results_kept(found, pinned("saved_fits")[name], name)
 
 
-@pytest.mark.parametrize("name", pinned_0_3.STUDIES)
+@pytest.mark.parametrize("name", marked(pinned_0_3.STUDIES))
 def test_the_figures_of_0_3_are_kept(name):
     assert_kept(pinned_0_3.of_study(name), pinned("0.3.0/studies")[name])
 
@@ -89,5 +93,6 @@ def test_public_calls_are_kept(calls):
         assert [word for word in found[name] if word in words] == words, name
 
 
+@pytest.mark.slow
 def test_the_documented_members_of_0_3_are_kept():
     assert_kept(pinned_0_3.documented_members(), pinned("0.3.0/members"))

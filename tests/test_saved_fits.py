@@ -1,4 +1,5 @@
 import dataclasses
+import json
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from scipy import special
 from support import ALUMINA, BAR, ROOT, strengths, weibull
 
 import bayesfrac
+from bayesfrac.io.saved_fits import FORMAT
 
 TUBE = {"inner_radius": "10 mm", "outer_radius": "12 mm", "length": "90 mm"}
 
@@ -277,6 +279,25 @@ def test_every_released_file_is_saved_again_whole(path, tmp_path):
             assert np.array_equal(draws, file["posterior"][name])
     fit.save(tmp_path / "fit.nc")
     assert_same(fit, bayesfrac.load(tmp_path / "fit.nc"))
+
+
+def keys_of(record, path=""):
+    """Every key of a record, with the keys that lead to it."""
+    if isinstance(record, list):
+        return {key for item in record for key in keys_of(item, path)}
+    items = record.items() if isinstance(record, dict) else ()
+    return {path}.union(*(keys_of(value, f"{path}/{key}") for key, value in items))
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests" / "saved").glob(f"format_{FORMAT}_*.nc")), ids=lambda p: p.stem
+)
+def test_the_present_format_keeps_its_keys(path, tmp_path):
+    bayesfrac.load(path).save(tmp_path / "fit.nc")
+    with h5py.File(path) as first, h5py.File(tmp_path / "fit.nc") as again:
+        records = [json.loads(file.attrs["bayesfrac"]) for file in (first, again)]
+        assert {name: set(first[name]) for name in first} == {n: set(again[n]) for n in again}
+    assert keys_of(records[0]) == keys_of(records[1])
 
 
 def test_a_released_file_keeps_its_rivals_and_what_its_study_accepted():

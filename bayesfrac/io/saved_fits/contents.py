@@ -1,24 +1,32 @@
 """A fit as a record of plain data and groups of arrays, and back."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesfrac.ageing import AGEINGS
-from bayesfrac.bodies.body import Body, Load, Part, Solution
+from bayesfrac.bodies.body import Body, Part
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
-from bayesfrac.core.fitted import Diagnostics, Fitted, Rival
+from bayesfrac.core.fitted import Fitted, Rival
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import CONDITIONS, Observations, limits
-from bayesfrac.core.priors import Prior, PymcPrior
+from bayesfrac.core.priors import Prior
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, InputError
 from bayesfrac.io.saved_fits.fields import fields_group, fields_record, read_fields
+from bayesfrac.io.saved_fits.records import (
+    DIAGNOSTICS,
+    LOAD,
+    SOLUTION,
+    read_ageing,
+    read_prior,
+    write_ageing,
+    write_prior,
+)
 from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
 
@@ -99,7 +107,7 @@ def record_of(fit: Fitted) -> dict[str, Any]:
         "requirement": setting.requirement.as_record(),
         "study_warnings": [caution.as_record() for caution in setting.cautions],
         "warnings": [caution.as_record() for caution in fit.cautions],
-        "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
+        "diagnostics": fit.diagnostics and DIAGNOSTICS.write(fit.diagnostics),
         "versions": fit.versions,
         "governed": fit.governed,
         "rivals": [
@@ -133,33 +141,23 @@ def rival_groups(fit: Fitted) -> dict[str, xr.Dataset]:
 def _populations_record(material: Material) -> list[dict[str, Any]]:
     return [
         {key: getattr(population, key) for key in _OF_POPULATION}
-        | {"ageing": {"name": population.ageing.name, **asdict(population.ageing)}}
+        | {"ageing": write_ageing(population.ageing)}
         | {"priors": _priors_record(population.priors)}
         for population in material.populations
     ]
 
 
 def _priors_record(priors: dict[str, Prior]) -> dict[str, Any]:
-    return {
-        name: {key.name: getattr(prior, key.name) for key in fields(prior) if key.compare}
-        for name, prior in priors.items()
-    }
-
-
-def read_prior(record: dict[str, Any]) -> Prior:
-    arrays: dict[str, Any] = {
-        key: tuple(value) for key, value in record.items() if isinstance(value, list)
-    }
-    return (PymcPrior if arrays else Prior)(**record | arrays)
+    return {name: write_prior(prior) for name, prior in priors.items()}
 
 
 def _body_record(body: Body) -> dict[str, Any]:
     return {
         **{key: getattr(body, key) for key in _OF_BODY},
-        "load": body.load and body.load._asdict(),
+        "load": body.load and LOAD.write(body.load),
         "warnings": [caution.as_record() for caution in body.cautions],
         "crowding": [{"modulus": modulus, "elements": count} for modulus, count in body.crowding],
-        "mesh": body.mesh and body.mesh._asdict(),
+        "mesh": body.mesh and SOLUTION.write(body.mesh),
         "fibres": body.spectrum.fibres,
         "is_oriented": body.spectrum.uniaxial is not None,
     }
@@ -167,10 +165,6 @@ def _body_record(body: Body) -> dict[str, Any]:
 
 def _cautions(records: list[dict[str, str]]) -> tuple[Caution, ...]:
     return tuple(Caution(**record) for record in records)
-
-
-def _read_solution(allowances: list[Any], **figures: Any) -> Solution:
-    return Solution(allowances=tuple(map(tuple, allowances)), **figures)
 
 
 def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
@@ -187,10 +181,10 @@ def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
                 uniaxial=next(uniaxial) if record["is_oriented"] else None,
                 fibres=record["fibres"],
             ),
-            load=record["load"] and Load(**record["load"]),
+            load=record["load"] and LOAD.read(record["load"]),
             cautions=_cautions(record["warnings"]),
             crowding=tuple((pair["modulus"], pair["elements"]) for pair in record["crowding"]),
-            mesh=record["mesh"] and _read_solution(**record["mesh"]),
+            mesh=record["mesh"] and SOLUTION.read(record["mesh"]),
         )
         for record, spectrum in zip(records, spectra[: len(records)], strict=True)
     ]
@@ -208,7 +202,7 @@ def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law
         _read_material(law, record["populations"]),
         groups["posterior"],
         setting,
-        record["diagnostics"] and Diagnostics(**record["diagnostics"]),
+        record["diagnostics"] and DIAGNOSTICS.read(record["diagnostics"]),
         _cautions(record["warnings"]),
         {key: groups[key] for key in _OF_SAMPLER if key in groups},
         record["versions"],
@@ -225,7 +219,7 @@ def _read_material(law: Law, records: list[dict[str, Any]]) -> Material:
         tuple(
             Population(
                 law,
-                AGEINGS[own["ageing"].pop("name")](**own["ageing"]),
+                read_ageing(own["ageing"]),
                 _read_priors(own["priors"]),
                 **{key: own[key] for key in _OF_POPULATION},
             )

@@ -1,25 +1,24 @@
 """A part's several fields as a group of arrays, and back. No spectrum could stand for all loads."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.mesh.elements import ELEMENTS
 from bayesfrac.bodies.mesh.field import Block, StressField
 from bayesfrac.bodies.mesh.rows import Rows
 from bayesfrac.bodies.mesh.solid import Solid
-from bayesfrac.bodies.superposition.fields import Field, Fields
+from bayesfrac.bodies.superposition.fields import Fields
+from bayesfrac.io.saved_fits.records import CRITERION, FIELD
 
 _KINDS = {element: kind for kind, element in ELEMENTS.items()}
 
 
 def fields_record(fields: Fields) -> dict[str, Any]:
     mesh = fields.mesh
-    record = {"each": [field._asdict() for field in fields.each], "copies": fields.copies}
-    record |= {"criterion": asdict(mesh.criterion), "flaws": mesh.flaws}
+    record: dict[str, Any] = {"each": list(map(FIELD.write, fields.each)), "copies": fields.copies}
+    record |= {"criterion": CRITERION.write(mesh.criterion), "flaws": mesh.flaws}
     if isinstance(mesh, Solid):
         record["at_nodes"], record["blocks"] = mesh.at_nodes, [kind for kind, _ in mesh.blocks]
         record["faces"] = [[_KINDS[own.element], own.face] for own in mesh.free_faces]
@@ -47,7 +46,7 @@ def fields_group(fields: Fields) -> xr.Dataset:
 def read_fields(record: dict[str, Any], group: xr.Dataset) -> Fields:
     arrays = {str(name): array.values for name, array in group.items()}
     stresses, labels = arrays["stress"], arrays["labels"]
-    of_flaws = record["flaws"], Criterion(**record["criterion"])
+    of_flaws = record["flaws"], CRITERION.read(record["criterion"])
     mesh: StressField
     if "blocks" in record:
         blocks = [Block(kind, arrays[kind]) for kind in record["blocks"]]
@@ -61,4 +60,4 @@ def read_fields(record: dict[str, Any], group: xr.Dataset) -> Fields:
     else:
         rows = arrays["size"], arrays["element_of_row"], labels, arrays.get("positions")
         mesh = Rows(list(stresses[:, 0]), *rows, *of_flaws)
-    return Fields(tuple(Field(**own) for own in record["each"]), mesh, stresses, record["copies"])
+    return Fields(tuple(map(FIELD.read, record["each"])), mesh, stresses, record["copies"])

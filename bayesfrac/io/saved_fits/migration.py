@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfrac.ageing import AGEINGS
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.formulation import default_prior
 from bayesfrac.core.observations import nominal_size
-from bayesfrac.io.saved_fits.contents import read_bodies, read_prior, spectra_group
+from bayesfrac.io.saved_fits.contents import read_bodies, spectra_group
+from bayesfrac.io.saved_fits.records import read_ageing, read_prior
 from bayesfrac.laws import USUAL_LAWS
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.units import tidy
@@ -49,8 +49,7 @@ def from_format_3(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any
 
 def _stated(record: dict[str, Any], population: dict[str, Any]) -> dict[str, Any]:
     """The priors that are no defaults."""
-    form = dict(population["ageing"])
-    ageing = AGEINGS[form.pop("name")](**form)
+    ageing = read_ageing(population["ageing"])
     law = USUAL_LAWS.get(record["law"])
     known = (*ageing.parameters, *SPREADS, *ageing.spreads(), *(law.parameters if law else ()))
     defaults = {parameter.name: default_prior(parameter) for parameter in known}
