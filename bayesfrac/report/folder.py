@@ -1,5 +1,7 @@
 """The folder that a review writes."""
 
+import json
+from collections.abc import Container, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -13,10 +15,11 @@ from bayesfrac.report.page import render_page
 from bayesfrac.report.results import as_json, results
 
 RISK_MAP = "risk_map.vtu"
+RESULTS = "results.json"
 
 
 def write_review(review: Assessment, folder: Path) -> str | None:
-    """For a mesh, returns a sentence on its risk map, or on why it has none."""
+    """Write the review whole. For a mesh, return a sentence on its risk map, or why it has none."""
     writers: dict[str, Writer] = {
         f"{law}.nc": partial(write_fit, fit) for law, fit in review.fits.items()
     }
@@ -28,17 +31,32 @@ def write_review(review: Assessment, folder: Path) -> str | None:
     except InputError as error:
         note = f"No risk map was written: {error}."
     page, figures = render_page(review, note), as_json(results(review))
+    # The report comes last, so that it is never there without the rest.
+    writers[RESULTS] = lambda path: path.write_text(figures, encoding="utf-8")
     writers["report.html"] = lambda path: path.write_text(page, encoding="utf-8")
-    writers["results.json"] = lambda path: path.write_text(figures, encoding="utf-8")
-    write_whole(folder, writers)
-
-    # A file from an earlier run must not pass for one of this review, nor be lost.
-    names = [f"{law}.nc" for law in {*LAWS, *review.setting.laws}]
-    names += [RISK_MAP] if is_risk_map(folder / RISK_MAP) else []
-    for earlier in (folder / name for name in names if name not in writers):
-        if earlier.is_file():
-            earlier.replace(earlier.with_suffix(f".earlier{earlier.suffix}"))
+    write_whole(folder, writers, partial(_earlier_files, folder, review.setting.laws, writers))
     return note
+
+
+def _earlier_files(folder: Path, laws: Iterable[str], written: Container[str]) -> dict[str, str]:
+    """Rename what an earlier run left: it must not pass for part of this review, nor be lost."""
+    fits = {f"{law}.nc" for law in (*LAWS, *laws, *_laws_reviewed_in(folder))}
+    return {
+        path.name: f"{path.stem}.earlier{path.suffix}"
+        for path in sorted(folder.iterdir())
+        if path.name not in written
+        and (
+            (path.name in fits and path.is_file()) or (path.name == RISK_MAP and is_risk_map(path))
+        )
+    }
+
+
+def _laws_reviewed_in(folder: Path) -> list[str]:
+    """Read the laws of the review that is there, which may be the user's own."""
+    try:
+        return list(json.loads((folder / RESULTS).read_bytes())["laws"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
 
 
 def _risk_map(review: Assessment, target: Path) -> Writer | None:
