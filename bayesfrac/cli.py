@@ -2,12 +2,13 @@
 
 import gc
 import json
+import os
 import shlex
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -391,7 +392,31 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a legacy code page has no σ
     # Hunting for cycles among the objects of the libraries costs a second, at import and at exit.
     gc.set_threshold(200_000)
+    # Python before 3.12.8 keeps bytecode that the limit has cut short, and later imports fail.
+    sys.dont_write_bytecode = sys.dont_write_bytecode or _is_file_size_limited()
     try:
         app(prog_name="bayesfrac")
+    except OSError as error:  # from the output, or from a library's own files
+        _end_with(error)
     finally:
         gc.freeze()
+
+
+def _is_file_size_limited() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    return resource.getrlimit(resource.RLIMIT_FSIZE)[0] != resource.RLIM_INFINITY
+
+
+def _end_with(error: OSError) -> NoReturn:
+    place = f"{error.filename}: " if error.filename else ""
+    with suppress(OSError):
+        typer.echo(f"error: {place}cannot read or write: {error.strerror or error}", err=True)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again at exit, and print a traceback
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(INPUT_REFUSED)

@@ -21,6 +21,7 @@ from bayesfrac.io.saved_fits.contents import (
     record_of,
     rival_groups,
 )
+from bayesfrac.io.saved_fits.hdf5 import check_arrays, check_heaps, writing
 from bayesfrac.io.saved_fits.migration import from_format_2, from_format_3, from_format_4
 from bayesfrac.laws.law import Law
 
@@ -46,7 +47,8 @@ def write_fit(fit: Fitted, path: Path) -> None:
     tree = xr.DataTree.from_dict(groups)
     tree.attrs = {"bayesfrac_format": FORMAT, "bayesfrac": record}
     tree.attrs["bayesfrac_sha256"] = _digest(record, groups)
-    tree.to_netcdf(path, engine="h5netcdf")
+    with writing(path) as file:
+        tree.to_netcdf(file, engine="h5netcdf")
 
 
 def read_fit(path: Path, law: Law | None = None) -> Fitted:
@@ -65,8 +67,10 @@ def read_fit(path: Path, law: Law | None = None) -> Fitted:
 
 
 def _read(path: Path) -> tuple[dict[str, Any], dict[str, xr.Dataset]]:
+    check_heaps(path)
     with h5py.File(path, "r") as file:
         _check_self_contained(file)
+        check_arrays(file)
     with xr.open_datatree(path, engine="h5netcdf", decode_timedelta=False) as tree:
         if "bayesfrac_format" not in tree.attrs:
             raise InputError("this netCDF file is not a fit saved by bayesfrac")
@@ -78,6 +82,8 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, xr.Dataset]]:
         record, digest = tree.attrs["bayesfrac"], tree.attrs.get("bayesfrac_sha256")
     if digest != (_digest(record, groups) if found > 2 else None):
         raise ValueError("it has changed since it was saved")
+    if found < 3:
+        _check_unguarded_arrays(groups)
     contents = json.loads(record), groups
     contents = from_format_2(*contents) if found < 3 else contents
     contents = from_format_3(*contents) if found < 4 else contents
@@ -96,6 +102,17 @@ def _check_self_contained(group: h5py.Group, depth: int = 0) -> None:
             _check_self_contained(item, depth + 1)
         if not is_own:
             raise InputError(f"'{name}' is a link, or is stored in another file; a fit has neither")
+
+
+def _check_unguarded_arrays(groups: Mapping[str, xr.Dataset]) -> None:
+    """Look for the damage that the checksums of formats 1 and 2 miss."""
+    for group in groups.values():
+        for name in {"chain", "draw", "specimen"} & set(group.coords):
+            if not np.array_equal(group[name], np.arange(group[name].size)):
+                raise ValueError(f"its {name}s are misnumbered")
+        for name in {"stress", "specimens", "size", "entries"} & set(group.variables):
+            if group[name].size and not group[name].any():  # the checksum of zeros is zero
+                raise ValueError(f"its array '{name}' is blank")
 
 
 def _digest(record: str, groups: Mapping[str, xr.Dataset]) -> str:
