@@ -1,7 +1,8 @@
 """Machine code, kept on disk between processes.
 
 Numba's own cache finds a function by its file and never looks at what the function calls. So each
-entry is a folder named after all that went into it, with the function's source in a file.
+entry is a folder named after all that went into it, with the function's source in a file,
+and a digest of what Numba made of it.
 """
 
 import hashlib
@@ -10,10 +11,9 @@ import re
 import secrets
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -22,12 +22,14 @@ from typing import Any
 import numba
 from platformdirs import user_cache_path
 
+from bayesfrac.files.locks import locked
 from bayesfrac.inference.libraries import importing
 from bayesfrac.progress import step
 
 CACHE_VARIABLE = "BAYESFRAC_CACHE"
 MOST_ENTRIES, MOST_IDLE_DAYS = 200, 60
 _ENTRY = re.compile(r"entry_[0-9a-f]{24}\b")
+_SOURCE, _DIGEST = "source.py", "sha256"
 
 _loaded: dict[str, Any] = {}
 
@@ -64,36 +66,70 @@ def compiled(
     return _loaded[name]
 
 
-def _compile(template: str, signature: str, callees: dict[str, Any], file: Path | None) -> Any:
+def _define(template: str, callees: dict[str, Any], file: Path | None) -> Any:
     name = file.parent.name if file else f"entry_{secrets.token_hex(12)}"
     scope = {"__name__": __name__, **callees}
     exec(compile(template.replace("NAME", name), str(file), "exec"), scope)
-    return numba.cfunc(signature, cache=file is not None, error_model="numpy")(scope[name])
+    return scope[name]
+
+
+def _compile(template: str, signature: str, callees: dict[str, Any], file: Path | None) -> Any:
+    function = _define(template, callees, file)
+    return numba.cfunc(signature, cache=file is not None, error_model="numpy")(function)
 
 
 def _load_or_compile(
     template: str, signature: str, callees: Callable[[], dict[str, Any]], folder: Path
 ) -> Any:
-    file = folder / "source.py"
-    # Without its callees this succeeds from the cache only. A damaged entry can raise anything.
-    with suppress(Exception):
-        function = _compile(template, signature, {}, file)
-        with suppress(OSError):
-            os.utime(folder)
+    if function := _load(template, signature, folder):
         return function
-    with step("compiling, once for each kind of model"):
+    with step("compiling, once for each kind of model"), ExitStack() as turn:
+        with suppress(TimeoutError):
+            turn.enter_context(locked(folder / "lock"))
+        if function := _load(template, signature, folder):  # another process was first
+            return function
         found = callees()
-        # The disk may be full, or not be ours to write on.
-        with suppress(OSError, RuntimeError):
-            folder.mkdir(parents=True, exist_ok=True)
-            shutil.rmtree(folder / "__pycache__", ignore_errors=True)
-            if not file.is_file():
-                with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as aside:
-                    aside.write(template)
-                Path(aside.name).replace(file)
-            _prune(folder.parent)
-            return _compile(template, signature, found, file)
+        try:
+            return _compile_and_keep(template, signature, found, folder)
+        except (OSError, RuntimeError):  # the disk may be full, or not be ours to write on
+            shutil.rmtree(folder, ignore_errors=True)
         return _compile(template, signature, found, None)
+
+
+def _load(template: str, signature: str, folder: Path) -> Any:
+    """Load the entry if it is as it was written, since damaged machine code ends the process."""
+    with suppress(Exception):  # without its callees this succeeds from the cache only
+        if (folder / _DIGEST).read_bytes() == _digest(template, folder):
+            function = _compile(template, signature, {}, folder / _SOURCE)
+            with suppress(OSError):
+                os.utime(folder)
+            return function
+    return None
+
+
+def _compile_and_keep(template: str, signature: str, callees: dict[str, Any], folder: Path) -> Any:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / _SOURCE).write_text(template, encoding="utf-8")
+    for file in _numba_files(template, folder):
+        file.unlink()
+    _prune(folder.parent)
+    function = _compile(template, signature, callees, folder / _SOURCE)
+    with suppress(OSError):
+        (folder / _DIGEST).write_bytes(_digest(template, folder))
+    return function
+
+
+def _numba_files(template: str, folder: Path) -> list[Path]:
+    """List what Numba keeps of an entry. `NUMBA_CACHE_DIR` moves that out of its folder."""
+    uncompiled = numba.njit(cache=True)(_define(template, {}, folder / _SOURCE))
+    return sorted(Path(str(uncompiled.stats.cache_path)).glob(f"*{folder.name}*"))
+
+
+def _digest(template: str, folder: Path) -> bytes:
+    digest = hashlib.sha256()
+    for file in _numba_files(template, folder):
+        digest.update(file.name.encode() + file.read_bytes())
+    return digest.hexdigest().encode()
 
 
 def _prune(cache_folder: Path) -> None:
