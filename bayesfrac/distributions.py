@@ -69,7 +69,7 @@ class _Outcome:
 
     @classmethod
     def dist(cls, **keywords: Any) -> Any:
-        """Make the distribution outside any model, as for `pm.logp`, `pm.logcdf` or `pm.draw`.
+        """Make the distribution outside any model, as for `pm.logp`, `pm.icdf` or `pm.Truncated`.
 
         Parameters
         ----------
@@ -174,8 +174,8 @@ class Strength(_Outcome):
         The size to which `sigma_0` or `ln_c` refers. A plain number is in mm³, mm² or mm, as the
         body's flaws are counted.
     runout : array of bool, optional
-        True where a specimen survived the observed stress. It changes only `logp`: draws and
-        `logcdf` are those of the strength itself.
+        True where a specimen survived the observed stress. It changes only `logp`: draws,
+        `logcdf` and `icdf` are those of the strength itself.
     stress_rate : float or array, optional
         The rate of loading in MPa/h, which needs the crack-growth parameters `n` and `B`. Without
         it the strength is inert, which means that no crack grows during the test.
