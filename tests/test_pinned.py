@@ -58,10 +58,7 @@ def is_slow(name):
 
 
 def marked(names):
-    return [
-        pytest.param(name, marks=[pytest.mark.slow] * (is_slow(name))
-        for name in names
-    ]
+    return [pytest.param(name, marks=[pytest.mark.slow] * is_slow(name)) for name in names]
 
 
 @pytest.mark.parametrize("name", marked(pinned_studies.STUDIES))
