@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from support import BAR, weibull
 
+import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.bodies import make_body
 
@@ -69,3 +71,29 @@ def test_force_becomes_peak_stress(shape, dimensions, expected):
 def test_impossible_bodies_are_refused(shape, dimensions, flaws, message):
     with pytest.raises(InputError, match=message):
         make_body(shape, dimensions, flaws)
+
+
+@pytest.mark.parametrize("order", ["ab", "ba"])
+def test_meshes_with_one_description_stay_two_bodies(order, tmp_path):
+    """Both have 100 rows of 1 mm³ and a peak of 1 MPa, in a file of the same name."""
+    stresses = {"a": [1.0] * 100, "b": [1.0] + [0.3] * 99}
+    sizes = {"a": 100, "b": 1 + 99 * 0.3**10}
+    rng, tests, hazards = np.random.default_rng(1), [], []
+    for name in order:
+        (tmp_path / name).mkdir()
+        rows = "".join(f"1,{stress},0,0,0,0,0\n" for stress in stresses[name])
+        (tmp_path / name / "stress.csv").write_text("volume,sxx,syy,szz,sxy,syz,szx\n" + rows)
+        mesh = {"file": tmp_path / name / "stress.csv", "length_unit": "mm", "stress_unit": "MPa"}
+        simulated = weibull(rng, np.full(15, sizes[name]))
+        tests.append({"data": {"strength [MPa]": simulated}, "shape": "mesh", "mesh": mesh})
+        hazards += list(sizes[name] * simulated**10)
+    fit = bayesfrac.fit({"tests": tests, "parameters": {"m": 10}, "flaws": "volume", "draws": 500})
+    first, second = fit.observations.bodies
+    assert first.description == second.description
+    assert fit.posterior["sigma_0"].ml == pytest.approx(np.mean(hazards) ** 0.1, rel=1e-4)
+
+
+def test_a_body_is_known_by_its_stresses_and_not_by_its_words():
+    in_cm = BAR | {"width": "0.4 cm", "outer_span": "0.04 m"}
+    assert bayesfrac.body(**BAR).key == bayesfrac.body(**in_cm).key
+    assert bayesfrac.body(**BAR).key != bayesfrac.body(**BAR | {"inner_span": "20.001 mm"}).key

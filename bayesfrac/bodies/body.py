@@ -1,7 +1,9 @@
 """What the rest of the package knows of a specimen or a part."""
 
+import hashlib
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,9 @@ from bayesfrac.errors import Caution, InputError
 from bayesfrac.units import figure, quantity
 
 LOAD_UNITS = {"force": "N", "pressure": "MPa", "factor": ""}
+# Effective sizes at these moduli tell spectra apart, and unlike the entries they are insensitive to
+# the rounding of another machine.
+_MODULI_OF_KEY = np.geomspace(0.5, 500, 16)
 
 
 class Load(NamedTuple):
@@ -82,6 +87,16 @@ class Body:
     source: StressField | None = field(default=None, repr=False)
     fields: Fields | None = field(default=None, repr=False)
     residual_stress: tuple[float, float] | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """Its identity: two bodies share it if they are stressed alike, whatever their names."""
+        sizes = [np.log(self.total_size), *self.spectrum.log_effective_size(_MODULI_OF_KEY)]
+        kind = self.shape, self.criterion, self.spectrum.fibres
+        digest = hashlib.sha256(repr(kind).encode() + (np.round(sizes, 9) + 0.0).tobytes())
+        if self.fields:
+            digest.update(repr(self.residual_stress).encode() + self.fields.stresses.tobytes())
+        return digest.hexdigest()
 
     def stress_under(self, kind: str, load: float) -> float:
         if self.load is not None and self.load.kind == kind:

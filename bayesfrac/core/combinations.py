@@ -158,7 +158,7 @@ def scale_by_size_alone(bodies: Collection[Body]) -> bool:
     are_even = all(
         len(b.spectrum.size) == 1 and not (b.spectrum.uniaxial or b.spectrum.fibres) for b in bodies
     )
-    return are_even or len({body.description for body in bodies}) == 1
+    return are_even or len({body.key for body in bodies}) == 1
 
 
 def _check_as_tested(tests: Observations, part: Body, service: Requirement) -> None:

@@ -48,6 +48,11 @@ class Test(NamedTuple):
     others: Mapping[str, Body] = {}
     last_intact: float = np.nan
 
+    @property
+    def body_keys(self) -> tuple[str, ...]:
+        """Specimens share a body only if every kind of flaw sees them alike."""
+        return self.body.key, *(body.key for _, body in sorted(self.others.items()))
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -122,11 +127,9 @@ class Observations:
 
     @classmethod
     def collect(cls, tests: Sequence[Test] = (), accounts: Sequence[str] = ()) -> Self:
-        by_description = {test.body.description: test for test in tests}
-        kinds = sorted(
-            by_description.values(), key=lambda t: (nominal_size(t.body), t.body.description)
-        )
-        place = {test.body.description: index for index, test in enumerate(kinds)}
+        by_keys = {test.body_keys: test for test in tests}
+        kinds = sorted(by_keys.values(), key=lambda test: (nominal_size(test.body), test.body_keys))
+        place = {test.body_keys: index for index, test in enumerate(kinds)}
 
         def column(key: str, kind: type = float) -> Any:
             return np.array([getattr(test, key) for test in tests], dtype=kind)
@@ -137,7 +140,7 @@ class Observations:
             ),
             **{key: column(key, kind) for key, kind in CONDITIONS.items()},
             summary=column("summary").reshape(len(tests), len(NO_SUMMARY)),
-            body=np.array([place[test.body.description] for test in tests], dtype=np.int64),
+            body=np.array([place[test.body_keys] for test in tests], dtype=np.int64),
             bodies=tuple(test.body for test in kinds),
             others={
                 flaws: tuple(test.others[flaws] for test in kinds)

@@ -61,7 +61,7 @@ def strength_budget(
     unproved = replace(middle.without_proof(), residual_stress=None)
     if service.loads:  # these give the part its pattern of stress
         at_once = replace(at_once, loads=middle.loads, history=service.history)
-    if str(part) != str(specimen):
+    if part.count > 1 or part.body.key != specimen.body.key:
         states.append(("size", "Size and shape of the part", part, target, at_once))
     if service.life is not None:
         words = f"Life of {duration(service.life)}{' under the history' if service.history else ''}"

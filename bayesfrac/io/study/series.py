@@ -73,8 +73,8 @@ def read_tests(
         tests += found
         assumed_inert += [number] if series.is_assumed_inert else []
         surroundings += series.surroundings
-        bodies = {test.body.description for test in found}
-        body = bodies.pop() if len(bodies) == 1 else f"{keys.shape}, in {len(bodies)} sizes"
+        sizes = len({test.body.key for test in found})
+        body = found[0].body.description if sizes == 1 else f"{keys.shape}, in {sizes} sizes"
         accounts.append(
             f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}{_labels(found)}"
         )
