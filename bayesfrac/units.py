@@ -33,7 +33,9 @@ COMMON_UNITS = {
     "N": {"kN": 1e3},
     "mm": {"cm": 10.0, "m": 1e3},
 }
-_TEMPERATURES = {"K": "K", "kelvin": "K", "C": "degC", "degree_Celsius": "degC", "F": "degF"}
+_TEMPERATURES = {"K": "K", "C": "degC", "F": "degF"}
+_TEMPERATURES |= {"kelvin": "K", "degree_Celsius": "degC", "degree_Fahrenheit": "degF"}
+_JULIAN_YEAR = 365.25 * 24 / HOURS_PER_YEAR
 # Units whose case cannot be mistaken, and German ones. MN and mN, say, must be written rightly.
 _ANY_CASE = {
     **{unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "N", "kN")},
@@ -66,7 +68,8 @@ _ANY_CASE = {
     **{"jahr": "yr", "jahre": "yr", "jahren": "yr", "yrs": "yr", "y": "yr"},
 }
 _SLIPS_OF_CASE = {"mPa": ("millipascal", "MPa"), "Mm": ("megametre", "mm")}
-_FACTOR = r"[^\W\d_]+(?:\^\(?-?[0-9]+(?:\.[0-9]+)?\)?|[0-9])?"
+_NAME = r"[^\W\d_]+(?:_[^\W\d_]+)*"
+_FACTOR = rf"{_NAME}(?:\^\(?-?[0-9]+(?:\.[0-9]+)?\)?|[0-9])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/·]\s*|\s+){_FACTOR})*")
 
 
@@ -120,17 +123,53 @@ def tidy(value: float) -> float:
 
 def split_unit(value: Any) -> tuple[Any, str | None]:
     """The numbers and the unit of a Pint quantity or an xarray array; else the value and None."""
-    if hasattr(value, "magnitude") and hasattr(value, "units"):
-        return value.magnitude, f"{value.units:D}".replace("dimensionless", "")
+    if _is_pint(value):
+        return _split_pint(value)
+    if isinstance(value, list | tuple) and value and all(map(_is_pint, value)):
+        parts = [_split_pint(entry) for entry in value]
+        if len({unit for _, unit in parts}) == 1:
+            return [numbers for numbers, _ in parts], parts[0][1]
+    if hasattr(value, "dims") and _is_pint(getattr(value, "data", None)):
+        return _split_pint(value.data)
     if hasattr(value, "dims") and "units" in getattr(value, "attrs", {}):
         return value.values, str(value.attrs["units"])
     return value, None
+
+
+def _is_pint(value: Any) -> bool:
+    return hasattr(value, "magnitude") and hasattr(value, "to_root_units")
+
+
+def _split_pint(value: Any) -> tuple[Any, str]:
+    """Split a quantity. Its own registry converts any unit that means nothing, or another, here."""
+    is_ratio = not list(type(value)(1, value.units).to_root_units().unit_items())  # as is per cent
+    if is_ratio or not all(_is_shared(type(value)(1, n), n) for n, _ in value.unit_items()):
+        value = value.to_root_units()
+    factors = sorted(value.unit_items(), key=lambda factor: factor[1] < 0)
+    spelled = (name if power == 1 else f"{name}^{float(power):.12g}" for name, power in factors)
+    return value.magnitude, " ".join(spelled)
+
+
+def _is_shared(one: Any, name: str) -> bool:
+    """Whether the name of a unit can stand for it, given `one` of it from the user's registry."""
+    if not re.fullmatch(_NAME, name) or name not in _registry():
+        return False
+    theirs, ours = one.to_root_units(), _registry().Quantity(1, name).to_root_units()
+    if dict(theirs.unit_items()) != dict(ours.unit_items()):
+        return False
+    # A difference of temperatures keeps its name, so that it is not taken for a temperature.
+    if ours.check("[temperature]") and name not in _TEMPERATURES:
+        return name.startswith("delta_")
+    ratio = float(theirs.magnitude) / ours.magnitude
+    return any(math.isclose(ratio, same, rel_tol=1e-12) for same in (1, _JULIAN_YEAR))
 
 
 def in_unit(values: Any, unit: str) -> Any:
     """An array in `unit`. Numbers without a label are taken to be in it already."""
     if isinstance(values, str):
         return np.array(quantity(values, unit, positive=False))
+    if isinstance(values, list | tuple) and _holds_quantities(values):
+        return np.array([in_unit(entry, unit) for entry in values])
     numbers, given = split_unit(values)
     try:
         numbers = np.asarray(numbers, dtype=float)
@@ -140,8 +179,16 @@ def in_unit(values: Any, unit: str) -> Any:
         return numbers
     if not unit:
         raise InputError(f"must be plain numbers, not in {given}")
+    if not given:
+        raise InputError(f"is a quantity without a dimension; give it in a unit such as {unit}")
     zero = converted(0.0, given, unit)
     return zero + (converted(1.0, given, unit) - zero) * numbers
+
+
+def _holds_quantities(entries: list[Any] | tuple[Any, ...]) -> bool:
+    return any(
+        _holds_quantities(e) if isinstance(e, list | tuple) else _is_pint(e) for e in entries
+    )
 
 
 def quantity(value: object, unit: str, *, positive: bool = True) -> float:
