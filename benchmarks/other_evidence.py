@@ -1,37 +1,29 @@
 """How often the 95 % design bound is safe, for the further kinds of evidence.
 
-    python benchmarks/other_evidence.py [SAMPLES [CASE ...]]
-
-Every seeded sample of simulated specimens goes through `bayesfrac.fit`, with its default priors and
-4 × 500 draws. The bound is worked out alone, without the other laws that a verdict samples; the
-first sample of each case holds it to `bayesfrac.predict`. Each case returns a study, and the true
-admissible stress by the part's size and the failure probability.
+Every seeded sample of simulated specimens goes through `bayesfrac.fit`, with its default priors.
+The bound is that of one law, without the others that a verdict samples. Each case returns a study,
+and the true admissible stress by the part's size and the failure probability.
 """
 
-import sys
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
-from calibration import THOUSAND_YEARS
+from bounds import admissible_stresses, bound_of_draws, count_safe, fit_or_none, populations_of
 from scipy import stats
 from simulated import (
+    THOUSAND_YEARS,
     at_rates,
     bundle_strengths,
     competing_stress,
     design_stress,
     lifetimes,
-    quietly,
     series,
     strengths,
-    workers,
 )
+from store import Row
 from two_weibull_prior import hazard_ratio_for
 
 import bayesfrac
-from bayesfrac.design.contenders import bound_under
-from bayesfrac.errors import UnidentifiedError
-from bayesfrac.io.study.service import read_other_part
 
 TARGETS = [(1.0, 1e-3), (1e4, 1e-6)]  # size of the part, failure probability
 STRENGTH = {"m": 10, "sigma_0": 400}
@@ -214,69 +206,59 @@ def bundles(rng):
         "requirement": {"life": f"{BUNDLE_LIFE} h", "temperature": "1200 K"},
     }
     truth = weakest_bundle_in_1000() * (INCUBATION / BUNDLE_LIFE) ** 0.25
-    return study, lambda size, probability: truth if size == 1 else np.nan
+    return study, lambda size, probability: truth
 
 
+# A case's place is its seed, so add new ones at the end.
 CASES = {
-    "lifetimes alone": lifetimes_alone,
-    "stress rates alone": partial(stress_rates, inert=0),
-    "stress rates and inert": partial(stress_rates, inert=15),
+    "lifetimes-alone": lifetimes_alone,
+    "stress-rates-alone": partial(stress_rates, inert=0),
+    "stress-rates-and-inert": partial(stress_rates, inert=15),
     "proof-tested": proof_tested,
-    "summary by likelihood": partial(summary, method="ml"),
-    "summary by regression": partial(summary, method="rank-regression"),
-    "two like batches": partial(batches, count=2, each=15, spreads=(0.05, 0.1)),
-    "two unlike batches": partial(batches, count=2, each=15, spreads=(0.15, 0.3)),
-    "five unlike batches": partial(batches, count=5, each=6, spreads=(0.15, 0.3)),
+    "summary-by-likelihood": partial(summary, method="ml"),
+    "summary-by-regression": partial(summary, method="rank-regression"),
+    "two-like-batches": partial(batches, count=2, each=15, spreads=(0.05, 0.1)),
+    "two-unlike-batches": partial(batches, count=2, each=15, spreads=(0.15, 0.3)),
+    "five-unlike-batches": partial(batches, count=5, each=6, spreads=(0.15, 0.3)),
     "origins": origins,
-    "free mu": free_mu,
+    "free-mu": free_mu,
     "bundles": bundles,
-    "batches of lifetimes": batches_of_lifetimes,
-    "origins with lifetimes": origins_with_lifetimes,
-    "two temperatures": two_temperatures,
-    "ten batches of three": partial(batches, count=10, each=3, spreads=(0.05, 0.1)),
-    "inspected lifetimes alone": partial(inspected, inert=0),
-    "inspected lifetimes and inert": partial(inspected, inert=30),
-    "high threshold": partial(threshold, count=30, sigma_u=200),
-    "low threshold": partial(threshold, count=100, sigma_u=100),
-    "two-weibull, m 20 and 8": partial(two_weibull, m_2=8),
-    "two-weibull, m 20 and 4": partial(two_weibull, m_2=4),
+    "batches-of-lifetimes": batches_of_lifetimes,
+    "origins-with-lifetimes": origins_with_lifetimes,
+    "two-temperatures": two_temperatures,
+    "ten-batches-of-three": partial(batches, count=10, each=3, spreads=(0.05, 0.1)),
+    "inspected-lifetimes-alone": partial(inspected, inert=0),
+    "inspected-lifetimes-and-inert": partial(inspected, inert=30),
+    "high-threshold": partial(threshold, count=30, sigma_u=200),
+    "low-threshold": partial(threshold, count=100, sigma_u=100),
+    "two-weibull-20-and-8": partial(two_weibull, m_2=8),
+    "two-weibull-20-and-4": partial(two_weibull, m_2=4),
 }
 
 
-def one_sample(case, index):
-    """For each target, the bound over the truth; NaN where there is none."""
+def simulate(case, index):
     study, truth = CASES[case](np.random.default_rng([list(CASES).index(case), index]))
-    study, ratios = {"flaws": "volume"} | study, np.full(len(TARGETS), np.nan)
     requirement = study.get("requirement", {}) | {"failure_probability": 1e-3}
-    try:
-        fit = bayesfrac.fit(study, requirement=requirement, draws=500, seed=index)
-    except (bayesfrac.FitError, UnidentifiedError):
-        return ratios
-    for place, (size, probability) in enumerate(TARGETS):
-        if np.isfinite(true_stress := truth(size, probability)):
-            part = study.get("part", {"shape": "uniform", "volume": f"{size} mm^3"})
-            service = replace(fit.setting.requirement, failure_probability=probability)
-            bound = bound_under(fit, read_other_part(part, fit.setting).part, service)
-            if index == 0:
-                found = bayesfrac.predict(fit, failure_probability=probability, part=part)
-                np.testing.assert_allclose(found.admissible_stress.sel(estimate="bound"), bound)
-            ratios[place] = bound / true_stress
-    return ratios
+    return study | {"requirement": requirement}, truth
 
 
-def main(samples="500", *cases):
-    count = int(samples)
-    targets = " | ".join(f"× {size:g}, F {f:g}" for size, f in TARGETS)
-    print(f"Per cent safe of {count} simulated samples, ± {100 * (0.0475 / count) ** 0.5:.2f}")
-    print(f"| case | {targets} | no result |")
-    with workers() as pool:
-        for case in cases or CASES:
-            jobs = [(one_sample, case, index) for index in range(count)]
-            ratios = np.array(pool.map(quietly, jobs, chunksize=5))
-            found = [each[~np.isnan(each)] for each in ratios.T]
-            cells = [f"{100 * (each <= 1).mean():.1f}" if len(each) else "" for each in found]
-            print(f"| {case} | {' | '.join(cells)} | {count - len(found[0])} |", flush=True)
+def bounds_of(fit, study):
+    """Return the bound for each target, or for the study's own part if it has one."""
+    if "part" in study:  # a bundle's strength has no closed form
+        return [float(bayesfrac.predict(fit).admissible_stress.sel(estimate="bound"))]
+    life, kelvin = (
+        float(study["requirement"].get(key, "0").split()[0]) for key in ("life", "temperature")
+    )
+    populations = populations_of(fit, study.get("origins"), kelvin)
+    return [bound_of_draws(admissible_stresses(populations, f, size, life)) for size, f in TARGETS]
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def one_sample(case, index):
+    """Return the bound over the truth for each target, or None if the fit has no result."""
+    study, truth = simulate(case, index)
+    if (fit := fit_or_none(study, index)) is None:
+        return None
+    return [bound / truth(*t) for bound, t in zip(bounds_of(fit, study), TARGETS, strict=False)]
+
+
+ROWS = [Row(f"evidence/{case}", partial(one_sample, case), count_safe) for case in CASES]

@@ -1,19 +1,16 @@
 """Simulation-based calibration: draw the truth from the priors, simulate specimens, and fit.
 
-    python benchmarks/sbc.py [SAMPLES [MODEL ...]]
-
 If model and sampler are right, the share of the draws below the truth is uniform. The default
 priors are too wide to simulate from, so these are stated ones; calibration.py covers the defaults.
 """
 
-import sys
+from functools import partial
 
 import numpy as np
-from calibration import three_sizes
+from bounds import fit_or_none
 from scipy import stats
-from simulated import bundle_strengths, lifetimes, quietly, series, strengths, workers
-
-import bayesfrac
+from simulated import bundle_strengths, lifetimes, series, strengths, three_sizes
+from store import Row
 
 WEIBULL = {"m": (5, 20), "sigma_0": (350, 450)}
 UNITS = {"sigma_0": "MPa", "k": "MPa", "B": "MPa^2 h", "oxidation_prefactor": "mm^2/h"}
@@ -63,7 +60,7 @@ MODELS = {
     "weibull": (WEIBULL, of_law("weibull")),
     "duxbury-leath": ({"k": (4000, 6000), "ln_c": (12, 16)}, of_law("duxbury-leath")),
     "size-effect": (WEIBULL | {"size_exponent": (0.6, 1.6)}, of_law("size-effect")),
-    "crack growth": (WEIBULL | {"n": (20, 50), "B": (0.01, 1)}, crack_growth),
+    "crack-growth": (WEIBULL | {"n": (20, 50), "B": (0.01, 1)}, crack_growth),
     "bundles": (WEIBULL | {"oxidation_prefactor": (1e-3, 1e-1)}, bundles),
     "batches": (
         WEIBULL | {"batch_strength_spread": (0.02, 0.15), "batch_modulus_spread": (0.05, 0.3)},
@@ -81,6 +78,7 @@ def from_prior(rng, name, ends):
 
 
 def ranks(model, index):
+    """Return the share of the draws below each true parameter, or None without a fit."""
     ranges, simulate = MODELS[model]
     rng = np.random.default_rng([list(MODELS).index(model), index])
     truth = {name: from_prior(rng, name, ends) for name, ends in ranges.items()}
@@ -89,12 +87,9 @@ def ranks(model, index):
         name: {"between": [f"{end} {UNITS.get(name, '')}" for end in ends]}
         for name, ends in ranges.items()
     }
-    try:
-        fit = bayesfrac.fit(
-            study, parameters=study.get("parameters", {}) | priors, draws=500, seed=index
-        )
-    except bayesfrac.FitError:
-        return [np.nan] * len(truth)
+    study["parameters"] = study.get("parameters", {}) | priors
+    if (fit := fit_or_none(study, index)) is None:
+        return None
     return [float((fit.posterior[name] < value).mean()) for name, value in truth.items()]
 
 
@@ -109,22 +104,14 @@ def uniformity(found):
     return np.minimum(1, 3 * np.min(p_values, axis=0))
 
 
-def main(samples="300", *models):
-    print(f"{samples} simulated samples for each model")
-    print("| model | p-values of uniform ranks | truth within the 90 % intervals | no result |")
-    with workers() as pool:
-        for model in models or MODELS:
-            ranges = MODELS[model][0]
-            jobs = [(ranks, model, index) for index in range(int(samples))]
-            found = np.array(pool.map(quietly, jobs, chunksize=2))
-            missing = np.isnan(found[:, 0])
-            found = found[~missing]
-            p_values = ", ".join(
-                f"{n} {p:.3f}" for n, p in zip(ranges, uniformity(found), strict=True)
-            )
-            within = 100 * (np.abs(found - 0.5) < 0.45).mean()
-            print(f"| {model} | {p_values} | {within:.1f} % | {missing.sum()} |", flush=True)
+def count_ranks(model, results):
+    found = np.array([each for each in results if each is not None])
+    return {
+        "p_values": dict(zip(MODELS[model][0], uniformity(found), strict=True)),
+        "ranks": found.size,
+        "within_90_per_cent": (np.abs(found - 0.5) < 0.45).sum(),
+        "no_result": len(results) - len(found),
+    }
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+ROWS = [Row(f"sbc/{name}", partial(ranks, name), partial(count_ranks, name)) for name in MODELS]

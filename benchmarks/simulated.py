@@ -3,14 +3,15 @@
 Specimens are uniformly stressed, sizes are in mm³ of a 1 mm³ reference, and times in h.
 """
 
-import multiprocessing
-import os
-import warnings
-
 import numpy as np
 from scipy.optimize import brentq
 
 STOPPED_AT = 1000.0
+THOUSAND_YEARS = 8.76e6
+
+
+def three_sizes(count):
+    return np.repeat([0.1, 1.0, 10.0], count // 3)
 
 
 def inert_stress(law, values, hazard, size):
@@ -90,15 +91,3 @@ def bundle_strengths(rng, values, count, fibres):
     """Of 1 mm: the best load that the surviving fibres carry."""
     single = values["sigma_0"] * rng.weibull(values["m"], (count, fibres))
     return (np.sort(single) * np.arange(fibres, 0, -1)).max(axis=1) / fibres
-
-
-def quietly(job):
-    function, *arguments = job
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return function(*arguments)
-
-
-def workers():
-    """Fresh processes, since a fork would copy the sampler's threads in mid-step."""
-    return multiprocessing.get_context("spawn").Pool(os.cpu_count())

@@ -1,49 +1,50 @@
 """What the objections and the bound for unseen flaws cost, and how often they are right.
 
-    python benchmarks/verdicts.py alarms [SAMPLES]
-    python benchmarks/verdicts.py unseen [SAMPLES]
-    python benchmarks/verdicts.py time
+All specimens are simulated from Weibull's law. `run.py` runs the rows. What the checks cost in time
+depends on the machine, so it is not stored:
 
-All specimens are simulated from Weibull's law.
+    python benchmarks/verdicts.py time
 """
 
 import sys
 import tempfile
 import time
+import warnings
 from collections import Counter
+from functools import partial
 
 import numpy as np
-from calibration import three_sizes
-from simulated import design_stress, inert_stress, lifetimes, quietly, strengths, workers
+from internals import repeat_checks, review_without_refits, unseen_bound
+from simulated import (
+    THOUSAND_YEARS,
+    design_stress,
+    inert_stress,
+    lifetimes,
+    strengths,
+    three_sizes,
+)
+from store import Row
 
 import bayesfrac
-from bayesfrac.design.judging import judge
-from bayesfrac.design.predictions import admissible_bound
-from bayesfrac.design.reviewing import assess_study
-from bayesfrac.design.rivals import find_rivals
-from bayesfrac.design.scatter import check_scatter
-from bayesfrac.design.unseen import UnseenFlaws
-from bayesfrac.io.study import read_study
 
 WEIBULL = {"m": 10, "sigma_0": 400}
 ALUMINA = {"m": 9, "sigma_0": 420, "n": 48, "B": 0.028}
-YEARS = 1000 * 8760.0
 MARGIN = 0.5
 # The specimens' sizes, the part's, the target, and whether there are lifetimes too.
 SOUND = {
-    "10 specimens": (np.ones(10), 1e4, 1e-3, False),
-    "30 specimens": (np.ones(30), 1e4, 1e-3, False),
-    "100 specimens, a like part": (np.ones(100), 1, 1e-3, False),
-    "30 specimens, a like part, F 0.005": (np.ones(30), 1, 5e-3, False),
-    "60 specimens in three sizes": (three_sizes(60), 1e4, 1e-3, False),
-    "30 strengths and 30 lifetimes": (np.ones(30), 1e4, 1e-3, True),
+    "10-specimens": (np.ones(10), 1e4, 1e-3, False),
+    "30-specimens": (np.ones(30), 1e4, 1e-3, False),
+    "100-like-the-part": (np.ones(100), 1, 1e-3, False),
+    "30-like-the-part": (np.ones(30), 1, 5e-3, False),
+    "three-sizes": (three_sizes(60), 1e4, 1e-3, False),
+    "lifetimes": (np.ones(30), 1e4, 1e-3, True),
 }
 
 
 def study_of(tests, size, requirement, index, **keys):
     part = {"shape": "uniform", "volume": f"{size} mm^3"}
     keys |= {"flaws": "volume", "draws": 500, "seed": index}
-    return read_study({"tests": tests, "part": part, "requirement": requirement, **keys}, {})
+    return {"tests": tests, "part": part, "requirement": requirement, **keys}
 
 
 def static_tests(rng, values):
@@ -52,44 +53,46 @@ def static_tests(rng, values):
     return lifetimes(rng, "weibull", values, np.repeat(levels, 10))
 
 
-def alarms_in(name, index):
-    """The objections to one sound study, whose service stress leaves the margin."""
+def sound_study(name, index):
     sizes, part, target, has_lifetimes = SOUND[name]
     rng = np.random.default_rng([list(SOUND).index(name), index])
     tests = [strengths(rng, "weibull", ALUMINA if has_lifetimes else WEIBULL, sizes)]
     asked = {"failure_probability": target}
     if has_lifetimes:
         tests.append(static_tests(rng, ALUMINA))
-        asked["life"] = f"{YEARS} h"
-    design_value = assess_study(study_of(tests, part, asked, index), is_thorough=False).design_value
-    asked["stress"] = f"{design_value / (1 + MARGIN)} MPa"
-    return {found.code for found in assess_study(study_of(tests, part, asked, index)).objections}
+        asked["life"] = f"{THOUSAND_YEARS} h"
+    return study_of(tests, part, asked, index)
 
 
-def alarms(samples="400"):
-    print(f"| study | objections in, per cent of {samples} | which |")
-    with workers() as pool:
-        for name in SOUND:
-            found = pool.map(quietly, [(alarms_in, name, i) for i in range(int(samples))], 5)
-            which = ", ".join(f"{c} {n}" for c, n in Counter(c for f in found for c in f).items())
-            print(f"| {name} | {100 * np.mean(list(map(bool, found))):.1f} | {which} |", flush=True)
+def alarms_in(name, index):
+    """Return the objections to one sound study, whose service stress leaves the margin."""
+    review = review_without_refits(sound_study(name, index))
+    stress = f"{review.design_value / (1 + MARGIN)} MPa"
+    answer = bayesfrac.predict(review.fits[review.governing_law], stress=stress)
+    return {"design_value": review.design_value, "objections": sorted(answer.objections.split())}
+
+
+def count_alarms(results):
+    codes = [each["objections"] for each in results]
+    by_code = Counter(code for own in codes for code in own)
+    return {"with_objection": sum(map(bool, codes)), "by_code": dict(by_code.most_common())}
 
 
 LEAST = {"m": 5, "sigma_0": 400, "n": 20, "B": 0.3}
-EVIDENCE = ("three sizes", "run-outs", "proved specimens", "a life", "a life, with n and B fitted")
+EVIDENCE = ("three-sizes", "run-outs", "proved-specimens", "life", "life-with-fitted-growth")
 
 
 def unseen_bound_in(evidence, index):
-    """The bound over the truth, where the true modulus is just the least one assumed."""
+    """Return the bound over the truth, where the true modulus is just the least one assumed."""
     rng = np.random.default_rng([9, EVIDENCE.index(evidence), index])
-    sizes = three_sizes(30) if evidence == "three sizes" else np.ones(30)
+    sizes = three_sizes(30) if evidence == "three-sizes" else np.ones(30)
     tests = [strengths(rng, "weibull", LEAST, sizes)]
-    table, life = tests[0]["data"], YEARS if "life" in evidence else None
+    table, life = tests[0]["data"], THOUSAND_YEARS if "life" in evidence else None
     if evidence == "run-outs":  # each at its own stress, so that two or three break
         stopped = rng.uniform(200, 290, 30)
         table["status"] = np.where(table["strength [MPa]"] > stopped, "runout", "failed")
         table["strength [MPa]"] = np.minimum(table["strength [MPa]"], stopped)
-    if evidence == "proved specimens":
+    if evidence == "proved-specimens":
         table["strength [MPa]"] = inert_stress("weibull", LEAST, 0.1 + rng.exponential(size=30), 1)
         tests[0]["proof_stress"] = f"{inert_stress('weibull', LEAST, 0.1, 1)} MPa"
     known = {"m": 5, "sigma_0": "400 MPa", "n": 20, "B": "0.3 MPa^2 h"}
@@ -97,25 +100,16 @@ def unseen_bound_in(evidence, index):
         tests.append(static_tests(rng, LEAST))
     asked = {"failure_probability": 1e-3, "life": f"{life} h" if life else "none"}
     keys = {"laws": ["weibull"], "parameters": {} if "fitted" in evidence else known}
-    review = assess_study(study_of(tests, 1e4, asked, index, **keys), is_thorough=False)
-    unseen = UnseenFlaws.of(review.fits["weibull"], review.part, review.requirement, LEAST["m"])
-    return admissible_bound(unseen).value / design_stress("weibull", LEAST, 1e-3, 1e4, life)
+    fit = bayesfrac.fit(study_of(tests, 1e4, asked, index, **keys))
+    return unseen_bound(fit, LEAST["m"]) / design_stress("weibull", LEAST, 1e-3, 1e4, life)
 
 
-def unseen(samples="1000"):
-    print(f"| evidence | safe, per cent of {samples} | bound over true, median |")
-    with workers() as pool:
-        for name in EVIDENCE:
-            found = pool.map(quietly, [(unseen_bound_in, name, i) for i in range(int(samples))], 5)
-            safe = 100 * np.mean(np.array(found) <= 1)
-            print(f"| {name} | {safe:.1f} | {np.median(found):.2f} |", flush=True)
+def count_unseen(ratios):
+    return {"safe": np.less_equal(ratios, 1).sum(), "median_over_truth": np.median(ratios)}
 
 
-def _checks(review):
-    """All that the objections and the break-even modulus add to a review."""
-    for fit in review.fits.values():
-        check_scatter(fit)
-    return judge(review, find_rivals(review, {}, is_thorough=True)).break_even_modulus
+ROWS = [Row(f"alarms/{name}", partial(alarms_in, name), count_alarms) for name in SOUND]
+ROWS += [Row(f"unseen/{e}", partial(unseen_bound_in, e), count_unseen) for e in EVIDENCE]
 
 
 def times():
@@ -127,11 +121,14 @@ def times():
                 start = time.perf_counter()
                 (review := bayesfrac.review(study)).to_dict()
                 whole = time.perf_counter() - start
-                _checks(review)
+                repeat_checks(review)
                 checks = time.perf_counter() - start - whole
                 ratios.append(checks / (whole - checks))
         print(f"| {name} | {np.median(ratios[1:]):.2f} |")
 
 
 if __name__ == "__main__":
-    quietly(({"alarms": alarms, "unseen": unseen, "time": times}[sys.argv[1]], *sys.argv[2:]))
+    if sys.argv[1:] != ["time"]:
+        sys.exit(__doc__)
+    warnings.simplefilter("ignore")
+    times()

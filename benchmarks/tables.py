@@ -1,0 +1,197 @@
+"""The tables of docs/explanation/calibration.md, made from the stored rows."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Table(NamedTuple):
+    """`labels` has the first cells of each row, by its name in the `folder` of the store."""
+
+    folder: str
+    columns: list[str]
+    labels: dict[str, str]
+    cells: Callable
+
+    @property
+    def heading(self):
+        return [_line(self.columns), "|---" * len(self.columns) + "|"]
+
+    def lines(self, records):
+        """Make a line of each row that has a record."""
+        return [
+            _line([label, record["samples"], *self.cells(record["counts"], record["samples"])])
+            for name, label in self.labels.items()
+            if (record := records.get(f"{self.folder}/{name}"))
+        ]
+
+
+def _line(cells):
+    return "|" + "|".join(f" {cell} " if cell != "" else " " for cell in cells) + "|"
+
+
+def _per_cent(count, total):
+    return f"{100 * count / total:.1f}" if total else ""
+
+
+def safe_shares(counts, samples):
+    return [_per_cent(safe, samples - counts["no_result"]) for safe in counts["safe"]]
+
+
+def _safe(counts, samples):
+    return [*safe_shares(counts, samples), counts["no_result"]]
+
+
+def _safe_of_two(counts, samples):
+    return [*[*safe_shares(counts, samples), ""][:2], counts["no_result"]]
+
+
+def _wrong_verdicts(counts, samples):
+    events = ("met", "met_with_least_modulus", "two_weibull_joined")
+    return [
+        *(_per_cent(counts[event], samples) for event in events),
+        *(_per_cent(safe, counts["bounds"][law]) for law, safe in counts["safe"].items()),
+        f"{counts['median_over_truth']:.2f}",
+        counts["failed_fits"],
+    ]
+
+
+def _alarms(counts, samples):
+    codes = ", ".join(f"`{code}` {count}" for code, count in counts["by_code"].items())
+    return [_per_cent(counts["with_objection"], samples), codes]
+
+
+def _unseen(counts, samples):
+    return [_per_cent(counts["safe"], samples), f"{counts['median_over_truth']:.2f}"]
+
+
+def _ranks(counts, samples):
+    within = _per_cent(counts["within_90_per_cent"], counts["ranks"])
+    return [f"{min(counts['p_values'].values()):.2f}", f"{within} %", counts["no_result"]]
+
+
+TARGETS = ["1, 1e-3", "1, 1e-6", "10,000, 1e-3", "10,000, 1e-6"]
+WEIBULL = {f"weibull-{count}": f"{count} | 10" for count in (10, 15, 30, 100)}
+MODELS = {
+    f"duxbury-leath-{count}-ln-c-{ln_c}": f"Duxbury-Leath | {count} | ln c = {ln_c}"
+    for count in (15, 30)
+    for ln_c in (5, 21)
+}
+MODELS |= {
+    f"size-effect-{count}-p-{p}": f"Size effect | {count} | p = {p}"
+    for count in (15, 30)
+    for p in (0.7, 1.5)
+}
+MODELS |= {
+    f"crack-growth-n-{n}": f"Crack growth | 30 + 30 | m = {m}, n = {n}"
+    for m, n in ((9, 48), (15, 20))
+}
+EVIDENCE = {
+    "lifetimes-alone": "30 lifetimes alone",
+    "stress-rates-alone": "30 strengths at three stress rates",
+    "stress-rates-and-inert": "The same with 15 inert strengths",
+    "two-temperatures": "30 strengths, and 30 lifetimes at each of 70 and 120 °C, for 30 °C",
+    "proof-tested": "30 survivors of a proof that breaks a tenth",
+    "summary-by-likelihood": "A summary of 15, by maximum likelihood",
+    "summary-by-regression": "The same by rank regression",
+    "two-like-batches": "Two batches of 15, with spreads of 0.05 in strength and 0.1 in modulus",
+    "two-unlike-batches": "The same with 0.15 and 0.3",
+    "five-unlike-batches": "Five batches of 6, with 0.15 and 0.3",
+    "ten-batches-of-three": "Ten batches of 3, with 0.05 and 0.1",
+    "origins": "60 specimens with two origins",
+    "free-mu": "30 specimens under Duxbury-Leath with a free μ",
+    "bundles": "15 fibres and 10 oxidising bundles, for a bundle of 60",
+    "inspected-lifetimes-alone": "30 lifetimes, inspected at each half decade",
+    "inspected-lifetimes-and-inert": "The same with 30 inert strengths",
+    "high-threshold": "30 specimens under `threshold`, with m = 3 and σu half the characteristic "
+    "strength",
+    "low-threshold": "100 specimens, with σu a quarter of it",
+    "two-weibull-20-and-4": "100 specimens under `two-weibull`, with m = 20 and 4, where the "
+    "second population breaks a tenth",
+    "two-weibull-20-and-8": "The same with m = 20 and 8",
+    "batches-of-lifetimes": "Five batches of 12 lifetimes, with spreads of 0.05 and 0.1",
+    "origins-with-lifetimes": "60 strengths and 60 lifetimes with two origins",
+}
+TRUTHS = {
+    "weibull": "Weibull, m = 10",
+    "duxbury-leath": "Duxbury-Leath, ln c = 10",
+    "size-effect": "Size effect, p = 1.5",
+    "two-kinds-10-and-5": "Two kinds of flaw, m = 10 and 5",
+    "two-kinds-20-and-6": "Two kinds of flaw, m = 20 and 6",
+    "log-normal-scatter": "Weibull times log-normal scatter of 8 %",
+}
+WRONG_LAW = {f"{name}-{n}": f"{words} | {n}" for name, words in TRUTHS.items() for n in (30, 150)}
+WRONG_LAW["log-normal-scatter-300"] = f"{TRUTHS['log-normal-scatter']} | 300, of one size"
+ALARMS = {
+    "10-specimens": "10 specimens",
+    "30-specimens": "30 specimens",
+    "three-sizes": "60 specimens in three sizes",
+    "100-like-the-part": "100 specimens, and a part like them",
+    "30-like-the-part": "30 specimens, a part like them, F = 0.005",
+    "lifetimes": "30 strengths and 30 lifetimes, for 1000 years",
+}
+UNSEEN = {
+    "three-sizes": "Three sizes",
+    "run-outs": "Run-outs, with only two or three failures",
+    "proved-specimens": "Survivors of a proof",
+    "life": "A life of 1000 years, with n and B known",
+    "life-with-fitted-growth": "The same, with n and B fitted",
+}
+RANKED = ("weibull", "duxbury-leath", "size-effect", "crack-growth", "bundles", "batches")
+TABLES = [
+    Table(
+        "calibration",
+        ["N", "m", "samples", *TARGETS, "no result"],
+        WEIBULL | {"weibull-10-m-3": "10 | 3"},
+        _safe,
+    ),
+    Table("lifelines", ["N", "m", "samples", *TARGETS], WEIBULL, safe_shares),
+    Table("calibration", ["model", "N", "truth", "samples", *TARGETS, "no result"], MODELS, _safe),
+    Table("evidence", ["evidence", "samples", *TARGETS[::3], "no result"], EVIDENCE, _safe_of_two),
+    Table(
+        "wrong-law",
+        [
+            *("truth", "N", "samples", "`met`", "`met` with `least_modulus = 5`"),
+            *("`two-weibull` joined", "design value safe"),
+            *(f"`{law}` alone" for law in ("weibull", "duxbury-leath", "size-effect")),
+            *("design value over true, median", "failed fits"),
+        ],
+        WRONG_LAW,
+        _wrong_verdicts,
+    ),
+    Table(
+        "alarms",
+        ["study", "samples", "per cent with an objection", "count of each"],
+        ALARMS,
+        _alarms,
+    ),
+    Table(
+        "unseen",
+        ["evidence", "samples", "per cent safe", "bound over true, median"],
+        UNSEEN,
+        _unseen,
+    ),
+    Table(
+        "sbc",
+        ["model", "samples", "least p-value", "truth within the 90 % intervals", "no result"],
+        {model: f"`{model}`" for model in RANKED},
+        _ranks,
+    ),
+]
+
+
+def _prior_table(record):
+    columns = ["`modulus_ratio`", "`hazard_ratio`", "second breaks 3 %", "10 %", "30 %"]
+    columns.append("bound over true at F = 1e-3 and m2 = 5, median")
+    lines = [_line(columns), "|---" * len(columns) + "|"]
+    for candidate, counts in record["counts"].items():
+        shares = (_per_cent(safe, counts["of"]) for safe in counts["fewest_safe"])
+        lines.append(_line([*candidate.split(", "), *shares, f"{counts['median_over_truth']:.2f}"]))
+    return lines
+
+
+def all_tables(records):
+    """Return the Markdown of each table that has any of these records, which are by row name."""
+    found = [table.heading + lines for table in TABLES if (lines := table.lines(records))]
+    if "two-weibull-prior" in records:
+        found.append(_prior_table(records["two-weibull-prior"]))
+    return ["\n".join(lines) for lines in found]
