@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Self
 
 _TURN = threading.RLock()
 
@@ -63,6 +64,10 @@ class Caution(UserWarning):
         It stays the same from one release to the next.
     message : str
         The explanation in words. Its wording may change.
+    law : str, optional
+        The name of the law that it concerns, if it concerns only one.
+    subject : str, optional
+        What it concerns, where one code can concern several things.
 
     Examples
     --------
@@ -79,14 +84,21 @@ class Caution(UserWarning):
     ['fast-fracture-only']
     """
 
-    def __init__(self, code: str, message: str) -> None:
+    def __init__(self, code: str, message: str, *, law: str = "", subject: str = "") -> None:
         super().__init__(code, message)
         self.code = code
         self.message = message
+        self.law = law
+        self.subject = subject
 
-    def about(self, origin: str) -> "Caution":
-        """For the flaws of this origin alone, if one is named."""
-        return type(self)(self.code, f"Origin {origin}: {self.message}") if origin else self
+    def at(self, place: str) -> Self:
+        """The same, with a file, a series or the like in front of its message."""
+        message = f"{place}: {self.message}"
+        return type(self)(self.code, message, law=self.law, subject=self.subject)
+
+    def about(self, origin: str) -> Self:
+        """The same, for the flaws of this origin alone if one is named."""
+        return self.at(f"Origin {origin}") if origin else self
 
     def as_record(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
@@ -107,6 +119,10 @@ class Objection(Caution):
         It stays the same from one release to the next.
     message : str
         The explanation in words. Its wording may change.
+    law : str, optional
+        The name of the law that it concerns, if it concerns only one.
+    subject : str, optional
+        What it concerns, where one code can concern several things.
 
     Examples
     --------
@@ -161,3 +177,8 @@ def listed(names: Iterable[str]) -> str:
     """Join names as a sentence would."""
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """A count with its noun, as in "1 lot" or "3 lots"."""
+    return f"{count} {noun if count == 1 else plural or f'{noun}s'}"

@@ -12,45 +12,41 @@ from bayesfrac.bodies import SHAPES, make_body
 from bayesfrac.bodies.body import Part
 from bayesfrac.design.estimates import Estimate, Prediction
 from bayesfrac.report.content import estimate_in_words
-from bayesfrac.report.plain_words import message_in_words, part_in_words
 
 SIMULATED = weibull(np.random.default_rng(1), np.ones(30))
-FREE_SIZE = "Weibull with a free size effect"
 SERVICE = {"stress": "100 MPa", "failure_probability": 1e-3}
 
 
 def test_a_tube_in_an_engineers_words():
     tube = make_body("cylinder", {"inner_radius": 20, "outer_radius": 25, "length": 300}, "volume")
-    assert part_in_words(Part(tube)) == "Tube, radii 20 and 25 mm, length 300 mm, open ends"
-    assert part_in_words(Part(tube, 6, lots=2)).startswith("6 alike, from 2 lots: tube, radii")
+    assert Part(tube).words == "Tube, radii 20 and 25 mm, length 300 mm, open ends"
+    assert Part(tube, 6, lots=2).words.startswith("6 alike, from 2 lots: tube, radii")
 
 
 @pytest.mark.parametrize("shape", EXAMPLES)
 def test_no_shape_shows_a_key_or_loses_a_dimension(shape):
-    words = part_in_words(Part(make_body(shape, EXAMPLES[shape], SHAPES[shape].flaw_kinds[0])))
+    words = make_body(shape, EXAMPLES[shape], SHAPES[shape].flaw_kinds[0]).words
     assert not re.search("_|criterion|poisson", words)
     assert {f"{size:g}" for size in EXAMPLES[shape].values()} <= set(re.findall(r"[\d.]+", words))
 
 
-@pytest.mark.parametrize(
-    ("message", "expected"),
-    [
-        ("weibull: of sigma_0 and pore_m.", "Weibull: of σ0 and m of the origin pore."),
-        ("It needs an activation_energy.", "It needs an activation energy."),
-        ("Doubt about activation_energy.", "Doubt about the activation energy."),
-        ("Under size-effect, and under weibull.", f"Under {FREE_SIZE}, and under Weibull."),
-        ("threshold: no threshold.", "Weibull with a threshold: no threshold."),
-        (
-            'weibull.csv, my-weibull and out/weibull: use "two-weibull" or the size-effect law.',
-            None,
-        ),
-        ("Give activation_energy under [parameters].", None),
-        ("my_bars.csv: state proof_unloading, or sigma_0 = 5.", None),
-    ],
-)
-def test_a_warning_keeps_only_the_keys_that_must_be_typed(message, expected):
-    parameters = {"sigma_0", "pore_m", "activation_energy"}
-    assert message_in_words(message, parameters) == (expected or message)
+def test_a_warning_names_its_law_and_parameters_in_words_and_keeps_the_law_as_data():
+    ranges = {"m": {"between": [8, 12]}, "sigma_0": "400 MPa", "size_exponent": {"between": [1, 2]}}
+    fit = bayesfrac.fit({"parameters": ranges}, "size-effect")
+    (warning,) = (caution for caution in fit.warnings if caution.code == "assumed-parameter")
+    assert warning.law == "size-effect"
+    assert warning.message.startswith("Weibull with a free size effect: ")
+    assert "assumed of m and the size exponent." in warning.message
+
+
+def test_a_users_own_words_are_never_reworded(command, tmp_path):
+    table = tmp_path / "weibull sigma_0.csv"
+    strengths(SIMULATED).assign(sigma_0="simulated").to_csv(table, index=False)
+    (tmp_path / "study.toml").write_text(
+        f'tests = [{{ file = "{table.name}" }}]\nparameters = {{ m = 10, sigma_0 = "400 MPa" }}\n'
+    )
+    run = command("fit", tmp_path / "study.toml")
+    assert "weibull sigma_0.csv: the fit takes no account of 'sigma_0'" in run.stderr
 
 
 def test_the_first_screen_names_no_parameter_by_its_key(tmp_path):

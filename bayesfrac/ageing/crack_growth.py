@@ -29,6 +29,7 @@ from bayesfrac.errors import Caution
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import Maths, Tensor
 from bayesfrac.laws.parameter import Derived, Parameter, Take, Values, Warp
+from bayesfrac.laws.titles import parameter_in_words, under_law
 
 N = Parameter("n", "crack-growth exponent", "", (2.002, 2e5), floor=2.0, vague=True)
 B = Parameter("B", "crack-growth constant", "MPa^2 h", (1e-100, 1e100), vague=True)
@@ -287,11 +288,12 @@ class CrackGrowth(Ageing):
 
     def cautions(self, law: Law, names: Collection[str]) -> Iterator[Caution]:
         if self.lifetimes_alone:
-            scale = law.stress_scale
+            scale = parameter_in_words(law.stress_scale)
             power = f"((n-2)/{law.stress_exponent})" if law.stress_exponent else "(n-2)"
-            yield Caution(
+            yield under_law(
+                law.name,
                 "lifetimes-alone",
-                f"{law.name}: without inert strengths, {scale} and B are not identified. Only "
+                f"without inert strengths, {scale} and B are not identified. Only "
                 f"their product B {scale}^{power} is, and {LIFE_CONSTANT.name} is its logarithm. "
                 "Fast fracture cannot be predicted.",
             )

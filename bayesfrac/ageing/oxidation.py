@@ -19,6 +19,7 @@ from bayesfrac.errors import Caution, InputError, listed
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import NUMPY, Maths, Tensor, soft_maximum
 from bayesfrac.laws.parameter import Parameter, Take, Values
+from bayesfrac.laws.titles import parameter_in_words
 
 _K0, _THETA = "k0 in k = k0 exp(-Θ/T)", "Θ in k = k0 exp(-Θ/T)"
 PREFACTOR = Parameter("oxidation_prefactor", _K0, "mm^2/h", (1e-100, 1e100), vague=True)
@@ -167,16 +168,17 @@ class Oxidation(Ageing):
 
     def cautions(self, law: Law, names: Collection[str]) -> Iterator[Caution]:
         if self.is_product:
+            factors = listed(map(parameter_in_words, self.in_products(names)))
             where = " at the tested temperature" if self.is_isothermal else ""
             yield Caution(
                 "product-only",
-                f"The data do not identify {listed(self.in_products(names))}. Only the product "
+                f"The data do not identify {factors}. Only the product "
                 f"k Y^4/K_Ic^4{where} is, and {CONSTANT.name} is its logarithm. Predictions need "
                 "no more.",
             )
         if self.lifetimes_alone:
             yield Caution(
                 "lifetimes-alone",
-                "Rupture times do not depend on sigma_0, so without strengths it is not "
+                "Rupture times do not depend on σ0, so without strengths it is not "
                 "identified. Fast fracture and the incubation time cannot be predicted.",
             )

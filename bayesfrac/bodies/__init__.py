@@ -19,6 +19,7 @@ from bayesfrac.bodies.shape import Shape
 from bayesfrac.bodies.side_crushed_cylinder import SideCrushedCylinder
 from bayesfrac.bodies.uniform import Fibre, Uniform
 from bayesfrac.bodies.vessels import Cylinder, Sphere
+from bayesfrac.bodies.wording import in_keys, in_words
 from bayesfrac.errors import InputError, listed, unknown
 
 MESH = "mesh"
@@ -67,15 +68,10 @@ def make_body(
     if flaws not in kind.flaw_kinds:
         raise InputError(f'a {name} needs flaws = "volume" or "surface"')
     shape = kind(**dimensions)
-
-    words = [name]
-    for key, unit in shape.units().items():
-        words += [f"{key} {dimensions[key]:.12g} {unit}".strip()] if key in dimensions else []
-    words += [f"{key} {getattr(shape, key)}" for key in shape.choices()]
-    words += [f"criterion {criterion}"] if shape.is_multiaxial else []
     body = Body(
         shape=name,
-        description=", ".join(words),
+        description=in_keys(name, shape, dimensions, criterion),
+        words=in_words(name, shape, dimensions),
         spectrum=shape.spectrum(flaws, criterion if shape.is_multiaxial else _PIA),
         load=shape.load(),
         criterion=criterion.name if shape.is_multiaxial else None,

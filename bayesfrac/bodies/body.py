@@ -11,7 +11,7 @@ import numpy as np
 from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
-from bayesfrac.errors import Caution, InputError
+from bayesfrac.errors import Caution, InputError, counted
 from bayesfrac.units import figure, quantity
 
 LOAD_UNITS = {"force": "N", "pressure": "MPa", "factor": ""}
@@ -63,7 +63,10 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class Body:
-    """A spectrum with the words that describe it. `shape` is None where the user gave none.
+    """A spectrum, with what is known of the specimen or part that has it.
+
+    `shape` is None where the user gave none. `description` is in the study's keys, for the record,
+    and `words` are an engineer's. `name` is that of a mesh's file. None of them is its `key`.
 
     `criterion` is None where the stress is uniaxial, so that all criteria agree. `crowding` pairs
     Weibull moduli with the count of elements that carry half the risk, where they are too few.
@@ -74,6 +77,7 @@ class Body:
 
     shape: str | None
     description: str
+    words: str
     spectrum: Spectrum
     total_size: float
     load: Load | None = None
@@ -87,6 +91,7 @@ class Body:
     source: StressField | None = field(default=None, repr=False)
     fields: Fields | None = field(default=None, repr=False)
     residual_stress: tuple[float, float] | None = None
+    name: str = ""
 
     @cached_property
     def key(self) -> str:
@@ -133,14 +138,25 @@ class Part:
     def holding(self, flaws: str) -> "Part":
         return replace(self, body=self.others.get(flaws, self.body), others={})
 
+    @property
+    def words(self) -> str:
+        """The part as an engineer would describe it."""
+        words = self.body.words
+        if self.count == 1:
+            return words[0].upper() + words[1:]
+        return f"{self.count} alike{self._from_lots}: {words}"
+
     def __str__(self) -> str:
         if self.count == 1:
             return self.body.description
-        lots = f", from {self.lots} lot{'s' * (self.lots > 1)}" if self.lots else ""
-        return f"{self.count} × {self.body.description}{lots}"
+        return f"{self.count} × {self.body.description}{self._from_lots}"
+
+    @property
+    def _from_lots(self) -> str:
+        return f", from {counted(self.lots, 'lot')}" if self.lots else ""
 
 
 def reference_body(size: float, flaws: str) -> Body:
     """What stands in for a specimen or part whose shape is not given."""
     words = f"a uniformly stressed body of the reference size, {figure(size)} {SIZE_UNITS[flaws]}"
-    return Body(None, words, Spectrum.uniform(size), total_size=size)
+    return Body(None, words, words, Spectrum.uniform(size), total_size=size)

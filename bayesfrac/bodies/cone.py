@@ -11,7 +11,7 @@ from bayesfrac.bodies.quadrature import graded
 from bayesfrac.bodies.shape import IntegratedShape, choice, outside_validity
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.bodies.vessels import ENDS_LEFT_OUT, lame
-from bayesfrac.errors import Caution, InputError
+from bayesfrac.errors import Caution, InputError, Objection
 from bayesfrac.units import figure
 
 
@@ -112,7 +112,7 @@ class Cone(IntegratedShape):
 
     def cautions(self) -> Iterator[Caution]:
         if self._is_published:
-            yield Caution(
+            yield Objection(
                 "unsafe-solution",
                 "The Hausenbauer-Lee solution does not satisfy equilibrium. On its own published "
                 "example its risk is 4.5 times too low. Do not design with it: remove solution.",

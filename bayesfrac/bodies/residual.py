@@ -40,9 +40,9 @@ def with_residual(
         stress = np.pad(stress[None], [(0, 2), (0, 0)])
     is_wall = body.criterion is not None
     fields = _fields(stress, size, 1 + is_wall, flaws, (is_wall and criterion) or Criterion())
-    words = " to ".join(dict.fromkeys(map(figure, residual_stress)))
-    words = f"{body.description}, residual stress {words} MPa"
-    return replace(body, description=words, fields=fields, residual_stress=residual_stress)
+    words = f", residual stress {' to '.join(dict.fromkeys(map(figure, residual_stress)))} MPa"
+    body = replace(body, description=body.description + words, words=body.words + words)
+    return replace(body, fields=fields, residual_stress=residual_stress)
 
 
 def _fields(

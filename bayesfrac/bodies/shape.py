@@ -10,7 +10,7 @@ from bayesfrac.bodies.body import Load
 from bayesfrac.bodies.compression import Histogram
 from bayesfrac.bodies.criteria import Criterion, Points
 from bayesfrac.bodies.spectrum import Spectrum
-from bayesfrac.errors import Caution, InputError
+from bayesfrac.errors import Caution, InputError, Objection
 
 
 def choice(*words: str) -> Any:
@@ -19,7 +19,7 @@ def choice(*words: str) -> Any:
 
 
 def outside_validity(message: str) -> Caution:
-    return Caution("outside-validity", message)
+    return Objection("outside-validity", message)
 
 
 def support_left_out(message: str) -> Caution:

@@ -24,9 +24,8 @@ def in_worst_state(body: Body, loading: Loading) -> Body:
         with suppress(NoTensionError):
             mesh = fields.mesh.with_stress(state @ fields.stresses)
             found.append((reduce_field(mesh), mesh))
-    name = body.description.partition(",")[0].removeprefix("mesh ")
     cautions = [caution for caution in body.cautions if caution.code != "high-compression"]
-    cautions += high_compression(name, peaks.compression, peaks.stress)
+    cautions += high_compression(body.name, peaks.compression, peaks.stress)
     body = replace(body, cautions=tuple(cautions), mesh=None, crowding=())
     if not found:
         return body

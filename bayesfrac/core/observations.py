@@ -18,6 +18,7 @@ Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
 
 FAILED, RUNOUT, LOADING = "failed", "runout", "loading"
+STRENGTH_TESTS = "strength tests"  # the subject of a warning that concerns only these
 # Sizes are compared as effective sizes at this Weibull modulus, before m is known.
 NOMINAL_MODULUS = 10.0
 # What every test states, with its type.
@@ -52,6 +53,17 @@ class Test(NamedTuple):
     def body_keys(self) -> tuple[str, ...]:
         """Specimens share a body only if every kind of flaw sees them alike."""
         return self.body.key, *(body.key for _, body in sorted(self.others.items()))
+
+
+class Source(NamedTuple):
+    """What was read for one series: as an `account` in the study's keys, and in plain `words`.
+
+    `name` is that of its table, and empty for a published summary.
+    """
+
+    name: str
+    account: str
+    words: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,10 +135,10 @@ class Observations:
     row: Integers
     bodies: tuple[Body, ...]
     others: dict[str, tuple[Body, ...]] = field(default_factory=dict)
-    accounts: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
 
     @classmethod
-    def collect(cls, tests: Sequence[Test] = (), accounts: Sequence[str] = ()) -> Self:
+    def collect(cls, tests: Sequence[Test] = (), sources: Sequence[Source] = ()) -> Self:
         by_keys = {test.body_keys: test for test in tests}
         kinds = sorted(by_keys.values(), key=lambda test: (nominal_size(test.body), test.body_keys))
         place = {test.body_keys: index for index, test in enumerate(kinds)}
@@ -147,8 +159,13 @@ class Observations:
                 for flaws in (kinds[0].others if kinds else ())
                 if all(flaws in test.others for test in kinds)
             },
-            accounts=tuple(accounts),
+            sources=tuple(sources),
         )
+
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        """What was read for each series."""
+        return tuple(source.account for source in self.sources)
 
     def as_tests(self) -> list[Test]:
         keys = ("stress", "time", "status", "last_intact", *CONDITIONS)

@@ -12,6 +12,7 @@ from bayesfrac.core.setting import Setting
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.predictions import admissible_bound
 from bayesfrac.design.risk import Risk
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.units import duration, figure
 
 _CHARACTERISTIC = 1 - np.exp(-1)
@@ -88,7 +89,8 @@ def strength_budget(
     else:
         steps.append(Step("uncertainty", doubt, of_best.own_bound))
     law, design = governing
-    choice = f"{law} governs" if law == best.law else f"{law} in place of {best.law}"
+    title, of_fit = law_in_words(law), law_in_words(best.law)
+    choice = f"{title} governs" if law == best.law else f"{title} in place of {of_fit}"
     steps.append(Step("law", f"Choice of law: {choice}", design.own_bound))
     if design.displaced is not None:
         words = f"Unseen flaws with a modulus of {figure(service.least_modulus or 0)}"

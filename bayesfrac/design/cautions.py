@@ -13,7 +13,8 @@ from bayesfrac.core.roots import LOG_LIMIT
 from bayesfrac.core.setting import Setting
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
-from bayesfrac.errors import Caution, listed
+from bayesfrac.errors import Caution, Objection, listed
+from bayesfrac.laws.titles import under_law
 from bayesfrac.units import figure, safe_figure
 
 MOST_MC_ERROR = 0.01
@@ -48,10 +49,10 @@ def part_cautions(setting: Setting) -> Iterator[Caution]:
         yield Caution(
             "no-size-scaling",
             "No part's shape is given, so strength was not scaled to a real part. The predictions "
-            f"hold for {part.body.description}; a larger part is weaker.",
+            f"hold for {part.body.words}; a larger part is weaker.",
         )
     if _CRUSHED in shapes and shapes | {part.body.shape} != {_CRUSHED}:
-        yield Caution(
+        yield Objection(
             "nominal-size",
             "A side-crushed cylinder counts its whole volume as stressed, which holds only among "
             "such cylinders. Carried over to another shape, its strength comes out too high. "
@@ -67,7 +68,7 @@ def crowded_risk(body: Body, modulus: float) -> Iterator[Caution]:
     if count:
         yield Caution(
             "concentrated-risk",
-            f"{body.description.partition(',')[0]}: at a modulus of {nearest:g}, half the risk "
+            f"mesh {body.name}: at a modulus of {nearest:g}, half the risk "
             f"lies in {count} element{'s' * (count > 1)}. Either the mesh is too coarse there, "
             "or the stress is singular, as at a sharp corner, a point load or a clamp. Look at the "
             "risk map, and refine until the result settles.",
@@ -158,9 +159,9 @@ def size_cautions(fit: Fitted) -> Iterator[Caution]:
             remedy = "" if fit.batches else " If so, give each its own batch."
             yield Caution(
                 "sizes-disagree",
-                "The sizes do not differ in strength as the weakest link has it: size_exponent is "
-                f"{lower} to {upper}, where 1 is expected. The series may also differ in material, "
-                f"finish or testing, and pooling them can then flatter the part.{remedy}",
+                "The sizes do not differ in strength as the weakest link has it: the size exponent "
+                f"is {lower} to {upper}, where 1 is expected. The series may also differ in "
+                f"material, finish or testing, and pooling them can flatter the part.{remedy}",
             )
 
 
@@ -175,9 +176,10 @@ def law_cautions(
     law, populations = fit.material.law, fit.material.populations
     exponents = [flaws.own(risk.draws).get(law.size_exponent, 1) for flaws in populations]
     if any(np.any(exponent != 1) for exponent in exponents) and not is_tested_size:
-        yield Caution(
+        yield under_law(
+            fit.law,
             "non-additive-hazard",
-            f"{fit.law}: unless size_exponent is 1, the risks of a body's pieces do not add up to "
+            "unless the size exponent is 1, the risks of a body's pieces do not add up to "
             "that of the whole. Beyond the tested sizes this law is a curve fit.",
         )
 
@@ -186,9 +188,10 @@ def law_cautions(
     log_time = 0.0 if risk.material.lifetimes_alone else None
     log_ceiling = np.inf if law.is_power_law else np.median(single.log_hazard(LOG_LIMIT, log_time))
     if (gap := np.exp(-np.exp(min(log_ceiling, 10.0)))) > _NEGLIGIBLE_GAP:
-        yield Caution(
+        yield under_law(
+            fit.law,
             "hazard-ceiling",
-            f"{fit.law}: under this law {figure(100 * gap, 2)} % of such parts never break at any "
+            f"under this law {figure(100 * gap, 2)} % of such parts never break at any "
             "stress, so it does not suit a part of this size. Quantiles above that do not exist.",
         )
 
@@ -198,9 +201,10 @@ def law_cautions(
         if len(risk) > 1 and prediction.predictive_draws < _FEW_DRAWS and not name.endswith("_load")
     ]
     if noisy:
-        yield Caution(
+        yield under_law(
+            fit.law,
             "noisy-predictive",
-            f"{fit.law}: a handful of draws carry the predictive {listed(noisy)}, which may be too "
+            f"a handful of draws carry the predictive {listed(noisy)}, which may be too "
             "favourable by more than its Monte Carlo error. The median and bound are not affected.",
         )
 
@@ -209,9 +213,10 @@ def sampling_noise(law: str, predictions: Mapping[str, Prediction]) -> Iterator[
     if "admissible_stress" in predictions:
         value, error = predictions["admissible_stress"].bound
         if error > MOST_MC_ERROR * value:
-            yield Caution(
+            yield under_law(
+                law,
                 "monte-carlo-error",
-                f"{law}: the Monte Carlo error of the design value is "
+                f"the Monte Carlo error of the design value is "
                 f"{safe_figure(100 * error / value, 2, upwards=True)} %, above the aim of 1 %. "
                 "More draws in the study would lower it.",
             )

@@ -16,6 +16,7 @@ from bayesfrac.core.ranks import SAME_RATE, SAME_SIZE, SAME_STRESS, in_few_group
 from bayesfrac.errors import Caution, FitError, listed
 from bayesfrac.inference.comparison import Score, predicted_density, standard_error
 from bayesfrac.inference.fitting import refit
+from bayesfrac.laws.titles import under_law
 from bayesfrac.progress import step
 from bayesfrac.units import figure
 
@@ -140,9 +141,10 @@ def held_out_cautions(
 def _too_hopeful(law: str, kind: str, found: HeldOut) -> Iterator[Caution]:
     for group, forecast in zip(found.groups, found.forecasts, strict=True):
         if isinstance(forecast, Forecast) and forecast.p_value < _TOO_MANY_FAILURES:
-            yield Caution(
+            yield under_law(
+                law,
                 "poor-extrapolation",
-                f"{law}: fitted without the specimens at a {kind} of {group}, this law understates "
+                f"fitted without the specimens at a {kind} of {group}, this law understates "
                 f"their risk by a factor of {figure(forecast.risk_ratio, 2)}, which is beyond "
                 f"chance. Its scaling with {kind} is in doubt, or that series differs in some way.",
             )

@@ -8,7 +8,7 @@ from bayesfrac.design.choices import open_choices
 from bayesfrac.design.contenders import Rivals, contenders
 from bayesfrac.design.objections import outright_objections
 from bayesfrac.design.review import Assessment
-from bayesfrac.design.verdict import ALWAYS_OBJECT, CHOICES, Acceptance, Choice, lowest_together
+from bayesfrac.design.verdict import CHOICES, Acceptance, Choice, lowest_together
 from bayesfrac.errors import Caution, Objection, distinct, listed
 from bayesfrac.units import figure, safe_figure
 
@@ -20,7 +20,9 @@ def judge(review: Assessment, rivals: Rivals) -> Assessment:
     """The only place where a verdict is given."""
     requirement, reasons = review.requirement, review.setting.accepted
     if not requirement.asks_something:  # so there is nothing to object to
-        return replace(review, warnings=tuple(Caution(*found.args) for found in review.warnings))
+        return replace(
+            review, warnings=tuple(Caution(*found.args, law=found.law) for found in review.warnings)
+        )
     if review.holds_at_one_stress:
         is_asked = requirement.failure_probability and requirement.life
         return replace(review, verdict="not met" if is_asked else None)
@@ -45,13 +47,16 @@ def judge(review: Assessment, rivals: Rivals) -> Assessment:
             for objection in raised
             if objection.code in reasons
         ),
-        warnings=(*standing, *(Caution(*other.args) for other in found if other not in standing)),
+        warnings=(
+            *standing,
+            *(Caution(*other.args, law=other.law) for other in found if other not in standing),
+        ),
     )
 
 
 def _with_effect(caution: Caution, review: Assessment) -> Caution:
     """An outright objection says what it puts in doubt. A mere warning is left as it is."""
-    if not isinstance(caution, Objection) and caution.code not in ALWAYS_OBJECT:
+    if not isinstance(caution, Objection):
         return caution
     value = review.design_value
     result = f"design value of {review.stress_in_figures(value)} MPa" if value else "result"

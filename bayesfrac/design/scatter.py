@@ -19,6 +19,7 @@ from bayesfrac.core.pointwise import log_hazards
 from bayesfrac.core.ranks import like_tests
 from bayesfrac.design.tail import drawn_between
 from bayesfrac.errors import Caution
+from bayesfrac.laws.titles import under_law
 from bayesfrac.units import figure
 
 UNEVEN = 0.005
@@ -116,9 +117,10 @@ def scatter_cautions(checks: Mapping[str, ScatterCheck | None]) -> Iterator[Caut
                 f"{figure(own, 3)} for the {tests} (the law has {figure(by_law, 3)})"
                 for tests, _, own, by_law in (ordered[0], ordered[-1])
             )
-            yield Caution(
+            yield under_law(
+                law,
                 "scatter-differs",
-                f"{law}: one modulus, or one lifetime shape, does not fit all the tests "
+                f"one modulus, or one lifetime shape, does not fit all the tests "
                 f"(p = {figure(check.p_value, 1)}). It is {first}, but {last}. They may not fail "
                 "from the same flaws, or in the same way.",
             )

@@ -10,6 +10,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.priors import SUPPLIED
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.errors import Caution
+from bayesfrac.laws.titles import parameter_in_words, under_law
 from bayesfrac.units import figure
 
 # The change towards the safe side that is worth a warning.
@@ -17,11 +18,11 @@ _NOTABLE = {"admissible_stress": 0.95, "failure_probability": 2.0}
 
 
 class Alternative(NamedTuple):
-    """`is_informative` where the prior that was changed is no very wide default."""
+    """`words` say plainly which `prior` was changed, unless that is a very wide default."""
 
     prior: str
     bound: float
-    is_informative: bool
+    words: str
 
 
 class Sensitivity(NamedTuple):
@@ -32,23 +33,34 @@ class Sensitivity(NamedTuple):
     alternatives: list[Alternative]
 
 
-def _other_priors(fit: Fitted) -> Iterator[tuple[str, Floats, bool]]:
-    """Each in words, with ln of its density over the present one's."""
+def _other_priors(fit: Fitted) -> Iterator[tuple[str, Floats, str]]:
+    """Each by its key, with ln of its density over the present one's, and its plain words."""
     for population in fit.material.populations:
         moduli = (*population.law.scatter[:1], population.ageing.time_exponent)
         for own in population.free:
             prior, name = population.priors[own], population.prefix + own
-            draws = fit.posterior[name].values.ravel()
+            draws, words = (
+                fit.posterior[name].values.ravel(),
+                parameter_in_words(own, population.origin),
+            )
             if prior == SUPPLIED:
                 continue
             if not prior.vague:
-                yield f"{name} 1.4 times as wide", -prior.log_density(draws) / 2, True
-                yield f"{name} 0.7 times as wide", prior.log_density(draws), True
+                yield (
+                    f"{name} 1.4 times as wide",
+                    -prior.log_density(draws) / 2,
+                    f"{words} 1.4 times as wide",
+                )
+                yield (
+                    f"{name} 0.7 times as wide",
+                    prior.log_density(draws),
+                    f"{words} 0.7 times as wide",
+                )
             elif prior.family == "half-normal":
-                yield f"flat in ln {name}", -np.log(draws - prior.floor), False
+                yield f"flat in ln {name}", -np.log(draws - prior.floor), ""
             elif own in moduli:
-                yield f"flat in {name}", prior.on_own_scale(draws), False
-                yield f"flat in 1/{name}", -prior.on_own_scale(draws), False
+                yield f"flat in {name}", prior.on_own_scale(draws), ""
+                yield f"flat in 1/{name}", -prior.on_own_scale(draws), ""
 
 
 def prior_sensitivity(
@@ -71,8 +83,8 @@ def prior_sensitivity(
 
     present = quantile(np.zeros(len(order)))
     found = [
-        Alternative(words, bound * float(np.exp(sign * (quantile(log_weights) - present))), stated)
-        for words, log_weights, stated in _other_priors(fit)
+        Alternative(prior, bound * float(np.exp(sign * (quantile(log_weights) - present))), words)
+        for prior, log_weights, words in _other_priors(fit)
     ]
     found.sort(key=lambda alternative: sign * alternative.bound)
     return Sensitivity(name, bound, found) if found else None
@@ -80,15 +92,16 @@ def prior_sensitivity(
 
 def sensitivity_cautions(law: str, found: Sensitivity | None) -> Iterator[Caution]:
     """Only for priors that carry information: the very wide ones are those that calibrate."""
-    informative = [other for other in found.alternatives if other.is_informative] if found else []
+    informative = [other for other in found.alternatives if other.words] if found else []
     if found is None or not informative:
         return
     worst, notable = informative[0], _NOTABLE[found.prediction]
     ratio = worst.bound / found.bound
     if ratio < notable < 1 or ratio > notable > 1:
-        yield Caution(
+        yield under_law(
+            law,
             "prior-sensitive",
-            f"{law}: with the prior of {worst.prior}, the bound of the "
+            f"with the prior of {worst.words}, the bound of the "
             f"{found.prediction.replace('_', ' ')} would be {figure(ratio, 2)} "
             "times as high. Justify that prior, or add tests.",
         )

@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.observations import Flags, Observations
+from bayesfrac.core.observations import STRENGTH_TESTS, Flags, Observations
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import listed
 from bayesfrac.units import figure
@@ -138,7 +138,7 @@ def _why_none(tests: Observations, setting: Setting) -> str | None:
 def _has_mixed_conditions(setting: Setting) -> bool:
     """Such columns are not stored, so only the warning tells, and not of which series."""
     return any(
-        caution.code == "mixed-conditions" and caution.message.startswith("The strength tests")
+        (caution.code, caution.subject) == ("mixed-conditions", STRENGTH_TESTS)
         for caution in setting.cautions
     )
 

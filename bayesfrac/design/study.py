@@ -12,6 +12,7 @@ from bayesfrac.design.provenance import Provenance
 from bayesfrac.errors import Caution
 from bayesfrac.laws import USUAL_LAWS
 from bayesfrac.laws.law import Law
+from bayesfrac.laws.titles import law_in_words
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def default_laws(
             and exponent not in priors
             and size_exponent_error(tests) > SIZE_EXPONENT_USEFUL
         ):
-            message = f"{name} is left out: the specimens differ too little in size."
+            message = f"{law_in_words(name)} is left out: the specimens differ too little in size."
             left_out += [Caution("law-left-out", message)] if len(tests) else []
         elif len(tests) or any(parameter.name in priors for parameter in law.parameters):
             laws[name] = law

@@ -14,8 +14,9 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import log_hazards
-from bayesfrac.errors import Caution
+from bayesfrac.errors import Caution, Objection
 from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
+from bayesfrac.laws.titles import under_law
 from bayesfrac.units import figure
 
 POOR_FIT = 0.01
@@ -117,7 +118,7 @@ def tail_cautions(checks: Mapping[str, TailCheck | None]) -> Iterator[Caution]:
     poor = {law: check for law, check in checks.items() if check and check.is_poor}
     if len(poor) == len(checks) > 1:
         best = max(check.p_value for check in poor.values())
-        yield Caution(
+        yield Objection(
             "no-law-fits",
             f"Every law fits the weakest specimens badly (p = {figure(best, 1)} at best), so the "
             "comparison only ranks poor laws. Look at those fractures: mixed batches, a second "
@@ -125,8 +126,9 @@ def tail_cautions(checks: Mapping[str, TailCheck | None]) -> Iterator[Caution]:
         )
     for law, check in poor.items():
         effect = "too high" if check.is_too_weak else "needlessly low"
-        yield Caution(
+        yield under_law(
+            law,
             "poor-tail-fit",
-            f"{law}: the weakest specimens are {check.weakest_are} than this law predicts "
+            f"the weakest specimens are {check.weakest_are} than this law predicts "
             f"(p = {figure(check.p_value, 1)}), so its admissible stress may be {effect}.",
         )

@@ -14,6 +14,7 @@ from bayesfrac.design import crack_velocity
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import Caution, Objection, listed
+from bayesfrac.laws.titles import under_law
 from bayesfrac.units import celsius, figure
 
 _MANY_CYCLES = 100
@@ -97,9 +98,10 @@ def ageing_cautions(
     if is_zero and predictions["failure_probability"].bound.value > (
         service.failure_probability or 0
     ):
-        yield Caution(
+        yield under_law(
+            fit.law,
             "proved-by-other-loads",
-            f"{fit.law}: the required proof load is zero only because the other loads of the "
+            "the required proof load is zero only because the other loads of the "
             "proof, or a residual stress, break the weak parts. Every part must still pass that.",
         )
     strength = predictions.get("bundle_strength")
@@ -111,13 +113,14 @@ def ageing_cautions(
         )
     lifetime = predictions.get("lifetime")
     if lifetime is not None and lifetime.bound.value == 0:
-        yield Caution(
+        yield under_law(
+            fit.law,
             "fails-on-loading",
-            f"{fit.law}: at this stress the risk of breaking on loading may already exceed the "
+            "at this stress the risk of breaking on loading may already exceed the "
             "target, so the design lifetime is zero.",
         )
     if lifetime is not None and _is_too_short(fit, risk, service.stress, lifetime.bound.value):
-        yield Caution("short-life", f"{fit.law}: the design lifetime {_TOO_SHORT}")
+        yield under_law(fit.law, "short-life", f"the design lifetime {_TOO_SHORT}")
 
 
 def ageing_objections(
@@ -127,18 +130,22 @@ def ageing_objections(
     service, admissible = risk.service, predictions.get("admissible_stress")
     stress = service.stress if admissible is None else admissible.bound.value
     if _is_too_short(fit, risk, stress, service.life):
-        yield Objection("short-life", f"{fit.law}: the required life {_TOO_SHORT}")
+        yield under_law(fit.law, "short-life", f"the required life {_TOO_SHORT}", Objection)
     if any(_needs_assumed_strength(own, risk, stress) for own in fit.one_by_one):
-        yield Objection(
+        yield under_law(
+            fit.law,
             "inert-strength-assumed",
-            f"{fit.law}: short lives and proof tests hang on the inert strength, which these "
+            "short lives and proof tests hang on the inert strength, which these "
             "stress rates do not reach. Add inert strength tests.",
+            Objection,
         )
     if service.proof_stress and (loss := predictions["proof_loss"].median.value) > _NEARLY_ALL:
-        yield Objection(
+        yield under_law(
+            fit.law,
             "proof-loss",
-            f"{fit.law}: the proof test breaks {figure(100 * loss, 3)} % of the parts, so little "
+            f"the proof test breaks {figure(100 * loss, 3)} % of the parts, so little "
             "is known of its survivors. Check the proof's value.",
+            Objection,
         )
     for own in fit.one_by_one:
         yield from _temperature_objections(_alone(own, risk), own.observations)

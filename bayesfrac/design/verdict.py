@@ -21,8 +21,8 @@ CHOICES = {
     "proof-unloading": "State proof_unloading under [requirement].",
     "mesh-error": "Refine it where the risk lies, with quadratic elements and nodal stresses.",
 }
-# Warnings that object wherever they arise: in a shape, a table or a fit, and in a saved one too.
-ALWAYS_OBJECT = (
+OBJECTIONS = (
+    *CHOICES,
     "no-law-fits",
     "unsafe-solution",
     "outside-validity",
@@ -32,10 +32,6 @@ ALWAYS_OBJECT = (
     "possible-sector",
     "material-unstated",
     "doubtful-draws",
-)
-OBJECTIONS = (
-    *CHOICES,
-    *ALWAYS_OBJECT,
     "open-choices",
     "law-failed",
     "contradicted",

@@ -14,6 +14,7 @@ from bayesfrac.core.pointwise import Draws, log_likelihoods
 from bayesfrac.errors import Caution, FitError, InputError, listed
 from bayesfrac.inference.fitting import refit
 from bayesfrac.laws.maths import Tensor
+from bayesfrac.laws.titles import under_law
 from bayesfrac.progress import step
 
 MIN_DIFFERENCE = 4.0
@@ -156,9 +157,10 @@ def loo_cautions(scores: Mapping[str, Score]) -> list[Caution]:
         return "they were scored by exact refits"
 
     return [
-        Caution(
+        under_law(
+            law,
             "high-pareto-k",
-            f"{law}: {score.pareto_k_high} of the specimens have undue influence on the fit "
+            f"{score.pareto_k_high} of the specimens have undue influence on the fit "
             f"(Pareto k is above {MAX_PARETO_K}); {outcome(score)}.",
         )
         for law, score in scores.items()

@@ -12,6 +12,7 @@ from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.errors import Caution, FitError, listed
 from bayesfrac.laws.parameter import Values
+from bayesfrac.laws.titles import parameter_in_words, under_law
 
 # The share of a prior's width that may be left in the posterior of a measured parameter.
 _LEFT_OF_VAGUE_PRIOR = 0.3
@@ -89,10 +90,13 @@ def fit_cautions(
     law, is_fitted = population.law, bool(in_likelihood(population, tests))
     yield from law.cautions()
     yield from population.ageing.cautions(law, population.priors)
-    if assumed := [name for name, status in statuses.items() if status == "assumed"]:
-        yield Caution(
+    if assumed := [
+        parameter_in_words(name) for name, status in statuses.items() if status == "assumed"
+    ]:
+        yield under_law(
+            law.name,
             "assumed-parameter",
-            f"{law.name}: the data add little or nothing to what was assumed of {listed(assumed)}. "
+            f"the data add little or nothing to what was assumed of {listed(assumed)}. "
             "The values shown rest on the priors or fixed values, and so do the predictions.",
         )
     if 0 < (count := len(tests.batches)) < ENOUGH_BATCHES:
@@ -104,8 +108,8 @@ def fit_cautions(
             f"new one rests largely on the priors of that spread; test at least {ENOUGH_BATCHES}.",
         )
     if is_fitted and has_plain_likelihood(population, tests) and not has_maximum:
-        message = f"{law.name}: the likelihood has no single maximum, so no such estimate is given."
-        yield Caution("no-maximum-likelihood", message)
+        message = "the likelihood has no single maximum, so no such estimate is given."
+        yield under_law(law.name, "no-maximum-likelihood", message)
     if is_fitted and (broken := int(tests.count[tests.broke].sum())) < _FEW_FAILURES:
         message = f"Only {broken} of the specimens broke, too few to check the form of any law."
         yield Caution("few-failures", message)

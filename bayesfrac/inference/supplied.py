@@ -14,7 +14,7 @@ from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import SUPPLIED
 from bayesfrac.core.setting import Setting
-from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.errors import Caution, InputError, Objection, listed, located
 from bayesfrac.inference.fitting import by_draw, library_versions
 from bayesfrac.inference.labels import labelled
 from bayesfrac.inference.supplied_doubts import (
@@ -78,7 +78,7 @@ def supplied_fit(
         *missing_constants(unknown),
     )
     cautions = (
-        *(Caution("doubtful-draws", doubt) for doubt in doubts),
+        *(Objection("doubtful-draws", doubt) for doubt in doubts),
         _as_read(population, reference, is_certain=not varying),
     )
     return Fitted(

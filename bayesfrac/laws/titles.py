@@ -1,6 +1,6 @@
-"""The laws' names as an engineer writes them."""
+"""The names of laws and parameters as an engineer writes them."""
 
-import re
+from bayesfrac.errors import Caution
 
 _TITLES = {
     "weibull": "Weibull",
@@ -9,16 +9,20 @@ _TITLES = {
     "two-weibull": "Weibull with two populations",
     "threshold": "Weibull with a threshold",
 }
-# Not in a file's name or in quotes, nor "threshold" or "size-effect law", which are plain English.
-_IN_A_SENTENCE = re.compile(
-    r"""(?<![\w./"'-])(weibull|duxbury-leath|two-weibull|size-effect(?! law))(?![\w-]|\.\w)"""
-    r"|^threshold(?=: | is left out)"
-)
+_SYMBOLS = {"sigma_0": "σ0", "sigma_1": "σ1", "sigma_2": "σ2", "sigma_u": "σu"}
+_SYMBOLS |= {"m_1": "m1", "m_2": "m2", "ln_c": "ln c"}
 
 
 def law_in_words(law: str) -> str:
     return _TITLES.get(law, law)
 
 
-def with_laws_in_words(sentence: str) -> str:
-    return _IN_A_SENTENCE.sub(lambda found: _TITLES[found[0]], sentence)
+def parameter_in_words(name: str, origin: str = "") -> str:
+    """A symbol such as σ0 or n, or else the key as plain words."""
+    words = _SYMBOLS.get(name) or (f"the {name.replace('_', ' ')}" if "_" in name else name)
+    return f"{words} of the origin {origin}" if origin else words
+
+
+def under_law(law: str, code: str, message: str, kind: type[Caution] = Caution) -> Caution:
+    """A warning that concerns one law, whose name leads the message."""
+    return kind(code, message, law=law).at(law_in_words(law))

@@ -9,6 +9,7 @@ from bayesfrac.errors import Caution
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import Maths, Tensor
 from bayesfrac.laws.parameter import Derived, Parameter, Take, Values
+from bayesfrac.laws.titles import under_law
 from bayesfrac.laws.weibull import Weibull
 
 _M, _SIGMA_0 = Weibull.parameters
@@ -79,9 +80,10 @@ class TwoWeibull(Law):
             )
 
     def cautions(self) -> Iterator[Caution]:
-        yield Caution(
+        yield under_law(
+            self.name,
             "two-populations",
-            f"{self.name}: few specimens show the second population, so its prior carries "
+            "few specimens show the second population, so its prior carries "
             "information, and the design value rests on it in part. Find the fracture origins of "
             "the weakest specimens, and give them in an origin column.",
         )

@@ -15,7 +15,7 @@ from bayesfrac.design.risk import Risk
 from bayesfrac.design.unseen import stated_bound
 from bayesfrac.inference.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
-from bayesfrac.laws.titles import law_in_words, with_laws_in_words
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import COLOURS, NothingToPlotError
 from bayesfrac.units import figure
@@ -257,7 +257,7 @@ def strength_budget(source: Assessment | Fitted, ax: Axes | None = None) -> Axes
     for before, after in pairwise(s for s in steps if s.cause != "law" or len(review.fits) > 1):
         words = f"× {after.stress / before.stress:.2f} → {figure(after.stress, 3)} MPa"
         colour = COLOURS[1 if after.stress <= before.stress else 2]
-        bars.append((with_laws_in_words(after.words), before.stress, after.stress, colour, words))
+        bars.append((after.words, before.stress, after.stress, colour, words))
     is_alone = any(caution.code == "single-law" for caution in review.warnings)
     law = law_in_words(str(review.governing_law))
     result = f"Bound under {law} alone" if is_alone else "Design value"

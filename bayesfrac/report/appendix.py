@@ -81,7 +81,7 @@ def assumptions(review: Assessment) -> Iterator[str]:
 
 def specimen_tables(observations: Observations) -> Iterator[list[Table]]:
     """For each series, its specimens in the order of the input, in blocks that fit a page."""
-    for number, account in enumerate(observations.accounts, start=1):
+    for number, source in enumerate(observations.sources, start=1):
         rows = np.flatnonzero((observations.series == number) & ~observations.summarised)
         if not len(rows):
             continue
@@ -105,7 +105,7 @@ def specimen_tables(observations: Observations) -> Iterator[list[Table]]:
         }
         columns |= {key: column.tolist() for key, column in words.items() if any(column)}
         lines = list(map(list, zip(*columns.values(), strict=True)))
-        title = f"Series {number}, {account.partition(':')[0]}"
+        title = f"Series {number}, {source.name}"
         if len(rows) > _MOST_LISTED:
             title += f": the first {_MOST_LISTED} of {len(rows)}; each saved fit holds them all"
         yield [

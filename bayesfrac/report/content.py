@@ -18,10 +18,16 @@ from bayesfrac.design.review import Assessment
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.laws.titles import law_in_words
-from bayesfrac.report.plain_words import caution_in_words, flaws_in_words, part_in_words
 from bayesfrac.units import HOURS_PER_YEAR, celsius, figure, safe_figure
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
+
+_CRITERIA = {
+    "pia": "each principal stress acts on them alone (PIA)",
+    "normal-stress": "they feel the normal stress on their plane",
+    "batdorf": "they feel normal and shear stress, after Batdorf",
+}
+_PLACES = {"volume": "in the volume", "surface": "at the surface", "length": "along the fibres"}
 
 
 class Table(NamedTuple):
@@ -60,8 +66,8 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
         return [("Design value", "none asked for; state a failure probability or a stress")]
     is_one_of_many = any(caution.code == "single-law" for caution in review.warnings)
     lines = [
-        ("Part", part_in_words(review.part)),
-        ("Flaws", flaws_in_words(review.setting, review.part)),
+        ("Part", review.part.words),
+        ("Flaws", _flaws_in_words(review)),
         ("Requirement", str(review.requirement)),
     ]
     if len(review.setting.observations.batches) > 1 and review.requirement.batch is None:
@@ -113,7 +119,7 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
         )
     if words := break_even_in_words(review):
         lines.append(("Unseen flaws", words))
-    lines += [("Objection", str(caution_in_words(own, review))) for own in review.objections]
+    lines += [("Objection", str(own)) for own in review.objections]
     lines += [
         ("Accepted", f"[{code}] {message} Reason: {reason}")
         for code, message, reason in review.accepted
@@ -123,6 +129,16 @@ def answer(review: Assessment) -> list[tuple[str, str]]:
     elif review.verdict is not None:
         lines.append(("Verdict", review.headline.removeprefix("Requirement ")))
     return lines
+
+
+def _flaws_in_words(review: Assessment) -> str:
+    """Where they lie, and how a multiaxial stress acts on them."""
+    setting, part = review.setting, review.part
+    places = [f"{origin} {_PLACES[flaws]}" for origin, flaws in setting.origins.items()]
+    words = listed(places) if places else _PLACES[setting.flaws].capitalize()
+    if setting.open_flaws and part.others:
+        words += " (assumed; the verdict also allows for surface flaws)"
+    return words + (f"; {_CRITERIA[part.body.criterion]}" if part.body.criterion else "")
 
 
 def range_in_words(review: Assessment) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import Caution, listed
-from bayesfrac.laws.titles import law_in_words
+from bayesfrac.laws.titles import law_in_words, parameter_in_words
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import (
     answer,
@@ -15,7 +15,6 @@ from bayesfrac.report.content import (
     margin_in_words,
     range_in_words,
 )
-from bayesfrac.report.plain_words import caution_in_words, parameter_in_words
 from bayesfrac.units import duration, figure, tidy
 
 # These concern the method more than the part, and stand with the diagnostics.
@@ -44,7 +43,7 @@ def front(review: Assessment) -> Front:
     others = [law for law in review.fits if review.governing_law not in (law, None)]
 
     def is_technical(caution: Caution) -> bool:
-        law = caution.message.partition(":")[0]
+        law = caution.law
         # A law that does not govern matters only where its own value might be too high.
         is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, caution))
         return caution.code in _TECHNICAL or is_aside
@@ -57,15 +56,15 @@ def front(review: Assessment) -> Front:
         _explanation(review),
         figures,
         [line for line in answer(review) if line[0] not in shown],
-        [caution_in_words(objection, review) for objection in review.objections],
-        [caution_in_words(caution, review) for caution in warnings if not is_technical(caution)],
+        list(review.objections),
+        [caution for caution in warnings if not is_technical(caution)],
         list(filter(is_technical, warnings)),
     )
 
 
 def _may_flatter(review: Assessment, caution: Caution) -> bool:
     if caution.code == "poor-tail-fit":
-        tail = review.tails[caution.message.partition(":")[0]]
+        tail = review.tails[caution.law]
         return tail is not None and tail.weakest_are == "weaker"
     return caution.code not in ("non-additive-hazard", "hazard-ceiling", "assumed-parameter")
 

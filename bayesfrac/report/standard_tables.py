@@ -20,13 +20,13 @@ _METHOD = (
 
 def standard_tables(setting: Setting) -> list[Table]:
     """A table has no rows where no series has any number, and then holds only the reasons."""
-    entries, accounts = standard_numbers(setting), setting.observations.accounts
+    entries, sources = standard_numbers(setting), setting.observations.sources
     if not entries:
         return []
 
     def name(entry: Standard) -> str:
-        source, has_file, _ = accounts[entry.series - 1].partition(": ")
-        return f"Series {entry.series}" + (f", {source}" if has_file else "")
+        table = sources[entry.series - 1].name
+        return f"Series {entry.series}" + (f", {table}" if table else "")
 
     columns = {name(entry): _cells(entry) for entry in entries if entry.m is not None}
     names, tables = list(columns), []

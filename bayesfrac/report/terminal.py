@@ -16,7 +16,6 @@ from bayesfrac.design.review import Assessment
 from bayesfrac.errors import Caution
 from bayesfrac.report import content
 from bayesfrac.report.check_tables import check_tables, plan_table
-from bayesfrac.report.plain_words import accounts_in_words, caution_in_words
 from bayesfrac.report.standard_tables import standard_tables
 from bayesfrac.units import figure
 
@@ -39,7 +38,7 @@ def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
 
 
 def fit_blocks(fit: Fitted) -> Iterator[RenderableType]:
-    yield from (Text(f"Read {account}") for account in accounts_in_words(fit.observations))
+    yield from (Text(f"Read {source.words}") for source in fit.observations.sources)
     yield from _parameter_blocks(fit)
     for table in standard_tables(fit.setting):
         yield from _table_blocks(table)
@@ -88,14 +87,12 @@ def warnings_above(review: Assessment, *, is_verbose: bool) -> Iterator[Caution]
         elif caution.code == "noisy-predictive" and not is_verbose:
             yield Caution(caution.code, "this concerns only a figure that --verbose shows.")
         else:
-            yield caution_in_words(caution, review)
+            yield caution
 
 
 def _heading(review: Assessment) -> Iterator[RenderableType]:
     yield Text(review.setting.title, style="bold")
-    yield from (
-        Text(f"Read {account}") for account in accounts_in_words(review.setting.observations)
-    )
+    yield from (Text(f"Read {source.words}") for source in review.setting.observations.sources)
 
 
 def _answer_after(tables: list[content.Table], review: Assessment) -> Iterator[RenderableType]:

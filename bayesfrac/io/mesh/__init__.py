@@ -9,11 +9,12 @@ import numpy as np
 from bayesfrac.bodies import MESH
 from bayesfrac.bodies.body import Body, Load, Solution, read_load
 from bayesfrac.bodies.criteria import Criterion
-from bayesfrac.bodies.mesh.field import NoTensionError, high_compression, reduce_field
+from bayesfrac.bodies.mesh.field import NoTensionError, StressField, high_compression, reduce_field
 from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.bodies.superposition.fields import Field, Fields
-from bayesfrac.errors import Caution, InputError, listed, located, unknown
+from bayesfrac.bodies.wording import with_unit
+from bayesfrac.errors import Caution, InputError, counted, listed, located, unknown
 from bayesfrac.io.mesh.components import STRESS_KEYS
 from bayesfrac.io.mesh.fields import stress_on
 from bayesfrac.io.mesh.from_results import read_solid
@@ -57,7 +58,10 @@ def mesh_body(
     if body.load is None:
         body = replace(body, description=_described(body, files, readings, each, keys.copies))
     mesh = readings[0].field.with_stress(stresses[:, 0])
-    return replace(body, source=mesh, fields=Fields(tuple(each), mesh, stresses, keys.copies))
+    words = f"{body.words}, with the stresses of {listed(fields)}"
+    return replace(
+        body, words=words, source=mesh, fields=Fields(tuple(each), mesh, stresses, keys.copies)
+    )
 
 
 def _of_first(name: str, reading: Reading, each: list[Field], copies: int) -> Body:
@@ -73,19 +77,21 @@ def _of_first(name: str, reading: Reading, each: list[Field], copies: int) -> Bo
     if found is None:
         size = copies * float(field.sizes.sum())
         spectrum = replace(Spectrum.uniform(size), uniaxial=criterion.uniaxial(field.flaws))
-        return Body(
-            MESH, "", spectrum, size, criterion=criterion.name, cautions=cautions, source=field
-        )
+        words = _in_words(name, field, size, copies)
+        body = Body(MESH, "", words, spectrum, size, criterion=criterion.name, cautions=cautions)
+        return replace(body, source=field, name=name)
     if found.peak > HIGHEST_STRESS:  # a unit load may give any small stress
         check_stress(found.peak)
     size = copies * found.size
-    words = [f"mesh {name}", *reading.words, *_extent(size, copies, field.flaws)]
+    terms = [f"mesh {name}", *reading.words, *_extent(size, copies, field.flaws)]
     peak = f"peak {figure(found.peak, 6)} MPa"
     if found.nodal_peak and found.nodal_peak < (1 - 1e-5) * found.peak:
         peak += f" ({figure(found.nodal_peak, 6)} MPa at the nodes)"
     return Body(
         shape=MESH,
-        description=", ".join([*words, peak, f"criterion {criterion}"]),
+        description=", ".join([*terms, peak, f"criterion {criterion}"]),
+        words=f"{_in_words(name, field, size, copies)}, {peak}",
+        name=name,
         spectrum=found.spectrum.times(copies),
         load=Load(first.kind, found.peak / first.load),
         criterion=criterion.name,
@@ -95,6 +101,13 @@ def _of_first(name: str, reading: Reading, each: list[Field], copies: int) -> Bo
         mesh=Solution(found.peak, reading.temperature_range, found.allowances, found.nodal_peak),
         source=field,
     )
+
+
+def _in_words(name: str, field: StressField, size: float, copies: int) -> str:
+    """Without the arrays and steps that were read, which the description has."""
+    terms = [f"finite-element result {name}", counted(len(field.labels), "element")]
+    terms += [f"{copies} copies"] if copies > 1 else []
+    return ", ".join([*terms, f"{with_unit(figure(size, 3), SIZE_UNITS[field.flaws])} in all"])
 
 
 def _extent(size: float, copies: int, flaws: str) -> list[str]:

@@ -58,6 +58,8 @@ class MeshKeys(BaseModel):
 
 
 class Reading(NamedTuple):
+    """One result as read. `words` say which of its elements, steps and arrays were taken."""
+
     field: StressField
     words: list[str]
     cautions: list[Caution]

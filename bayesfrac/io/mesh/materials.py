@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bayesfrac.bodies.mesh.solid import Solid
-from bayesfrac.errors import Caution, InputError, listed, located, unknown
+from bayesfrac.errors import Caution, InputError, Objection, listed, located, unknown
 from bayesfrac.io.mesh.readers.results import Group
 
 ALL = "all"
@@ -50,7 +50,7 @@ def told_apart(groups: Sequence[Group], is_solid: NDArray[np.bool]) -> list[Grou
 def unstated_material(groups: Sequence[Group], is_solid: NDArray[np.bool]) -> Caution:
     """For blocks that may well be of one material."""
     words = which_are_brittle(groups, is_solid)
-    return Caution("material-unstated", f"All of the result counts as brittle, but it {words}.")
+    return Objection("material-unstated", f"All of the result counts as brittle, but it {words}.")
 
 
 def seem_one_material(solid: Solid, members: Sequence[NDArray[np.bool]]) -> bool:

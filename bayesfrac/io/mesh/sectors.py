@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import Caution, InputError
+from bayesfrac.errors import Caution, InputError, Objection
 from bayesfrac.io.mesh.keys import MeshKeys
 from bayesfrac.units import figure
 
@@ -27,7 +27,7 @@ def sector_cautions(points: Floats, keys: MeshKeys, least_copies: int) -> Iterat
                 "this is a sector of 2°, as CalculiX writes an axisymmetric model; set copies = 180"
             )
         if "copies" not in keys.model_fields_set:
-            yield Caution(
+            yield Objection(
                 "possible-sector",
                 f"The mesh is a sector of {figure(angle, 3)}° about the {'xyz'[axis]} axis, and "
                 f"counts as the whole part. Set copies = {count}, or 1 if it is the whole.",

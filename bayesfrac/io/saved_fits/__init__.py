@@ -22,10 +22,10 @@ from bayesfrac.io.saved_fits.contents import (
     rival_groups,
 )
 from bayesfrac.io.saved_fits.hdf5 import check_arrays, check_heaps, writing
-from bayesfrac.io.saved_fits.migration import from_format_2, from_format_3, from_format_4
+from bayesfrac.io.saved_fits.migration import migrated
 from bayesfrac.laws.law import Law
 
-FORMAT = 5
+FORMAT = 6
 
 
 def check_fit_destination(path: Path) -> None:
@@ -84,10 +84,7 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, xr.Dataset]]:
         raise ValueError("it has changed since it was saved")
     if found < 3:
         _check_unguarded_arrays(groups)
-    contents = json.loads(record), groups
-    contents = from_format_2(*contents) if found < 3 else contents
-    contents = from_format_3(*contents) if found < 4 else contents
-    return from_format_4(*contents) if found < 5 else contents
+    return migrated(found, json.loads(record), groups)
 
 
 def _check_self_contained(group: h5py.Group, depth: int = 0) -> None:

@@ -16,22 +16,34 @@ from bayesfrac.core.observations import CONDITIONS, Observations, limits
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
-from bayesfrac.errors import Caution, InputError
+from bayesfrac.errors import InputError
 from bayesfrac.io.saved_fits.fields import fields_group, fields_record, read_fields
 from bayesfrac.io.saved_fits.records import (
     DIAGNOSTICS,
     LOAD,
     SOLUTION,
+    SOURCE,
     read_ageing,
     read_prior,
+    read_warnings,
     write_ageing,
     write_prior,
+    write_warnings,
 )
 from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
 
 _UNITS = {"stress": "MPa", "time": "h", "rate": "MPa/h", "proof": "MPa", "temperature": "K"}
-_OF_BODY = ("shape", "description", "criterion", "total_size", "youngs_modulus", "strain_limit")
+_OF_BODY = (
+    "shape",
+    "description",
+    "words",
+    "name",
+    "criterion",
+    "total_size",
+    "youngs_modulus",
+    "strain_limit",
+)
 _OF_SETTING = ("title", "flaws", "reference_size", "seed", "draws", "sampler", "medium")
 _OF_POPULATION = ("origin", "flaws", "reference_size", "tested_size")
 _OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects")
@@ -98,15 +110,15 @@ def record_of(fit: Fitted) -> dict[str, Any]:
         "assumed_inert": setting.assumed_inert,
         "accepted": setting.accepted,
         "bodies": {flaws: list(map(_body_record, own)) for flaws, own in _bodies(setting).items()},
-        "accounts": setting.observations.accounts,
+        "sources": list(map(SOURCE.write, setting.observations.sources)),
         "count": setting.part.count,
         "lots": setting.part.lots,
         "fields": {flaws: fields_record(own) for flaws, own in _fields(setting).items()},
         "residual_stress": setting.part.body.residual_stress,
         "part_flaws": [setting.flaws, *setting.part.others],
         "requirement": setting.requirement.as_record(),
-        "study_warnings": [caution.as_record() for caution in setting.cautions],
-        "warnings": [caution.as_record() for caution in fit.cautions],
+        "study_warnings": write_warnings(setting.cautions),
+        "warnings": write_warnings(fit.cautions),
         "diagnostics": fit.diagnostics and DIAGNOSTICS.write(fit.diagnostics),
         "versions": fit.versions,
         "governed": fit.governed,
@@ -155,16 +167,12 @@ def _body_record(body: Body) -> dict[str, Any]:
     return {
         **{key: getattr(body, key) for key in _OF_BODY},
         "load": body.load and LOAD.write(body.load),
-        "warnings": [caution.as_record() for caution in body.cautions],
+        "warnings": write_warnings(body.cautions),
         "crowding": [{"modulus": modulus, "elements": count} for modulus, count in body.crowding],
         "mesh": body.mesh and SOLUTION.write(body.mesh),
         "fibres": body.spectrum.fibres,
         "is_oriented": body.spectrum.uniaxial is not None,
     }
-
-
-def _cautions(records: list[dict[str, str]]) -> tuple[Caution, ...]:
-    return tuple(Caution(**record) for record in records)
 
 
 def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
@@ -182,7 +190,7 @@ def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
                 fibres=record["fibres"],
             ),
             load=record["load"] and LOAD.read(record["load"]),
-            cautions=_cautions(record["warnings"]),
+            cautions=read_warnings(record["warnings"]),
             crowding=tuple((pair["modulus"], pair["elements"]) for pair in record["crowding"]),
             mesh=record["mesh"] and SOLUTION.read(record["mesh"]),
         )
@@ -203,7 +211,7 @@ def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law
         groups["posterior"],
         setting,
         record["diagnostics"] and DIAGNOSTICS.read(record["diagnostics"]),
-        _cautions(record["warnings"]),
+        read_warnings(record["warnings"]),
         {key: groups[key] for key in _OF_SAMPLER if key in groups},
         record["versions"],
         hazards and tuple(hazards),
@@ -275,7 +283,7 @@ def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Sett
             **{key: table[key].values for key in ("summary", "body")},
             bodies=tuple(bodies),
             others={flaws: tuple(own[:-1]) for flaws, own in others.items()},
-            accounts=tuple(record["accounts"]),
+            sources=tuple(map(SOURCE.read, record["sources"])),
         )
     return Setting(
         **{key: record[key] for key in _OF_SETTING},
@@ -283,7 +291,7 @@ def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Sett
         observations=observations,
         part=Part(part, record["count"], of_part, record["lots"]),
         requirement=Requirement.from_record(record["requirement"]),
-        cautions=_cautions(record["study_warnings"]),
+        cautions=read_warnings(record["study_warnings"]),
         origins={own["origin"]: own["flaws"] for own in record["populations"] if own["origin"]},
         priors={origin: _read_priors(own) for origin, own in record["stated_priors"].items()},
         assumed_inert=tuple(record["assumed_inert"]),

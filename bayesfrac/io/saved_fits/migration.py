@@ -8,7 +8,7 @@ import xarray as xr
 
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.formulation import default_prior
-from bayesfrac.core.observations import nominal_size
+from bayesfrac.core.observations import STRENGTH_TESTS, nominal_size
 from bayesfrac.io.saved_fits.contents import read_bodies, spectra_group
 from bayesfrac.io.saved_fits.records import read_ageing, read_prior
 from bayesfrac.laws import USUAL_LAWS
@@ -16,6 +16,60 @@ from bayesfrac.laws.maths import NUMPY
 from bayesfrac.units import tidy
 
 Groups = dict[str, xr.Dataset]
+
+# Up to format 5 a warning did not say whether it objects. These codes did.
+_OBJECTED = {"no-law-fits", "unsafe-solution", "outside-validity", "nominal-size", "doubtful-draws"}
+_OBJECTED |= {"mixed-conditions", "possible-runouts", "possible-sector", "material-unstated"}
+
+
+def migrated(found: int, record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    """Bring the contents of a fit from the format that was `found` to the present one."""
+    for last, step in (
+        (2, from_format_2),
+        (3, from_format_3),
+        (4, from_format_4),
+        (5, from_format_5),
+    ):
+        if found <= last:
+            record, groups = step(record, groups)
+    return record, groups
+
+
+def from_format_5(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    """It holds only sentences, from which names, laws and subjects must be read."""
+    sources = [
+        {
+            "name": account.partition(": ")[0] if ": " in account else "",
+            "account": account,
+            "words": account,
+        }
+        for account in record.pop("accounts")
+    ]
+    changes: dict[str, Any] = {
+        key: [_warning(own, record["law"]) for own in record[key]]
+        for key in ("warnings", "study_warnings")
+    }
+    bodies = {flaws: list(map(_named_body, own)) for flaws, own in record["bodies"].items()}
+    return record | changes | {"sources": sources, "bodies": bodies}, groups
+
+
+def _warning(record: dict[str, Any], law: str = "") -> dict[str, Any]:
+    message = record["message"]
+    return record | {
+        "law": law if re.match(rf"(Origin \w+: )?{re.escape(law)}: ", message) else "",
+        "subject": STRENGTH_TESTS if message.startswith("The strength tests") else "",
+        "objects": record["code"] in _OBJECTED,
+    }
+
+
+def _named_body(record: dict[str, Any]) -> dict[str, Any]:
+    words = record["description"]
+    name = words.partition(",")[0].removeprefix("mesh ") if record["shape"] == "mesh" else ""
+    return record | {
+        "words": words,
+        "name": name,
+        "warnings": list(map(_warning, record["warnings"])),
+    }
 
 
 def from_format_4(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
@@ -90,7 +144,8 @@ def from_format_2(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any
         scores = groups["log_likelihood"]
         groups["log_likelihood"] = scores.isel(specimen=order).assign_coords(scores.coords)
     if "batches" in groups:
-        bodies_read = read_bodies(list(map(_body, record["bodies"])), groups["constant_data"])
+        records = [_named_body(_body(own)) for own in record["bodies"]]
+        bodies_read = read_bodies(records, groups["constant_data"])
         sizes = np.array(list(map(nominal_size, bodies_read)))[groups["observed_data"]["body"]]
         populations[0]["tested_size"] = size = tidy(np.exp(np.log(sizes).mean()))
         groups["batch_effects"] = _effects(record, groups, np.log(size / record["reference_size"]))

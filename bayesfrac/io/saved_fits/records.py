@@ -4,7 +4,7 @@ They are written out, and not taken from the classes. So to rename a field break
 where it would otherwise change the format in silence.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -14,7 +14,9 @@ from bayesfrac.bodies.body import Load, Solution
 from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.superposition.fields import Field
 from bayesfrac.core.fitted import Diagnostics
+from bayesfrac.core.observations import Source
 from bayesfrac.core.priors import Prior, PymcPrior
+from bayesfrac.errors import Caution, Objection
 
 Value = TypeVar("Value")
 
@@ -44,6 +46,8 @@ CRITERION = Record(Criterion, ("name", "shear_sensitivity", "poisson"))
 DIAGNOSTICS = Record(
     Diagnostics, ("rhat", "ess_bulk", "ess_tail", "divergences", "draws", "attempts")
 )
+SOURCE = Record(Source, ("name", "account", "words"))
+_WARNING_KEYS = ("code", "message", "law", "subject")
 _PRIOR = Record(Prior, ("family", "lower", "upper", "floor", "vague", "per"))
 _PYMC_PRIOR = Record(PymcPrior, (*_PRIOR.keys, "limits", "points", "log_densities", "recipe"))
 _KEYS_OF_AGEING = {
@@ -52,6 +56,20 @@ _KEYS_OF_AGEING = {
     "oxidation": ("lifetimes_alone", "is_product", "is_isothermal"),
     "one-stress": ("lifetimes_alone", "stress", "modulus"),
 }
+
+
+def write_warnings(cautions: Iterable[Caution]) -> list[dict[str, Any]]:
+    return [
+        Record(Caution, _WARNING_KEYS).write(caution) | {"objects": isinstance(caution, Objection)}
+        for caution in cautions
+    ]
+
+
+def read_warnings(records: list[dict[str, Any]]) -> tuple[Caution, ...]:
+    return tuple(
+        (Objection if record["objects"] else Caution)(**{key: record[key] for key in _WARNING_KEYS})
+        for record in records
+    )
 
 
 def write_prior(prior: Prior) -> dict[str, Any]:

@@ -98,7 +98,7 @@ def _checked(
             again = read_tests(keys.tests, folder, flaws, unit, is_thermal=is_thermal).tests
             pairs = zip(tests, again, strict=True)
             tests = [t._replace(others={**t.others, flaws: other.body}) for t, other in pairs]
-        return Observations.collect(tests, read.accounts)
+        return Observations.collect(tests, read.sources)
 
     kinds = [keys.flaws, *(flaws for flaws, _ in origins.values())]
     observations = observed_with(kinds)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.shape import outside_validity
+from bayesfrac.bodies.wording import shape_title
 from bayesfrac.core.batches import MOST_BATCHES, NEW_BATCH
-from bayesfrac.core.observations import FAILED, Test
+from bayesfrac.core.observations import FAILED, Source, Test
 from bayesfrac.errors import Caution, InputError, distinct, listed, located
 from bayesfrac.io.study.geometry import Geometry, read_geometry
 from bayesfrac.io.study.origins import origin_label
@@ -28,10 +29,10 @@ _SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
 
 
 class AllSeries(NamedTuple):
-    """With an account of each series. `assumed_inert` numbers those that state no stress rate."""
+    """The specimens of all series. `assumed_inert` numbers those that state no stress rate."""
 
     tests: list[Test]
-    accounts: list[str]
+    sources: list[Source]
     cautions: list[Caution]
     assumed_inert: tuple[int, ...]
     medium: str
@@ -49,7 +50,7 @@ def read_tests(
 
     A study `is_thermal` where it has a model that needs the tests' temperatures.
     """
-    tests, accounts, assumed_inert, surroundings = [], [], [], []
+    tests, sources, assumed_inert, surroundings = [], [], [], []
     cautions: list[Caution] = []
     first_with: dict[Hashable, int] = {}
     for number, keys in enumerate(every_series, start=1):
@@ -63,7 +64,7 @@ def read_tests(
             if keys.summary is not None:
                 test, account = read_summary(keys, geometry, number)
                 tests.append(test)
-                accounts.append(account + _labels([test]))
+                sources.append(_source("", account, [test]))
                 cautions += _of_bodies([test], number)
                 assumed_inert += [] if keys.is_inert else [number]
                 continue
@@ -73,14 +74,11 @@ def read_tests(
         tests += found
         assumed_inert += [number] if series.is_assumed_inert else []
         surroundings += series.surroundings
-        sizes = len({test.body.key for test in found})
-        body = found[0].body.description if sizes == 1 else f"{keys.shape}, in {sizes} sizes"
-        accounts.append(
-            f"{Path(name).name}: {series.account}; {_ranges(found)}; {body}{_labels(found)}"
-        )
-        cautions += [Caution(c.code, f"{Path(name).name}: {c.message}") for c in series.cautions]
+        table = Path(name).name
+        sources.append(_source(table, f"{table}: {series.account}; {_ranges(found)}", found))
+        cautions += [caution.at(table) for caution in series.cautions]
         cautions += _of_bodies(found, number)
-        results = tuple(sorted(specimen[1:4] for specimen in series.specimens))
+        results = tuple(sorted((own.load, own.time, own.status) for own in series.specimens))
         if len(set(results)) > 2 and first_with.setdefault(results, number) != number:
             message = (
                 f"[[tests]] {first_with[results]} and {number} hold the same results. If they are "
@@ -90,13 +88,26 @@ def read_tests(
     _check_batches(tests)
     known = {test.temperature for test in tests if test.temperature and (test.time or test.rate)}
     cautions += mixed_surroundings(surroundings, known)
-    return AllSeries(tests, accounts, cautions, tuple(assumed_inert), medium_of(surroundings))
+    return AllSeries(tests, sources, cautions, tuple(assumed_inert), medium_of(surroundings))
+
+
+def _source(name: str, account: str, tests: Sequence[Test]) -> Source:
+    """Add the specimens' body and labels to the account of a series."""
+    body, sizes = tests[0].body, len({test.body.key for test in tests})
+    forms = [body.description, body.words]
+    if sizes > 1:
+        forms = [
+            f"{shape}, in {sizes} sizes" for shape in (body.shape, shape_title(str(body.shape)))
+        ]
+    return Source(name, *(f"{account}; {form}{_labels(tests)}" for form in forms))
 
 
 def _of_bodies(tests: Sequence[Test], number: int) -> list[Caution]:
-    found = {caution.args for test in tests for caution in test.body.cautions}
-    found |= {caution.args for caution in _deflection_cautions(tests)}
-    return [Caution(code, f"[[tests]] {number}: {text}") for code, text in sorted(found)]
+    found = [
+        *(caution for test in tests for caution in test.body.cautions),
+        *_deflection_cautions(tests),
+    ]
+    return [caution.at(f"[[tests]] {number}") for caution in sorted(distinct(found), key=str)]
 
 
 def _check_batches(tests: Sequence[Test]) -> None:

@@ -35,4 +35,4 @@ def read_summary(keys: TestKeys, geometry: Geometry, number: int) -> tuple[Test,
         body, strength, batch=keys.batch or "", count=given.count, summary=terms, series=number
     )
     words = f"m {figure(given.m)}, {measures[0]} {figure(strength)} MPa, by {given.method}"
-    return test, f"a summary of {given.count} strength tests ({words}); {body.description}"
+    return test, f"a summary of {given.count} strength tests ({words})"

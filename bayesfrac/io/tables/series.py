@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import scipy
 
-from bayesfrac.errors import Caution, InputError, listed, located, unknown
+from bayesfrac.errors import Caution, InputError, Objection, listed, located, unknown
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import (
     CONDITION_UNITS,
@@ -266,7 +266,7 @@ def _cautions(
     longest = max(specimen.time for specimen in specimens)
     ties = sum(test.time == longest and test.status == FAILED for test in specimens)
     if longest and ties > 1 and not has_status:
-        yield Caution(
+        yield Objection(
             "possible-runouts",
             f"{ties} specimens share the longest time, and count as failures. If the test was "
             "stopped there, mark them runout in a status column: as failures they hide scatter, "

@@ -7,7 +7,8 @@ from itertools import product
 from typing import NamedTuple
 
 from bayesfrac.ageing.arrhenius import DRIFT
-from bayesfrac.errors import Caution, InputError, listed
+from bayesfrac.core.observations import STRENGTH_TESTS
+from bayesfrac.errors import Caution, InputError, Objection, listed
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import is_unit_of, split_header
 from bayesfrac.io.tables.names import plain
@@ -98,10 +99,12 @@ def mixed_surroundings(every: Sequence[Surrounding], known: Collection[float]) -
         elif numbers:
             values[""] = numbers[0][1]
         headers = listed(dict.fromkeys(repr(cell.header) for cell in found))
-        yield Caution(
+        subject = "tests in time" if is_timed else STRENGTH_TESTS
+        yield Objection(
             "mixed-conditions",
-            f"The {'tests in time' if is_timed else 'strength tests'} differ in {kind} ({headers}: "
+            f"The {subject} differ in {kind} ({headers}: "
             f"{'; '.join(list(values.values())[:6])}), but are pooled as if they did not. That "
             "distorts the scatter and the trend with stress. Keep only the tests under the "
             f"conditions of service{_OR_FIT * (kind == 'temperature' and is_timed)}.",
+            subject=subject,
         )
