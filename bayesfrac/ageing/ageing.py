@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from bayesfrac.ageing.history import History
+from bayesfrac.ageing.reach import Reach
 from bayesfrac.ageing.stage import Equivalent, Stage, Tests
 from bayesfrac.errors import Caution
 from bayesfrac.laws.law import Law
@@ -44,8 +45,6 @@ class Ageing:
         The parameters that the law must have. They are tied to the reference size.
     time_exponent : str
         The parameter, if any, that turns the scatter of life into that of strength.
-    holds_at_one_stress : bool
-        Whether it says nothing of any stress but the tested one.
     """
 
     name: ClassVar[str] = "none"
@@ -56,7 +55,6 @@ class Ageing:
     needs_temperature: ClassVar[bool] = False
     needs_of_law: ClassVar[tuple[str, ...]] = ()
     time_exponent: ClassVar[str] = ""
-    holds_at_one_stress: ClassVar[bool] = False
 
     lifetimes_alone: bool = False
 
@@ -151,8 +149,8 @@ class Ageing:
         return {}
 
     @property
-    def holds_at_one_temperature(self) -> bool:
-        return False
+    def reach(self) -> Reach:
+        return Reach(fast_fracture=not self.lifetimes_alone)
 
     def in_products(self, names: Collection[str]) -> list[str]:
         """The parameters, not among these `names`, that appear only in a product."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfrac.ageing.ageing import Ageing, CentreLaw, typical_log
+from bayesfrac.ageing.reach import Reach
 from bayesfrac.ageing.stage import Equivalent, Stage, Tests
 from bayesfrac.errors import Caution
 from bayesfrac.laws.law import Law
@@ -29,7 +30,6 @@ class OneStress(Ageing):
 
     name = "one-stress"
     assumption = "Lifetimes at the tested stress follow Weibull's law, in the tests' environment."
-    holds_at_one_stress = True
 
     lifetimes_alone: bool = True
     stress: float = 1.0
@@ -38,6 +38,10 @@ class OneStress(Ageing):
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         return SHAPE, LIFE
+
+    @property
+    def reach(self) -> Reach:
+        return Reach(fast_fracture=False, other_stresses=False, other_temperatures=False)
 
     def absorbs(self, law: Law) -> tuple[str, ...]:
         return tuple(parameter.name for parameter in law.parameters)

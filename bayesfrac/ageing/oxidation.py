@@ -14,6 +14,7 @@ from bayesfrac.ageing.ageing import (
     CentreLaw,
     typical_log,
 )
+from bayesfrac.ageing.reach import Reach
 from bayesfrac.ageing.stage import Equivalent, Stage, Tests
 from bayesfrac.errors import Caution, InputError, listed
 from bayesfrac.laws.law import Law
@@ -148,8 +149,8 @@ class Oxidation(Ageing):
         )
 
     @property
-    def holds_at_one_temperature(self) -> bool:
-        return self.is_isothermal
+    def reach(self) -> Reach:
+        return super().reach._replace(other_temperatures=not self.is_isothermal)
 
     def in_products(self, names: Collection[str]) -> list[str]:
         factors = (PREFACTOR, ACTIVATION, TOUGHNESS, GEOMETRY_FACTOR) if self.is_product else ()

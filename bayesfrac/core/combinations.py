@@ -116,7 +116,7 @@ def check_service(
         return
     if service.batch is not None and service.batch not in tests.batches:
         raise UnidentifiedError(str(unknown("batch", service.batch, tests.batches)))
-    if material.holds_at_one_stress:
+    if not material.reach.other_stresses:
         _check_as_tested(tests, part, service)
         return
     for population in material.populations:
@@ -141,7 +141,7 @@ def check_service(
                 f"a life under {ageing.name} needs the temperature in the requirement"
             )
         _check_temperature(population, tests, service.temperature)
-    if material.lifetimes_alone:
+    if not material.reach.fast_fracture:
         shortest = tests.time[tests.failed].min()
         if service.life is None or service.life < shortest:
             raise UnidentifiedError(
@@ -186,9 +186,9 @@ def _check_as_tested(tests: Observations, part: Body, service: Requirement) -> N
 def check_planned(material: Material, tests: Observations, planned: Observations) -> None:
     """That the material, as these tests have fixed it, can simulate the planned ones."""
     is_static, temperature = planned.static.any(), float(planned.temperature.max())
-    if material.holds_at_one_stress:
+    if not material.reach.other_stresses:
         raise InputError("lifetimes at one stress cannot plan others; give n under [parameters]")
-    if material.lifetimes_alone and not is_static:
+    if not (material.reach.fast_fracture or is_static):
         raise InputError(
             "lifetimes alone say nothing of strength, so strength tests cannot be simulated; "
             f"give a range for {material.law.stress_scale} under [parameters]"
@@ -207,7 +207,7 @@ def check_planned(material: Material, tests: Observations, planned: Observations
 
 
 def _check_temperature(population: Population, tests: Observations, wanted: float | None) -> None:
-    if wanted is not None and population.ageing.holds_at_one_temperature:
+    if wanted is not None and not population.ageing.reach.other_temperatures:
         tested = np.max(tests.temperature)
         if abs(wanted - tested) > 0.5:
             raise UnidentifiedError(

@@ -61,7 +61,7 @@ def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin:
     priors = {p.name: stated.get(p.name, default_prior(p)) for p in law.parameters}
     scale_is_open = law.stress_scale in priors and priors[law.stress_scale].vague
     ageing = kind.suited_to(tests, stated, scale_is_open=scale_is_open)
-    if ageing.lifetimes_alone:
+    if not ageing.reach.fast_fracture:
         del priors[law.stress_scale]
         # Without it, the law has no modulus at any stress.
         priors = {
@@ -99,7 +99,7 @@ def _spreads(
     if len(tests.batches) < 2:
         return []
     own = list(ageing.spreads()) if tests.timed.any() else []
-    spreads = [] if own and ageing.lifetimes_alone else [STRENGTH_SPREAD]
+    spreads = [] if own and not ageing.reach.fast_fracture else [STRENGTH_SPREAD]
     is_open = law.scatter and not any(priors[n].is_fixed for n in law.scatter if n in priors)
     # A bundle's strength moves with m far more than its scatter does, so the others stand for it.
     if is_open and (not tests.has_bundles or MODULUS_SPREAD.name in stated):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.reach import Reach
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.batches import MODULUS_SPREAD, SPREADS, STRENGTH_SPREAD
 from bayesfrac.core.exposure import Exposure
@@ -157,7 +158,7 @@ class Population:
 
     def _changed(self, xp: Maths, values: Values, changes: Values) -> dict[str, Tensor]:
         changed = {**values, **changes}
-        if self.ageing.lifetimes_alone and self.law.stress_scale in changes:
+        if not self.ageing.reach.fast_fracture and self.law.stress_scale in changes:
             scale = changed.pop(self.law.stress_scale)
             changed |= self.ageing.absorbed(xp, self.law, changed, scale)
         return changed
@@ -227,13 +228,17 @@ class Material:
         return [flaws.ageing for flaws in self.populations if flaws.ageing.acts]
 
     @property
+    def reach(self) -> Reach:
+        """Which questions it can answer."""
+        return Reach.common_to(population.ageing.reach for population in self.populations)
+
+    @property
     def lifetimes_alone(self) -> bool:
-        """Whether a stress scale drops out, so that fast fracture cannot be predicted."""
-        return any(ageing.lifetimes_alone for ageing in self.ageings)
+        return not self.reach.fast_fracture
 
     @property
     def holds_at_one_stress(self) -> bool:
-        return any(ageing.holds_at_one_stress for ageing in self.ageings)
+        return not self.reach.other_stresses
 
     @property
     def has_batches(self) -> bool:

@@ -111,7 +111,7 @@ def _log_intensity(risk: Risk, stage: Stage) -> Floats:
     """ln K/K_Ic of the flaw that lasts just this stage; for lifetimes alone, less a constant."""
     medians = risk.medians
     log_dose = risk.ageing.log_dose(medians, stage)
-    if not risk.ageing.lifetimes_alone:
+    if risk.material.reach.fast_fracture:
         log_dose = np.logaddexp(0, log_dose - np.log(medians["B"]))
     return -log_dose / (medians["n"] - 2)
 

@@ -62,7 +62,7 @@ def crack_velocity(
     review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
     own, risk = review.limiting(fit.law)
     observations = own.observations
-    has_b = velocity.grows_cracks(risk) and not risk.ageing.lifetimes_alone
+    has_b = velocity.grows_cracks(risk) and risk.material.reach.fast_fracture
     if not has_b or not (observations.timed & observations.failed).any():
         raise NothingToPlotError("v(K) needs strengths, and specimens that failed by crack growth")
     ax = canvas.axes_or_new(ax)
@@ -139,7 +139,7 @@ def nomograph(
     if not risk.ages:
         raise NothingToPlotError("a nomograph needs crack growth, or oxidation at a temperature")
     shortest = (
-        observations.time[observations.failed].min() if fit.material.lifetimes_alone else 1e-2
+        1e-2 if fit.material.reach.fast_fracture else observations.time[observations.failed].min()
     )
     life, ax = service.life or 100 * HOURS_PER_YEAR, canvas.axes_or_new(ax)
     lives = np.geomspace(min(shortest, life), 100 * max(life, shortest), 24)

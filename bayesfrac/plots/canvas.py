@@ -60,7 +60,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def check_follows_stress(review: Assessment) -> None:
-    if review.holds_at_one_stress:
+    if not all(fit.material.reach.other_stresses for fit in review.fits.values()):
         raise NothingToPlotError("lifetimes at one stress say nothing of any other")
 
 

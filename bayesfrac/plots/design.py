@@ -149,11 +149,11 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
     fits = {law: fit.by_origin[origin] if origin else fit for law, fit in review.fits.items()}
     first = fits[canvas.chosen_fit(review, None).law]
     canvas.check_follows_stress(review)
-    flaws, lifetimes_alone = first.setting.flaws, first.material.lifetimes_alone
+    flaws, reach = first.setting.flaws, first.material.reach
     part, observations = review.part.holding(flaws), first.observations
     if observations.has_bundles or part.body.spectrum.fibres:
         raise NothingToPlotError("a bundle has no effective size")
-    if first.by_origin or (lifetimes_alone and not service.failure_probability):
+    if first.by_origin or not (reach.fast_fracture or service.failure_probability):
         raise NothingToPlotError("the study needs a failure probability for this figure")
 
     def effective(body: Body, stress: float, log_life: float | None) -> float:
@@ -163,7 +163,7 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
 
     shown = observations.failed & ~observations.timed
     typical = float(np.median(observations.stress)) if len(observations) else 1.0
-    log_time = 0.0 if lifetimes_alone else None
+    log_time = None if reach.fast_fracture else 0.0
     of_bodies = np.array([effective(body, typical, log_time) for body in observations.bodies])
     in_service = review.typical_stress(first.law) or typical
     of_part = part.count * effective(part.body, in_service, service.log_life or log_time)
@@ -179,7 +179,7 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
 
     for law, fit in fits.items():
         colour, marker = canvas.style_of(law)
-        if not lifetimes_alone:
+        if reach.fast_fracture:
             lower, median, upper = curve(fit, Requirement(batch=service.batch), 0.5, canvas.BAND)
             ax.fill_between(sizes, lower, upper, color=colour, alpha=0.15, linewidth=0)
             ax.plot(sizes, median, color=colour, linestyle="--", linewidth=0.9)
@@ -189,7 +189,7 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
             ax.plot(sizes, curve(fit, state, target, [1 - service.credibility])[0], color=colour)
             point = of_part, review.estimates[law]["admissible_stress"].own_bound
         ax.plot(*point, marker=marker, color=colour, label=review.role(law))
-    if not lifetimes_alone:
+    if reach.fast_fracture:
         ax.plot([], [], color="0.4", linestyle="--", linewidth=0.9, label="median inert strength")
     if service.failure_probability:
         ax.plot([], [], color="0.4", label="design value")

@@ -182,7 +182,7 @@ def risk_in_time(
         raise NothingToPlotError("the requirement needs a life, and a stress or a design value")
     rows = np.array(service.history.times if service.history else [service.life])
     first = min(rows[rows > 0][0] / 10, service.life / (1e2 if service.history else 1e5))
-    if fit.material.lifetimes_alone:
+    if not fit.material.reach.fast_fracture:
         first = min(
             max(first, fit.observations.time[fit.observations.failed].min()), service.life / 2
         )
