@@ -85,3 +85,34 @@ for limit in (0, 1000):
 """
     assert printed(started(program, tmp_path)) == ["compiled", "42"] * 2
     assert list((tmp_path / "cache").iterdir()) == []
+
+
+THROUGH_PYTENSOR = """
+def through_pytensor():
+    from bayesfrac.inference.pymc_library import pt, pytensor
+    x = pt.lscalar()
+    inner = pytensor.function([x], 2 * x, mode="NUMBA").vm.jit_fn
+    return {"inner": numba.njit(lambda x: inner(np.array(x))[0].item())}
+
+import numpy as np
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_pytensors_cache_need_not_be_writable(tmp_path):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))\n"
+    program = THROUGH_PYTENSOR + limit + "double(through_pytensor)"
+    flags = f"base_compiledir={tmp_path / 'pytensor'}"
+    assert printed(started(program, tmp_path, PYTENSOR_FLAGS=flags)) == ["42"]
+
+
+@pytest.mark.slow
+def test_after_a_crash_in_compiling_pytensors_cache_is_left_out(tmp_path):
+    assert printed(started("double(lambda: os._exit(0))", tmp_path)) == []
+    program = """
+from bayesfrac.inference.pymc_library import pytensor
+double(lambda: print(pytensor.config.numba__cache) or callees())
+print(pytensor.config.numba__cache)
+"""
+    assert printed(started(program, tmp_path)) == ["False", "compiled", "42", "True"]

@@ -29,7 +29,7 @@ from bayesfrac.progress import step
 CACHE_VARIABLE = "BAYESFRAC_CACHE"
 MOST_ENTRIES, MOST_IDLE_DAYS = 200, 60
 _ENTRY = re.compile(r"entry_[0-9a-f]{24}\b")
-_SOURCE, _DIGEST = "source.py", "sha256"
+_SOURCE, _DIGEST, _LOCK = "source.py", "sha256", "lock"
 
 _loaded: dict[str, Any] = {}
 
@@ -60,7 +60,9 @@ def compiled(
     with importing():  # a kept function loads PyTensor
         if anew:
             shutil.rmtree(folder, ignore_errors=True)
-            _loaded[name] = _compile(template, signature, callees(), None)
+            _loaded[name] = _despite_pytensors_cache(
+                lambda: _compile(template, signature, callees(), None)
+            )
         elif name not in _loaded:  # another thread may have been first
             _loaded[name] = _load_or_compile(template, signature, callees, folder)
     return _loaded[name]
@@ -83,17 +85,36 @@ def _load_or_compile(
 ) -> Any:
     if function := _load(template, signature, folder):
         return function
-    with step("compiling, once for each kind of model"), ExitStack() as turn:
-        with suppress(TimeoutError):
-            turn.enter_context(locked(folder / "lock"))
-        if function := _load(template, signature, folder):  # another process was first
-            return function
+
+    def build() -> Any:
         found = callees()
         try:
             return _compile_and_keep(template, signature, found, folder)
         except (OSError, RuntimeError):  # the disk may be full, or not be ours to write on
             shutil.rmtree(folder, ignore_errors=True)
         return _compile(template, signature, found, None)
+
+    with step("compiling, once for each kind of model"), ExitStack() as turn:
+        is_unfinished = os.path.exists(folder / _LOCK)  # a process that crashed leaves it behind
+        with suppress(TimeoutError):
+            turn.enter_context(locked(folder / _LOCK))
+        if function := _load(template, signature, folder):  # another process was first
+            return function
+        return _despite_pytensors_cache(build, is_suspect=is_unfinished)
+
+
+def _despite_pytensors_cache(build: Callable[[], Any], *, is_suspect: bool = False) -> Any:
+    """Call `build`, and if that fails, again without the code that PyTensor keeps for itself.
+
+    That cache halves the work, but PyTensor neither checks it nor survives a failure to write it.
+    """
+    if not is_suspect:
+        with suppress(Exception):
+            return build()
+    from bayesfrac.inference.pymc_library import pytensor  # PyMC is slow to load
+
+    with pytensor.config.change_flags(numba__cache=False):
+        return build()
 
 
 def _load(template: str, signature: str, folder: Path) -> Any:
