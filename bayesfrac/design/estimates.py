@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.roots import LOG_LIMIT, Rising, in_blocks, solve_rising
 from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
-from bayesfrac.laws.maths import NUMPY, log_failure_probability
+from bayesfrac.laws.maths import NUMPY, log_failure_probability, log_hazard_at
 
 ESTIMATES = ("median", "bound", "predictive")
 
@@ -102,7 +102,7 @@ def lower_bound(roots: Floats, credibility: float, sign: float = 1) -> Estimate:
 
 def log_limits(log_hazard: Rising, draws: int, target: float) -> Floats:
     """For each draw, where the failure probability reaches the target."""
-    log_level = np.log(-np.log1p(-target))
+    log_level = log_hazard_at(target)
     return solve_rising(lambda x, which: log_hazard(x, which) - log_level, draws)
 
 
@@ -146,7 +146,7 @@ def limit(
 
 
 def of_draws(log_values: Floats, credibility: float, unit: str) -> Prediction:
-    """For a quantity without scatter of its own, the predictive value is the median."""
+    """The prediction of a quantity without scatter of its own: its predictive is its median."""
     median = _from_logs(*quantile_with_error(log_values, 0.5))
     bound = _from_logs(*quantile_with_error(log_values, 1 - credibility))
     return Prediction(median, bound, median, len(log_values), log_values, unit)

@@ -21,6 +21,7 @@ from bayesfrac.design.estimates import Prediction, limit
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.sweep import Span, swept
 from bayesfrac.design.unseen import UnseenFlaws
+from bayesfrac.laws.maths import log_hazard_at
 
 Source = Risk | UnseenFlaws
 BySize = Callable[[float], Floats]
@@ -51,7 +52,7 @@ def load_range(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction]:
 
 
 def required_proof(risk: Risk, unseen: UnseenFlaws | None) -> tuple[Prediction, Requirement]:
-    """For the field whose proof load is to be found; and the service after the bound of that."""
+    """The proof load that is to be found, and the service after a proof at its bound."""
     service = risk.service
     own = next(a for a, b in zip(service.loads, service.proof_loads, strict=True) if b.kind == FIND)
     start = abs(own.greatest) or _field(risk, own).load
@@ -93,8 +94,7 @@ def _ends(
     source: Source, under: Callable[[float], Requirement], varied: FieldLoad, field: Field
 ) -> dict[str, Prediction]:
     log_hazard, start = _by_size(source, under), abs(varied.greatest) or field.load
-    cases = (source if isinstance(source, Risk) else source.risk).superposed
-    may_dip = not (cases and cases.is_convex)
+    may_dip = not (source if isinstance(source, Risk) else source.risk).engine.is_convex
     safest = _safest(
         log_hazard, start, source.service, keeps_start=may_dip and bool(varied.greatest)
     )
@@ -103,7 +103,7 @@ def _ends(
         size = start if np.isclose(size, start, 1e-12, 0) else size * (size > _NEGLIGIBLE * start)
         return np.maximum(log_hazard(side(size, safest)), log_hazard(safest))
 
-    level = np.log(-np.log1p(-(source.service.failure_probability or 0)))
+    level = log_hazard_at(source.service.failure_probability or 0)
     needs_none = not may_dip and log_hazard(0.0).max() <= level
     return {
         "admissible_load": _limit(
@@ -120,7 +120,7 @@ def _ends(
 
 def _safest(log_hazard: BySize, start: float, service: Requirement, *, keeps_start: bool) -> float:
     """A size of the load inside the admissible range, or else the one with the least risk."""
-    level, tried = np.log(-np.log1p(-(service.failure_probability or 0))), {}
+    level, tried = log_hazard_at(service.failure_probability or 0), {}
 
     def excess(size: float) -> float:
         found = np.quantile(log_hazard(size), service.credibility, method="inverted_cdf")

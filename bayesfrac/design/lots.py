@@ -22,7 +22,11 @@ def lots_of(
     material: Material, typical: Draws, count: int, log_hazard: Callable[[Draws], Floats]
 ) -> Iterator[tuple[float, Draws]]:
     """Each lot's share of the parts, and its draws. `typical` are those of the material itself."""
-    names = [flaws.prefix + spread for flaws in material.populations for spread in flaws.spreads]
+    names = [
+        population.prefix + spread
+        for population in material.populations
+        for spread in population.spreads
+    ]
 
     def batch(values: Draws, effects: Floats) -> Draws:
         by_name = dict(zip(names, effects, strict=True))

@@ -1,13 +1,12 @@
 """Admissible stress, lifetime and failure probability, each as median, bound and predictive."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.roots import LOG_LIMIT, Rising, solve_rising
+from bayesfrac.core.roots import LOG_LIMIT, Rising
 from bayesfrac.design.bundle_history import log_bundle_strength
 from bayesfrac.design.estimates import (
     Estimate,
@@ -38,7 +37,7 @@ def admissible_bound(source: Risk | UnseenFlaws) -> Estimate:
     """The design value alone, at a fraction of the cost of `predict_all`."""
     service, risk = source.service, source if isinstance(source, Risk) else source.risk
     target = service.failure_probability or 0
-    rising = risk.searchable(
+    rising = risk.engine.searchable(
         lambda x, which: source.log_hazard(x, service.log_life, which),
         risk.span_of_stress,
         target,
@@ -48,7 +47,7 @@ def admissible_bound(source: Risk | UnseenFlaws) -> Estimate:
 
 
 def deciding_bound(risk: Risk, unseen: UnseenFlaws | None = None) -> float:
-    """That of the admissible stress, or without a target that of the failure probability."""
+    """The bound of the admissible stress, or without a target that of the failure probability."""
     sources: list[Risk | UnseenFlaws] = [risk, unseen] if unseen else [risk]
     if risk.service.failure_probability is None:
         return max(_failure_probability(source).bound.value for source in sources)
@@ -68,7 +67,7 @@ def predict_all(risk: Risk, unseen: UnseenFlaws | None = None) -> dict[str, Pred
     for their middle, and all else is for their worst ends.
     """
     found = _predictions(risk, unseen)
-    if not (risk.superposed and risk.service.has_ranges):
+    if not risk.service.has_ranges:
         return found
     middle = _predictions(risk.in_service(risk.service.at_middle()), None)
     return {name: own._replace(median=middle[name].median) for name, own in found.items()}
@@ -89,7 +88,7 @@ def _predictions(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction
     ) -> None:
         def rising(source: Risk | UnseenFlaws) -> Rising:
             quantiles = credibility, 0.5, None
-            return risk.searchable(partial(log_hazard, source), span, target or 0, quantiles)
+            return risk.engine.searchable(partial(log_hazard, source), span, target or 0, quantiles)
 
         unit = "h" if name == "lifetime" else "MPa"
         found = limit(rising(risk), len(risk), target or 0, credibility, unit, sign=sign, **options)
@@ -157,7 +156,7 @@ def _unseen_limit(log_hazard: Rising, unseen: UnseenFlaws, sign: int) -> Estimat
 
 
 def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Prediction]:
-    """At the given proof stress, or else at the bound of the required one."""
+    """The loss and the guaranteed life: at the given proof, or at the bound of the required one."""
     service, found = risk.service, {}
     proof = (
         predictions["required_proof_stress"].bound.value
@@ -167,16 +166,11 @@ def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Predi
     if proof is None:
         return {}
     log_proof = float(np.log(np.clip(proof, 1e-300, 1e300)))
-    found["proof_loss"] = probability(risk.log_hazard_of_proof(log_proof), service.credibility)
-    # Under several fields, some flaw is nearly always stressed in service and not in the proof.
-    if service.stress is not None and risk.ages and not risk.superposed:
-        proved, log_stress = (
-            replace(risk, service=replace(service, proof_stress=np.exp(log_proof))),
-            np.log(service.stress),
-        )
-        lives = solve_rising(
-            lambda x, which: proved.log_excess_over_proof(log_stress, x, which), len(risk)
-        )
+    found["proof_loss"] = probability(
+        risk.engine.log_hazard_of_proof(log_proof), service.credibility
+    )
+    if service.stress is not None and risk.ages:
+        lives = risk.engine.log_guaranteed_life(np.log(service.stress), log_proof)
         found["guaranteed_life"] = of_draws(np.minimum(lives, LOG_LIMIT), service.credibility, "h")
     return found
 

@@ -4,6 +4,7 @@ To take each entry through each draw would cost too much. So a few draws sum the
 pick some entries with weights that give the same sums. Those serve the other draws.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, cast
@@ -41,6 +42,10 @@ class Question(NamedTuple):
     service: Stage | None
     proof: Stage | None = None
 
+    def unproved_for(self, log_time: Tensor) -> "Question":
+        """The same service for another time, without the proof."""
+        return Question(cast(Stage, self.service)._replace(log_time=log_time))
+
 
 @dataclass(frozen=True, eq=False)
 class Summation:
@@ -69,8 +74,22 @@ class Summation:
         """For each draw, ln of the inert strength that service asks at its peak."""
         return self._inert(self._exposure(self._peaks, Question(question.service)), _ALL).max(-1)
 
+    def log_excess(
+        self, entries: Entries, question: Question, draws: Tensor
+    ) -> Callable[[Tensor, Tensor], Floats]:
+        """`Exposure.log_excess` by draw and entry, as a function of ln time and of some `draws`."""
+        whole = self._exposure(entries, question, self._history_of(entries, draws))
+        ageing, log_relative = self.population.ageing, whole.body["log_relative"]
+
+        def after(log_time: Tensor, which: Tensor) -> Floats:
+            exposure = whole._replace(stage=whole.stage._replace(log_time=log_time))
+            found = exposure.log_excess(NUMPY, ageing, self._values(which), log_relative)
+            return np.broadcast_to(found, (len(which), len(log_relative)))
+
+        return after
+
     def stage_at_peak(self, question: Question) -> Stage:
-        """As that of a part with one field, which is stressed as this one's worst place is."""
+        """The stage of a part with one field that is stressed as this one's worst place is."""
         stress = self._peaks.stress[self._peaks.stress.max(axis=1).argmax()].clip(0)
         stage, history = cast(Stage, question.service), self.history
         if history:
@@ -79,7 +98,7 @@ class Summation:
         return stage._replace(log_stress=stage.log_stress + np.log(stress.max()), history=history)
 
     def log_risks_by_element(self, question: Question) -> Floats:
-        """In the first draw, over every point of the mesh."""
+        """ln H of each element in the first draw, from every point of the mesh."""
         found = np.full(len(self.fields.mesh.labels), -np.inf)
         for entries in self.fields.every_entry(self.loading):
             if len(entries.size):
@@ -87,7 +106,7 @@ class Summation:
         return found
 
     def coarse_exposure(self, question: Question) -> Exposure:
-        """Of a sample of the entries that is small enough for a hundred draws."""
+        """The exposure of a sample of the entries that is small enough for a hundred draws."""
         entries, history = self._coarse
         return self._exposure(entries, question, history)
 
@@ -116,8 +135,17 @@ class Summation:
         return len(next(iter(self.draws.values())))
 
     @property
-    def _entries(self) -> Entries:
+    def entries(self) -> Entries:
         return self.fields.entries(self.loading)
+
+    @property
+    def peak_stress(self) -> float:
+        return self.fields.peaks(self.loading).stress
+
+    @cached_property
+    def pilots(self) -> Tensor:
+        """The indices of a few draws that span them all."""
+        return np.unique(self._spread_out)
 
     @property
     def _peaks(self) -> Entries:
@@ -129,7 +157,7 @@ class Summation:
         return self.fields.mesh.criterion.uniaxial(self.fields.mesh.flaws)
 
     def _history_of(self, entries: Entries, which: Tensor = None) -> History | None:
-        """With a line for each entry, and made ready for the draws that are named."""
+        """The history with a line for each entry, made ready for the draws that are named."""
         if (history := self.history) is None:
             return None
         factors = entries.stress / entries.stress.max(axis=1, keepdims=True)
@@ -167,7 +195,7 @@ class Summation:
         return np.broadcast_to(found, (len(next(iter(values.values()))), len(log_relative)))
 
     def _of_body(self, entries: Entries, question: Question) -> Floats:
-        """As the law adds them up. It takes the peak first, and oriented cracks against tension."""
+        """ln H as the law adds the entries up: the peak first, and cracks against tension."""
         exposure = self._exposure(entries, question)
         inert, uniaxial = self._inert(exposure, _ALL), self._uniaxial
         peak, body = inert.max(axis=1, keepdims=True), {}
@@ -193,7 +221,7 @@ class Summation:
 
     @cached_property
     def _coarse(self) -> tuple[Entries, History | None]:
-        entries = self._entries.thinned(self.loading, _COARSE)
+        entries = self.entries.thinned(self.loading, _COARSE)
         return entries, self._history_of(entries, _ALL)
 
     @cached_property
@@ -218,10 +246,11 @@ class Summation:
 
     @cached_property
     def _of_centre(self) -> History | None:
-        return self._history_of(self._entries, self._spread_out[:1])
+        return self._history_of(self.entries, self._spread_out[:1])
 
     def _picked(self, question: Question) -> Entries:
-        entries = self._entries
+        """A few entries, with weights that give the pilot draws their whole sums."""
+        entries = self.entries
         if len(self) == 1 or len(entries.size) <= _PILOTS:
             return entries
         harsh = self._by_harshness(question) if question.service and question.proof else []
@@ -242,8 +271,8 @@ class Summation:
         return entries.only(useful[weights > 0], (weights / lengths[useful])[weights > 0])
 
     def _sampled(self, question: Question, count: int, harshest: Tensor) -> Entries:
-        """By their risk in the central draw, which is kept exactly, and in the harshest."""
-        entries, centre = self._entries, self._spread_out[:1]
+        """Entries sampled by risk: in the central draw, whose sum is kept, and in the harshest."""
+        entries, centre = self.entries, self._spread_out[:1]
         own = _shares(self.log_terms(entries, question, centre, self._of_centre))[0]
         shares = [own, *(_shares(self.log_terms(entries, question, [h]))[0] for h in harshest)]
         # Draws with a lower modulus spread the risk over more of the size.

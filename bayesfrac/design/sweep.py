@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.roots import LOG_LIMIT, Rising
-from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
+from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability, log_hazard_at
 
 _SMALL_STEPS = np.arange(-7, 7, 0.35)
 _FAR = 60.0  # in ln H, from the target
@@ -39,7 +39,7 @@ def swept(
     Those points include where each of the `quantiles` of the risk meets the target. None stands
     for the mean.
     """
-    level, known = np.log(-np.log1p(-target)), {}
+    level, known = log_hazard_at(target), {}
     limits = np.clip(span.start + np.array([-span.reach, span.reach]), -LOG_LIMIT, LOG_LIMIT)
 
     def at(x: float) -> Floats:

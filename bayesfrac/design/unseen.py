@@ -21,10 +21,11 @@ from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import equivalent_stresses
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.design.engine import EVERY_DRAW
 from bayesfrac.design.monte_carlo import quantile_with_error
-from bayesfrac.design.risk import EVERY_DRAW, Risk
+from bayesfrac.design.risk import Risk
 from bayesfrac.errors import InputError
-from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Tensor
+from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Tensor, log_hazard_at
 from bayesfrac.laws.parameter import Values
 
 FAILURES = 3
@@ -79,11 +80,11 @@ class UnseenFlaws:
         check_least_modulus(fit.observations, part, service)
         tests = witnesses(fit.observations, service)
         tests = tests.pinned_to(tests.lower)  # a break counts as early as it can have been
-        kinds = [flaws.flaws for flaws in fit.material.populations]
         risk, shares, error = _in_strata(Risk.of(fit, part, service).of_one_lot(), tests)
-        spectra = [_like_cracks([_seen(risk, k), *tests.bodies_for(k)]) for k in kinds]
-        pairs = zip(fit.material.populations, spectra, strict=True)
-        cleared = [_cleared(flaws, tests, risk, *own) for flaws, own in pairs]
+        cleared = []
+        for population in fit.material.populations:
+            bodies = risk.engine.nominal_body(population.flaws), *tests.bodies_for(population.flaws)
+            cleared.append(_cleared(population, tests, risk, *_like_cracks(bodies)))
         return cls(risk, shares, error, cleared, modulus)
 
     def __len__(self) -> int:
@@ -94,7 +95,7 @@ class UnseenFlaws:
         return self.risk.service
 
     def in_service(self, service: Requirement) -> Self:
-        """For one so like its own that the same draws stand for all."""
+        """The bound for another service, so like its own that the same draws stand for all."""
         return replace(self, risk=self.risk.in_service(service))
 
     @property
@@ -110,7 +111,7 @@ class UnseenFlaws:
     ) -> Floats:
         """The upper bound of ln H, for the kind of flaw and the ageing that are worst."""
         log_proof = self.service.log_proof if log_proof is None else log_proof
-        exposures = self.risk.exposures(log_stress, log_time, EVERY_DRAW, log_proof)
+        exposures = self.risk.engine.exposures(log_stress, log_time, EVERY_DRAW, log_proof)
         with np.errstate(all="ignore"):
             ratios = [self._log_ratio(*own) for own in exposures]
             return np.array(
@@ -120,11 +121,8 @@ class UnseenFlaws:
     def _log_ratio(self, population: Population, values: Values, exposure: Exposure) -> Floats:
         """For each draw, ln of the most that the parts' hazard can be, over the specimens'."""
         cleared = self.cleared[self.risk.material.populations.index(population)]
-        ageing, relative, size = population.ageing, cleared.part.log_stress, cleared.part.size
-        if self.risk.superposed:
-            size = exposure.body["weight"] * population.reference_size
-            relative = exposure.body["log_relative"]
-            size = size * cleared.part.effective_size(self.modulus)
+        ageing, engine = population.ageing, self.risk.engine
+        relative, size = engine.stressed_sizes(population, exposure, cleared.part, self.modulus)
         log_stress = np.atleast_2d(exposure.equivalent_stress(NUMPY, ageing, values, relative)[0])
         # A proof removes all risk where service stays below it. Elsewhere it may remove none.
         is_open = not exposure.survived or exposure.log_excess(NUMPY, ageing, values, relative) > 0
@@ -142,7 +140,7 @@ class UnseenFlaws:
 
     def break_even(self, stress: float) -> float:
         """The least modulus for which the target is kept: 0 for any, and infinite for none."""
-        log_level = np.log(-np.log1p(-(self.service.failure_probability or 0)))
+        log_level = log_hazard_at(self.service.failure_probability or 0)
 
         def excess(modulus: float) -> float:
             found = replace(self, modulus=modulus).log_hazard(np.log(stress), self.service.log_life)
@@ -154,7 +152,7 @@ class UnseenFlaws:
 
 
 def stated_bound(fit: Fitted, part: Part, service: Requirement) -> UnseenFlaws | None:
-    """For the least modulus that the requirement states, if any."""
+    """The bound for the least modulus that the requirement states, if it states one."""
     modulus = service.least_modulus
     return UnseenFlaws.of(fit, part, service, modulus) if modulus else None
 
@@ -167,9 +165,10 @@ def _in_strata(risk: Risk, tests: Observations) -> tuple[Risk, Floats, float]:
     """
     service, few = risk.service, tests.only(tests.order[:: 1 + len(tests) // _RANKING_TESTS])
     log_stress, severity = np.log(service.stress or tests.stress.min() / 2), np.zeros(len(risk))
-    for flaws in risk.material.populations:
-        asked, values = risk.log_asked(flaws, log_stress, service.log_life), flaws.own(risk.draws)
-        ends = equivalent_stresses(flaws, few, values, np.zeros((len(few), 1)))[..., 0]
+    for population in risk.material.populations:
+        asked = risk.log_asked(population, log_stress, service.log_life)
+        values = population.own(risk.draws)
+        ends = equivalent_stresses(population, few, values, np.zeros((len(few), 1)))[..., 0]
         shown = np.minimum(_third_failure(ends, few)[:, 0], ends.max(axis=1))
         severity = severity + asked - shown
     edges = np.unique([0, *np.geomspace(1, len(risk), _STRATA).round().astype(int)])
@@ -181,7 +180,7 @@ def _in_strata(risk: Risk, tests: Observations) -> tuple[Risk, Floats, float]:
 
 
 def _third_failure(ends: Floats, tests: Observations) -> Floats:
-    """Of these inert stresses by draw and specimen; infinite if there is none."""
+    """The third lowest break among inert stresses by draw and specimen; infinite without one."""
     failures = np.pad(ends[:, tests.broke], [(0, 0), (0, FAILURES)], constant_values=np.inf)
     return np.partition(failures, FAILURES - 1)[:, FAILURES - 1, None]
 
@@ -203,16 +202,8 @@ def _upper_bound(log_ratios: Floats, shares: Floats, credibility: float) -> floa
     return brentq(excess, ends[0] - 1, ends[1] + 1)
 
 
-def _seen(risk: Risk, flaws: str) -> Body:
-    """The part; or under several fields one point of it, since their entries have the rest."""
-    body = risk.part.holding(flaws).body
-    if not risk.superposed:
-        return body
-    return replace(body, spectrum=replace(Spectrum.uniform(1.0), uniaxial=body.spectrum.uniaxial))
-
-
 def _like_cracks(bodies: Sequence[Body]) -> list[Spectrum]:
-    """Where some spectra count cracks of every orientation, the others are made to do so too."""
+    """The bodies' spectra. If some count cracks of every orientation, all are made to."""
     oriented = {body.criterion: body.spectrum.uniaxial for body in bodies}
     found = []
     for body in bodies:
@@ -228,7 +219,7 @@ def _like_cracks(bodies: Sequence[Body]) -> list[Spectrum]:
 def _cleared(
     population: Population, tests: Observations, risk: Risk, part: Spectrum, *spectra: Spectrum
 ) -> _Cleared:
-    """All specimens are taken up together in inert stress, until the third of them fails."""
+    """What the specimens search, if all rise together in inert stress until the third fails."""
     arrays = body_arrays(spectra, 1.0)
     log_relative, size = arrays["log_relative"][tests.body], arrays["weight"][tests.body]
     reached = equivalent_stresses(population, tests, population.own(risk.draws), log_relative)

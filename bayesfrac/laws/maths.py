@@ -41,6 +41,11 @@ def log_failure_probability(xp: Maths, log_hazard: Tensor) -> Tensor:
     return xp.where(log_hazard < -40.0, log_hazard, xp.log(-xp.expm1(-xp.exp(middle))))
 
 
+def log_hazard_at(probability: Tensor) -> Tensor:
+    """ln(-ln(1 - F)), the inverse of `log_failure_probability`."""
+    return np.log(-np.log1p(-probability))
+
+
 def soft_maximum(xp: Maths, first: Tensor, second: Tensor) -> tuple[Tensor, Tensor]:
     """The greater of two ln stresses, and its derivative by the first.
 
