@@ -50,7 +50,7 @@ def strength_budget(
     start = "Characteristic strength of " + (
         "the specimens" if len(observations) else "the reference size"
     )
-    if best.material.lifetimes_alone:
+    if not best.material.reach.fast_fracture:
         at_once = replace(at_once, life=float(np.median(observations.time[observations.failed])))
         start = f"Characteristic stress of the specimens for {duration(at_once.life or 0, 2)}"
 

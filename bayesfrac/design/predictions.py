@@ -99,7 +99,7 @@ def _predictions(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction
         if load and name.endswith("_stress"):
             predictions[name.replace("_stress", "_load")] = found.scaled(1 / load.stress, load.unit)
 
-    at_one_stress = risk.material.holds_at_one_stress
+    at_one_stress = not risk.material.reach.other_stresses
     if target is not None and not at_one_stress:
         add_limit(
             "admissible_stress",
@@ -178,7 +178,7 @@ def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Predi
 def _of_material(risk: Risk) -> dict[str, Prediction]:
     """The strength of a large bundle, and the times that the ageing reports."""
     service, found = risk.service, {}
-    if risk.part.body.spectrum.fibres and not risk.material.lifetimes_alone:
+    if risk.part.body.spectrum.fibres and risk.material.reach.fast_fracture:
         found["bundle_strength"] = of_draws(log_bundle_strength(risk), service.credibility, "MPa")
     for population in risk.material.populations:
         times = population.ageing.log_milestones(population.own(risk.draws), service.temperature)

@@ -83,7 +83,7 @@ class Risk:
         """A few lots that stand for all the new ones, each with its share of the parts."""
         unproved = replace(self, service=self.service.without_proof())
         log_life, target = self.service.log_life, self.service.failure_probability
-        if log_life is None and self.material.lifetimes_alone:
+        if log_life is None and not self.material.reach.fast_fracture:
             log_life = 0.0
 
         few = unproved.of_one_lot().thinned(20)

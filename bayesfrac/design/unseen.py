@@ -227,7 +227,7 @@ def _cleared(
     stop = _third_failure(ends, tests)
     # A break on loading came somewhere below its stress. So a lifetime test counts only once that
     # stress is passed, and only if it bore it.
-    counts = ~tests.static | population.ageing.lifetimes_alone
+    counts = ~tests.static | (not population.ageing.reach.fast_fracture)
     counts = counts | (~tests.broke_on_loading & (np.log(tests.stress) < stop - _ROUNDING))
     log_stress = reached + np.where(counts, np.minimum(stop - ends, 0), LOG_ZERO)[..., None]
     with np.errstate(divide="ignore"):
