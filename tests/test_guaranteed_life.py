@@ -88,7 +88,7 @@ def test_each_draw_finds_the_place_that_fails_first():
     lives = life_of_weakest(proof, stress, n[:, None], b[:, None])
     assert len(set(lives.argmin(axis=1))) > 20
     found = risk.engine.log_guaranteed_life(np.log(100.0), np.log(180.0))
-    assert np.exp(found) == pytest.approx(lives.min(axis=1), 1e-3)
+    assert np.exp(found) == pytest.approx(lives.min(axis=1), 1e-9)
 
 
 def keys_of(record, path=""):

@@ -15,6 +15,9 @@ from bayesfrac.core.roots import LOG_LIMIT, solve_rising
 from bayesfrac.design.summation import Question, Summation
 from bayesfrac.laws.maths import Tensor
 
+# The draws that look at every entry: about so many values, by draw, entry and state.
+_VALUES, _LEAST_DRAWS = 3_000_000, 64
+
 
 def log_guaranteed_life(
     cases: Sequence[Summation], question: Question, negligible: float, overshoot: float
@@ -57,17 +60,19 @@ def _counted(entries: Entries, log_terms: Floats, log_negligible: Floats) -> Ten
 
 
 def _first_reached(case: Summation, entries: Entries, question: Question) -> Entries:
-    """The few entries that service reaches first, in one pilot draw or another."""
-    log_excess = case.log_excess(entries, question, case.pilots)
-    first = {0, int((entries.proof / entries.stress.max(axis=1)).argmin())}
-    while True:
-        found = entries.only(np.array(sorted(first)))
-        lives = _log_lives(case, found, question, case.pilots)
-        excess = log_excess(lives.clip(-LOG_LIMIT, LOG_LIMIT), case.pilots)
-        sooner = set(excess.argmax(axis=1)[excess.max(axis=1) > 0].tolist())
-        if sooner <= first:
-            return found
+    """The few entries that service reaches first in some draw, of as many as can be looked at."""
+    count = max(_LEAST_DRAWS, _VALUES // entries.stress.size)
+    draws = np.union1d(case.pilots, np.arange(0, len(case), 1 + len(case) // count))
+    log_excess, lives = case.log_excess(entries, question, draws), np.full(len(draws), np.inf)
+    first: set[int] = set()
+    sooner = {0, int((entries.proof / entries.stress.max(axis=1)).argmin())}
+    while sooner:
         first |= sooner
+        of_sooner = _log_lives(case, entries.only(np.array(sorted(sooner))), question, draws)
+        lives = np.minimum(lives, of_sooner)
+        excess = log_excess(lives.clip(-LOG_LIMIT, LOG_LIMIT), draws)
+        sooner = set(excess.argmax(axis=1)[excess.max(axis=1) > 0].tolist()) - first
+    return entries.only(np.array(sorted(first)))
 
 
 def _log_lives(case: Summation, entries: Entries, question: Question, draws: Tensor) -> Floats:
