@@ -278,13 +278,21 @@ def test_one_field_or_two_halves_of_it_give_the_numbers_of_an_ordinary_part(crit
     ordinary = {"shape": "mesh", "data": table(stress, 1.0, key), "criterion": criterion, **UNITS}
     history = {"time [h]": rows[0], "factor": rows[1]}
     expected = predicted(AGEING | law, ordinary, asked | {"load": 0.8, "history": history}, **keys)
-    one = predicted(
-        AGEING | law, parts[0], asked | {"loads": {"a": 0.8}, "history": history}, **keys
-    )
-    assert one.equals(expected)
+    # The least range keeps a single field from being read as an ordinary part.
+    loads = {"a": {"between": [0.8 - 1e-9, 0.8]}}
+    one = predicted(AGEING | law, parts[0], asked | {"loads": loads, "history": history}, **keys)
     history = {"time [h]": rows[0], "a": rows[1], "b": rows[1]}
     asked |= {"loads": {"a": 0.8, "b": 0.8}, "history": history}
     two = predicted(AGEING | law, parts[1], asked, **keys)
-    assert hazard(two) == pytest.approx(hazard(expected), 5e-3)
-    assert two.admissible_stress.item() == pytest.approx(expected.admissible_stress.item(), 1e-3)
-    assert two.lifetime.item() == pytest.approx(expected.lifetime.item(), 2e-2)
+    for found in (one, two):
+        assert hazard(found) == pytest.approx(hazard(expected), 5e-3)
+        for name, tolerance in {"admissible_stress": 1e-3, "lifetime": 2e-2}.items():
+            assert found[name].item() == pytest.approx(expected[name].item(), tolerance)
+
+
+def test_a_single_field_takes_its_load_as_an_ordinary_part_does():
+    history = {"time [h]": [0, 5], "factor": [0.5, 0.5]}
+    asked = {"loads": {"a": 0.8}, "history": history, "proof_loads": {"a": 0.5}}
+    found = predicted(AGEING, part_of([ALONG_X]), asked)
+    weakest = 100 * (1 + 100**2 * 5 / B) ** (1 / (N - 2))
+    assert hazard(found) == pytest.approx(weibull(weakest) - weibull(125), 1e-9)

@@ -54,7 +54,7 @@ class Entries(NamedTuple):
 
 
 def along_principal_axes(points: Tensors, loading: Loading) -> Entries:
-    """Under PIA: three at each point, along the axes of the states that do it most harm."""
+    """Three entries at each point, for PIA: along the axes of the states that do it most harm."""
     found, step = [], POINTS_AT_ONCE // len(loading.service) + 1
     for some in (points.only(slice(at, at + step)) for at in range(0, len(points.size), step)):
         stresses, highest = _in_own_axes(some.stress, loading)
@@ -70,7 +70,7 @@ def along_principal_axes(points: Tensors, loading: Loading) -> Entries:
 def of_all_orientations(
     points: Tensors, loading: Loading, criterion: Criterion, cracks: int, most: int, *, flat: bool
 ) -> Entries:
-    """So many `cracks` at each point, of which at `most` so many are kept in all."""
+    """Entries for so many `cracks` at each point, of which at `most` so many are kept in all."""
     stresses = points.stress if flat else _in_own_axes(points.stress, loading)[0]
     normals = crack_normals(len(points.size), cracks, in_plane=flat)
     point, size = np.arange(len(points.size)).repeat(cracks), points.size.repeat(cracks) / cracks
@@ -104,8 +104,10 @@ def _in_own_axes(stresses: Floats, loading: Loading) -> tuple[Floats, Floats]:
     highest = principal_stresses(service)[0]
     harm = highest.clip(0) * loading.severity[:, None]
     weights = (harm / harm.max(axis=0).clip(1e-300)) ** _TYPICAL_MODULUS
-    # Any blend of the fields has their axes, if they share them. This one leaves no ties by chance.
+    # Any blend of the fields has their axes, if they share them. Weights in irrational ratios keep
+    # fields of round sizes from cancelling, or from making two principal stresses equal.
     used = np.abs([*loading.service, *_of_proof(loading)]).max(axis=0)
-    blend = used / np.sqrt(np.pi + np.arange(len(used))) ** 3
+    irrational = np.sqrt(np.pi + np.arange(len(used))) ** 3
+    blend = used / irrational
     axes = principal_axes((service * weights).sum(axis=1), blend @ stresses)
     return in_axes(stresses, axes), highest

@@ -71,7 +71,7 @@ class Fields:
 
     @cached_property
     def entries(self) -> Callable[[Loading], Entries]:
-        """Of the whole part."""
+        """The entries of the whole part under a loading, kept for the next call."""
         return lru_cache(_REMEMBERED)(self._entries)
 
     @cached_property
@@ -113,7 +113,7 @@ class Fields:
         return found.only(slice(None), self.copies)
 
     def every_entry(self, loading: Loading) -> Iterator[Entries]:
-        """Of one copy, in batches, with no sampling of the points."""
+        """The entries of one copy, in batches, with no sampling of the points."""
         step = _VALUES // len(loading.service) // _CRACKS_AT_A_POINT[0] + 1
         for points in self._points(loading):
             for start in range(0, len(points.size), step):

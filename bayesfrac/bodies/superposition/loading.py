@@ -14,6 +14,8 @@ Factors = tuple[float, ...]
 
 _LEADING_STATES = 24
 _TYPICAL_N = 25.0
+# Every so many points tell the order of the stresses. A prime, so that it follows no mesh's rows.
+_STRIDE = 97
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,10 @@ class Loading:
 
 
 def first_principal(stresses: Floats, states: Floats) -> Floats:
-    """By state and point, in single precision: enough to tell which points matter."""
-    unit = np.abs(states).max(initial=1e-30) * np.abs(stresses[..., ::97]).max(initial=1e-30)
+    """The first principal stress by state and point, in single precision: enough to rank them."""
+    # Scaled to about 1, so that its powers fit a single-precision float.
+    typical = np.abs(stresses[..., ::_STRIDE]).max(initial=1e-30)
+    unit = np.abs(states).max(initial=1e-30) * typical
     found: Any = np.empty((len(states), stresses.shape[-1]), np.float32)
     step = POINTS_AT_ONCE // len(states) + 1
     for run in (slice(at, at + step) for at in range(0, found.shape[1], step)):

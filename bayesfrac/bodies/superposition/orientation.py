@@ -19,7 +19,7 @@ _SHIFTS = np.array([0.7548776662, 0.5698402910])[:, None]
 
 
 def principal_axes(stress: Floats, tiebreak: Floats) -> list[Floats]:
-    """Of one tensor at each point, highest first. Where it leaves them open, those of the other."""
+    """The axes of a tensor at each point, highest first. Where they are open, the tiebreak's."""
     values, axes = np.linalg.eigh(as_matrices(stress))
     is_apart = np.diff(values) > _EQUAL * np.abs(values).max(axis=1, keepdims=True)
     if (tied := ~is_apart.all(axis=1)).any():
@@ -56,7 +56,7 @@ def envelope(stress: Floats, highest: Floats) -> Floats:
 
 
 def crack_normals(points: int, count: int, *, in_plane: bool) -> Floats:
-    """So many for each point, evenly over all orientations: by axis, point and crack."""
+    """So many normals for each point, evenly over all orientations: by axis, point and crack."""
     first, second = ((0.5 + _SHIFTS * np.arange(points)) % 1)[..., None]
     evenly = (np.arange(count) + first) / count
     if in_plane:
@@ -72,8 +72,9 @@ def crack_stress(
     loads: Floats,
     is_ramp: NDArray[np.bool] | None = None,
 ) -> Floats:
-    """By state and crack. `stresses` is by component, field and crack, `loads` by state and field.
+    """The stress that opens a crack, by state and crack.
 
+    `stresses` is by component, field and crack, and `loads` by state and field.
     `is_ramp` says which states the load leaves steadily, so that it passes through those between.
     """
     (xx, yy, zz, xy, yz, zx), (x, y, z) = stresses, normals

@@ -11,7 +11,7 @@ _PROOF_SHARES = (1.0, 0.7, 0.5, 0.35, 0.2)  # of its stress, that crack growth l
 
 def sample(importance: Floats, level: Floats, count: int) -> tuple[Integers, Floats]:
     """About `count` indices, and their weights. They lie at even steps in order of `level`."""
-    chance = np.ceil(importance.clip(0, 1e-300) * 1e300).clip(max=1)
+    chance = (importance > 0).astype(float)
     if chance.sum() > count:
         chance = importance * (count / importance.sum())
         for _ in range(8):  # what the certain ones leave over goes to the others
@@ -27,7 +27,7 @@ def sample(importance: Floats, level: Floats, count: int) -> tuple[Integers, Flo
 
 
 def shares(values: Floats) -> Floats:
-    """Of their sum along the last axis; all zero if that is."""
+    """The values over their sum along the last axis; all zero if that is."""
     return values / values.sum(axis=-1, keepdims=True).clip(1e-300)
 
 
