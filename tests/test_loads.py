@@ -11,6 +11,10 @@ from support import ALUMINA, BAR, ROOT, codes, strengths, strict_json, study, we
 
 import bayesfrac
 from bayesfrac import InputError, plots
+from bayesfrac.ageing.history import History
+from bayesfrac.core.loads import FieldLoad
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.service import resolve
 
 INERT = {"m": 10, "sigma_0": "400 MPa"}
 TUBE = ROOT.parent / "shared/cases/service/tube.frd"
@@ -460,3 +464,24 @@ def test_batches_lots_origins_and_unseen_flaws_see_two_halves_of_a_field_as_the_
         )
         for name, tolerance in {"admissible_stress": 5e-3, "failure_probability": 2e-2}.items():
             assert found[name].values == pytest.approx(whole[name].values, tolerance)
+
+
+def test_a_service_keeps_its_peaks_true_and_leaves_the_stated_words():
+    part = relieved("5 MPa").part
+    stated = Requirement().updated(loads={"residual": 1, "pressure": "5 MPa"})
+    service = resolve(stated, part, ages=False)
+    assert (stated.stress, [load.name for load in stated.loads]) == (None, ["residual", "pressure"])
+    assert service.stress == pytest.approx(300 - 10 * 5)
+    pressure, residual = service.loads
+    changed = service.under((pressure.at(40), residual), (pressure.at(80), residual))
+    assert (changed.stress, changed.proof_stress) == pytest.approx((5 * 40, 5 * 80))
+    assert Requirement.from_record(changed.as_record()) == changed != service
+
+
+def test_every_field_of_a_requirement_has_a_key_in_its_record():
+    filled = dict.fromkeys(Requirement().as_fields(), 0.5)
+    filled |= {"history": History((0, 1), (1, 1)), "residual_stress": (1, 2)}
+    filled |= dict.fromkeys(["loads", "proof_loads"], (FieldLoad("a", "force", 1, 3, 2),))
+    record = Requirement(**filled).as_record()
+    assert record["loads"] == {"a": {"kind": "force", "low": 1, "high": 3, "nominal": 2}}
+    assert Requirement.from_record(record).as_fields() == filled

@@ -11,7 +11,7 @@ FIND = "find"
 
 
 class FieldLoad(NamedTuple):
-    """In the unit of its `kind`. It is known to lie between `low` and `high`, which may be equal.
+    """The load on one field, in the unit of its `kind`. It lies between `low` and `high`.
 
     A proof load that is yet to be found has the kind "find". A range's `nominal` load is its
     middle, unless another is set.
@@ -42,6 +42,10 @@ class FieldLoad(NamedTuple):
     @property
     def is_range(self) -> bool:
         return self.low != self.high
+
+    @property
+    def ends(self) -> tuple[float, ...]:
+        return (self.low, self.high) if self.is_range else (self.low,)
 
     @property
     def greatest(self) -> float:
@@ -88,11 +92,3 @@ def read_loads(entries: Any) -> Loads:
 
 def with_load(loads: Loads, new: FieldLoad) -> Loads:
     return tuple(new if load.name == new.name else load for load in loads)
-
-
-def loads_as_record(loads: Loads) -> dict[str, Any]:
-    return {load.name: dict(zip(load._fields[1:], load[1:], strict=True)) for load in loads}
-
-
-def loads_from_record(record: Mapping[str, Any]) -> Loads:
-    return tuple(FieldLoad(name, **own) for name, own in record.items())

@@ -13,10 +13,10 @@ from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.superposition.loading import Loading
 from bayesfrac.core.exposure import Exposure
-from bayesfrac.core.loadings import history_for, is_convex, loadings, of_proof, with_peaks
+from bayesfrac.core.load_states import history_for, is_convex, loadings, of_proof
 from bayesfrac.core.material import Population
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.roots import Rising
+from bayesfrac.core.service import Service
 from bayesfrac.design.engine import EVERY_DRAW, Engine
 from bayesfrac.design.guaranteed_life import log_guaranteed_life
 from bayesfrac.design.summation import Question, Summation
@@ -148,9 +148,9 @@ class FieldsEngine(Engine):
         return max(1.0, 1 / self._fields(population).peaks(_LOAD_ALONE).stress)
 
     @cached_property
-    def _as_stated(self) -> Requirement:
-        """With the peaks that the loads themselves cause, whatever stress is asked about."""
-        return with_peaks(self.service, self.part)
+    def _as_stated(self) -> Service:
+        """The service with the peaks that its loads cause, whatever stress is asked about."""
+        return Service.of(self.service, self.part).under()
 
     @cached_property
     def _summation(self) -> Callable[[int, Loading], Summation]:

@@ -14,9 +14,9 @@ from scipy.optimize import minimize_scalar
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.bodies.superposition.fields import Field
-from bayesfrac.core.loadings import with_peaks
 from bayesfrac.core.loads import FIND, FieldLoad, with_load
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.service import Service
 from bayesfrac.design.estimates import Prediction, limit
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.sweep import Span, swept
@@ -32,15 +32,15 @@ _REACH_OF_PROOF = np.log(1e3)
 
 def load_range(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction]:
     """`admissible_load` and `least_load`. Where none is admissible, they are 0 and infinite."""
-    service, varied = risk.service, risk.service.varied
+    service, varied = Service.of(risk.service, risk.part), risk.service.varied
     if varied is None or service.failure_probability is None:
         return {}
 
-    def under(size: float) -> Requirement:
+    def under(size: float) -> Service:
         load = varied.at(varied.sign * size)
         is_shared = varied.is_range and varied in service.proof_loads
         proof = with_load(service.proof_loads, load) if is_shared else service.proof_loads
-        return replace(service, loads=with_load(service.loads, load), proof_loads=proof)
+        return service.under(with_load(service.loads, load), proof)
 
     found = _ends(risk, under, varied, _field(risk, varied))
     if unseen:
@@ -51,15 +51,15 @@ def load_range(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction]:
     return {name: own.scaled(varied.sign, varied.unit) for name, own in found.items()}
 
 
-def required_proof(risk: Risk, unseen: UnseenFlaws | None) -> tuple[Prediction, Requirement]:
+def required_proof(risk: Risk, unseen: UnseenFlaws | None) -> tuple[Prediction, Service]:
     """The proof load that is to be found, and the service after a proof at its bound."""
-    service = risk.service
+    service = Service.of(risk.service, risk.part)
     own = next(a for a, b in zip(service.loads, service.proof_loads, strict=True) if b.kind == FIND)
     start = abs(own.greatest) or _field(risk, own).load
 
-    def under(size: float) -> Requirement:
+    def under(size: float) -> Service:
         loads = with_load(service.proof_loads, own.at(own.sign * size))
-        return replace(service, proof_loads=loads, find_proof=None)
+        return replace(service, find_proof=None).under(proof_loads=loads)
 
     def needed(source: Source) -> Prediction:
         log_hazard, span = _by_size(source, under), Span(-np.log(start), reach=_REACH_OF_PROOF)
@@ -67,7 +67,7 @@ def required_proof(risk: Risk, unseen: UnseenFlaws | None) -> tuple[Prediction, 
 
     found = needed(risk).held_to(needed(unseen).bound, is_upper=True) if unseen else needed(risk)
     size = min(found.bound.value, start * np.exp(_REACH_OF_PROOF))
-    return found.scaled(own.sign, own.unit), with_peaks(under(size), risk.part)
+    return found.scaled(own.sign, own.unit), under(size)
 
 
 def _field(risk: Risk, load: FieldLoad) -> Field:
@@ -75,10 +75,10 @@ def _field(risk: Risk, load: FieldLoad) -> Field:
     return next(own for own in (fields.each if fields else ()) if own.name == load.name)
 
 
-def _by_size(source: Source, under: Callable[[float], Requirement]) -> BySize:
+def _by_size(source: Source, under: Callable[[float], Service]) -> BySize:
     @cache
     def log_hazard(size: float) -> Floats:
-        service = with_peaks(under(size), source.part)
+        service = under(size)
         return source.in_service(service).log_hazard(np.log(service.stress or 1), service.log_life)
 
     return log_hazard
@@ -91,7 +91,7 @@ def _limit(source: Source, log_hazard: BySize, span: Span, sign: int) -> Predict
 
 
 def _ends(
-    source: Source, under: Callable[[float], Requirement], varied: FieldLoad, field: Field
+    source: Source, under: Callable[[float], Service], varied: FieldLoad, field: Field
 ) -> dict[str, Prediction]:
     log_hazard, start = _by_size(source, under), abs(varied.greatest) or field.load
     may_dip = not (source if isinstance(source, Risk) else source.risk).engine.is_convex

@@ -98,10 +98,6 @@ class UnseenFlaws:
         """The bound for another service, so like its own that the same draws stand for all."""
         return replace(self, risk=self.risk.in_service(service))
 
-    @property
-    def part(self) -> Part:
-        return self.risk.part
-
     def log_hazard(
         self,
         log_stress: Tensor,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from bayesfrac.bodies.body import Body
-from bayesfrac.core.loadings import as_solved
+from bayesfrac.core.load_checks import as_solved
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import located
 
@@ -17,7 +17,7 @@ def names_a_history(entry: Any) -> bool:
 def read_over(
     requirement: Requirement, entries: Mapping[str, Any], folder: Path, body: Body
 ) -> Requirement:
-    """As its `updated`, with a `history` that is a table, or a file in `folder`."""
+    """The requirement `updated` by entries whose `history` is a table, or a file in `folder`."""
     fields = body.fields.each if body.fields and not body.residual_stress else ()
     if names_a_history(history := entries.get("history")):
         from bayesfrac.io.tables.history import read_history  # slow to load
