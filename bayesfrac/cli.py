@@ -18,8 +18,8 @@ from bayesfrac.progress import step
 from bayesfrac.version import __version__
 
 if TYPE_CHECKING:
+    from bayesfrac.core.setting import Setting
     from bayesfrac.design.review import Assessment
-    from bayesfrac.design.study import Study
 
 INPUT_REFUSED = 2
 NO_POSTERIOR = 3
@@ -82,7 +82,7 @@ def _running() -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from None
 
 
-def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Study":
+def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Setting":
     from bayesfrac.io.study import read_study
     from bayesfrac.io.study.schema import read_assignments
 
@@ -165,7 +165,7 @@ def fit(
     verbose: Verbose = False,
 ) -> None:
     """Fit one law."""
-    from bayesfrac.design.reviewing import fit_chosen, review_fit
+    from bayesfrac.design.reviewing import fit_chosen, review_fit, with_all_rivals
     from bayesfrac.io.saved_fits import check_fit_destination, save_fit
 
     with _running():
@@ -173,9 +173,9 @@ def fit(
             check_fit_destination(output)
         study = _read(source, key, unit=unit, shape=shape, flaws=flaws)
         fitted = fit_chosen(study, law)
-        result = review_fit(fitted, study.setting, is_thorough=True)
+        result = review_fit(fitted, fitted.setting, is_thorough=True)
         if output is not None:
-            save_fit(fitted, output)
+            save_fit(with_all_rivals(fitted), output)
     _show(result, "fit", as_json, verbose)
 
 

@@ -12,6 +12,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.loadings import applied
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
+from bayesfrac.design.finding import Finding, warning
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.reviewing import review_fit
 from bayesfrac.errors import Caution, InputError, distinct, listed
@@ -90,17 +91,17 @@ def _answer(fit: Fitted, setting: Setting, entries: dict[str, Any]) -> Assessmen
     if not requirement.is_covered_by(setting.requirement):  # the reasons were given for that one
         setting = replace(setting, accepted={})
     requirement, part = applied(requirement, setting.part, ages=bool(fit.material.ageings))
-    if setting.part is fit.setting.part and requirement == fit.setting.requirement:
-        part = setting.part
-    review = review_fit(fit, replace(setting, requirement=requirement, part=part))
-    return replace(review, warnings=(*review.warnings, *_lapsed_acceptances(fit, review)))
+    if setting is not fit.setting or requirement != setting.requirement:
+        setting = replace(setting, requirement=requirement, part=part)
+    review = review_fit(fit, setting)
+    return replace(review, findings=(*(review.findings or ()), *_lapsed_acceptances(fit, review)))
 
 
-def _lapsed_acceptances(fit: Fitted, review: Assessment) -> Iterator[Caution]:
+def _lapsed_acceptances(fit: Fitted, review: Assessment) -> Iterator[Finding]:
     if codes := sorted({found.code for found in review.objections} & fit.setting.accepted.keys()):
-        yield Caution(
+        yield warning(
             "acceptance-lapsed",
             f"The study accepted {listed(codes)} only for its own part and requirement, at no "
-            "higher a stress. If its reasons hold here too, state them under [accepted] in a study "
-            "of this case.",
+            "higher a stress.",
+            "If its reasons hold here too, state them under [accepted] in a study of this case.",
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.review import Assessment
+from bayesfrac.design.reviewing import with_all_rivals
 from bayesfrac.design.standard import Standard, standard_numbers
 from bayesfrac.inference.export import arviz_data, pymc_model
 from bayesfrac.inference.supplied import recorded_keys, supplied_fit
@@ -203,7 +204,7 @@ class Fit(Fitted):
         ...     bayesfrac.load(f"{folder}/weibull.nc").law
         'weibull'
         """
-        save_fit(self, Path(path))
+        save_fit(with_all_rivals(self), Path(path))
 
     def __repr__(self) -> str:
         return as_text(fit_blocks(self))

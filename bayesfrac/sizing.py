@@ -9,7 +9,6 @@ import xarray as xr
 from bayesfrac.bodies.body import Part, Solution
 from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.spectrum import SIZE_UNITS
-from bayesfrac.design.cautions import crowded_risk
 from bayesfrac.errors import Caution, InputError, located
 from bayesfrac.files import check_destination, write_whole
 from bayesfrac.io.mesh.risk_map import risk_map
@@ -27,7 +26,7 @@ class Sizing:
 
     @property
     def warnings(self) -> tuple[Caution, ...]:
-        return (*self.part.body.cautions, *crowded_risk(self.part.body, self.modulus))
+        return (*self.part.body.cautions, *self.part.body.crowded_risk(self.modulus))
 
     @property
     def figures(self) -> dict[str, tuple[float, str]]:

@@ -1,10 +1,10 @@
 """All that the statistical benchmarks take from the package beyond its public names."""
 
-from bayesfrac.design.judging import judge
+from dataclasses import replace
+
 from bayesfrac.design.predictions import admissible_bound
-from bayesfrac.design.reviewing import assess_study
-from bayesfrac.design.rivals import find_rivals
-from bayesfrac.design.scatter import check_scatter
+from bayesfrac.design.reviewing import judged, review_study
+from bayesfrac.design.rivals import Rivals
 from bayesfrac.design.unseen import UnseenFlaws
 from bayesfrac.io.study import read_study
 from bayesfrac.results import as_review
@@ -12,7 +12,7 @@ from bayesfrac.results import as_review
 
 def review_without_refits(study):
     """Review a study without the fits that change no verdict, which cost most of a review."""
-    return as_review(assess_study(read_study(study, {}), is_thorough=False))
+    return as_review(review_study(read_study(study, {}), is_thorough=False))
 
 
 def unseen_bound(fit, least_modulus):
@@ -24,6 +24,6 @@ def unseen_bound(fit, least_modulus):
 
 def repeat_checks(review):
     """Do again all that the objections and the break-even modulus add to a review."""
-    for fit in review.fits.values():
-        check_scatter(fit)
-    return judge(review, find_rivals(review, {}, is_thorough=True)).break_even_modulus
+    afresh = {law: replace(fit) for law, fit in review.fits.items()}  # they remember their checks
+    review = replace(review, fits=afresh, findings=None)
+    return judged(review, Rivals(review, {}, is_thorough=True)).break_even_modulus

@@ -117,8 +117,8 @@ def assert_recovers(fit, truth, within):
 
 def coordinates_of(source, law="weibull"):
     checked = read_study(source, {})
-    material = formulate(LAWS[law], checked.setting)
-    return Coordinates(material, checked.setting.observations)
+    material = formulate(LAWS[law], checked)
+    return Coordinates(material, checked.observations)
 
 
 def assert_stated_prior(source, law="weibull"):

@@ -33,7 +33,7 @@ def risk_of(law, parameters, part, **service):
 
 
 def test_the_densities_against_scipy():
-    setting = read_study(study(strengths(ABOVE_200)), {}).setting
+    setting = read_study(study(strengths(ABOVE_200)), {})
     found = pointwise_under("threshold", {"m": 3.0, "sigma_0": 190.0, "sigma_u": 150.0}, setting)
     assert found == pytest.approx(stats.weibull_min.logpdf(ABOVE_200, 3, 150, 190))
     a, b = stats.weibull_min(20, 0, 400), stats.weibull_min(5, 0, 500)

@@ -13,7 +13,7 @@ from support import ROOT, strengths, weibull
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES
-from bayesfrac.design.verdict import OBJECTIONS
+from bayesfrac.design.reviewing import acceptable_codes
 from bayesfrac.io.study import read_study
 
 MANUAL = sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**/*.md"))
@@ -160,13 +160,13 @@ def test_every_example_study_is_run():
 )
 def test_the_table_examples(table, counts):
     write_examples("docs/how-to/specimens.md")
-    observations = read_study(table, {}).setting.observations
+    observations = read_study(table, {}).observations
     assert (len(observations), observations.held.sum()) == counts
 
 
 def test_the_summary_example():
     write_examples("docs/how-to/evidence.md")
-    assert read_study("summary.toml", {}).setting.observations.count.sum() == 15
+    assert read_study("summary.toml", {}).observations.count.sum() == 15
 
 
 def test_the_temperature_example():
@@ -234,11 +234,20 @@ def test_every_public_name_is_documented():
         assert re.search(rf"`(bayesfrac\.)?{name}\b", text("docs/reference/python.md")), name
 
 
+def codes_in(source, makers):
+    """The first text that each of these calls takes."""
+    return set(re.findall(rf'\b(?:{makers})\)?\(\s*(?:[\w.]+,\s*)?"([a-z-]+)"', source))
+
+
 def test_every_warning_and_shape_is_documented():
     source = "".join(text(path) for path in (ROOT / "bayesfrac").rglob("*.py"))
     objections, _, warnings = text("docs/reference/warnings.md").partition("\n## Warnings")
-    raised = set(re.findall(r'(?:Caution|Objection|Choice)\)?\(\s*"([a-z-]+)"', source))
-    assert raised - set(OBJECTIONS) == set(table_codes(warnings)) - set(OBJECTIONS)
-    assert sorted(table_codes(objections)) == sorted(OBJECTIONS)
-    assert set(re.findall(r'Objection\(\s*"([a-z-]+)"', source)) <= set(OBJECTIONS)
+    acceptable = acceptable_codes()
+    raised, objected = (
+        codes_in(source, "Caution|warning|under_law|Finding"),
+        codes_in(source, "[Oo]bjection|Scenario"),
+    )
+    assert raised - set(acceptable) == set(table_codes(warnings)) - set(acceptable)
+    assert sorted(table_codes(objections)) == sorted(acceptable)
+    assert objected <= set(acceptable)
     assert set(SHAPES) <= set(table_codes(text("docs/reference/shapes.md")))

@@ -33,7 +33,7 @@ def inspected(lives, stress=200.0):
 
 
 def setting_of(table, **keys):
-    return read_study(study(table, parameters={"n": 20, "m": 10}, **keys), {}).setting
+    return read_study(study(table, parameters={"n": 20, "m": 10}, **keys), {})
 
 
 def hazard(time, m=10.0, sigma_0=400.0):

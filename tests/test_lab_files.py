@@ -88,7 +88,7 @@ def test_a_table_in_any_supported_form_reads_back_the_same(tmp_path_factory, tab
     else:
         quoted = [[f'"{c}"' if delimiter == "," and "," in c else c for c in row] for row in grid]
         path.write_bytes(ending.join(map(delimiter.join, quoted)).encode(encoding))
-    observations = read_study(path, {}).setting.observations
+    observations = read_study(path, {}).observations
     found = np.column_stack([observations.stress, observations.time, ~observations.failed])
     assert found == pytest.approx(np.array(rows, dtype=float), rel=1e-7)
 
@@ -97,7 +97,7 @@ def test_a_table_in_any_supported_form_reads_back_the_same(tmp_path_factory, tab
 def read(tmp_path):
     def read(text, encoding_on_disk="utf-8", **keys):
         (tmp_path / "bars.txt").write_text(text, encoding=encoding_on_disk)
-        return read_study(tmp_path / "bars.txt", keys).setting
+        return read_study(tmp_path / "bars.txt", keys)
 
     return read
 
@@ -206,7 +206,7 @@ def test_workbooks_keep_their_numbers_and_ask_for_the_sheet(tmp_path):
     path = write_workbook(tmp_path / "bars.xlsx", A=grid, Notes=[["simulated"]])
     with pytest.raises(InputError, match='sheet = "A" or sheet = "Notes"'):
         read_study(path, {})
-    observations = read_study(path, {"sheet": "A"}).setting.observations
+    observations = read_study(path, {"sheet": "A"}).observations
     assert (list(observations.stress), list(observations.row)) == ([1.234, 987], [4, 5])
     path.write_bytes(path.read_bytes()[:2000])
     with pytest.raises(InputError, match="damaged"):
@@ -216,7 +216,7 @@ def test_workbooks_keep_their_numbers_and_ask_for_the_sheet(tmp_path):
 def test_the_zwick_table(shared):
     path = shared / "data/zwick_testxpert_results_table.csv"
     keys = {"shape": "fibre", "length": "1 mm", "columns": {"diameter": "Outer diameter"}}
-    observations = read_study(path, keys | {"ignore": ["Inner diameter"]}).setting.observations
+    observations = read_study(path, keys | {"ignore": ["Inner diameter"]}).observations
     forces = (
         pd.read_csv(path, sep=";").iloc[:, 8].str.strip(" N").str.replace(",", ".").astype(float)
     )
@@ -258,7 +258,7 @@ def test_durations_carry_their_unit():
     table = pd.DataFrame(
         {"stress [MPa]": [200, 200], "time": pd.to_timedelta(["30 min", "2 days"])}
     )
-    assert list(read_study(table, {}).setting.observations.time) == [0.5, 48]
+    assert list(read_study(table, {}).observations.time) == [0.5, 48]
 
 
 @pytest.mark.parametrize("last", [["0"], ["0", "0"], ["0", "0.002"], ["0.31"]])
@@ -267,4 +267,4 @@ def test_short_lifetimes_at_the_end_are_not_taken_for_statistics(tmp_path, last)
     times = ["0.012", "0.083", "0.141", "0.226", "0.473", "0.925", *last]
     rows = "".join(f"200,{time},{'loading' if time == '0' else 'failed'}\n" for time in times)
     (tmp_path / "times.csv").write_text("stress [MPa],time [h],status\n" + rows)
-    assert len(read_study(tmp_path / "times.csv", {}).setting.observations) == len(times)
+    assert len(read_study(tmp_path / "times.csv", {}).observations) == len(times)

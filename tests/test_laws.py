@@ -96,7 +96,7 @@ def test_failure_probability_keeps_its_digits_at_both_ends():
 
 
 def pointwise(table, law, values, **keys):
-    setting = read_study(table, keys).setting
+    setting = read_study(table, keys)
     return pointwise_under(law, values, setting)
 
 

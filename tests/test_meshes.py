@@ -211,7 +211,7 @@ def test_the_terminal_says_why_there_is_no_risk_map(command, tmp_path):
 def test_a_mesh_serves_as_a_specimen(vtu):
     mesh = {"file": write(vtu, *bent_bar("hexahedron")), **UNITS, "load": "250 N"}
     keys = {"shape": "mesh", "mesh": mesh}
-    observations = read_study({"force [N]": [500, 1000]}, keys).setting.observations
+    observations = read_study({"force [N]": [500, 1000]}, keys).observations
     assert list(observations.stress) == [200, 400]
     assert observations.size == pytest.approx(240 / 11)
     del mesh["load"]

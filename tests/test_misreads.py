@@ -32,7 +32,7 @@ def read(tmp_path):
         if isinstance(content, str | bytes):
             path = tmp_path / "bars.csv"
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_study(path, keys).setting.observations
+        return read_study(path, keys).observations
 
     return read
 
@@ -345,9 +345,9 @@ def test_units_that_the_header_lacks_or_spells_as_a_mass(read, advised):
 
 def test_the_warning_on_unused_columns_says_what_ends_it(tmp_path):
     (path := tmp_path / "bars.csv").write_text(TABLE.replace("id,", ","))
-    (caution,) = read_study(path, {}).setting.cautions
-    assert not read_study(path, offered(caution.message)[0]).setting.cautions
-    assert not read_study(path, {"ignore": ["column 1"]}).setting.cautions
+    (caution,) = read_study(path, {}).cautions
+    assert not read_study(path, offered(caution.message)[0]).cautions
+    assert not read_study(path, {"ignore": ["column 1"]}).cautions
 
 
 @pytest.mark.parametrize(
@@ -369,7 +369,7 @@ def test_the_name_of_a_column_tells_the_code_page(read, name, page):
 
 def test_a_study_file_in_a_code_page_is_questioned(tmp_path):
     (tmp_path / "s.toml").write_bytes('title = "阀座强度"\n[parameters]\nm = 10\n'.encode("gbk"))
-    setting = read_study(tmp_path / "s.toml", {}).setting
+    setting = read_study(tmp_path / "s.toml", {})
     assert (setting.title, setting.cautions[0].code) == ("阀座强度", "guessed-encoding")
 
 
@@ -441,7 +441,7 @@ def test_a_table_gives_the_clean_result_or_a_refusal(
     text = text_of(*titles, ["id", "strength [MPa]"], *rows, delimiter=delimiter)
     (path := tmp_path_factory.getbasetemp() / "any.txt").write_bytes(text.encode(encoding))
     try:
-        found = read_study(path, {}).setting.observations.stress
+        found = read_study(path, {}).observations.stress
     except InputError:
         assert footers or titles == TITLES[-1] or mark == delimiter
     else:

@@ -23,7 +23,8 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac.design.verdict import Choice, lowest_together
+from bayesfrac.design.finding import Scenario
+from bayesfrac.design.judging import lowest_together
 
 TARGET = {"failure_probability": 1e-3}
 FIXED = {"m": 10, "sigma_0": "400 MPa"}
@@ -273,15 +274,16 @@ def test_choices_that_turn_the_verdict_only_together_object(bars):
 
 def test_choices_are_taken_together_under_each_law():
     """Each alone is worst under the rival, at 79 MPa. Both at once are worst under the other."""
-    both = [
-        Choice(code, "", 79, against=90, by_law=((100, 80), (90, 79)))
-        for code in ("flaws-unstated", "mesh-error")
-    ]
-    rival = Choice("other-law", "", 90)
-    assert lowest_together([rival, *both], 100) == (pytest.approx(100 * 0.8**2), both)
-    unworked = Choice("rejected-law", "", 70)
+    governing, rival = Scenario("", "", 100), Scenario("other-law", "", 90)
+    both, others = (
+        [Scenario(code, "", bound, base=law) for code in ("flaws-unstated", "mesh-error")]
+        for bound, law in ((79, rival), (80, governing))
+    )
+    every = [*both, *others]
+    assert lowest_together([rival, *both], every, 100) == (pytest.approx(100 * 0.8**2), both)
+    unworked = Scenario("rejected-law", "", 70)
     expected = pytest.approx(70 * (79 / 90) ** 2), [unworked, *both]
-    assert lowest_together([rival, unworked, *both], 100) == expected
+    assert lowest_together([rival, unworked, *both], every, 100) == expected
 
 
 @pytest.fixture(scope="module")

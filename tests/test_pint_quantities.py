@@ -90,14 +90,14 @@ STRENGTHS = np.array([50.0, 55, 60])
     ],
 )
 def test_a_column_of_quantities_is_read(column):
-    found = read_study({"strength": column}, {}).setting.observations.observed
+    found = read_study({"strength": column}, {}).observations.observed
     assert found == pytest.approx(STRENGTHS * 1000 * PSI, rel=1e-6)
 
 
 def test_quantities_are_read_as_a_whole_table_or_as_its_cells():
     cells = pd.DataFrame({"strength": [Q(each, "ksi") for each in STRENGTHS]})
     for data in (Q(STRENGTHS, "ksi"), cells):
-        found = read_study(data, {}).setting.observations.observed
+        found = read_study(data, {}).observations.observed
         assert found == pytest.approx(STRENGTHS * 1000 * PSI, rel=1e-6)
 
 
@@ -105,7 +105,7 @@ def test_a_study_takes_forces_dimensions_and_conditions_in_any_unit():
     bar = {"shape": "three-point-bar", "outer_span": Q(2, "inch"), "width": Q(200, "thou")}
     bar |= {"depth": Q(0.01, "ft"), "stress_rate": Q(1, "grade_2/shift")}
     table = {"force": Q(STRENGTHS, "lbf"), "temperature": Q(np.full(3, 212), "degF")}
-    found = read_study(table, bar).setting.observations
+    found = read_study(table, bar).observations
     assert found.observed == pytest.approx(1.5 * STRENGTHS * LBF * 50.8 / (5.08 * 3.048**2))
     assert (found.temperature[0], found.rate[0]) == pytest.approx((373.15, 6.25))
 

@@ -25,11 +25,11 @@ def assert_all_agree(plain, source, law, values, within=1e-9):
     variables["modulus_ratio_minus_1"] = values.get("modulus_ratio", 0) - 1
     expected = evaluate(plain, plain["pointwise"], variables)
 
-    in_numpy = pointwise_under(law, values, checked.setting)
+    in_numpy = pointwise_under(law, values, checked)
     assert in_numpy == pytest.approx(expected, rel=1e-9, abs=within)
 
     material = material_of(law, values)
-    columns = columns_of(material, checked.setting.observations)
+    columns = columns_of(material, checked.observations)
     values, columns = ({k: pt.as_tensor(v) for k, v in d.items()} for d in (values, columns))
     in_pymc = evaluated(log_likelihood(PYTENSOR, material, values, columns, columns["observed"]))
     assert in_pymc == pytest.approx(expected, rel=1e-9, abs=within)

@@ -13,6 +13,7 @@ from scipy import special
 from support import ALUMINA, BAR, ROOT, strengths, weibull
 
 import bayesfrac
+from bayesfrac.design.reviewing import with_all_rivals
 from bayesfrac.io.saved_fits import FORMAT
 
 TUBE = {"inner_radius": "10 mm", "outer_radius": "12 mm", "length": "90 mm"}
@@ -51,7 +52,7 @@ def assert_same(first, second):
     if isinstance(first, xr.Dataset):
         xr.testing.assert_identical(first, second)
     elif dataclasses.is_dataclass(first):
-        for field in dataclasses.fields(first):
+        for field in (field for field in dataclasses.fields(first) if field.compare):
             assert_same(getattr(first, field.name), getattr(second, field.name))
     elif isinstance(first, dict):
         assert first.keys() == second.keys()
@@ -60,7 +61,7 @@ def assert_same(first, second):
         for pair in zip(first, second, strict=True):
             assert_same(*pair)
     elif isinstance(first, bayesfrac.Caution):
-        assert first.args == second.args
+        assert (type(first), vars(first)) == (type(second), vars(second))
     else:
         assert np.array_equal(first, second)
 
@@ -68,7 +69,7 @@ def assert_same(first, second):
 def test_nothing_is_lost_on_saving(fit, tmp_path):
     for each in (fit, bayesfrac.fit({"parameters": ALUMINA})):
         each.save(tmp_path / "fit.nc")
-        assert_same(each, bayesfrac.load(tmp_path / "fit.nc"))
+        assert_same(with_all_rivals(each), bayesfrac.load(tmp_path / "fit.nc"))
 
 
 def test_arviz_opens_a_saved_fit(fit, tmp_path):

@@ -216,7 +216,7 @@ def test_the_load_stays_when_the_part_changes():
 
 def test_a_table_may_give_each_rings_own_radii():
     data = pd.DataFrame({"force [N]": [100, 100], "outer_radius [mm]": [13, 14]})
-    observations = read_study(data, keys("c-ring")).setting.observations
+    observations = read_study(data, keys("c-ring")).observations
     rings = [make_body("c-ring", RING | {"outer_radius": r}, "volume") for r in (14, 13)]
     assert sorted(observations.stress) == pytest.approx([100 * ring.load.stress for ring in rings])
 
@@ -288,10 +288,10 @@ def test_the_size_command(command, tmp_path):
 def test_discs_that_bent_too_far_are_named():
     """ASTM C1499 asks for E > 2 σ Ds²/(3 h²), which is 427 GPa here."""
     thin = keys("ring-on-ring", thickness=0.8) | {"unit": "MPa"}
-    (caution,) = read_study([300, 400], thin).setting.cautions
+    (caution,) = read_study([300, 400], thin).cautions
     assert "above 427 GPa" in caution.message
-    assert read_study([300, 400], thin | {"youngs_modulus": "400 GPa"}).setting.cautions
-    assert not read_study([300, 400], thin | {"youngs_modulus": "430 GPa"}).setting.cautions
+    assert read_study([300, 400], thin | {"youngs_modulus": "400 GPa"}).cautions
+    assert not read_study([300, 400], thin | {"youngs_modulus": "430 GPa"}).cautions
 
 
 def test_a_size_that_underflows_is_refused():

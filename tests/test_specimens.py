@@ -184,7 +184,7 @@ def test_the_ranges_of_validity(shape, key, inside, outside):
 def test_a_stress_that_is_left_out_counts_against_a_part_only(shape, changes, of_part):
     own = keys(shape) | changes
     study = {"flaws": "volume", "tests": [{"data": [30, 40], "unit": "MPa", **own}], "part": own}
-    setting = read_study(study, {}).setting
+    setting = read_study(study, {})
     assert [caution.code for caution in setting.part.body.cautions] == of_part
     assert not setting.cautions
 
@@ -201,7 +201,7 @@ def test_a_disc_that_sagged_by_a_quarter_of_its_thickness_is_named():
     needed = rigidity * 12 * (1 - 0.3**2) / 2**3
     for factor, count in ((0.99, 1), (1.01, 0)):
         disc = keys(B3B, youngs_modulus=factor * needed)
-        assert len(read_study({"force [N]": [900, 1000]}, disc).setting.cautions) == count
+        assert len(read_study({"force [N]": [900, 1000]}, disc).cautions) == count
 
 
 def test_crushed_cylinders_carried_over_are_pointed_to_the_brazilian_disc():

@@ -20,7 +20,7 @@ NUMBERS |= {"a_basis", "b_basis", "anderson_darling", "osl"}
 
 
 def setting_of(source, **keys):
-    return read_study(source, keys).setting
+    return read_study(source, keys)
 
 
 def numbers(source, **keys):

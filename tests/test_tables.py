@@ -16,7 +16,7 @@ def read(tmp_path):
     def read(content, **keys):
         path = tmp_path / "bars.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_study(path, keys).setting
+        return read_study(path, keys)
 
     return read
 
@@ -128,7 +128,7 @@ def test_a_column_overrides_a_dimension_for_its_row(read):
     ],
 )
 def test_data_in_memory(data, keys):
-    assert list(read_study(data, keys).setting.observations.stress) == [300, 400]
+    assert list(read_study(data, keys).observations.stress) == [300, 400]
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_bad_data_in_memory(data, message):
 
 def test_a_labelled_index_is_a_column():
     table = pd.DataFrame({"status": ["failed", "runout"], "strength [MPa]": [300, 400]})
-    observations = read_study(table.set_index("status"), {}).setting.observations
+    observations = read_study(table.set_index("status"), {}).observations
     assert list(observations.status) == ["failed", "runout"]
 
 
@@ -177,7 +177,7 @@ def test_ties_at_the_longest_time_are_questioned_where_no_status_is_given(read):
 
 def test_the_same_results_in_two_series_are_questioned():
     tests = [{"data": data, "unit": "MPa"} for data in ([3, 4, 5], [3, 4, 6], [5, 3, 4])]
-    (caution,) = read_study({"tests": tests}, {}).setting.cautions
+    (caution,) = read_study({"tests": tests}, {}).cautions
     assert "[[tests]] 1 and 3 hold the same results" in caution.message
 
 

@@ -154,7 +154,7 @@ def curve_of(velocity, count=4000, levels=(150.0, 220.0, 320.0), stopped_at=1e3)
     table = pd.DataFrame({"stress [MPa]": stress, "time [h]": np.minimum(life, stopped_at)})
     table["status"] = np.select([life == 0, life > stopped_at], ["loading", "runout"], "failed")
     source = study(strengths(weibull(rng, np.ones(count * 3 // 4))), table)
-    return model_free_curve(read_study(source, {}).setting.observations)
+    return model_free_curve(read_study(source, {}).observations)
 
 
 def power_law(intensity):

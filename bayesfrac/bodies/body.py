@@ -1,6 +1,7 @@
 """What the rest of the package knows of a specimen or a part."""
 
 import hashlib
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -102,6 +103,20 @@ class Body:
         if self.fields:
             digest.update(repr(self.residual_stress).encode() + self.fields.stresses.tobytes())
         return digest.hexdigest()
+
+    def crowded_risk(self, modulus: float) -> Iterator[Caution]:
+        """Warn if, at about this modulus, a mesh holds half of the risk in too few elements."""
+        if not self.crowding:
+            return
+        nearest, count = min(self.crowding, key=lambda pair: abs(np.log(pair[0] / modulus)))
+        if count:
+            yield Caution(
+                "concentrated-risk",
+                f"mesh {self.name}: at a modulus of {nearest:g}, half the risk lies in "
+                f"{counted(count, 'element')}. Either the mesh is too coarse there, or the stress "
+                "is singular, as at a sharp corner, a point load or a clamp. Look at the risk map, "
+                "and refine until the result settles.",
+            )
 
     def stress_under(self, kind: str, load: float) -> float:
         if self.load is not None and self.load.kind == kind:

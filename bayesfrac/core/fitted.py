@@ -1,8 +1,9 @@
 """A material with its draws and its observations."""
 
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple, Self
+from functools import cached_property, partial, wraps
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -20,6 +21,8 @@ from bayesfrac.laws.maths import NUMPY
 
 STATISTICS = ("median", "lower", "upper", "ml")
 MAX_RHAT, MIN_ESS = 1.01, 400
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,8 @@ class Fitted:
     """What the package itself needs of a fit. `Fit` describes the fields, and adds the verbs.
 
     `groups` may hold the "log_likelihood", "sample_stats", "batches" and "batch_effects".
-    `own_law_hazards` is what a user's law gave when the draws were made. `rivals` gathers those
-    that have been tried, by their objection's code and their law. `governed` is set by a review.
+    `own_law_hazards` is what a user's law gave when the draws were made. `rivals` are by their
+    objection's code and their law, and None until a review or saving looks for them.
     """
 
     material: Material
@@ -78,8 +81,18 @@ class Fitted:
     groups: dict[str, xr.Dataset] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     own_law_hazards: tuple[float, ...] | None = None
-    rivals: dict[tuple[str, str], Rival] = field(default_factory=dict)
+    rivals: Mapping[tuple[str, str], Rival] | None = None
     governed: bool | None = None
+
+    def remembered(self, key: Hashable, work_out: Callable[[], Result]) -> Result:
+        """Work out once what depends on this fit alone. It is not saved, and changes nothing."""
+        if key not in self._memory:
+            self._memory[key] = work_out()
+        return self._memory[key]
+
+    @cached_property
+    def _memory(self) -> dict[Hashable, Any]:
+        return {}
 
     def sealed(self) -> Self:
         """With the size to which the draws refer, and with what a user's law gives for them now."""
@@ -281,6 +294,16 @@ class Fitted:
             name: draws if draws.ndim == 1 else draws[:, labels.index(batch or NEW_BATCH)]
             for name, draws in self.draws().items()
         }
+
+
+def once_per_fit(check: Callable[[Fitted], Result]) -> Callable[[Fitted], Result]:
+    """Let each fit remember the result of this function."""
+
+    @wraps(check)
+    def remembering(fit: Fitted) -> Result:
+        return fit.remembered(check.__qualname__, partial(check, fit))
+
+    return remembering
 
 
 def _summarised(posterior: xr.Dataset) -> xr.Dataset:

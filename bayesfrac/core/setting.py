@@ -1,13 +1,19 @@
-"""Everything about a study that is the same for each of its laws."""
+"""A study as it was read and checked: all that is the same for each of its laws."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from bayesfrac.bodies.body import Part
+from bayesfrac.core.identifiability import SIZE_EXPONENT_USEFUL, size_exponent_error
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
+from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import Caution
+from bayesfrac.laws import USUAL_LAWS, as_law
+from bayesfrac.laws.law import Law
+from bayesfrac.laws.titles import law_in_words
 
 
 @dataclass(frozen=True)
@@ -17,6 +23,10 @@ class Setting:
     `priors` are those stated for each origin, and for "". `assumed_inert` numbers the series of
     strengths that state no stress rate. `accepted` gives the reason by an objection's code.
     `medium` is that in which the cracks grew.
+
+    The fields from `source` on serve only until the laws are fitted, and are not saved. `source`
+    names the study in messages. Laws that the user named must all be fitted. Draws are added to
+    meet the aim for the Monte Carlo error, unless the user named their number.
     """
 
     title: str
@@ -35,6 +45,23 @@ class Setting:
     assumed_inert: tuple[int, ...] = ()
     accepted: dict[str, str] = field(default_factory=dict)
     medium: str = ""
+
+    source: str = field(default="", compare=False)
+    own_laws: Mapping[str, Law] = field(default_factory=dict, compare=False)
+    left_out: tuple[Caution, ...] = field(default=(), compare=False)
+    laws_are_named: bool = field(default=False, compare=False)
+    draws_are_named: bool = field(default=False, compare=False)
+    provenance: Callable[[], Provenance] | None = field(default=None, compare=False)
+
+    def law(self, name: str) -> Law:
+        """Return the user's own law of this name, or else the package's."""
+        return as_law(self.own_laws.get(name, name))
+
+    def with_observations(self, observations: Observations, draws: int, seed: int) -> Self:
+        """Return the study of other specimens, which may bring in a law that was left out."""
+        laws = default_laws(observations, self.priors[""])[0] if self.left_out else self.laws
+        study = replace(self, observations=observations, draws=draws, seed=seed)
+        return replace(study, laws=tuple(laws), draws_are_named=True)
 
     @property
     def open_flaws(self) -> list[str]:
@@ -55,3 +82,22 @@ class Setting:
             part=self.part.holding(flaws),
             origins={},
         )
+
+
+def default_laws(
+    tests: Observations, priors: Mapping[str, Prior]
+) -> tuple[dict[str, Law], list[Caution]]:
+    """Return the laws of which the tests or the priors say something, and a word on the others."""
+    laws, left_out = {}, []
+    for name, law in USUAL_LAWS.items():
+        exponent = law.size_exponent
+        if (
+            exponent
+            and exponent not in priors
+            and size_exponent_error(tests) > SIZE_EXPONENT_USEFUL
+        ):
+            message = f"{law_in_words(name)} is left out: the specimens differ too little in size."
+            left_out += [Caution("law-left-out", message)] if len(tests) else []
+        elif len(tests) or any(parameter.name in priors for parameter in law.parameters):
+            laws[name] = law
+    return laws or {"weibull": USUAL_LAWS["weibull"]}, left_out

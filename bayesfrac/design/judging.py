@@ -1,119 +1,158 @@
-"""From the predictions, the objections and the open choices to the verdict."""
+"""From the topics' findings to those that bar "met". Nothing else gives a finding that power."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from bayesfrac.design.choices import open_choices
-from bayesfrac.design.contenders import Rivals, contenders
-from bayesfrac.design.objections import outright_objections
+from bayesfrac.design.finding import Finding, Scenario, Status, warning
 from bayesfrac.design.review import Assessment
-from bayesfrac.design.verdict import CHOICES, Acceptance, Choice, lowest_together
-from bayesfrac.errors import Caution, Objection, distinct, listed
+from bayesfrac.errors import listed
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.units import figure, safe_figure
 
+TOGETHER = "open-choices"
 # Less than this is not worth a warning: in the admissible stress, and in the failure probability.
 _LOWER_STRESS, _HIGHER_RISK = 0.98, 1.2
 
 
-def judge(review: Assessment, rivals: Rivals) -> Assessment:
-    """The only place where a verdict is given."""
-    requirement, reasons = review.requirement, review.setting.accepted
-    if not requirement.asks_something:  # so there is nothing to object to
-        return replace(
-            review, warnings=tuple(Caution(*found.args, law=found.law) for found in review.warnings)
-        )
-    if review.holds_at_one_stress:
-        is_asked = requirement.failure_probability and requirement.life
-        return replace(review, verdict="not met" if is_asked else None)
-    laws = contenders(review, rivals)
-    choices = tuple(open_choices(review, rivals, laws))
-    outright = distinct([*outright_objections(review, rivals, laws), *review.warnings])
-    found = [_with_effect(caution, review) for caution in outright]
-    if review.governing_law is not None:
-        weigh = _by_risk if requirement.failure_probability is None else _by_design_value
-        found += weigh(choices, review)
+def judge(review: Assessment, found: Sequence[Finding]) -> Assessment:
+    """Weigh the scenarios, apply what the study accepts, and put the objections first."""
+    outright = {(own.code, own.message): own for own in found if not own.scenario}.values()
+    if not review.requirement.asks_something:  # so there is nothing to object to
+        return replace(review, findings=tuple(replace(f, status=Status.ASSUMED) for f in outright))
+    findings = [
+        _with_effect(finding, review) if finding.objects else finding for finding in outright
+    ]
+    worst = _worst_of_each(found, review)
+    findings += [_weighed(finding, scenario, review) for finding, scenario in worst]
+    if review.is_within_bound:
+        findings += _together(worst, [own.scenario for own in found if own.scenario], review)
+    findings += _marginal(review)
 
-    raised = [caution for caution in found if isinstance(caution, Objection)]
-    standing = tuple(objection for objection in raised if objection.code not in reasons)
-    verdict = "met" if review.is_within_bound and not standing else "not met"
-    return replace(
-        review,
-        verdict=verdict if requirement.failure_probability and requirement.stress else None,
-        choices=choices,
-        objections=standing,
-        accepted=tuple(
-            Acceptance(objection.code, objection.message, reasons[objection.code])
-            for objection in raised
-            if objection.code in reasons
-        ),
-        warnings=(
-            *standing,
-            *(Caution(*other.args, law=other.law) for other in found if other not in standing),
-        ),
-    )
+    reasons = review.setting.accepted
+    findings = [
+        replace(finding, status=Status.ACCEPTED, reason=reasons[finding.code])
+        if finding.objects and finding.code in reasons
+        else finding
+        for finding in findings
+    ]
+    findings.sort(key=lambda finding: finding.status is not Status.OBJECTION)
+    return replace(review, findings=tuple(findings))
 
 
-def _with_effect(caution: Caution, review: Assessment) -> Caution:
-    """An outright objection says what it puts in doubt. A mere warning is left as it is."""
-    if not isinstance(caution, Objection):
-        return caution
+def _with_effect(finding: Finding, review: Assessment) -> Finding:
+    """Add what an objection without a scenario puts in doubt."""
     value = review.design_value
     result = f"design value of {review.stress_in_figures(value)} MPa" if value else "result"
     effect = f"Until that is settled, the {result} may be unsafe by any amount."
-    return Objection(caution.code, f"{caution.message} {effect}")
+    return replace(finding, remedy=f"{finding.remedy} {effect}".strip())
 
 
-def _by_risk(choices: Sequence[Choice], review: Assessment) -> Iterator[Caution]:
-    present = review.estimates[str(review.governing_law)]["failure_probability"].bound.value
-    for choice in choices:
-        if not choice.bound < _HIGHER_RISK * present:
-            other, own = (safe_figure(risk, 2, upwards=True) for risk in (choice.bound, present))
-            yield Caution(choice.code, _message(choice, f"risk would be {other}, not {own}"))
+def _worst_of_each(found: Sequence[Finding], review: Assessment) -> list[tuple[Finding, Scenario]]:
+    """Keep each rival law, and of any other scenario its worst outcome under all the laws."""
+    sign = 1 if review.target else -1
+
+    def leniency(pair: tuple[Finding, Scenario]) -> float:
+        return -math.inf if math.isnan(pair[1].bound) else sign * pair[1].bound
+
+    groups: dict[object, list[tuple[Finding, Scenario]]] = {}
+    for finding in found:
+        if scenario := finding.scenario:
+            groups.setdefault(scenario.code if scenario.base else scenario, []).append(
+                (finding, scenario)
+            )
+    return [min(group, key=leniency) for group in groups.values()]
 
 
-def _by_design_value(choices: Sequence[Choice], review: Assessment) -> Iterator[Caution]:
-    """An objection for each choice that turns the verdict, or else a warning where it matters."""
-    design_value, error = review.estimates[str(review.governing_law)]["admissible_stress"].bound
-    stress = review.requirement.stress or math.nan
-    for choice in choices:
-        other, own = map(review.stress_in_figures, (choice.bound, design_value))
-        outcome = f"design value would be {other} MPa, not {own}"
-        if review.is_within_bound and not choice.bound >= stress:
-            outcome += f", and so below the service stress of {figure(stress)} MPa"
-            yield Objection(choice.code, _message(choice, outcome))
-        elif not choice.bound >= _LOWER_STRESS * design_value:
-            outcome += ", which would still do for this service" * bool(review.is_within_bound)
-            yield Caution(choice.code, _message(choice, outcome))
-    if review.is_within_bound:
-        borne = [c for c in choices if c.bound >= stress and c.code not in review.setting.accepted]
-        yield from _together(borne, review, design_value, stress)
-    if abs(design_value - stress) < 2 * error:
-        yield Caution(
-            "marginal-verdict",
-            "The service stress lies within two Monte Carlo errors of the design value, so another "
-            "seed may reverse the verdict. Raise draws.",
+def _weighed(finding: Finding, scenario: Scenario, review: Assessment) -> Finding:
+    """Give a scenario's finding its status and its words."""
+    present, bound = review.deciding_bound(str(review.governing_law)), scenario.bound
+    status = Status.ASSUMED if math.isnan(bound) else Status.BOUNDED
+    # Each comparison is written so that a bound that is not known counts as the worst.
+    if review.target is None:
+        other, own = (safe_figure(risk, 2, upwards=True) for risk in (bound, present))
+        outcome, is_notable = (
+            f"risk would be {other}, not {own}",
+            not bound < _HIGHER_RISK * present,
         )
+    else:
+        other, own = map(review.stress_in_figures, (bound, present))
+        outcome = f"design value would be {other} MPa, not {own}"
+        stress, is_notable = review.requirement.stress or 0, not bound >= _LOWER_STRESS * present
+        if review.is_within_bound and not bound >= stress:
+            outcome += f", and so below the service stress of {figure(stress)} MPa"
+            status, is_notable = Status.OBJECTION, True
+        elif review.is_within_bound:
+            outcome += ", which would still do for this service"
 
-
-def _message(choice: Choice, outcome: str) -> str:
-    outcome = "result may be worse" if math.isnan(choice.bound) else outcome
-    return " ".join(
-        filter(None, [f"{choice.words}, the {outcome}.", choice.note, CHOICES[choice.code]])
-    )
+    law = scenario.base.fit.law if scenario.base and scenario.base.fit else review.governing_law
+    if law and law != review.governing_law:
+        scenario = replace(scenario, words=f"{scenario.words}, and under {law_in_words(law)}")
+    words = f"{scenario.words}, the {'result may be worse' if math.isnan(bound) else outcome}."
+    return replace(finding, words=words, status=status, is_notable=is_notable, scenario=scenario)
 
 
 def _together(
-    choices: Sequence[Choice], review: Assessment, design_value: float, stress: float
-) -> Iterator[Objection]:
-    """Choices of which none turns the verdict alone."""
-    joint, lowering = lowest_together(choices, design_value)
+    worst: Sequence[tuple[Finding, Scenario]], every: Sequence[Scenario], review: Assessment
+) -> Iterator[Finding]:
+    """Object to scenarios of which none turns the verdict alone, but all at once do."""
+    stress, design_value = review.requirement.stress or 0, review.design_value or 0
+    remedies = {
+        scenario: finding.remedy
+        for finding, scenario in worst
+        if scenario.bound >= stress and scenario.code not in review.setting.accepted
+    }
+    joint, lowering = lowest_together(list(remedies), every, design_value)
     if joint < stress:
         now, then = map(review.stress_in_figures, (design_value, joint))
-        yield Objection(
-            "open-choices",
-            f"Taken one by one, {listed(choice.code for choice in lowering)} leave the verdict. "
+        yield Finding(
+            TOGETHER,
+            f"Taken one by one, {listed(own.code for own in lowering)} leave the verdict. "
             f"Together they would bring the design value from {now} to about {then} MPa, below "
-            f"the service stress of {figure(stress)} MPa. "
-            + " ".join(CHOICES[choice.code] for choice in lowering),
+            f"the service stress of {figure(stress)} MPa.",
+            " ".join(remedies[scenario] for scenario in lowering),
+            Status.OBJECTION,
+            figures={"bound": joint},
+        )
+
+
+def lowest_together(
+    worst: Sequence[Scenario], every: Sequence[Scenario], design_value: float
+) -> tuple[float, list[Scenario]]:
+    """Return the design value with all the `worst` scenarios at once, and those that lower it.
+
+    Laws exclude each other, and under each the factors of the other scenarios multiply. `every`
+    scenario tells those factors, law by law. Where one was not worked out, its worst stands in.
+    """
+    departures = {own: own.bound / own.base.bound for own in worst if own.base}
+    codes = {own.code for own in departures}
+
+    def under(law: Scenario) -> tuple[float, list[Scenario]]:
+        factors = {
+            own: min(
+                (s.bound / law.bound for s in every if s.code == own.code and s.base is law),
+                default=factor,
+            )
+            for own, factor in departures.items()
+        }
+        lowering = [own for own, factor in factors.items() if factor < 1]
+        joint = law.bound * math.prod(factors[own] for own in lowering)
+        return joint, [law, *lowering] if law.code and law.bound < design_value else lowering
+
+    laws = [own for own in worst if not own.base and own.bound < design_value]
+    laws += [own.base for own in every if own.base and own.code in codes]
+    if not any(law.bound == design_value for law in laws):
+        laws.append(Scenario("", "", design_value))
+    return min(map(under, laws), key=lambda outcome: outcome[0])
+
+
+def _marginal(review: Assessment) -> Iterator[Finding]:
+    stress = review.requirement.stress
+    found = review.estimates.get(review.governing_law or "", {}).get("admissible_stress")
+    if stress and found and abs(found.bound.value - stress) < 2 * found.bound.mc_error:
+        yield warning(
+            "marginal-verdict",
+            "The service stress lies within two Monte Carlo errors of the design value, so another "
+            "seed may reverse the verdict.",
+            "Raise draws.",
         )

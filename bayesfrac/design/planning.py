@@ -15,11 +15,11 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.likelihood import columns_of
 from bayesfrac.core.material import Material
 from bayesfrac.core.observations import FAILED, LOADING, RUNOUT, Observations, Test
+from bayesfrac.core.setting import Setting
 from bayesfrac.core.simulation import simulate
 from bayesfrac.design.monte_carlo import error_of_mean
 from bayesfrac.design.review import Assessment
-from bayesfrac.design.reviewing import assess_study
-from bayesfrac.design.study import Study
+from bayesfrac.design.reviewing import review_study
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.progress import step
 from bayesfrac.units import duration, figure
@@ -101,8 +101,8 @@ class Plan:
         )
 
 
-def make_plan(study: Study, planned: Planned) -> Plan:
-    review = assess_study(study)
+def make_plan(study: Setting, planned: Planned) -> Plan:
+    review = review_study(study)
     if review.governing_law is None:
         raise FitError("no law has a trustworthy posterior, so no tests can be simulated")
     if not review.design_value:
@@ -119,13 +119,13 @@ def make_plan(study: Study, planned: Planned) -> Plan:
 
 
 def _outlook(
-    study: Study, review: Assessment, truth: Fitted, planned: Planned, count: int
+    study: Setting, review: Assessment, truth: Fitted, planned: Planned, count: int
 ) -> Outlook:
-    setting, made, outcomes = study.setting, study.setting.observations.as_tests(), []
+    made, outcomes = study.observations.as_tests(), []
     draws, repeats = truth.draws_of_batch(planned.batch), planned.repeats
     for repeat in range(repeats):
         # The same truths for every count, so that the counts differ by less noise.
-        rng = np.random.default_rng([setting.seed, 2, repeat])
+        rng = np.random.default_rng([study.seed, 2, repeat])
         draw = rng.integers(len(next(iter(draws.values()))))
         values = {name: array[draw] for name, array in draws.items()}
         tests = simulated_tests(truth.material, values, planned.tests, count, rng)
@@ -135,7 +135,7 @@ def _outlook(
                 _reviewed(study.with_observations(observations, _DRAWS, seed=repeat), truth.law)
             )
     bounds, centres, is_met, is_decided = np.array(outcomes).T
-    has_result, stress = np.isfinite(bounds), setting.requirement.stress
+    has_result, stress = np.isfinite(bounds), study.requirement.stress
     if has_result.sum() < 3:
         raise FitError(f"with {count} more simulated specimens, hardly any review gave a result")
     found, present = bounds[has_result], review.estimates[truth.law]["admissible_stress"]
@@ -166,9 +166,9 @@ def _expected(bounds: Floats, centres: Floats, present: Floats) -> tuple[float, 
     )
 
 
-def _reviewed(study: Study, true_law: str) -> tuple[float, float, bool, bool]:
+def _reviewed(study: Setting, true_law: str) -> tuple[float, float, bool, bool]:
     """The design value, the true law's mean ln stress, the verdict, and if it alone is left."""
-    review = assess_study(study, is_thorough=False)
+    review = review_study(study, is_thorough=False)
     if review.failed_laws or review.design_value is None:
         return np.nan, np.nan, False, False
     centre = review.estimates[true_law]["admissible_stress"].log_draws.mean()

@@ -12,23 +12,22 @@ from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
-from bayesfrac.design import cautions as checks
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.budget import Step, strength_budget
 from bayesfrac.design.bundle_history import bundle_history
 from bayesfrac.design.estimates import ESTIMATES, Estimate, Prediction
+from bayesfrac.design.finding import Acceptance, Finding, Scenario, Status
 from bayesfrac.design.held_out import HeldOut
 from bayesfrac.design.predictions import predict_all
-from bayesfrac.design.provenance import Provenance
 from bayesfrac.design.risk import Risk
-from bayesfrac.design.scatter import ScatterCheck
+from bayesfrac.design.scatter import ScatterCheck, check_scatter
 from bayesfrac.design.sensitivity import Sensitivity
-from bayesfrac.design.tail import TailCheck
+from bayesfrac.design.tail import TailCheck, check_tail
 from bayesfrac.design.unseen import UnseenFlaws, why_no_bound
-from bayesfrac.design.verdict import Acceptance, Choice, governing_law
-from bayesfrac.errors import Caution, Objection
+from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.inference.comparison import Score, conclusion
 from bayesfrac.laws.maths import LOG_ZERO
 from bayesfrac.units import safe_figure
@@ -38,27 +37,75 @@ from bayesfrac.units import safe_figure
 class Assessment:
     """What the package itself needs of a review. `Review` adds the verbs.
 
-    `estimates` holds each prediction by law and by name.
+    `estimates` holds each prediction by law and by name. `notes` say which laws it leaves out.
+    `findings` are None until the topics have been asked, and all of the verdict derives from them.
     """
 
-    fits: Mapping[str, Fitted]
-    failed_laws: dict[str, str]
-    governing_law: str | None
-    verdict: str | None
-    warnings: tuple[Caution, ...]
     setting: Setting
-    part: Part
-    requirement: Requirement
+    fits: Mapping[str, Fitted]
     scores: dict[str, Score]
     estimates: dict[str, dict[str, Prediction]]
-    tails: dict[str, TailCheck | None]
     sensitivities: dict[str, Sensitivity | None]
-    scatters: dict[str, ScatterCheck | None]
-    choices: tuple[Choice, ...] = ()
-    objections: tuple[Objection, ...] = ()
-    accepted: tuple[Acceptance, ...] = ()
+    failed_laws: dict[str, str] = field(default_factory=dict)
+    notes: tuple[Caution, ...] = ()
     held_out: dict[str, dict[str, HeldOut]] = field(default_factory=dict)
+    findings: tuple[Finding, ...] | None = None
     provenance: Provenance | None = None
+
+    @property
+    def part(self) -> Part:
+        return self.setting.part
+
+    @property
+    def requirement(self) -> Requirement:
+        return self.setting.requirement
+
+    @property
+    def target(self) -> float | None:
+        return self.requirement.failure_probability
+
+    @cached_property
+    def tails(self) -> dict[str, TailCheck | None]:
+        return {law: check_tail(fit) for law, fit in self.fits.items()}
+
+    @cached_property
+    def scatters(self) -> dict[str, ScatterCheck | None]:
+        return {law: check_scatter(fit) for law, fit in self.fits.items()}
+
+    @cached_property
+    def governing_law(self) -> str | None:
+        return _strictest({k: own for k, own in self.estimates.items() if not self.is_rejected(k)})
+
+    @property
+    def verdict(self) -> str | None:
+        service = self.requirement
+        is_asked = self.target and (service.life if self.holds_at_one_stress else service.stress)
+        if self.findings is None or not is_asked:
+            return None
+        return "met" if self.is_within_bound and not self.objections else "not met"
+
+    @cached_property
+    def warnings(self) -> tuple[Caution, ...]:
+        if self.findings is None:
+            return self.notes
+        return tuple(finding.as_caution() for finding in self.findings if finding.is_notable)
+
+    @property
+    def objections(self) -> tuple[Objection, ...]:
+        return tuple(caution for caution in self.warnings if isinstance(caution, Objection))
+
+    @property
+    def accepted(self) -> tuple[Acceptance, ...]:
+        return tuple(
+            Acceptance(finding.code, finding.message, finding.reason)
+            for finding in self.findings or ()
+            if finding.status is Status.ACCEPTED
+        )
+
+    @property
+    def choices(self) -> list[Scenario]:
+        """The other ways to read the study that were weighed."""
+        return [finding.scenario for finding in self.findings or () if finding.scenario]
 
     @property
     def predictions(self) -> xr.Dataset:
@@ -240,7 +287,7 @@ class Assessment:
         >>> review.governing_origin
         'pore'
         """
-        return self.governing_law and governing_law(self.origin_estimates[self.governing_law])
+        return self.governing_law and _strictest(self.origin_estimates[self.governing_law])
 
     @property
     def margin(self) -> float | None:
@@ -341,7 +388,8 @@ class Assessment:
         >>> review.longest_unloading
         1.0
         """
-        return next((choice.longest for choice in self.choices if choice.longest), None)
+        times = (finding.figures.get("longest_unloading") for finding in self.findings or ())
+        return next(filter(None, times), None)
 
     @property
     def design_value(self) -> float | None:
@@ -378,8 +426,8 @@ class Assessment:
 
     @property
     def holds_at_one_stress(self) -> bool:
-        """Then there is a life, but no design value."""
-        return any(fit.material.holds_at_one_stress for fit in self.fits.values())
+        """Whether the fits tell a life at the tested stress, and no design value."""
+        return any(not fit.material.reach.other_stresses for fit in self.fits.values())
 
     @property
     def is_within_bound(self) -> bool:
@@ -388,9 +436,15 @@ class Assessment:
         return stress is not None and self.design_value is not None and stress <= self.design_value
 
     @property
-    def objected(self) -> list[str]:
-        """The messages of the objections, whether they stand or are accepted."""
-        return [o.message for o in self.objections] + [a.message for a in self.accepted]
+    def is_undecided(self) -> bool:
+        """Whether only objections, or the lack of a design value, keep it from being "met"."""
+        return self.verdict == "not met" and (self.design_value is None or self.is_within_bound)
+
+    @property
+    def verdict_holds(self) -> str:
+        """The conditions to which the verdict is limited, with a space before each."""
+        words = "" if self.requirement.life else " at the moment of loading"
+        return words + (" without a proof test" if self.requirement.find_proof else "")
 
     @property
     def headline(self) -> str:
@@ -416,16 +470,14 @@ class Assessment:
         """
         if self.verdict is None:
             return "No verdict asked for" if self.fits else "No result"
-        reach = "" if self.requirement.life else " at the moment of loading"
-        reach += " without a proof test" if self.requirement.find_proof else ""
-        if self.verdict == "met" or (self.design_value is not None and not self.is_within_bound):
-            return f"Requirement {self.verdict}{reach}"
-        count = len(self.objections)
-        why = f"{count} objections stand" if count > 1 else "1 objection stands"
-        why = why if count else "there is no finite design value"
+        if not self.is_undecided:
+            return f"Requirement {self.verdict}{self.verdict_holds}"
         if self.holds_at_one_stress:
             return "Not shown: lifetimes at one stress give no design value"
-        return f"Not shown to hold{reach}: {why}" if reach else f"Not shown: {why}"
+        why = "there is no finite design value"
+        if self.objections:
+            why = counted(len(self.objections), "objection stands", "objections stand")
+        return f"Not shown{self.verdict_holds and f' to hold{self.verdict_holds}'}: {why}"
 
     @cached_property
     def break_even_modulus(self) -> float | None:
@@ -483,16 +535,21 @@ class Assessment:
     def risk(self, law: str) -> Risk:
         return Risk.of(self.fits[law], self.part, self.requirement)
 
+    def deciding_bound(self, law: str) -> float:
+        """Return the bound of the admissible stress, or without a target that of the risk."""
+        found = self.estimates[law]
+        return (found.get("admissible_stress") or found["failure_probability"]).bound.value
+
     def typical_stress(self, law: str) -> float | None:
+        """Return where to look at the risk: at the service stress, or else at the design value."""
         admissible = self.estimates[law].get("admissible_stress")
-        return checks.typical_stress(
-            self.requirement, admissible.bound.value if admissible else None
-        )
+        stresses = self.requirement.stress, admissible.bound.value if admissible else None
+        return next((stress for stress in stresses if stress and np.isfinite(stress)), None)
 
     def limiting(self, law: str) -> tuple[Fitted, Risk]:
         """The fit and the risk of that population alone which limits the part most."""
         fit = self.fits[law]
-        if origin := governing_law(self.origin_estimates[law]) or next(iter(fit.by_origin), ""):
+        if origin := _strictest(self.origin_estimates[law]) or next(iter(fit.by_origin), ""):
             fit = fit.by_origin[origin]
         return fit, Risk.of(fit, self.part.holding(fit.setting.flaws), self.requirement)
 
@@ -510,6 +567,19 @@ class Assessment:
         if self.is_rejected(law):
             return f"{law} (rejected)"
         return f"{law} (governs)" if law == self.governing_law and len(self.fits) > 1 else law
+
+
+def _strictest(candidates: Mapping[str, Mapping[str, Prediction]]) -> str | None:
+    """Return the name of the law or origin whose predictions allow least."""
+
+    def leniency(name: str) -> tuple[float, float]:
+        if found := candidates[name].get("admissible_stress"):
+            return found.bound.value, found.own_bound
+        found = candidates[name]["failure_probability"]
+        return -found.bound.value, -found.own_bound
+
+    names = [name for name in candidates if candidates[name]]
+    return min(names, key=leniency) if len(names) > 1 else next(iter(names), None)
 
 
 def scores_as_dataset(

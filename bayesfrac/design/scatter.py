@@ -13,7 +13,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import chdtrc, logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fitted import Fitted, once_per_fit
 from bayesfrac.core.observations import Flags
 from bayesfrac.core.pointwise import log_hazards
 from bayesfrac.core.ranks import like_tests
@@ -49,6 +49,7 @@ class ScatterCheck(NamedTuple):
         return min(self.groups, key=lambda group: group.own / group.by_law)
 
 
+@once_per_fit
 def check_scatter(fit: Fitted) -> ScatterCheck | None:
     """None unless two groups have enough failures, which differ."""
     tests = fit.observations

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fitted import Fitted, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import log_hazards
 from bayesfrac.errors import Caution, Objection
@@ -40,6 +40,7 @@ class TailCheck(NamedTuple):
         return self.is_poor and self.weakest_are == "weaker"
 
 
+@once_per_fit
 def check_tail(fit: Fitted) -> TailCheck | None:
     """None where there are too few single specimens to show anything."""
     observations = fit.observations.only(fit.observations.order)

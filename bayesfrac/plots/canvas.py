@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.review import Assessment
-from bayesfrac.design.reviewing import predictions_of
+from bayesfrac.design.reviewing import predicted_under
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.laws import LAWS
 from bayesfrac.units import figure
@@ -27,7 +27,7 @@ class NothingToPlotError(InputError):
 
 def as_review(source: Assessment | Fitted) -> Assessment:
     if isinstance(source, Fitted):
-        return predictions_of(source, source.setting)
+        return predicted_under(source, source.setting)
     if not isinstance(source, Assessment):
         raise InputError(f"expected a Review or a Fit to plot, not a {type(source).__name__}")
     if not source.fits:

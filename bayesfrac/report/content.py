@@ -1,4 +1,4 @@
-"""The sentences and tables that the terminal and the page both show."""
+"""The figures and tables that the terminal and the page both show."""
 
 import math
 from typing import NamedTuple
@@ -17,17 +17,9 @@ from bayesfrac.design.predictions import SAFE_IF_HIGH
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
-from bayesfrac.laws.titles import law_in_words
-from bayesfrac.units import HOURS_PER_YEAR, celsius, figure, safe_figure
+from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
-
-_CRITERIA = {
-    "pia": "each principal stress acts on them alone (PIA)",
-    "normal-stress": "they feel the normal stress on their plane",
-    "batdorf": "they feel normal and shear stress, after Batdorf",
-}
-_PLACES = {"volume": "in the volume", "surface": "at the surface", "length": "along the fibres"}
 
 
 class Table(NamedTuple):
@@ -58,145 +50,6 @@ def estimate_in_words(
         upwards = (name in SAFE_IF_HIGH) == (value >= 0)
         return f"{safe_figure(value, digits, upwards=upwards)}{unit}{spread}"
     return f"{figure(value, digits)}{unit}{spread}"
-
-
-def answer(review: Assessment) -> list[tuple[str, str]]:
-    """The question and its answer, as labels and values."""
-    if not review.requirement.asks_something:
-        return [("Design value", "none asked for; state a failure probability or a stress")]
-    is_one_of_many = any(caution.code == "single-law" for caution in review.warnings)
-    lines = [
-        ("Part", review.part.words),
-        ("Flaws", _flaws_in_words(review)),
-        ("Requirement", str(review.requirement)),
-    ]
-    if len(review.setting.observations.batches) > 1 and review.requirement.batch is None:
-        lines.append(("Batch", "a new one, like those tested"))
-    if holds := review.crack_growth_holds:
-        temperature = celsius(holds[0]) if holds[0] else "a temperature that is not stated"
-        lines.append(
-            (
-                "Crack growth",
-                f"n and B hold at {temperature}, in {holds[1] or 'a medium that is not stated'}",
-            )
-        )
-    if (law := review.governing_law) is None:
-        lines.append(("Design value", "none, because no law has a trustworthy posterior"))
-    else:
-        is_provisional = bool(review.failed_laws)
-        label = "Law" if is_one_of_many else "Governing law"
-        lines.append(
-            (label, law_in_words(law) + (", of those that fitted" if is_provisional else ""))
-        )
-        if origin := review.governing_origin:
-            observations = review.setting.observations
-            count = int((observations.failed & (observations.origin == origin)).sum())
-            lines.append(
-                (
-                    "Governing origin",
-                    f"{origin}, which broke {count} of the {len(observations)} specimens",
-                )
-            )
-        kept = [law, *(other for other in review.fits if not review.is_rejected(other))]
-        for name in review.estimates[law]:
-            if review.requirement.varied and name in ("admissible_load", "least_load"):
-                continue
-            # The laws' curves can cross, so another law may be the worst at the service stress.
-            bounds = {other: review.estimates[other][name].bound for other in kept}
-            worst = (max if name in SAFE_IF_HIGH else min)(kept, key=lambda k: abs(bounds[k][0]))
-            source = "" if worst == law else f", under {law_in_words(worst)}"
-            if review.estimates[worst][name].displaced is not None:
-                source = ", for unseen flaws"
-            bound = estimate_in_words(name, review.estimates[worst][name])
-            lines.append((label_of(name, review), f"{bound} (safe-side bound{source})"))
-    if words := range_in_words(review):
-        lines.append((label_of("admissible_load", review), f"{words} (safe-side bound)"))
-    if review.margin is not None:
-        lines.append(("Margin", f"{margin_in_figures(review)} ({margin_in_words(review)})"))
-    if longest := review.longest_unloading:
-        lines.append(
-            ("Unloading of the proof", f"may take up to {safe_figure(3600 * longest, 2)} s")
-        )
-    if words := break_even_in_words(review):
-        lines.append(("Unseen flaws", words))
-    lines += [("Objection", str(own)) for own in review.objections]
-    lines += [
-        ("Accepted", f"[{code}] {message} Reason: {reason}")
-        for code, message, reason in review.accepted
-    ]
-    if review.headline.startswith("Not shown"):
-        lines.append(("Verdict", f"not met. {review.headline}"))
-    elif review.verdict is not None:
-        lines.append(("Verdict", review.headline.removeprefix("Requirement ")))
-    return lines
-
-
-def _flaws_in_words(review: Assessment) -> str:
-    """Where they lie, and how a multiaxial stress acts on them."""
-    setting, part = review.setting, review.part
-    places = [f"{origin} {_PLACES[flaws]}" for origin, flaws in setting.origins.items()]
-    words = listed(places) if places else _PLACES[setting.flaws].capitalize()
-    if setting.open_flaws and part.others:
-        words += " (assumed; the verdict also allows for surface flaws)"
-    return words + (f"; {_CRITERIA[part.body.criterion]}" if part.body.criterion else "")
-
-
-def range_in_words(review: Assessment) -> str:
-    """The admissible loads on the varied field. Empty where none is asked for."""
-    varied = review.requirement.varied
-    if varied is None or "least_load" not in review.estimates.get(review.governing_law or "", {}):
-        return ""
-    if (ends := review.admissible_range) is None:
-        return "none, with the other loads as they are"
-    found = review.estimates[str(review.governing_law)]
-    least = safe_figure(ends[0], found["least_load"].bound.digits, upwards=varied.sign > 0)
-    if math.isinf(ends[1]):
-        return f"any from {least} {varied.unit}".strip() if ends[0] else "any"
-    most = safe_figure(ends[1], found["admissible_load"].bound.digits, upwards=varied.sign < 0)
-    most += f" {varied.unit or 'times as solved'}"
-    return f"from {least} to {most}" if ends[0] else f"up to {most}"
-
-
-def margin_in_figures(review: Assessment) -> str:
-    """To a tenth of a per cent only where the Monte Carlo error is below one."""
-    margin, found = review.margin or 0.0, review.estimates[str(review.governing_law)]
-    value, error = found[
-        "admissible_load" if review.requirement.varied else "admissible_stress"
-    ].bound
-    is_rough = (1 + margin) * error > 0.01 * abs(value)
-    return f"{math.floor(100 * margin):+d} %" if is_rough else f"{100 * margin:+.1f} %"
-
-
-def margin_in_words(review: Assessment) -> str:
-    if vary := review.requirement.vary:
-        return f"in the load of {vary}, with the others held"
-    return (
-        "in all loads together" if review.requirement.loads else "design value over service stress"
-    )
-
-
-def break_even_in_words(review: Assessment) -> str:
-    """Empty where the study has no specimens or no target."""
-    tests, modulus = review.setting.observations, review.break_even_modulus
-    if not (len(tests) and review.design_value):
-        return ""
-    if modulus is None:
-        return f"No bound covers flaws that no specimen showed, since {review.why_no_break_even}."
-    subject = "The requirement" if review.requirement.stress else "The design value"
-    if math.isinf(modulus):
-        return f"{subject} cannot be shown to hold for flaws that no specimen showed."
-    least = safe_figure(modulus, 2 if modulus < 10 else 3, upwards=True)
-    limit = f"with a modulus of at least {least}" if modulus else "whatever its modulus"
-    if review.verdict is not None and not review.is_within_bound:
-        if modulus:
-            return f"{subject} would hold if no flaw, seen or not, had a modulus below {least}."
-        subject = f"The law aside, {subject.lower()}"
-    elif review.objections:
-        subject = f"Objections aside, {subject.lower()}"
-    sentence = f"{subject} holds for any kind of flaw, seen or not, {limit}."
-    if len(tests.batches) > 1 and review.requirement.batch is None:
-        sentence += " That takes the part to be like the tested batches together."
-    return sentence
 
 
 def label_of(name: str, review: Assessment) -> str:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import Caution, listed
 from bayesfrac.laws.titles import law_in_words, parameter_in_words
-from bayesfrac.report.appendix import taken_as_exact
-from bayesfrac.report.content import (
+from bayesfrac.report.answer import (
+    OTHERS_AS_THEY_ARE,
     answer,
-    estimate_in_words,
-    label_of,
     margin_in_figures,
     margin_in_words,
     range_in_words,
 )
+from bayesfrac.report.appendix import taken_as_exact
+from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import duration, figure, tidy
 
 # These concern the method more than the part, and stand with the diagnostics.
@@ -28,8 +28,13 @@ _TECHNICAL = (
 )
 
 
+# The lines of the answer that the explanation, the figures or the objections replace.
+_SHOWN_ABOVE = {"design_value", "governing_law", "admissible_stress", "admissible_range", "margin"}
+_SHOWN_ABOVE |= {"proof_loss", "objection", "accepted", "verdict"}
+
+
 class Front(NamedTuple):
-    """`figures` are labels with a value and a note."""
+    """`figures` are labels with a value and a note, and `details` are labels with a value."""
 
     explanation: str
     figures: list[tuple[str, str, str]]
@@ -48,14 +53,12 @@ def front(review: Assessment) -> Front:
         is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, caution))
         return caution.code in _TECHNICAL or is_aside
 
-    figures = _figures(review)
-    warnings = [caution for caution in review.warnings if caution.message not in review.objected]
-    shown = {"Governing law", "Admissible stress", "Margin", "Verdict", "Design value"}
-    shown |= {"Objection", "Accepted", *(label for label, _, _ in figures)}
+    warnings = [f.as_caution() for f in review.findings or () if f.is_notable and not f.objects]
+    shown = _SHOWN_ABOVE - ({"admissible_stress"} if review.requirement.varied else set())
     return Front(
         _explanation(review),
-        figures,
-        [line for line in answer(review) if line[0] not in shown],
+        _figures(review),
+        [(line.label, line.value) for line in answer(review) if line.key not in shown],
         list(review.objections),
         [caution for caution in warnings if not is_technical(caution)],
         list(filter(is_technical, warnings)),
@@ -125,8 +128,8 @@ def _figures(review: Assessment) -> list[tuple[str, str, str]]:
     figures, stress = [], review.requirement.stress
     peak, varied = review.requirement.stress_in_words, review.requirement.varied
     if varied and (words := range_in_words(review)):
-        words, _, note = words.partition(", ")
-        figures.append((label_of("admissible_load", review), words, note or "with the others held"))
+        note = "with the others held" if review.admissible_range else OTHERS_AS_THEY_ARE
+        figures.append((label_of("admissible_load", review), words, note))
         figures.append(("In service", str(varied).removeprefix(f"{varied.name} "), varied.name))
     else:
         if (value := review.design_value) is not None:

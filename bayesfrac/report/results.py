@@ -11,11 +11,11 @@ import xarray as xr
 from bayesfrac.core.fitted import STATISTICS, Fitted
 from bayesfrac.design.crack_velocity import velocity_ratio
 from bayesfrac.design.estimates import ESTIMATES, Prediction
+from bayesfrac.design.finding import Scenario
 from bayesfrac.design.held_out import Forecast, HeldOut
 from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.standard import standard_numbers
-from bayesfrac.design.verdict import Choice
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.version import __version__
@@ -148,7 +148,7 @@ def _admissible_range(review: Assessment) -> dict[str, list[float | None] | None
     return {"admissible_range": ends and list(map(_number, ends))}
 
 
-def _choice(choice: Choice) -> dict[str, Any]:
+def _choice(choice: Scenario) -> dict[str, Any]:
     return {"code": choice.code, "words": choice.words, "bound": _number(choice.bound)}
 
 

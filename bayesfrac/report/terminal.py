@@ -15,6 +15,7 @@ from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import Caution
 from bayesfrac.report import content
+from bayesfrac.report.answer import answer
 from bayesfrac.report.check_tables import check_tables, plan_table
 from bayesfrac.report.standard_tables import standard_tables
 from bayesfrac.units import figure
@@ -80,14 +81,14 @@ def brief_blocks(review: Assessment, command: str) -> Iterator[RenderableType]:
 
 
 def warnings_above(review: Assessment, *, is_verbose: bool) -> Iterator[Caution]:
-    """Each keeps its code, though its message may stand elsewhere."""
-    for caution in review.warnings:
-        if caution.message in review.objected:
-            yield Caution(caution.code, "see the objection beside the verdict.")
-        elif caution.code == "noisy-predictive" and not is_verbose:
-            yield Caution(caution.code, "this concerns only a figure that --verbose shows.")
+    """Yield the warnings to print before the answer. Each keeps its code, if not its message."""
+    for finding in (finding for finding in review.findings or () if finding.is_notable):
+        if finding.objects:
+            yield Caution(finding.code, "see the objection beside the verdict.")
+        elif finding.code == "noisy-predictive" and not is_verbose:
+            yield Caution(finding.code, "this concerns only a figure that --verbose shows.")
         else:
-            yield caution
+            yield finding.as_caution()
 
 
 def _heading(review: Assessment) -> Iterator[RenderableType]:
@@ -101,8 +102,8 @@ def _answer_after(tables: list[content.Table], review: Assessment) -> Iterator[R
     yield from (Text(f"\n{law} has no result: {why}") for law, why in review.failed_laws.items())
     # The answer comes last, where a terminal leaves it in view.
     yield Text()
-    for label, value in content.answer(review):
-        yield Text.assemble((f"{label}: ", "bold"), value)
+    for line in answer(review):
+        yield Text.assemble((f"{line.label}: ", "bold"), line.value)
 
 
 def _print(console: Console, blocks: Iterable[RenderableType]) -> None:

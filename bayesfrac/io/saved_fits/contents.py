@@ -137,7 +137,7 @@ def _rivals(fit: Fitted) -> dict[tuple[str, str], Rival]:
         key: rival
         if not rival.fit or is_built_in(rival.fit.material.law) or key[1] == fit.law
         else lost
-        for key, rival in fit.rivals.items()
+        for key, rival in (fit.rivals or {}).items()
     }
 
 

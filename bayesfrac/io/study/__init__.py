@@ -15,8 +15,7 @@ from bayesfrac.core.combinations import ageing_for, check_law
 from bayesfrac.core.loadings import applied
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
-from bayesfrac.core.setting import Setting
-from bayesfrac.design.study import Study, default_laws
+from bayesfrac.core.setting import Setting, default_laws
 from bayesfrac.design.unseen import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
@@ -35,7 +34,7 @@ from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
 
 
-def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None = None) -> Study:
+def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None = None) -> Setting:
     """Beside a bare table, `overrides` may also hold the keys of its one [[tests]] entry.
 
     `law` is one that will be fitted, whether or not the study lists it.
@@ -65,7 +64,7 @@ def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None 
 
 def _checked(
     inputs: Inputs, law: str | Law | None, source: str, title: str, *, is_table: bool = False
-) -> Study:
+) -> Setting:
     keys, folder = inputs.keys, None if is_table else inputs.folder
     with located("laws"):
         named = [as_law(entry) for entry in keys.laws or []]
@@ -119,7 +118,7 @@ def _checked(
         requirement, part = applied(requirement, part, ages=ageings != {Ageing})
         check_least_modulus(observations, part, requirement)
 
-    setting = Setting(
+    return Setting(
         title=keys.title or title,
         laws=tuple(laws),
         flaws=keys.flaws,
@@ -136,16 +135,12 @@ def _checked(
         assumed_inert=read.assumed_inert,
         accepted=read_accepted(keys.accepted),
         medium=keys.medium or read.medium,
-    )
-    draws_are_named = "draws" in keys.model_fields_set
-    return Study(
-        source,
-        setting,
-        laws,
-        bool(named),
-        tuple(left_out),
-        draws_are_named,
-        inputs.provenance,
+        source=source,
+        own_laws={name: law for name, law in laws.items() if not is_built_in(law)},
+        left_out=tuple(left_out),
+        laws_are_named=bool(named),
+        draws_are_named="draws" in keys.model_fields_set,
+        provenance=inputs.provenance,
     )
 
 

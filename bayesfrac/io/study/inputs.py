@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfrac.design.provenance import Provenance
+from bayesfrac.core.provenance import Provenance
 from bayesfrac.errors import Caution, InputError
 from bayesfrac.inference.fitting import library_versions
 from bayesfrac.io.mesh.readers.vtk import digest_of, is_grid

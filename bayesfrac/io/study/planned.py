@@ -11,8 +11,8 @@ from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.observations import Test
 from bayesfrac.core.ranks import SAME_STRESS, alike
+from bayesfrac.core.setting import Setting
 from bayesfrac.design.planning import Planned
-from bayesfrac.design.study import Study
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.io.study.geometry import read_geometry
 from bayesfrac.io.study.schema import TestKeys, validate
@@ -37,9 +37,11 @@ def _read_counts(specimens: Any, repeats: Any) -> tuple[list[int], int]:
     return sorted(counts), whole("repeats", repeats, *_REPEATS)
 
 
-def read_planned(study: Study, specimens: Any, repeats: Any, entries: Mapping[str, Any]) -> Planned:
+def read_planned(
+    study: Setting, specimens: Any, repeats: Any, entries: Mapping[str, Any]
+) -> Planned:
     """`entries` are `stress`, `duration`, and those keys of [[tests]] that describe a test."""
-    setting, counts = study.setting, _read_counts(specimens, repeats)
+    setting, counts = study, _read_counts(specimens, repeats)
     with located(study.source):
         if setting.requirement.failure_probability is None:
             raise InputError("a plan needs a failure_probability under [requirement]")
@@ -68,13 +70,13 @@ def read_planned(study: Study, specimens: Any, repeats: Any, entries: Mapping[st
         return Planned([test._replace(stress=stress) for stress in stresses], batch, *counts)
 
 
-def _stresses(study: Study, given: Any, *, is_static: bool) -> list[float]:
+def _stresses(study: Setting, given: Any, *, is_static: bool) -> list[float]:
     if not is_static:
         if given is not None:
             raise InputError("a stress needs the duration for which it is held")
         return [1.0]  # the simulation finds the strength
     if given is None:
-        observations = study.setting.observations
+        observations = study.observations
         if not observations.held.any():
             raise InputError("a duration needs the stress that is held")
         levels = alike(observations.stress, observations.held, SAME_STRESS)
@@ -87,8 +89,8 @@ def _stresses(study: Study, given: Any, *, is_static: bool) -> list[float]:
     return stresses
 
 
-def _body(study: Study, keys: TestKeys, flaws: str) -> Body:
-    setting, observations = study.setting, study.setting.observations
+def _body(study: Setting, keys: TestKeys, flaws: str) -> Body:
+    setting, observations = study, study.observations
     reference = reference_body(setting.reference_size if flaws == setting.flaws else 1.0, flaws)
     body = read_geometry(keys, Path(), flaws, reference).body()
     if keys.shape is None and len(observations):
@@ -100,14 +102,14 @@ def _body(study: Study, keys: TestKeys, flaws: str) -> Body:
     return body
 
 
-def _batch(study: Study, given: str | None) -> tuple[str | None, str]:
+def _batch(study: Setting, given: str | None) -> tuple[str | None, str]:
     """The batch to simulate from, and the label of its specimens."""
-    tested = study.setting.observations.batches
+    tested = study.observations.batches
     if len(tested) < 2:
         if given is not None and given not in tested:
             raise InputError("another batch can be simulated only where two or more were tested")
         return (tested[0], tested[0]) if tested else (None, "")
-    batch = given or study.setting.requirement.batch or NEW_BATCH
+    batch = given or study.requirement.batch or NEW_BATCH
     if batch not in (*tested, NEW_BATCH):
         raise unknown("batch", batch, [*tested, NEW_BATCH])
     return (None, f"after {tested[-1]}") if batch == NEW_BATCH else (batch, batch)

@@ -13,8 +13,7 @@ from bayesfrac.core.loadings import applied
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
-from bayesfrac.design.verdict import OBJECTIONS
-from bayesfrac.errors import InputError, located, unknown
+from bayesfrac.errors import InputError, located
 from bayesfrac.io.requirement import read_over
 from bayesfrac.io.study.geometry import read_part
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
@@ -44,8 +43,6 @@ def part_for(
 def read_accepted(entries: Mapping[str, Any]) -> dict[str, str]:
     with located("[accepted]"):
         for code, reason in entries.items():
-            if code not in OBJECTIONS:
-                raise unknown("objection", code, OBJECTIONS)
             if not isinstance(reason, str) or not reason.strip():
                 raise InputError(f'{code}: give the reason in words, as in {code} = "Because ..."')
     return {code: reason.strip() for code, reason in entries.items()}
@@ -101,7 +98,11 @@ def read_other_part(source: Any, setting: Setting) -> Setting:
         elif setting.requirement.loads and (part.body.fields is None or part.body.residual_stress):
             asked = setting.requirement.updated(loads="none", history="none")
             setting = replace(setting, requirement=asked)
-        return replace(setting, part=part, accepted=read_accepted(keys.accepted))
+        accepted, name = (
+            read_accepted(keys.accepted),
+            "" if isinstance(source, Mapping) else str(source),
+        )
+        return replace(setting, part=part, accepted=accepted, source=name)
 
 
 def read_part_alone(source: Any) -> tuple[Part, str]:

@@ -9,20 +9,22 @@ from bayesfrac.bodies.worst_state import solution_of_field
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.loadings import with_peaks
 from bayesfrac.core.requirement import Requirement
-from bayesfrac.design.contenders import bound_under
+from bayesfrac.design.finding import Finding, Scenario, alternative
+from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.predictions import deciding_bound
-from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
-from bayesfrac.design.verdict import Choice
 from bayesfrac.errors import listed
 from bayesfrac.units import figure
 
 _CODE, _DRAWS = "mesh-error", 1000
 _WORDS = "By the change of stress across its elements, the mesh may understate {}. If it does"
+_REMEDY = "Refine it where the risk lies, with quadratic elements and nodal stresses."
 
 
-def mesh_choices(fit: Fitted, review: Assessment) -> Iterator[Choice]:
-    service, stress = review.requirement, review.typical_stress(str(review.governing_law))
+def mesh_error(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Iterator[Finding]:
+    """Yield the scenarios in which the whole mesh, or some of its fields, understate the stress."""
+    review, service = inquiry.review, inquiry.service
+    stress = review.typical_stress(str(review.governing_law))
     if not (review.part.body.mesh or service.loads) or stress is None:
         return
     factors, moduli = [], []
@@ -31,31 +33,36 @@ def mesh_choices(fit: Fitted, review: Assessment) -> Iterator[Choice]:
         moduli.append(np.median(risk.thinned(_DRAWS).modulus(np.log(stress), service.log_life)))
         factors += [part.body.mesh.allowance(float(moduli[-1]))] if part.body.mesh else []
     if factors:
-        yield _of_whole(fit, review, float(np.max(factors)))
+        yield _of_whole(fit, base, inquiry, float(np.max(factors)))
     if len(service.loads) > 1 and review.is_within_bound:
-        yield from _of_each_field(fit, review, float(np.max(moduli)))
+        yield from _of_each_field(fit, base, inquiry, float(np.max(moduli)))
 
 
 def _percent(factor: float) -> str:
     return f"{figure(100 * (1 - 1 / factor), 2)} %"
 
 
-def _of_whole(fit: Fitted, review: Assessment, factor: float) -> Choice:
+def _of_whole(fit: Fitted, base: Scenario, inquiry: Inquiry, factor: float) -> Finding:
     if np.isnan(factor):
         note = "The fit was saved without an estimate of that; give it the part anew."
-        return Choice(_CODE, "If the mesh is too coarse", np.nan, note=note)
-    service = review.requirement
+        return alternative(
+            Scenario(_CODE, "If the mesh is too coarse", base=base), f"{note} {_REMEDY}"
+        )
+    service = inquiry.service
     higher = replace(service, stress=service.stress and service.stress * factor)
     # A proof in another pattern need not share the error.
     if service.proof_stress and not service.loads:
         higher = replace(higher, proof_stress=service.proof_stress * factor)
-    bound = bound_under(fit, review.part, higher) / (factor if service.failure_probability else 1)
-    return Choice(_CODE, _WORDS.format(f"the stress by {_percent(factor)}"), bound)
+    bound = inquiry.bound(fit, service=higher) / (factor if service.failure_probability else 1)
+    words = _WORDS.format(f"the stress by {_percent(factor)}")
+    return alternative(Scenario(_CODE, words, bound, base=base), _REMEDY)
 
 
-def _of_each_field(fit: Fitted, review: Assessment, modulus: float) -> Iterator[Choice]:
-    """Where fields all but cancel, the error of one may hide a tension in their sum."""
-    service, part, factors = review.requirement, review.part, {}
+def _of_each_field(
+    fit: Fitted, base: Scenario, inquiry: Inquiry, modulus: float
+) -> Iterator[Finding]:
+    """Raise each field in turn: where they all but cancel, one's error may hide a tension."""
+    service, part, factors = inquiry.service, inquiry.part, {}
     columns = dict(service.history.fields) if service.history else {}
     for index, load in enumerate(service.loads):
         signs = set(np.sign(np.outer([load.low, load.high], columns.get(load.name, 1))).flat) - {0}
@@ -78,6 +85,6 @@ def _of_each_field(fit: Fitted, review: Assessment, modulus: float) -> Iterator[
 
     worst = max([*({name: factor} for name, factor in factors.items()), factors], key=risk_with)
     higher = raised(worst)
-    bound = bound_under(fit, part, higher) * (service.stress or 1) / (higher.stress or 1)
+    bound = inquiry.bound(fit, service=higher) * (service.stress or 1) / (higher.stress or 1)
     errors = listed(f"the field {name} by {_percent(factor)}" for name, factor in worst.items())
-    yield Choice(_CODE, _WORDS.format(errors), bound)
+    yield alternative(Scenario(_CODE, _WORDS.format(errors), bound, base=base), _REMEDY)

@@ -1,0 +1,169 @@
+"""What a topic may ask of a review."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from bayesfrac.bodies.body import Part
+from bayesfrac.core.combinations import check_material, check_service
+from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.design.estimates import Prediction
+from bayesfrac.design.finding import Finding, Scenario, alternative
+from bayesfrac.design.predictions import deciding_bound, predict_all
+from bayesfrac.design.review import Assessment
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW, Rivals
+from bayesfrac.design.unseen import stated_bound
+from bayesfrac.errors import InputError
+from bayesfrac.laws.titles import law_in_words
+
+_OF_RIVAL_LAW = {
+    OTHER_LAW: "Under {law}, which the tests do not rule out",
+    REJECTED_LAW: "LOO rejects Weibull's law, but judges only the bulk of the specimens. With it "
+    "fitted to the weakest fifth",
+}
+
+
+class Predicted(NamedTuple):
+    """One law's fit, with its risk in the part's service and its predictions by name."""
+
+    fit: Fitted
+    risk: Risk
+    predictions: dict[str, Prediction]
+
+
+class Inquiry:
+    """A review that has its predictions and awaits its findings."""
+
+    def __init__(self, review: Assessment, rivals: Rivals) -> None:
+        self.review, self.rivals = review, rivals
+        self.study, self.part, self.service = review.setting, review.part, review.requirement
+
+    # The laws and their predictions.
+
+    @cached_property
+    def predicted(self) -> list[Predicted]:
+        """Under each of the review's own laws, rejected or not."""
+        review = self.review
+        return [
+            Predicted(review.fits[law], review.risk(law), predictions)
+            for law, predictions in review.estimates.items()
+            if predictions
+        ]
+
+    @cached_property
+    def standing(self) -> list[Predicted]:
+        """Under each law that is not rejected, and each rival law for which time matters."""
+        found = [own for own in self.predicted if not self.review.is_rejected(own.fit.law)]
+        for fit in (law.fit for law in self.laws if law.code == OTHER_LAW):
+            if fit and (fit.material.ageings or self.service.proof_stress):
+                risk = Risk.of(fit, self.part, replace(self.service, vary=None))
+                found.append(Predicted(fit, risk, predict_all(risk)))
+        return found
+
+    @cached_property
+    def governing(self) -> dict[str, Fitted]:
+        """The fit of each population of flaws under the governing law, by its origin or by ""."""
+        if (law := self.review.governing_law) is None:
+            return {}
+        return self.review.fits[law].by_origin or {"": self.review.fits[law]}
+
+    def risk_of_population(self, fit: Fitted) -> Risk:
+        """The part's risk from the one population that this fit holds."""
+        return Risk.of(fit, self.part.holding(fit.setting.flaws), self.service)
+
+    # The study read in other ways.
+
+    @cached_property
+    def rival_laws(self) -> dict[tuple[str, str], Rival | None]:
+        return self.rivals.of_other_laws() if self._has_bounds else {}
+
+    @cached_property
+    def laws(self) -> list[Scenario]:
+        """The scenario of each law that the tests leave standing, with the strictest first."""
+        review = self.review
+        found = [
+            Scenario("", law_in_words(fit.law), review.deciding_bound(fit.law), fit)
+            for fit in (self.rivals.seen if self._has_bounds else ())
+        ]
+        found += [
+            Scenario(code, rival_law_in_words(code, law), self.bound(rival.fit), rival.fit)
+            for (code, law), rival in self.rival_laws.items()
+            if rival and rival.fit and self._can_answer(rival.fit)
+        ]
+        return sorted(found, key=lambda law: law.bound, reverse=review.target is None)
+
+    @cached_property
+    def bases(self) -> list[tuple[Fitted, Scenario]]:
+        """The laws under which to work out any other scenario.
+
+        A rival law that objects by itself, or that the study accepts, needs no further ones.
+        """
+        accepted = self.study.accepted
+        return [
+            (law.fit, law)
+            for law in self.laws
+            if law.fit and (not law.code or (self.keeps_verdict(law) and law.code not in accepted))
+        ]
+
+    def keeps_verdict(self, scenario: Scenario) -> bool:
+        """Whether the requirement holds, both as the study has it and in this scenario."""
+        return self.review.is_within_bound and scenario.bound >= (self.service.stress or 0)
+
+    def bound(
+        self, fit: Fitted, part: Part | None = None, service: Requirement | None = None
+    ) -> float:
+        """Work out a scenario's bound: by default for the study's own part and service."""
+        part, service = part or self.part, service or self.service
+        return deciding_bound(Risk.of(fit, part, service), stated_bound(fit, part, service))
+
+    def refits(
+        self,
+        code: str,
+        words: str,
+        remedy: str,
+        maker: Callable[[Fitted], Callable[[], Rival] | None],
+    ) -> Iterator[Finding]:
+        """Yield the findings of a scenario that needs a fit of its own, under each law.
+
+        `maker` returns what samples that fit, or None where a law's fit does not call for it.
+        """
+        rivals = {
+            fit.law: self.rivals.get(
+                code, fit.law, maker(fit) if self.rivals.may_govern(fit) else None
+            )
+            for fit in (self.rivals.standing if self.laws else ())
+        }
+        for fit, base in self.bases:
+            if base.code == REJECTED_LAW:
+                continue
+            rival = rivals[fit.law]
+            if rival is None or rival.failure:
+                yield unknown(Scenario(code, words, base=base), rival, remedy)
+            elif rival.fit and self._can_answer(rival.fit):
+                yield alternative(Scenario(code, words, self.bound(rival.fit), base=base), remedy)
+
+    @property
+    def _has_bounds(self) -> bool:
+        return self.review.governing_law is not None and not self.review.holds_at_one_stress
+
+    def _can_answer(self, fit: Fitted) -> bool:
+        """Whether a review of this part and service would have used this fit."""
+        try:
+            check_material(fit.material, fit.observations, self.part.body)
+            check_service(fit.material, fit.observations, self.part.body, self.service)
+        except InputError:
+            return False
+        return True
+
+
+def rival_law_in_words(code: str, law: str) -> str:
+    return _OF_RIVAL_LAW[code].format(law=law_in_words(law))
+
+
+def unknown(scenario: Scenario, rival: Rival | None, remedy: str) -> Finding:
+    """The finding of a scenario whose fit has failed, or has not been sampled."""
+    why = f"That has no fit: {rival.failure}." if rival else "A review works that out."
+    return alternative(scenario, f"{why} {remedy}")

@@ -1,0 +1,176 @@
+"""Do the tests in time tell of a load that lasts as long, or as briefly, as service?"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.bodies.body import Part
+from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.design import crack_velocity
+from bayesfrac.design.finding import Finding, objection, warning
+from bayesfrac.design.inquiry import Inquiry, Predicted
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.rivals import refitted
+from bayesfrac.design.topics.topic import Topic
+from bayesfrac.units import figure
+
+_MAY_WEAKEN = "Most brittle materials weaken under a lasting load"
+_TOO_SHORT = (
+    "is shorter, for its conditions, than any tested. Breaks on loading may matter there, and "
+    "lifetimes alone cannot count them, so the prediction may be unsafe."
+)
+_ADD_STRENGTHS = "Add inert strength tests."
+
+
+def ask(inquiry: Inquiry) -> Iterator[Finding]:
+    for predicted in inquiry.standing:
+        yield from _unknown_inert_strength(predicted, inquiry)
+    for origin, fit in inquiry.governing.items():
+        if crack_velocity.grows_cracks(risk := inquiry.risk_of_population(fit)):
+            stress = inquiry.review.typical_stress(fit.law)
+            yield from (
+                found.about(origin) for found in _velocities(fit.observations, risk, stress)
+            )
+    for predicted in inquiry.predicted:
+        yield from _at_loading(predicted, inquiry)
+    yield from inquiry.refits(
+        "high-intensity",
+        f"Without the lifetimes that started above K/K_Ic = {crack_velocity.POWER_LAW_LIMIT}, "
+        "where the power law may not hold",
+        "Add lifetimes at lower stresses.",
+        lambda fit: _without_high_intensities(fit) if inquiry.service.life else None,
+    )
+
+
+def _unknown_inert_strength(predicted: Predicted, inquiry: Inquiry) -> Iterator[Finding]:
+    """Object where the answer hangs on an inert strength that the tests do not tell."""
+    fit, service = predicted.fit, inquiry.service
+    admissible = predicted.predictions.get("admissible_stress")
+    stress = service.stress if admissible is None else admissible.bound.value
+    if _is_too_short(predicted, inquiry, stress, service.life):
+        yield objection(
+            "short-life", f"the required life {_TOO_SHORT}", _ADD_STRENGTHS, law=fit.law
+        )
+    if any(_needs_assumed_strength(own, inquiry, stress) for own in fit.one_by_one):
+        yield objection(
+            "inert-strength-assumed",
+            "short lives and proof tests hang on the inert strength, which these stress rates do "
+            "not reach.",
+            _ADD_STRENGTHS,
+            law=fit.law,
+        )
+
+
+def _needs_assumed_strength(fit: Fitted, inquiry: Inquiry, stress: float | None) -> bool:
+    """Whether service needs the inert strength of one population, which only stress rates tell."""
+    risk, service = inquiry.risk_of_population(fit), inquiry.service
+    if not (isinstance(risk.ageing, CrackGrowth) and risk.ageing.rates_alone):
+        return False
+    if fit.posterior["B"].attrs["status"] != "assumed":
+        return False
+    if service.life is None or service.proof_stress or service.find_proof:
+        return True
+    fastest = crack_velocity.tested_log_intensity(risk, fit.observations).max()
+    return bool(stress and crack_velocity.service_log_intensity(risk, stress) > fastest)
+
+
+def _is_too_short(
+    predicted: Predicted, inquiry: Inquiry, stress: float | None, life: float | None
+) -> bool:
+    """Whether breaks on loading may matter. Lifetimes alone cover only the doses that they had."""
+    if stress is None or life is None or predicted.fit.material.reach.fast_fracture:
+        return False
+    service = predicted.risk.stage(*np.log(np.clip([stress, life], 1e-300, 1e300)))
+    for fit in (fit for fit in predicted.fit.one_by_one if not fit.material.reach.fast_fracture):
+        ageing, medians = fit.material.ageings[0], inquiry.risk_of_population(fit).medians
+        tested = ageing.log_dose(medians, fit.observations.failures_in_time)
+        if ageing.log_dose(medians, service) < tested.min(initial=np.inf):
+            return True
+    return False
+
+
+def _velocities(tests: Observations, risk: Risk, stress: float | None) -> Iterator[Finding]:
+    """Hold the tests' crack velocities against service, and against the power law's range."""
+    if (ratio := crack_velocity.velocity_ratio(risk, tests, stress)) and ratio > 1:
+        yield warning(
+            "slow-cracks",
+            f"In service, the flaw that just lasts the life starts to grow {figure(ratio, 2)} "
+            "times more slowly than any in the tests. The power law is assumed down to there.",
+        )
+    failures = tests.only(tests.timed & tests.failed)
+    levels = len(list(alike(failures.stress, failures.held, SAME_STRESS)))
+    levels += len(list(alike(failures.rate, failures.ramped, SAME_RATE)))
+    if 0 < levels < 3:
+        one, two = (
+            ("stress rate", "stress rates") if failures.ramped.all() else ("stress", "stresses")
+        )
+        yield warning(
+            "power-law-untested",
+            f"Specimens failed in time at only {f'one {one}' if levels == 1 else f'two {two}'}, "
+            "which cannot show whether life bends away from a straight line. So the power law "
+            "itself went untested.",
+            "Test at three.",
+        )
+    if risk.material.reach.fast_fracture:
+        intensity = np.exp(crack_velocity.tested_log_intensity(risk, tests))
+        if count := int((intensity > crack_velocity.POWER_LAW_LIMIT).sum()):
+            yield warning(
+                "high-intensity",
+                f"{count} of the {len(intensity)} specimens that failed by crack growth started "
+                f"above K/K_Ic = {crack_velocity.POWER_LAW_LIMIT}, up to {intensity.max():.2f}. "
+                "In alumina the power law held only below that, and a bend above it distorts n.",
+            )
+
+
+def _at_loading(predicted: Predicted, inquiry: Inquiry) -> Iterator[Finding]:
+    """Warn where the figures hold only at the moment of loading, or the part may fail then."""
+    (fit, _, predictions), service = predicted, inquiry.service
+    is_at_once = service.life is None and fit.material.reach.other_stresses
+    if is_at_once and (fit.material.ageings or (service.failure_probability and service.stress)):
+        weakens = "This material weakens in time" if fit.material.ageings else _MAY_WEAKEN
+        yield warning(
+            "fast-fracture-only",
+            f"{weakens}, but the requirement names no life. The admissible stress, failure "
+            "probability and verdict hold at the moment of loading only.",
+        )
+    strength = predictions.get("bundle_strength")
+    if strength and service.stress and service.stress > strength.median.value:
+        yield warning(
+            "above-bundle-strength",
+            f"The stress is above the strength of a large bundle, {figure(strength.median.value)} "
+            "MPa. Such a bundle collapses on loading.",
+        )
+    if (lifetime := predictions.get("lifetime")) is None:
+        return
+    if lifetime.bound.value == 0:
+        yield warning(
+            "fails-on-loading",
+            "at this stress the risk of breaking on loading may already exceed the target, so the "
+            "design lifetime is zero.",
+            law=fit.law,
+        )
+    if _is_too_short(predicted, inquiry, service.stress, lifetime.bound.value):
+        yield warning(
+            "short-life", f"the design lifetime {_TOO_SHORT}", _ADD_STRENGTHS, law=fit.law
+        )
+
+
+def _without_high_intensities(fit: Fitted) -> Callable[[], Rival] | None:
+    """Return what refits, or None where no lifetime that bears on n or B started too high."""
+    tests = fit.observations
+    for own in fit.one_by_one:
+        risk = Risk.of(own, Part(own.setting.part.body), Requirement())
+        (population,) = own.material.populations
+        is_fitted = any(p.name in population.free for p in population.ageing.parameters)
+        if crack_velocity.grows_cracks(risk) and is_fitted and own.material.reach.fast_fracture:
+            tests = crack_velocity.without_high_intensities(risk, tests)
+    is_changed = (tests.lower < fit.observations.lower).any()
+    return partial(refitted, fit.material, fit.setting, tests) if is_changed else None
+
+
+TOPIC = Topic("duration", ask, ("short-life", "inert-strength-assumed", "high-intensity"))

@@ -1,0 +1,30 @@
+"""Are the parts' lots like those that were tested?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from bayesfrac.design.finding import Finding, Scenario, alternative, warning
+from bayesfrac.design.inquiry import Inquiry
+from bayesfrac.design.topics.topic import Topic
+
+
+def ask(inquiry: Inquiry) -> Iterator[Finding]:
+    part = inquiry.part
+    if inquiry.governing and (part.lots or 1) > 1 and len(inquiry.study.observations.batches) < 2:
+        yield warning(
+            "lots-untested",
+            f"The parts come from {part.lots} lots, but no two batches were tested, so all lots "
+            "are taken to be alike.",
+            "Test several, and give each specimen its batch.",
+        )
+    if part.count == 1 or part.lots or inquiry.service.batch is not None:
+        return
+    words = f"The {part.count} parts are taken to come from one lot. If each came from its own"
+    for fit, base in inquiry.bases:
+        if fit.material.has_batches:
+            bound = inquiry.bound(fit, replace(part, lots=part.count))
+            scenario = Scenario("lots-unstated", words, bound, base=base)
+            yield alternative(scenario, "State lots under [part].")
+
+
+TOPIC = Topic("lots", ask, ("lots-unstated",))

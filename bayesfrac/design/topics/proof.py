@@ -1,0 +1,135 @@
+"""Does a proof test leave its survivors as strong as they are taken to be?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.requirement import Requirement
+from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.design.inquiry import Inquiry, Predicted
+from bayesfrac.design.predictions import deciding_bound
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.topics.topic import Topic
+from bayesfrac.design.unseen import stated_bound
+from bayesfrac.errors import listed
+from bayesfrac.units import figure, safe_figure
+
+_NEARLY_ALL, _DRAWS = 0.9, 1000
+_UNLOADING_TIMES = np.geomspace(1e-3, 3600, 20) / 3600  # h
+_IN_TIME = "it unloads in the stated time"
+_NO_GROWTH = "no crack grows while it unloads (so unload fast, or test dry)"
+_NO_LATER_GROWTH = " Without a life, it is also assumed that no crack grows later."
+
+
+def ask(inquiry: Inquiry) -> Iterator[Finding]:
+    service = inquiry.service
+    if not (inquiry.governing and (service.proof_stress or service.find_proof)):
+        return
+    pattern = "as its fields have it" if service.loads else "in the same pattern as service"
+    yield warning(
+        "proof-assumptions",
+        f"A proof test helps only if it stresses every part {pattern}, if "
+        f"{_IN_TIME if service.proof_unloading else _NO_GROWTH}, and if no new flaw arises "
+        f"afterwards.{'' if service.life else _NO_LATER_GROWTH}",
+    )
+    for predicted in inquiry.standing:
+        yield from _of_survivors(predicted, service)
+    for predicted in inquiry.predicted:
+        yield from _by_other_loads(predicted, service)
+    if service.proof_stress and not service.proof_unloading:
+        yield from _slow_unloading(inquiry)
+
+
+def _grows_cracks(fit: Fitted) -> bool:
+    return any(ageing.follows_load for ageing in fit.material.ageings)
+
+
+def _of_survivors(predicted: Predicted, service: Requirement) -> Iterator[Finding]:
+    fit, _, predictions = predicted
+    if service.proof_stress and (loss := predictions["proof_loss"].median.value) > _NEARLY_ALL:
+        yield objection(
+            "proof-loss",
+            f"the proof test breaks {figure(100 * loss, 3)} % of the parts, so little is known of "
+            "its survivors.",
+            "Check the proof's value.",
+            law=fit.law,
+        )
+    if (series := fit.setting.assumed_inert) and _grows_cracks(fit) and service.life:
+        # The verdict beside a proof that is yet to be found is for parts without one.
+        yield (objection if service.proof_stress else warning)(
+            "rate-unstated",
+            f"The strengths of [[tests]] {listed(map(str, series))} have no stress rate, and were "
+            "taken to be inert. If cracks grew in those tests, as they do in air, the life after a "
+            "proof may be thousands of times too long.",
+            'Give their stress_rate, or "inert".',
+        )
+
+
+def _by_other_loads(predicted: Predicted, service: Requirement) -> Iterator[Finding]:
+    fit, _, predictions = predicted
+    required = predictions.get("required_proof_load") or predictions.get("required_proof_stress")
+    has_others = service.loads or service.residual_stress
+    if not (service.find_proof and has_others and required) or required.bound.value:
+        return
+    if predictions["failure_probability"].bound.value > (service.failure_probability or 0):
+        yield warning(
+            "proved-by-other-loads",
+            "the required proof load is zero only because the other loads of the proof, or a "
+            "residual stress, break the weak parts. Every part must still pass that.",
+            law=fit.law,
+        )
+
+
+def _slow_unloading(inquiry: Inquiry) -> Iterator[Finding]:
+    """Work out the worst unloading, and the longest that keeps the verdict under all laws."""
+    scenarios = [_worst_unloading(*law, inquiry) for law in inquiry.bases if _grows_cracks(law[0])]
+    remedy, figures = "State proof_unloading under [requirement].", {}
+    if scenarios and all(map(inquiry.keeps_verdict, scenarios)):
+        figures["longest_unloading"] = float(_UNLOADING_TIMES[-1])
+    elif scenarios and inquiry.review.is_within_bound and (longest := _longest_unloading(inquiry)):
+        figures["longest_unloading"] = longest
+        remedy = f"It holds if unloading takes at most {safe_figure(3600 * longest, 2)} s. {remedy}"
+    return (alternative(scenario, remedy, **figures) for scenario in scenarios)
+
+
+def _worst_unloading(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Scenario:
+    """Slow unloading lets cracks grow in the survivors, but the slowest breaks the weak ones."""
+    part, service = inquiry.part, inquiry.service
+    risk, unseen = Risk.of(fit, part, service).thinned(_DRAWS), stated_bound(fit, part, service)
+    # Under several fields each search is dear, and the risk in service tells the worst time too.
+    is_dear = (service.loads or service.residual_stress) and service.stress
+    target = None if is_dear else service.failure_probability
+
+    def bound_after(time: float) -> float:
+        unloaded = replace(service, proof_unloading=time, failure_probability=target)
+        return deciding_bound(risk.in_service(unloaded), unseen and unseen.in_service(unloaded))
+
+    worst = (min if target else max)(_UNLOADING_TIMES.tolist(), key=bound_after)
+    words = f"The proof load is taken to vanish at once. If it took {figure(3600 * worst, 2)} s"
+    bound = inquiry.bound(fit, service=replace(service, proof_unloading=worst))
+    return Scenario("proof-unloading", words, bound, base=base)
+
+
+def _longest_unloading(inquiry: Inquiry) -> float | None:
+    part, service = inquiry.part, inquiry.service
+    fits = [law.fit for law in inquiry.laws if law.fit and inquiry.keeps_verdict(law)]
+    risks = [(Risk.of(fit, part, service), stated_bound(fit, part, service)) for fit in fits]
+
+    def excess(log_time: float) -> float:
+        asked = replace(service, proof_unloading=float(np.exp(log_time)), failure_probability=None)
+        bounds = (
+            deciding_bound(risk.in_service(asked), unseen and unseen.in_service(asked))
+            for risk, unseen in risks
+        )
+        return max(bounds) - (service.failure_probability or 0)
+
+    log_times = np.log(_UNLOADING_TIMES)
+    if not (first := next((i for i, x in enumerate(log_times) if excess(x) > 0), 0)):
+        return None
+    return float(np.exp(brentq(excess, *log_times[first - 1 : first + 1], xtol=1e-4) - 2e-4))
+
+
+TOPIC = Topic("proof", ask, ("proof-loss", "rate-unstated", "proof-unloading"))

@@ -1,0 +1,69 @@
+"""Is the speed of crack growth known at the temperatures of service?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed, log_speed
+from bayesfrac.core.observations import Observations
+from bayesfrac.design import crack_velocity
+from bayesfrac.design.finding import Finding, objection
+from bayesfrac.design.inquiry import Inquiry
+from bayesfrac.design.risk import Risk
+from bayesfrac.design.topics.topic import Topic
+from bayesfrac.units import celsius, figure
+
+_WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol
+
+
+def ask(inquiry: Inquiry) -> Iterator[Finding]:
+    for predicted in inquiry.standing:
+        for fit in predicted.fit.one_by_one:
+            if crack_velocity.grows_cracks(risk := inquiry.risk_of_population(fit)):
+                yield from _of_population(risk, fit.observations)
+
+
+def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
+    service, tested = risk.service, tests.timed_temperatures
+    if are_mixed(tested) and not risk.ageing.follows_temperature:
+        yield objection(
+            "mixed-conditions",
+            f"The tests in time differ in temperature, from {celsius(tested.min())} to "
+            f"{celsius(tested.max())}, but cannot tell its effect from that of stress. So they are "
+            "pooled, which distorts n.",
+            "Give activation_energy under [parameters], or add failures at a second stress for one "
+            "of the temperatures.",
+        )
+        return
+    if not (service.life or service.proof_stress):
+        return
+    reference = risk.medians.get(REFERENCE.name, 0.0)
+    warmest = max([*service.temperatures, service.proof_temperature or 0])
+    if risk.ageing.follows_temperature:
+        known = [reference, *tested]
+        if service.life and not service.temperatures and are_mixed(known):
+            yield objection(
+                "temperature-unstated",
+                f"Crack growth is known from {celsius(min(known))} to {celsius(max(known))}, but "
+                f"the service has no temperature, so the figures are for {celsius(reference)}.",
+                "State temperature under [requirement].",
+            )
+    elif warmest and not reference:
+        yield objection(
+            "warmer-service",
+            f"The part reaches {celsius(warmest)}, but it is not known at which temperature n and "
+            "B hold.",
+            "State the tests' temperature, or reference_temperature.",
+        )
+    elif warmest > reference + _WARMER:
+        usual = {ACTIVATION_ENERGY.name: _USUAL_ENERGY, REFERENCE.name: reference}
+        yield objection(
+            "warmer-service",
+            f"The part reaches {celsius(warmest)}, but n and B hold at {celsius(reference)}. "
+            f"With an activation energy of, say, {_USUAL_ENERGY:g} kJ/mol, cracks would grow "
+            f"{figure(np.exp(log_speed(usual, warmest)), 2)} times as fast as counted.",
+            "Test at a second temperature, or give activation_energy under [parameters].",
+        )
+
+
+TOPIC = Topic("temperature", ask, ("mixed-conditions", "temperature-unstated", "warmer-service"))

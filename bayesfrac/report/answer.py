@@ -1,0 +1,168 @@
+"""The question and its answer, as the lines that the terminal and the page both show."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bayesfrac.design.predictions import SAFE_IF_HIGH
+from bayesfrac.design.review import Assessment
+from bayesfrac.errors import listed
+from bayesfrac.laws.titles import law_in_words
+from bayesfrac.report.content import estimate_in_words, label_of
+from bayesfrac.units import celsius, safe_figure
+
+OTHERS_AS_THEY_ARE = "with the other loads as they are"
+_CRITERIA = {
+    "pia": "each principal stress acts on them alone (PIA)",
+    "normal-stress": "they feel the normal stress on their plane",
+    "batdorf": "they feel normal and shear stress, after Batdorf",
+}
+_PLACES = {"volume": "in the volume", "surface": "at the surface", "length": "along the fibres"}
+
+
+class Line(NamedTuple):
+    """A `label` and a `value` for the reader, and a `key` by which a page picks its lines."""
+
+    key: str
+    label: str
+    value: str
+
+
+def answer(review: Assessment) -> list[Line]:
+    if not review.requirement.asks_something:
+        words = "none asked for; state a failure probability or a stress"
+        return [Line("design_value", "Design value", words)]
+    return [*_question(review), *_figures(review), *_verdict(review)]
+
+
+def _question(review: Assessment) -> Iterator[Line]:
+    yield Line("part", "Part", review.part.words)
+    yield Line("flaws", "Flaws", _flaws_in_words(review))
+    yield Line("requirement", "Requirement", str(review.requirement))
+    if len(review.setting.observations.batches) > 1 and review.requirement.batch is None:
+        yield Line("batch", "Batch", "a new one, like those tested")
+    if holds := review.crack_growth_holds:
+        temperature = celsius(holds[0]) if holds[0] else "a temperature that is not stated"
+        words = f"n and B hold at {temperature}, in {holds[1] or 'a medium that is not stated'}"
+        yield Line("crack_growth", "Crack growth", words)
+
+
+def _figures(review: Assessment) -> Iterator[Line]:
+    if (law := review.governing_law) is None:
+        yield Line(
+            "design_value", "Design value", "none, because no law has a trustworthy posterior"
+        )
+        return
+    if any(caution.code == "single-law" for caution in review.notes):
+        yield Line("law", "Law", law_in_words(law))
+    else:
+        limit = ", of those that fitted" if review.failed_laws else ""
+        yield Line("governing_law", "Governing law", law_in_words(law) + limit)
+    if origin := review.governing_origin:
+        tests = review.setting.observations
+        count = int((tests.failed & (tests.origin == origin)).sum())
+        words = f"{origin}, which broke {count} of the {len(tests)} specimens"
+        yield Line("governing_origin", "Governing origin", words)
+    for name in review.estimates[law]:
+        if not (review.requirement.varied and name in ("admissible_load", "least_load")):
+            yield Line(name, label_of(name, review), _worst_bound(name, law, review))
+    if words := range_in_words(review):
+        words += "" if review.admissible_range else f", {OTHERS_AS_THEY_ARE}"
+        label = label_of("admissible_load", review)
+        yield Line("admissible_range", label, f"{words} (safe-side bound)")
+    if review.margin is not None:
+        yield Line("margin", "Margin", f"{margin_in_figures(review)} ({margin_in_words(review)})")
+    if longest := review.longest_unloading:
+        words = f"may take up to {safe_figure(3600 * longest, 2)} s"
+        yield Line("longest_unloading", "Unloading of the proof", words)
+    if words := break_even_in_words(review):
+        yield Line("break_even_modulus", "Unseen flaws", words)
+
+
+def _worst_bound(name: str, law: str, review: Assessment) -> str:
+    """The laws' curves can cross, so another than the governing may be the worst in service."""
+    kept = [law, *(other for other in review.fits if not review.is_rejected(other))]
+    found = {other: review.estimates[other][name] for other in kept}
+    worst = (max if name in SAFE_IF_HIGH else min)(found, key=lambda k: abs(found[k].bound.value))
+    source = "" if worst == law else f", under {law_in_words(worst)}"
+    if found[worst].displaced is not None:
+        source = ", for unseen flaws"
+    return f"{estimate_in_words(name, found[worst])} (safe-side bound{source})"
+
+
+def _verdict(review: Assessment) -> Iterator[Line]:
+    yield from (Line("objection", "Objection", str(objection)) for objection in review.objections)
+    for code, message, reason in review.accepted:
+        yield Line("accepted", "Accepted", f"[{code}] {message} Reason: {reason}")
+    if review.is_undecided:
+        yield Line("verdict", "Verdict", f"not met. {review.headline}")
+    elif review.verdict is not None:
+        yield Line("verdict", "Verdict", review.verdict + review.verdict_holds)
+
+
+def _flaws_in_words(review: Assessment) -> str:
+    """Where they lie, and how a multiaxial stress acts on them."""
+    setting, part = review.setting, review.part
+    places = [f"{origin} {_PLACES[flaws]}" for origin, flaws in setting.origins.items()]
+    words = listed(places) if places else _PLACES[setting.flaws].capitalize()
+    if setting.open_flaws and part.others:
+        words += " (assumed; the verdict also allows for surface flaws)"
+    return words + (f"; {_CRITERIA[part.body.criterion]}" if part.body.criterion else "")
+
+
+def range_in_words(review: Assessment) -> str:
+    """Word the admissible loads on the varied field. It is empty where none is asked for."""
+    varied = review.requirement.varied
+    if varied is None or "least_load" not in review.estimates.get(review.governing_law or "", {}):
+        return ""
+    if (ends := review.admissible_range) is None:
+        return "none"
+    found = review.estimates[str(review.governing_law)]
+    least = safe_figure(ends[0], found["least_load"].bound.digits, upwards=varied.sign > 0)
+    if math.isinf(ends[1]):
+        return f"any from {least} {varied.unit}".strip() if ends[0] else "any"
+    most = safe_figure(ends[1], found["admissible_load"].bound.digits, upwards=varied.sign < 0)
+    most += f" {varied.unit or 'times as solved'}"
+    return f"from {least} to {most}" if ends[0] else f"up to {most}"
+
+
+def margin_in_figures(review: Assessment) -> str:
+    """To a tenth of a per cent only where the Monte Carlo error is below one."""
+    margin, found = review.margin or 0.0, review.estimates[str(review.governing_law)]
+    value, error = found[
+        "admissible_load" if review.requirement.varied else "admissible_stress"
+    ].bound
+    is_rough = (1 + margin) * error > 0.01 * abs(value)
+    return f"{math.floor(100 * margin):+d} %" if is_rough else f"{100 * margin:+.1f} %"
+
+
+def margin_in_words(review: Assessment) -> str:
+    if vary := review.requirement.vary:
+        return f"in the load of {vary}, with the others held"
+    return (
+        "in all loads together" if review.requirement.loads else "design value over service stress"
+    )
+
+
+def break_even_in_words(review: Assessment) -> str:
+    """Empty where the study has no specimens or no target."""
+    tests, modulus = review.setting.observations, review.break_even_modulus
+    if not (len(tests) and review.design_value):
+        return ""
+    if modulus is None:
+        return f"No bound covers flaws that no specimen showed, since {review.why_no_break_even}."
+    subject = "The requirement" if review.requirement.stress else "The design value"
+    if math.isinf(modulus):
+        return f"{subject} cannot be shown to hold for flaws that no specimen showed."
+    least = safe_figure(modulus, 2 if modulus < 10 else 3, upwards=True)
+    limit = f"with a modulus of at least {least}" if modulus else "whatever its modulus"
+    if review.verdict is not None and not review.is_within_bound:
+        if modulus:
+            return f"{subject} would hold if no flaw, seen or not, had a modulus below {least}."
+        subject = f"The law aside, {subject.lower()}"
+    elif review.objections:
+        subject = f"Objections aside, {subject.lower()}"
+    sentence = f"{subject} holds for any kind of flaw, seen or not, {limit}."
+    if len(tests.batches) > 1 and review.requirement.batch is None:
+        sentence += " That takes the part to be like the tested batches together."
+    return sentence
