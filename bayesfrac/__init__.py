@@ -12,11 +12,12 @@ from bayesfrac.version import __version__ as __version__
 if TYPE_CHECKING:
     from bayesfrac import distributions, plots
     from bayesfrac.api import body, compare, example, fit, load, plan, predict, review, size
+    from bayesfrac.core.fitted import Fit
     from bayesfrac.core.material import Material
     from bayesfrac.core.observations import Observations
+    from bayesfrac.design.review import Review
     from bayesfrac.laws.law import Law
     from bayesfrac.laws.parameter import Parameter
-    from bayesfrac.results import Fit, Review
 
 __all__ = [
     "Caution",
@@ -42,7 +43,7 @@ __all__ = [
     "size",
 ]
 _HOMES = {"Law": "laws.law", "Parameter": "laws.parameter", "Material": "core.material"}
-_HOMES |= {"Observations": "core.observations", "Fit": "results", "Review": "results"}
+_HOMES |= {"Observations": "core.observations", "Fit": "core.fitted", "Review": "design.review"}
 
 
 def __getattr__(name: str) -> Any:

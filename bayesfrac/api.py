@@ -18,22 +18,19 @@ from typing import Any, Literal, Protocol
 import xarray as xr
 
 from bayesfrac.bodies.body import Body
-from bayesfrac.design.held_out import held_out_cautions, hold_out
+from bayesfrac.core.fitted import Fit
 from bayesfrac.design.planning import make_plan
-from bayesfrac.design.review import Assessment, scores_as_dataset
-from bayesfrac.design.reviewing import comparable, fit_chosen, review_study
-from bayesfrac.design.tail import check_tail, tail_cautions
+from bayesfrac.design.review import Review
+from bayesfrac.design.reviewing import comparable, compare_fits, fit_chosen, review_study
 from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.examples import write_starter
 from bayesfrac.files import check_destination
-from bayesfrac.inference.comparison import loo_cautions, score_laws
 from bayesfrac.io.saved_fits import read_fit
 from bayesfrac.io.study import read_study
 from bayesfrac.io.study.geometry import read_body
 from bayesfrac.io.study.planned import read_planned
 from bayesfrac.laws.law import Law
 from bayesfrac.predicting import predict_grid
-from bayesfrac.results import Fit, Review, as_fit, as_review
 from bayesfrac.sizing import size_part
 
 
@@ -149,10 +146,12 @@ def review(
     >>> bayesfrac.review(study, requirement=harder).verdict
     'not met'
     """
-    study = read_study(source, _given(locals(), "source", "output"))
+    keys |= _given(unit=unit, shape=shape, flaws=flaws, laws=laws, parameters=parameters)
+    keys |= _given(part=part, requirement=requirement, draws=draws, seed=seed)
+    study = read_study(source, keys)
     if output is not None:
         check_destination(Path(output), is_folder=True)
-    result = as_review(review_study(study))
+    result = review_study(study)
     if output is not None:
         result.save(output)
     _require_a_fit(result)
@@ -241,8 +240,9 @@ def fit(
     >>> bool(lower < 10 < upper)
     True
     """
-    keys = _given(locals(), "source", "law")
-    result = as_fit(fit_chosen(read_study(source, keys, law), law))
+    keys |= _given(unit=unit, shape=shape, flaws=flaws, laws=laws, parameters=parameters)
+    keys |= _given(part=part, requirement=requirement, draws=draws, seed=seed)
+    result = fit_chosen(read_study(source, keys, law), law)
     _issue(result.warnings)
     return result
 
@@ -326,20 +326,17 @@ def compare(
     >>> scores["rejected"].to_series().to_dict()
     {'weibull': False, 'duxbury-leath': False}
     """
-    keys = _given(locals(), "source")
+    keys |= _given(unit=unit, shape=shape, flaws=flaws, laws=laws, parameters=parameters)
+    keys |= _given(part=part, requirement=requirement, draws=draws, seed=seed)
     if isinstance(source, Mapping) and all(isinstance(item, Fit) for item in source.values()):
         source = list(source.values())
     if isinstance(source, list | tuple | ValuesView) and _are_fits(source):
         source = [_opened(item) for item in source]
         if keys or len({one.law for one in source}) < len(source):
             raise InputError("give one fit for each law, and no study keys; laws go by their name")
-        if not all(len(one.observations) for one in source):
-            raise InputError("a fit without specimens cannot be compared")
-        scores, held_out = score_laws(source), hold_out(source)
-        tails = {one.law: check_tail(one) for one in source}
-        _issue([*held_out_cautions(held_out, scores), *tail_cautions(tails), *loo_cautions(scores)])
-        return scores_as_dataset(scores, held_out, tails)
-    found = review_study(comparable(read_study(source, keys)))
+        found = compare_fits(source)
+    else:
+        found = review_study(comparable(read_study(source, keys)))
     _require_a_fit(found)
     _issue(found.warnings)
     return found.comparison
@@ -434,7 +431,10 @@ def predict(
     [0.001, 0.623]
     """
     # The other conditions go first, so that a `proof_stress` replaces any `proof_loads`.
-    entries = conditions | _given(locals(), "fit", "part", rest="conditions")
+    entries = conditions | _given(failure_probability=failure_probability, life=life, stress=stress)
+    entries |= _given(load=load, credibility=credibility, temperature=temperature, history=history)
+    entries |= _given(proof_stress=proof_stress, loads=loads, vary=vary, batch=batch)
+    entries |= _given(least_modulus=least_modulus)
     found, cautions = predict_grid(_opened(fit), part, **entries)
     _issue(cautions)
     return found
@@ -505,7 +505,8 @@ def plan(
     >>> outlook["expected"].dims, outlook["expected"].units
     (('specimens', 'true_law'), 'MPa')
     """
-    keys = _given(locals(), "source", "specimens", "repeats")
+    keys |= _given(shape=shape, duration=duration, stress=stress, stress_rate=stress_rate)
+    keys |= _given(temperature=temperature, batch=batch)
     study = read_study(source, {})
     found = make_plan(study, read_planned(study, specimens, repeats, keys))
     _issue(found.warnings)
@@ -641,18 +642,15 @@ def load(path: str | os.PathLike[str], law: Law | None = None) -> Fit:
     if not isinstance(path, str | os.PathLike):
         hint = "; take one from its fits" if isinstance(path, Review) else ""
         raise InputError(f"expected a fit or its path, not a {type(path).__name__}{hint}")
-    return as_fit(read_fit(Path(path), law))
+    return read_fit(Path(path), law)
 
 
-def _given(arguments: Mapping[str, Any], *own: str, rest: str = "keys") -> dict[str, Any]:
-    """The keys in a call, from the `locals()` at the start of a verb, less its `own` arguments."""
-    named = {name: value for name, value in arguments.items() if name not in (*own, rest)}
-    return {name: value for name, value in named.items() if value is not _LEFT_OUT} | arguments[
-        rest
-    ]
+def _given(**keys: Any) -> dict[str, Any]:
+    """Return those of the keys that the caller has not left out."""
+    return {name: value for name, value in keys.items() if value is not _LEFT_OUT}
 
 
-def _require_a_fit(result: Assessment) -> None:
+def _require_a_fit(result: Review) -> None:
     if not result.fits:
         raise FitError("; ".join(f"{law}: {why}" for law, why in result.failed_laws.items()))
 

@@ -165,8 +165,8 @@ def fit(
     verbose: Verbose = False,
 ) -> None:
     """Fit one law."""
-    from bayesfrac.design.reviewing import fit_chosen, review_fit, with_all_rivals
-    from bayesfrac.io.saved_fits import check_fit_destination, save_fit
+    from bayesfrac.design.reviewing import fit_chosen, review_fit
+    from bayesfrac.io.saved_fits import check_fit_destination
 
     with _running():
         if output is not None:
@@ -175,7 +175,7 @@ def fit(
         fitted = fit_chosen(study, law)
         result = review_fit(fitted, fitted.setting, is_thorough=True)
         if output is not None:
-            save_fit(with_all_rivals(fitted), output)
+            fitted.save(output)
     _show(result, "fit", as_json, verbose)
 
 

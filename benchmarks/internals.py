@@ -7,12 +7,11 @@ from bayesfrac.design.reviewing import judged, review_study
 from bayesfrac.design.rivals import Rivals
 from bayesfrac.design.unseen import UnseenFlaws
 from bayesfrac.io.study import read_study
-from bayesfrac.results import as_review
 
 
 def review_without_refits(study):
     """Review a study without the fits that change no verdict, which cost most of a review."""
-    return as_review(review_study(read_study(study, {}), is_thorough=False))
+    return review_study(read_study(study, {}), is_thorough=False)
 
 
 def unseen_bound(fit, least_modulus):

@@ -7,15 +7,18 @@ from functools import cached_property
 
 import pytest
 from matplotlib import pyplot
+from support import ROOT
 
 import bayesfrac
 from bayesfrac import distributions, plots
 
-# The documented members that these classes inherit. Those that they define themselves all count.
-INHERITED = {
-    bayesfrac.Fit: "law priors warnings parameters batches observations",
+# The documented members, but for those that are described as attributes.
+MEMBERS = {
+    bayesfrac.Fit: "law priors warnings parameters batches observations from_posterior standard "
+    "to_pymc to_arviz save",
     bayesfrac.Review: "governing_origin margin headline design_value break_even_modulus "
-    "admissible_range longest_unloading predictions comparison crack_velocity bundle_history",
+    "admissible_range longest_unloading predictions comparison crack_velocity bundle_history "
+    "standard to_dict save",
 }
 FIELDS = {
     bayesfrac.Fit: "material posterior diagnostics governed",
@@ -29,9 +32,8 @@ def public_objects():
         found |= {f"{prefix}.{name}": getattr(module, name) for name in module.__all__}
     found["distributions.Strength.dist"] = distributions.Strength.dist
     found["Law.log_hazard"] = bayesfrac.Law.log_hazard
-    for kind, inherited in INHERITED.items():
-        own = [name for name in vars(kind) if not name.startswith("_")]
-        for name in (*own, *inherited.split()):
+    for kind, members in MEMBERS.items():
+        for name in members.split():
             found[f"{kind.__name__}.{name}"] = getattr(kind, name)
     return found
 
@@ -89,6 +91,15 @@ def test_it_has_its_sections(name):
 @pytest.mark.parametrize("kind", FIELDS)
 def test_the_documented_fields_are_described_as_attributes(kind):
     assert set(FIELDS[kind].split()) <= set(described(sections(kind)["Attributes"]))
+
+
+@pytest.mark.parametrize("kind", FIELDS)
+def test_the_manual_lists_the_same_members(kind):
+    page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
+    section = page.partition(f"\n## {kind.__name__}\n")[2].partition("\n## ")[0]
+    cells = " ".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE))
+    listed = set(re.findall(r"`(?:Fit\.)?(\w+)", cells))
+    assert listed == {*MEMBERS[kind].split(), *FIELDS[kind].split()}
 
 
 @pytest.mark.slow

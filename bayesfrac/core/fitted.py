@@ -1,8 +1,10 @@
 """A material with its draws and its observations."""
 
+import os
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, wraps
+from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -17,6 +19,7 @@ from bayesfrac.core.observations import Observations
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, InputError
 from bayesfrac.laws import is_built_in
+from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import NUMPY
 
 STATISTICS = ("median", "lower", "upper", "ml")
@@ -60,17 +63,42 @@ class Rival(NamedTuple):
     Without a `fit`, it has the reason for its `failure`, or else the tests have ruled it out.
     """
 
-    fit: "Fitted | None"
+    fit: "Fit | None"
     failure: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fitted:
-    """What the package itself needs of a fit. `Fit` describes the fields, and adds the verbs.
+class Fit:
+    """One strength law, fitted to the specimens of one study.
 
-    `groups` may hold the "log_likelihood", "sample_stats", "batches" and "batch_effects".
-    `own_law_hazards` is what a user's law gave when the draws were made. `rivals` are by their
-    objection's code and their law, and None until a review or saving looks for them.
+    You get one from `bayesfrac.fit`, `bayesfrac.load`, `Review.fits` or `Fit.from_posterior`. Print
+    it for a summary, or pass it to `bayesfrac.predict` and to the `plots`.
+
+    Attributes
+    ----------
+    material : Material
+        The populations of flaws, each with its law, its ageing and its priors.
+    posterior : xarray.Dataset
+        The draws of each parameter by `chain` and `draw`, in mm, MPa, h and K. Each has the
+        attributes `units`, `meaning` and `status`, and `ml` if the likelihood has a maximum. The
+        status is "measured", "fixed", "derived", "supplied", or "assumed" where the parameter
+        rests on a prior rather than on the data.
+    diagnostics : Diagnostics or None
+        The worst `rhat`, `ess_bulk` and `ess_tail` of any parameter, and the count of
+        `divergences`. It is None if the sampler was not needed.
+    governed : bool or None
+        Whether this law governed in its review. It is None if the fit comes from no review.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import bayesfrac
+    >>> simulated = 400 * np.random.default_rng(1).weibull(10, 30)
+    >>> fit = bayesfrac.fit(simulated, unit="MPa")
+    >>> fit.posterior["sigma_0"].dims, fit.posterior["sigma_0"].units
+    (('chain', 'draw'), 'MPa')
+    >>> fit.diagnostics.divergences
+    0
     """
 
     material: Material
@@ -78,9 +106,12 @@ class Fitted:
     setting: Setting
     diagnostics: Diagnostics | None = None
     cautions: tuple[Caution, ...] = ()
-    groups: dict[str, xr.Dataset] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=dict)
+    # Any of "log_likelihood", "sample_stats", "batches" and "batch_effects".
+    groups: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    # What a user's law gave when the draws were made.
     own_law_hazards: tuple[float, ...] | None = None
+    # By their objection's code and their law. None until a review, or saving, looks for them.
     rivals: Mapping[tuple[str, str], Rival] | None = None
     governed: bool | None = None
 
@@ -95,7 +126,7 @@ class Fitted:
         return {}
 
     def sealed(self) -> Self:
-        """With the size to which the draws refer, and with what a user's law gives for them now."""
+        """Record the size to which the draws refer, and what a user's law gives for them now."""
         setting, hazards = self.setting, self.own_law_hazards
         size = f"{setting.reference_size:.12g} {SIZE_UNITS[setting.flaws]}"
         if hazards is None and not is_built_in(self.material.law):
@@ -109,7 +140,7 @@ class Fitted:
         """With no more than a prediction needs, and with the specimens as `setting` has them."""
         groups = {"batches": self.batches} if self.batches else {}
         hazards = self.own_law_hazards
-        return Rival(Fitted(self.material, self.posterior, setting, None, (), groups, {}, hazards))
+        return Rival(Fit(self.material, self.posterior, setting, None, (), groups, {}, hazards))
 
     def check_law_unchanged(self) -> None:
         """A user's law may read anything, such as a notebook's variable, and so change later."""
@@ -246,6 +277,173 @@ class Fitted:
         """
         return self.groups.get("batches")
 
+    @classmethod
+    def from_posterior(
+        cls,
+        draws: Any,
+        law: str | Law = "weibull",
+        *,
+        flaws: str | None = None,
+        reference_size: Any = None,
+    ) -> "Fit":
+        """Make a fit from the draws of your own model, so that you can predict from it and save it.
+
+        Such a fit has no specimens, so it cannot be checked or compared, and it warns of that. It
+        cannot be "met" if the draws have not converged, or are not what you say they are.
+
+        Parameters
+        ----------
+        draws : xarray.Dataset, or the result of pm.sample
+            The law's parameters by `chain` and `draw`, under their usual names. To predict a life,
+            add those of crack growth or of oxidation. They are in mm, MPa, h and K, unless an
+            attribute `units` says otherwise. A constant may be one number. Other variables are
+            ignored.
+        law : str or Law
+            The law that your model used.
+        flaws : {"volume", "surface", "length"}, optional
+            Where the flaws lie in your model. By default it is what the draws record, or else
+            `"volume"`. A fit's posterior records it, and so does the whole result of `pm.sample`
+            for a model with a `body`.
+        reference_size : quantity, optional
+            The size to which `sigma_0` refers in your model, such as `"10 mm^3"`. By default it is
+            what the draws record, or else 1 mm³, mm² or mm.
+
+        Returns
+        -------
+        Fit
+            A fit that holds these draws.
+
+        Examples
+        --------
+        >>> import xarray as xr
+        >>> import bayesfrac
+        >>> draws = xr.Dataset({"m": 10.0, "sigma_0": 400.0}).expand_dims(["chain", "draw"])
+        >>> fit = bayesfrac.Fit.from_posterior(draws, law="weibull")
+        >>> [caution.code for caution in fit.warnings]
+        ['supplied-draws']
+        """
+        from bayesfrac import actions
+
+        return actions.fit_from_posterior(draws, law, flaws, reference_size)
+
+    @property
+    def standard(self) -> list[Any]:
+        """The Weibull numbers that standards such as ASTM C1239 ask for, from each series alone.
+
+        They use no prior. They describe the specimens and not the part.
+
+        Returns
+        -------
+        list of Standard
+            One for each series of strengths, with attributes such as `m`, `unbiased_m`, and in MPa
+            `sigma_theta`, `a_basis` and `b_basis`. One that does not apply is None, and the `note`
+            then says why.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import bayesfrac
+        >>> simulated = 400 * np.random.default_rng(1).weibull(10, 30)
+        >>> fit = bayesfrac.fit(simulated, unit="MPa")
+        >>> (series,) = fit.standard
+        >>> series.specimens, round(series.m, 1)
+        (30, 8.9)
+        """
+        from bayesfrac import actions
+
+        return actions.standard_numbers(self.setting)
+
+    def to_pymc(self) -> Any:
+        """Build a new PyMC model with the priors and the likelihood of this fit.
+
+        Returns
+        -------
+        pymc.Model
+            Its observed variable `specimens` holds the strengths in MPa and the lifetimes in h, in
+            the order of the input. They come from the data variable `observed`.
+
+        Raises
+        ------
+        InputError
+            If the fit was made by `from_posterior`, since its model is then not known.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import bayesfrac
+        >>> simulated = 400 * np.random.default_rng(1).weibull(10, 30)
+        >>> fit = bayesfrac.fit(simulated, unit="MPa")
+        >>> [variable.name for variable in fit.to_pymc().observed_RVs]
+        ['specimens']
+        """
+        from bayesfrac import actions
+
+        return actions.pymc_model(self)
+
+    def to_arviz(self, *, predictive: bool = True) -> Any:
+        """Return the draws in the form that the installed ArviZ takes.
+
+        Parameters
+        ----------
+        predictive : bool
+            Whether to simulate every specimen under every draw, as the group
+            `posterior_predictive`. For hundreds of specimens that takes some seconds.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            The first under ArviZ 0.23, and the second under ArviZ 1. It holds the posterior in mm,
+            MPa, h and K, the log-likelihood and the sampler's statistics.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import bayesfrac
+        >>> simulated = 400 * np.random.default_rng(1).weibull(10, 30)
+        >>> fit = bayesfrac.fit(simulated, unit="MPa")
+        >>> data = fit.to_arviz(predictive=False)
+        >>> data.log_likelihood["specimens"].sizes["specimen"]
+        30
+        """
+        from bayesfrac import actions
+
+        return actions.to_arviz(self, predictive=predictive)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Save the fit as one netCDF file, which `bayesfrac.load` opens again.
+
+        The file is written whole or not at all. If the study asks for a prediction, it also holds
+        the other fits that a verdict needs, which may have to be sampled first.
+
+        Parameters
+        ----------
+        path : path
+            The file to write, usually with the ending `.nc`.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import bayesfrac
+        >>> fit = bayesfrac.fit({"parameters": {"m": 10, "sigma_0": "400 MPa"}})
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     fit.save(f"{folder}/weibull.nc")
+        ...     bayesfrac.load(f"{folder}/weibull.nc").law
+        'weibull'
+        """
+        from bayesfrac import actions
+
+        actions.save_fit(self, Path(path))
+
+    def __repr__(self) -> str:
+        from bayesfrac import actions
+
+        return actions.fit_text(self)
+
+    def _repr_html_(self) -> str:
+        from bayesfrac import actions
+
+        return actions.fit_html(self)
+
     @property
     def batch_parameters(self) -> dict[str, xr.Dataset]:
         """As `parameters`, for each batch."""
@@ -257,7 +455,7 @@ class Fitted:
     def by_origin(self) -> dict[str, Self]:
         """For each fracture origin, the fit of its population as if there were no other."""
         views = {}
-        for population in (flaws for flaws in self.material.populations if flaws.origin):
+        for population in (own for own in self.material.populations if own.origin):
             names = {
                 name: str(name).removeprefix(population.prefix)
                 for name, draws in self.posterior.items()
@@ -296,11 +494,14 @@ class Fitted:
         }
 
 
-def once_per_fit(check: Callable[[Fitted], Result]) -> Callable[[Fitted], Result]:
+Fitted = Fit
+
+
+def once_per_fit(check: Callable[[Fit], Result]) -> Callable[[Fit], Result]:
     """Let each fit remember the result of this function."""
 
     @wraps(check)
-    def remembering(fit: Fitted) -> Result:
+    def remembering(fit: Fit) -> Result:
         return fit.remembered(check.__qualname__, partial(check, fit))
 
     return remembering

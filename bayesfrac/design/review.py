@@ -1,8 +1,11 @@
 """The outcome of a study."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,10 +18,10 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.setting import Setting
-from bayesfrac.design import crack_velocity
+from bayesfrac.design import crack_velocity, datasets
 from bayesfrac.design.budget import Step, strength_budget
 from bayesfrac.design.bundle_history import bundle_history
-from bayesfrac.design.estimates import ESTIMATES, Estimate, Prediction
+from bayesfrac.design.estimates import Estimate, Prediction
 from bayesfrac.design.finding import Acceptance, Finding, Scenario, Status
 from bayesfrac.design.held_out import HeldOut
 from bayesfrac.design.predictions import predict_all
@@ -28,28 +31,57 @@ from bayesfrac.design.sensitivity import Sensitivity
 from bayesfrac.design.tail import TailCheck, check_tail
 from bayesfrac.design.unseen import UnseenFlaws, why_no_bound
 from bayesfrac.errors import Caution, Objection, counted
-from bayesfrac.inference.comparison import Score, conclusion
+from bayesfrac.inference.comparison import Score
 from bayesfrac.laws.maths import LOG_ZERO
 from bayesfrac.units import safe_figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessment:
-    """What the package itself needs of a review. `Review` adds the verbs.
+class Review:
+    """The outcome of a study: the fits, the predictions and the verdict.
 
-    `estimates` holds each prediction by law and by name. `notes` say which laws it leaves out.
-    `findings` are None until the topics have been asked, and all of the verdict derives from them.
+    You get one from `bayesfrac.review`. Print it for a summary, or `save` it for the full report.
+
+    Attributes
+    ----------
+    fits : dict of str to Fit
+        The fit of each law, by its name.
+    failed_laws : dict of str to str
+        The reason for each law that has no fit.
+    governing_law : str or None
+        The strictest of the laws that the specimens do not reject.
+    verdict : str or None
+        It is "met" or "not met", or None unless the requirement has both a failure probability and
+        a stress or load. It is "not met" if the margin is below zero, or if any objection stands.
+    objections : tuple of Objection
+        The objections that stand, each with its `code` and `message`.
+    accepted : tuple
+        The objections that the study accepts, each with its `code`, `message` and `reason`.
+    warnings : tuple of Caution
+        All warnings, with the objections first.
+
+    Examples
+    --------
+    >>> import bayesfrac
+    >>> study = {
+    ...     "parameters": {"m": 10, "sigma_0": "400 MPa"},
+    ...     "part": {"shape": "uniform", "volume": "1 cm^3"},
+    ...     "requirement": {"failure_probability": 1e-3, "stress": "80 MPa"},
+    ... }
+    >>> review = bayesfrac.review(study)
+    >>> review.governing_law, review.verdict, review.objections
+    ('weibull', 'met', ())
     """
 
     setting: Setting
     fits: Mapping[str, Fitted]
     scores: dict[str, Score]
-    estimates: dict[str, dict[str, Prediction]]
+    estimates: dict[str, dict[str, Prediction]]  # by law and by name
     sensitivities: dict[str, Sensitivity | None]
     failed_laws: dict[str, str] = field(default_factory=dict)
-    notes: tuple[Caution, ...] = ()
+    notes: tuple[Caution, ...] = ()  # on the laws that it leaves out
     held_out: dict[str, dict[str, HeldOut]] = field(default_factory=dict)
-    findings: tuple[Finding, ...] | None = None
+    findings: tuple[Finding, ...] | None = None  # None until the topics have been asked
     provenance: Provenance | None = None
 
     @property
@@ -130,16 +162,11 @@ class Assessment:
         >>> round(float(stress.sel(law="weibull", estimate="bound")), 1), stress.units
         (100.5, 'MPa')
         """
-        dataset = xr.Dataset(coords={"law": list(self.fits), "estimate": list(ESTIMATES)})
-        for name, first in next(iter(self.estimates.values()), {}).items():
-            table = np.array([found[name][: len(ESTIMATES)] for found in self.estimates.values()])
-            for label, values in ((name, table[..., 0]), (f"{name}_mc_error", table[..., 1])):
-                dataset[label] = (("law", "estimate"), values, {"units": first.unit})
         words = {"part": str(self.part), "requirement": str(self.requirement)}
         words["objections"] = " ".join(dict.fromkeys(found.code for found in self.objections))
         if self.verdict is not None:
             words |= {"verdict": self.verdict, "headline": self.headline}
-        return dataset.assign_attrs(words)
+        return datasets.of_predictions(self.estimates).assign_attrs(words)
 
     @property
     def comparison(self) -> xr.Dataset:
@@ -160,7 +187,7 @@ class Assessment:
         >>> review.comparison["rejected"].values.tolist()
         [False, False]
         """
-        return scores_as_dataset(self.scores, self.held_out, self.tails)
+        return datasets.of_scores(self.scores, self.held_out, self.tails)
 
     @property
     def crack_velocity(self) -> xr.Dataset | None:
@@ -192,18 +219,7 @@ class Assessment:
         if not self.fits:
             return None
         risk = self.limiting(next(iter(self.fits)))[1]
-        if (curve := crack_velocity.curve_beside(risk, self.setting.observations)) is None:
-            return None
-        arrays = {
-            "intensity": (curve.intensity, ""),
-            "stress": (curve.stress, "MPa"),
-            "scaled_velocity": (curve.velocity, "1/(MPa^2 h)"),
-        }
-        if (scale := crack_velocity.flaw_scale(risk.draws)) is not None:
-            arrays["velocity"] = (curve.velocity * scale, "mm/h")
-        return xr.Dataset(
-            {name: ("pair", values, {"units": unit}) for name, (values, unit) in arrays.items()}
-        )
+        return datasets.of_crack_velocity(risk, self.setting.observations)
 
     @property
     def bundle_history(self) -> xr.Dataset | None:
@@ -516,6 +532,96 @@ class Assessment:
         return stress and UnseenFlaws.of(self.fits[law], self.part, service, 1.0).break_even(stress)
 
     @property
+    def standard(self) -> list[Any]:
+        """The Weibull numbers that standards such as ASTM C1239 ask for, from each series alone.
+
+        They use no prior. They describe the specimens and not the part.
+
+        Returns
+        -------
+        list of Standard
+            One for each series of strengths, with attributes such as `m`, `unbiased_m`, and in MPa
+            `sigma_theta`, `a_basis` and `b_basis`. One that does not apply is None, and the `note`
+            then says why.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import bayesfrac
+        >>> simulated = 400 * np.random.default_rng(1).weibull(10, 30)
+        >>> (series,) = bayesfrac.review(simulated, unit="MPa", laws=["weibull"]).standard
+        >>> series.specimens, round(series.m, 1)
+        (30, 8.9)
+        """
+        from bayesfrac import actions
+
+        return actions.standard_numbers(self.setting)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all the results as plain Python values.
+
+        Returns
+        -------
+        dict
+            The content of the file `results.json`, in mm, MPa and h.
+
+        Examples
+        --------
+        >>> import bayesfrac
+        >>> study = {
+        ...     "parameters": {"m": 10, "sigma_0": "400 MPa"},
+        ...     "part": {"shape": "uniform", "volume": "1 cm^3"},
+        ...     "requirement": {"failure_probability": 1e-3, "stress": "80 MPa"},
+        ... }
+        >>> review = bayesfrac.review(study)
+        >>> review.to_dict()["verdict"]
+        'met'
+        """
+        from bayesfrac import actions
+
+        return actions.results(self)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the report, the results, the fits and any risk map into a folder.
+
+        Either all of the files are written, or none is.
+
+        Parameters
+        ----------
+        folder : path
+            The folder to write into. It is created if it does not exist.
+
+        Examples
+        --------
+        >>> import os
+        >>> import tempfile
+        >>> import bayesfrac
+        >>> study = {
+        ...     "parameters": {"m": 10, "sigma_0": "400 MPa"},
+        ...     "part": {"shape": "uniform", "volume": "1 cm^3"},
+        ...     "requirement": {"failure_probability": 1e-3, "stress": "80 MPa"},
+        ... }
+        >>> review = bayesfrac.review(study)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     review.save(folder)
+        ...     "report.html" in os.listdir(folder)
+        True
+        """
+        from bayesfrac import actions
+
+        actions.save_review(self, Path(folder))
+
+    def __repr__(self) -> str:
+        from bayesfrac import actions
+
+        return actions.review_text(self)
+
+    def _repr_html_(self) -> str:
+        from bayesfrac import actions
+
+        return actions.review_html(self)
+
+    @property
     def why_no_break_even(self) -> str:
         if self.holds_at_one_stress:
             return "all lifetimes are at one stress"
@@ -582,24 +688,4 @@ def _strictest(candidates: Mapping[str, Mapping[str, Prediction]]) -> str | None
     return min(names, key=leniency) if len(names) > 1 else next(iter(names), None)
 
 
-def scores_as_dataset(
-    scores: Mapping[str, Score],
-    held_out: Mapping[str, Mapping[str, HeldOut]],
-    tails: Mapping[str, TailCheck | None],
-) -> xr.Dataset:
-    rows = [
-        asdict(score)
-        | {"rejected": score.rejected, "tail_p_value": getattr(tails[law], "p_value", None)}
-        | {
-            f"{kind}_out_{key}": getattr(by_law[law], key)
-            for kind, by_law in held_out.items()
-            for key in ("elpd_difference", "elpd_difference_se")
-        }
-        for law, score in scores.items()
-    ]
-    columns = {
-        key: ("law", [np.nan if row[key] is None else row[key] for row in rows])
-        for key in (rows[0] if rows else ())
-    }
-    attributes = {"conclusion": conclusion(scores)} if scores else {}
-    return xr.Dataset(columns, {"law": list(scores)}, attributes)
+Assessment = Review

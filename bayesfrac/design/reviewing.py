@@ -10,6 +10,7 @@ from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.formulation import formulate
 from bayesfrac.core.setting import Setting
+from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.held_out import hold_out
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.judging import TOGETHER, judge
@@ -91,6 +92,17 @@ def fit_chosen(study: Setting, law: str | Law | None) -> Fitted:
         return _fitted(
             study, as_law(law) if isinstance(law, Law) else study.law(law or study.laws[0])
         )
+
+
+def compare_fits(fits: Sequence[Fitted]) -> Assessment:
+    """Score fits that were made earlier, and predict nothing."""
+    if not all(len(fit.observations) for fit in fits):
+        raise InputError("a fit without specimens cannot be compared")
+    by_law = {fit.law: fit for fit in fits}
+    nothing: dict[str, dict[str, Prediction]] = {law: {} for law in by_law}
+    review = Assessment(fits[0].setting, by_law, score_laws(fits), nothing, dict.fromkeys(by_law))
+    review = replace(review, held_out=hold_out(fits))
+    return judged(review, Rivals(review, {}, is_thorough=False))
 
 
 def comparable(study: Setting) -> Setting:
