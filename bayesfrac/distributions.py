@@ -126,7 +126,7 @@ class _Outcome:
             raise InputError("a lifetime needs the stress that is held")
         if (cls is Lifetime or "stress_rate" in columns) != ageing.acts:
             raise InputError("n and B, or the parameters of oxidation, go with tests in time")
-        if "stress_rate" in columns and not ageing.follows_load:
+        if "stress_rate" in columns and not ageing.takes_ramps:
             raise InputError("a stress_rate needs crack growth, with n and B")
         if ageing.follows_temperature != ("temperature" in columns):
             raise InputError(

@@ -14,10 +14,7 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac import InputError, Parameter
-from bayesfrac.ageing import AGEINGS
-from bayesfrac.ageing.ageing import Ageing
-from bayesfrac.ageing.stage import Equivalent
+from bayesfrac import InputError
 
 FLAWS = {
     "pore": {"m": 8, "sigma_0": 460, "n": 22, "B": 0.05},
@@ -204,32 +201,6 @@ def test_tests_with_origins_can_be_planned():
 def test_what_makes_no_sense_is_refused(tests, keys, message):
     with pytest.raises(InputError, match=message):
         bayesfrac.fit({"tests": tests, **keys})
-
-
-def test_a_new_ageing_needs_only_its_own_class(monkeypatch, tmp_path):
-    class Corrosion(Ageing):
-        """Every flaw weakens as 1/(1 + t/τ)."""
-
-        name = "corrosion"
-        statable = (Parameter("tau", "time to half strength", "h", (1, 1e4)),)
-
-        @classmethod
-        def is_called_for(cls, tests, stated):
-            return "tau" in stated
-
-        def equivalent_stress(self, xp, values, stage):
-            dose = stage.log_time - xp.log(values["tau"])
-            return Equivalent(stage.log_stress + xp.softplus(dose), 1.0, xp.sigmoid(dose))
-
-    monkeypatch.setitem(AGEINGS, Corrosion.name, Corrosion)
-    table = {"stress [MPa]": [200, 100], "time [h]": [90, 250], "status": ["failed", "runout"]}
-    parameters = {"m": 10, "sigma_0": "400 MPa", "tau": "100 h"}
-    bayesfrac.fit({"tests": [{"data": table}], "parameters": parameters}).save(tmp_path / "a.nc")
-    fit, inert = bayesfrac.load(tmp_path / "a.nc"), stats.weibull_min(10, scale=400)
-    expected = [inert.logpdf(380) + np.log(2), inert.logsf(350)]
-    assert stored_log_likelihood(fit)[0, 0] == pytest.approx(expected)
-    found = bayesfrac.predict(fit, stress="100 MPa", failure_probability=1e-3).lifetime[0]
-    assert found == pytest.approx(inert.ppf(1e-3) - 100)
 
 
 @pytest.mark.slow

@@ -1,11 +1,9 @@
 """How crack growth speeds up with temperature: 1/B follows Arrhenius, and n stays."""
 
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from bayesfrac.ageing.stage import Tests
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.laws.parameter import Parameter, Values
 
@@ -17,7 +15,6 @@ FITTED_ENERGY = replace(ACTIVATION_ENERGY, default_range=(-3e3, 3e3), floor=None
 REFERENCE = Parameter("reference_temperature", "at which B holds", "K", (1, 1e4))
 # Tests that lie within so many K count as made at one temperature.
 DRIFT = 5.0
-_OWN_SPREAD = 0.01  # in ln stress, that the temperatures do not explain
 _GAS_CONSTANT = 8.314462618e-3  # kJ/(mol K)
 
 
@@ -29,17 +26,3 @@ def log_speed(values: Values, temperature: Tensor) -> Tensor:
 
 def are_mixed(temperatures: Tensor) -> bool:
     return bool(len(temperatures) and np.ptp(temperatures) > DRIFT)
-
-
-def is_thermal(tests: Tests, stated: Collection[str]) -> bool:
-    """Whether the activation energy is stated, or the tests can tell it from n."""
-    if ACTIVATION_ENERGY.name in stated:
-        return True
-    failures = tests.only(tests.timed & tests.failed & (tests.temperature > 0))
-    if not are_mixed(failures.temperature):
-        return False
-    if {"n", "m"} & {*stated} or tests.broke_at_once.sum() > 1:  # the scatters then tell n
-        return True
-    levels = np.log(np.where(failures.ramped, failures.rate, failures.stress))
-    trend = np.polynomial.Polynomial.fit(failures.temperature, levels, 1)
-    return bool(np.std(levels - trend(failures.temperature)) > _OWN_SPREAD)

@@ -55,36 +55,56 @@ def _log_speed(energy: Tensor, reference: float, temperature: Tensor) -> Floats:
 
 @dataclass(frozen=True)
 class Growth(History):
-    """Power-law crack growth under a history, for each of some `exponents` in rising order.
+    """Power-law crack growth under a history, for each distinct pair of `n` and `energy` Q.
 
     A flaw fails if its inert strength is below s, where s^(n-2) is the highest value so far of
-    σ(t)^(n-2) + (1/B) ∫ a σ^n dt. The temperature sets a, which is 1 at the `reference`. An
-    exponent is then n + iQ, so that one sorted array tells all draws apart.
+    σ(t)^(n-2) + (1/B) ∫ a σ^n dt. The temperature sets a, which is 1 at the `reference`. The pairs
+    are sorted, and a `draw` is an index into them.
     """
 
-    exponents: Tensor = field(default=None, compare=False)
+    n: Tensor = field(default=None, compare=False)
+    energy: Tensor = field(default=None, compare=False)
     reference: float = 0.0
 
     @classmethod
     def under(cls, history: History, n: Tensor) -> Self:
-        """At the reference temperature."""
-        return cls(history.times, history.factors, exponents=np.unique(n))
+        """Prepare a history at the reference temperature."""
+        n = np.unique(n)
+        return cls(history.times, history.factors, n=n, energy=np.zeros(len(n)))
 
     @classmethod
     def heated(cls, history: History, values: Values) -> Self:
-        """At the history's own temperatures."""
-        exponents = np.unique(values["n"] + 1j * values[ACTIVATION_ENERGY.name])
+        """Prepare a history at its own temperatures."""
+        pairs = np.broadcast_arrays(values["n"], values[ACTIVATION_ENERGY.name])
+        n, energy = np.unique(np.reshape(pairs, (2, -1)).astype(float), axis=1)
         reference = float(np.max(values[REFERENCE.name]))
-        speeds = _log_speed(abs(exponents.imag).max(), reference, np.array(history.temperatures))
+        speeds = _log_speed(abs(energy).max(), reference, np.array(history.temperatures))
         changes = np.abs(np.diff(speeds)) * (np.diff(history.times) > 0)
         step = max(_SPEED_STEP, changes.sum() / _MOST_PIECES)
         if np.ndim(history.factors) > 1:
             step = max(_SPEED_STEP_OF_ENTRIES, changes.sum() / _MOST_PIECES_OF_ENTRIES)
         fine = history.split(np.ceil(changes / step).clip(1))
-        return cls(fine.times, fine.factors, fine.temperatures, (), exponents, reference)
+        return cls(fine.times, fine.factors, fine.temperatures, (), n, energy, reference)
 
-    def exponent_of(self, values: Values) -> Tensor:
-        return values["n"] + (1j * values[ACTIVATION_ENERGY.name] if self.reference else 0)
+    def draw_of(self, values: Values) -> Tensor:
+        """Return the index of each of these draws among those for which it was prepared."""
+        n, energy = values["n"], values[ACTIVATION_ENERGY.name] if self.reference else 0.0
+        draw = np.searchsorted(self._ranks, self._rank(n, energy)).clip(max=len(self.n) - 1)
+        if np.any((self.n[draw] != n) | (self.energy[draw] != energy)):
+            raise ValueError("the history was prepared for other draws")
+        return draw
+
+    def _rank(self, n: Tensor, energy: Tensor) -> Tensor:
+        """Return a whole number that sorts pairs by n, and then by energy."""
+        return np.searchsorted(self.n, n) * len(self.n) + np.searchsorted(self._energies, energy)
+
+    @cached_property
+    def _energies(self) -> Floats:
+        return np.unique(self.energy)
+
+    @cached_property
+    def _ranks(self) -> Tensor:
+        return self._rank(self.n, self.energy)
 
     @cached_property
     def _lines(self) -> Floats:
@@ -144,13 +164,13 @@ class Growth(History):
 
     @cached_property
     def _grid(self) -> tuple[Floats, Floats] | None:
-        """Of n and Q, where a table by exponent, entry and row would be too large.
+        """Of n and Q, where a table by draw, entry and row would be too large.
 
         ln of the growth is convex in both, so to interpolate it errs on the safe side.
         """
         if np.ndim(self.factors) == 1:
             return None
-        n, energy = self.exponents.real, self.exponents.imag
+        n, energy = self.n, self.energy
         warmth = (
             np.ptp(_log_speed(1.0, self.reference, self._temperatures)) if self.reference else 0
         )
@@ -167,8 +187,8 @@ class Growth(History):
 
     @cached_property
     def _log_grown(self) -> Floats:
-        """ln ∫ a (f/highest)^n dt in one pass: by exponent or node of the grid, entry and row."""
-        n, energy = self.exponents.real[:, None], self.exponents.imag[:, None]
+        """ln ∫ a (f/highest)^n dt in one pass: by draw or node of the grid, entry and row."""
+        n, energy = self.n[:, None], self.energy[:, None]
         if self._grid is not None:
             n, energy = self._grid[0][:, None], np.tile(self._grid[1], (len(self._grid[0]), 1))
         count, segments = len(self._lines), np.arange(len(self.times) - 1)
@@ -182,25 +202,25 @@ class Growth(History):
             found[some, :, start : start + lines, 1:] = steps.cumsum(axis=-1)
         return np.log(found.clip(_TINY, out=found), out=found).reshape(-1, count, len(self.times))
 
-    def _nodes(self, exponent: Tensor) -> Iterator[tuple[Tensor, Tensor]]:
-        """The places in that table that stand for each exponent, with their weights."""
+    def _nodes(self, draw: Tensor) -> Iterator[tuple[Tensor, Tensor]]:
+        """The places in that table that stand for each draw, with their weights."""
         if self._grid is None:
-            yield np.searchsorted(self.exponents, exponent), 1.0
+            yield draw, 1.0
             return
         around = []
-        for nodes, values in zip(self._grid, (exponent.real, exponent.imag), strict=True):
+        for nodes, values in zip(self._grid, (self.n[draw], self.energy[draw]), strict=True):
             place = np.interp(values, nodes, np.arange(len(nodes)))
             below = np.minimum(place.astype(int), max(len(nodes) - 2, 0))
             around.append([(below, 1 + below - place), (below + 1, place - below)][: len(nodes)])
         for (of_n, first), (of_energy, second) in product(*around):
             yield of_n * len(self._grid[1]) + of_energy, first * second
 
-    def _grown_up_to(self, exponent: Tensor, entry: Tensor, row: Tensor) -> Floats:
+    def _grown_up_to(self, draw: Tensor, entry: Tensor, row: Tensor) -> Floats:
         """For a row of the first pass."""
         table = self._log_grown
-        return np.exp(sum(share * table[node, entry, row] for node, share in self._nodes(exponent)))
+        return np.exp(sum(share * table[node, entry, row] for node, share in self._nodes(draw)))
 
-    def _position(self, exponent: Tensor, time: Tensor) -> tuple[Tensor, ...]:
+    def _position(self, draw: Tensor, time: Tensor) -> tuple[Tensor, ...]:
         """The segment at `time`, the factor there, the passes before those in view, and growth."""
         entry, rows = self._entries, len(self.times)
         # A life of whole passes ends with the last one, not at the start of another.
@@ -210,24 +230,24 @@ class Growth(History):
         start, length = np.array(self.times)[row], self._lengths[row]
         share = np.where(length > 0, np.clip((left - start) / np.maximum(length, _TINY), 0, 1), 1)
         factor = (1 - share) * self._lines[entry, row] + share * self._lines[entry, row + 1]
-        grown = self._grown_up_to(exponent, entry, row)
-        grown = grown + self._grown_along(np.real(exponent), np.imag(exponent), entry, row, share)
+        grown = self._grown_up_to(draw, entry, row)
+        grown = grown + self._grown_along(self.n[draw], self.energy[draw], entry, row, share)
         if np.any(passes):
-            grown = grown + passes * self._grown_up_to(exponent, entry, rows - 1)
+            grown = grown + passes * self._grown_up_to(draw, entry, rows - 1)
         return row + rows * (passes > 0), factor, np.maximum(passes - 1, 0), grown
 
-    def log_steady_time(self, exponent: Tensor, log_time: Tensor) -> Floats:
+    def log_steady_time(self, draw: Tensor, log_time: Tensor) -> Floats:
         """ln of the time that does as much harm at the highest load and reference temperature."""
         with np.errstate(all="ignore"):  # searches run to the limits of a float
-            return _clipped_log(self._position(exponent, np.exp(log_time))[-1])
+            return _clipped_log(self._position(draw, np.exp(log_time))[-1])
 
     def equivalent_stress(
-        self, exponent: Tensor, b: Tensor, log_stress: Tensor, log_time: Tensor
+        self, draw: Tensor, b: Tensor, log_stress: Tensor, log_time: Tensor
     ) -> Floats:
         """ln s, where `log_stress` is that at the highest load."""
-        n, entry = np.real(exponent), self._entries
+        n, entry = self.n[draw], self._entries
         with np.errstate(all="ignore"):
-            segment, factor, unseen, grown = self._position(exponent, np.exp(log_time))
+            segment, factor, unseen, grown = self._position(draw, np.exp(log_time))
             # An upper bound takes the highest load to come last. Where that matters, look back.
             factor = np.maximum(factor, _TINY)
             top = np.maximum(self._highest_up_to[entry, segment], factor)
@@ -239,19 +259,21 @@ class Growth(History):
             if not close.any():
                 return found
             speed = np.exp(2 * log_stress) / b
-            there = (exponent, entry, speed, segment, factor, unseen, grown, log_stress)
+            there = (draw, entry, speed, segment, factor, unseen, grown, log_stress)
             *arguments, log_stress = (np.broadcast_to(x, found.shape)[close] for x in there)
             highest = self._highest_so_far(*arguments)
-            found[close] = log_stress + np.log(np.maximum(highest, _TINY)) / (arguments[0].real - 2)
+            found[close] = log_stress + np.log(np.maximum(highest, _TINY)) / (
+                self.n[arguments[0]] - 2
+            )
         return found
 
     def _highest_so_far(self, *arguments: Tensor) -> Floats:
         """The highest f^(n-2) + speed ∫ a f^n dt: now, or while a higher load was falling."""
-        exponent, entry, speed, segment, floor, unseen, grown = arguments
-        rows, active = len(self.times), np.arange(len(exponent))
-        highest = floor ** (exponent.real - 2) + speed * grown
+        draw, entry, speed, segment, floor, unseen, grown = arguments
+        rows, active = len(self.times), np.arange(len(draw))
+        highest = floor ** (self.n[draw] - 2) + speed * grown
         while len(active):
-            n, energy = exponent.real, exponent.imag
+            n, energy = self.n[draw], self.energy[draw]
             start, end = self._lines[entry, segment], self._lines[entry, segment + 1]
             fall = (start - end) / np.maximum(self._lengths[segment], _TINY)
             # The sum goes on rising until the load has fallen to this factor.
@@ -259,14 +281,14 @@ class Growth(History):
             turning = np.cbrt((n - 2) * fall / np.maximum(speed * warmth, _TINY))
             turning = np.where(fall > 0, np.minimum(np.maximum(turning, floor), start), start)
             share = np.where(fall > 0, (start - turning) / (start - end), 0)
-            grown = self._grown_up_to(exponent, entry, segment % rows)
-            grown += (unseen + segment // rows) * self._grown_up_to(exponent, entry, rows - 1)
+            grown = self._grown_up_to(draw, entry, segment % rows)
+            grown += (unseen + segment // rows) * self._grown_up_to(draw, entry, rows - 1)
             grown += self._grown_along(n, energy, entry, segment, share)
             found = np.maximum(turning, 0) ** (n - 2) + speed * grown
             highest[active] = np.maximum(highest[active], found)
             segment = self._earlier_higher[entry, segment]
-            active, exponent, entry, speed, unseen, segment = (
-                array[segment >= 0] for array in (active, exponent, entry, speed, unseen, segment)
+            active, draw, entry, speed, unseen, segment = (
+                array[segment >= 0] for array in (active, draw, entry, speed, unseen, segment)
             )
             floor = self._lines[entry, segment + 1]
         return highest

@@ -1,18 +1,15 @@
 """Lifetimes at a single stress, which say nothing of any other stress."""
 
-from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from bayesfrac.ageing.ageing import Ageing, CentreLaw, typical_log
+from bayesfrac.ageing.absorbing import Absorbing
 from bayesfrac.ageing.reach import Reach
-from bayesfrac.ageing.stage import Equivalent, Stage, Tests
-from bayesfrac.errors import Caution
+from bayesfrac.ageing.stage import Equivalent, Stage
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import Maths, Tensor
-from bayesfrac.laws.parameter import Parameter, Take, Values
-from bayesfrac.units import figure
+from bayesfrac.laws.parameter import Parameter, Values
 
 SHAPE = Parameter("lifetime_shape", "Weibull modulus of lifetime", "", (1e-4, 1e4), vague=True)
 LIFE = Parameter(
@@ -21,7 +18,7 @@ LIFE = Parameter(
 
 
 @dataclass(frozen=True)
-class OneStress(Ageing):
+class OneStress(Absorbing):
     """H = (t/τ)^shape for a specimen at `stress`, whatever makes it age.
 
     Weibull's law carries this, with m and σ0 at 1. The `modulus` weighs a body's points as the
@@ -30,6 +27,7 @@ class OneStress(Ageing):
 
     name = "one-stress"
     assumption = "Lifetimes at the tested stress follow Weibull's law, in the tests' environment."
+    takes_bundles = True
 
     lifetimes_alone: bool = True
     stress: float = 1.0
@@ -57,26 +55,3 @@ class OneStress(Ageing):
 
     def log_dose(self, values: Values, stage: Stage) -> Tensor:
         return stage.log_time
-
-    def anchors(self, tests: Tests) -> dict[str, Tensor]:
-        return {"log_test_life": typical_log(tests.time, tests.failed)}
-
-    def centre(
-        self, xp: Maths, law: Law, centre_law: CentreLaw, take: Take, anchors: Values
-    ) -> None:
-        take(LIFE.name, anchors["log_test_life"], -1 / take(SHAPE.name))  # ln τ = ln t - ln H/shape
-
-    def unidentified(
-        self, law: Law, tests: Tests, known: Collection[str], *, has_level: bool, has_ratio: bool
-    ) -> dict[str, str]:
-        if len(np.unique(tests.time[tests.failed])) > 1:
-            return {}
-        return {SHAPE.name: "it needs failures at two different times, after any first inspection"}
-
-    def cautions(self, law: Law, names: Collection[str]) -> Iterator[Caution]:
-        yield Caution(
-            "one-stress",
-            f"All lifetimes are at {figure(self.stress)} MPa. They give the life at that stress, "
-            "but no admissible stress, and so cannot show that a requirement is met. For that, add "
-            "a second stress or inert strengths, or give n under [parameters].",
-        )

@@ -16,7 +16,7 @@ class Reach(NamedTuple):
         Whether it says anything of another stress than the tested one.
     other_temperatures : bool
         Whether it may be asked about another temperature than the tested one. Crack growth without
-        an activation energy may, and then warns that it takes no account of the temperature.
+        an activation energy may, and a review then objects to a warmer service.
     """
 
     fast_fracture: bool = True

@@ -1,12 +1,9 @@
-"""One stage in the life of a body, and what an ageing may know of the tests."""
+"""One stage in the life of a body."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bayesfrac.ageing.history import History
 from bayesfrac.laws.maths import Tensor
-
-# The core's `Observations`, which lie above this layer.
-Tests = Any
 
 
 class Stage(NamedTuple):

@@ -6,8 +6,10 @@ import numpy as np
 
 from bayesfrac.ageing import AGEINGS
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.arrhenius import are_mixed
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.body import Body
+from bayesfrac.core.evidence import evidence_of
 from bayesfrac.core.likelihood import DATA_NAMES
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
@@ -26,10 +28,11 @@ def ageing_for(tests: Observations, stated: Collection[str]) -> type[Ageing]:
 
     Tests in time that ask for no other show crack growth.
     """
-    kinds = [kind for kind in AGEINGS.values() if kind.is_called_for(tests, stated)]
+    kinds = [kind for kind in AGEINGS.values() if evidence_of(kind()).is_called_for(tests, stated)]
     if not kinds and tests.timed.any():
         return CrackGrowth
-    if any(kind.needs_temperature for kind in kinds) and (tests.timed & ~tests.heated).any():
+    has_temperature = tests.heated | (tests.temperature > 0) & any(k.takes_ramps for k in kinds)
+    if any(kind.needs_temperature for kind in kinds) and (tests.timed & ~has_temperature).any():
         kinds = list(dict.fromkeys([CrackGrowth, *kinds]))
     if len(kinds) > 1:
         raise InputError(
@@ -43,6 +46,8 @@ def ageing_for(tests: Observations, stated: Collection[str]) -> type[Ageing]:
 def check_law(law: Law, ageing: type[Ageing], bodies: Iterable[Body]) -> None:
     if taken := DATA_NAMES & {parameter.name for parameter in law.parameters}:
         raise InputError(f"{law.name}: {min(taken)} names the model's data; rename that parameter")
+    if taken := DATA_NAMES & {parameter.name for parameter in ageing.statable}:
+        raise InputError(f"{ageing.name}: {min(taken)} names the model's data; rename it")
     if missing := set(ageing.needs_of_law) - {parameter.name for parameter in law.parameters}:
         raise UnidentifiedError(
             f"{ageing.name} needs a law with {listed(sorted(missing))}, which {law.name} lacks"
@@ -52,11 +57,11 @@ def check_law(law: Law, ageing: type[Ageing], bodies: Iterable[Body]) -> None:
             raise UnidentifiedError(
                 f"bundles are modelled for the weibull law only, not for {law.name}"
             )
-        if body.spectrum.fibres and ageing.follows_load:
+        if body.spectrum.fibres and ageing().acts and not ageing.takes_bundles:
             raise InputError(
-                "bundles do not combine with crack growth, since a fibre's stress changes as "
-                "others break: give every lifetime its temperature, and leave out stress rates, n "
-                "and B"
+                f"bundles do not combine with {ageing.name.replace('-', ' ')}, since a fibre's "
+                "stress changes as others break: give every lifetime its temperature, and leave "
+                "out stress rates, n and B"
             )
         if body.spectrum.uniaxial and not law.is_power_law:
             raise UnidentifiedError(
@@ -67,10 +72,12 @@ def check_law(law: Law, ageing: type[Ageing], bodies: Iterable[Body]) -> None:
 
 
 def check_material(material: Material, tests: Observations, *others: Body) -> None:
-    """That it can describe these tests, and these other bodies."""
+    """Refuse a material that cannot describe these tests, or these other bodies."""
     law, bodies = material.law, (*tests.bodies, *others)
     for population in material.populations:
         check_law(law, type(population.ageing), bodies)
+    for ageing in material.ageings:
+        _check_describes(ageing, tests)
     is_unknown = tests.timed & (tests.temperature == 0)
     if is_unknown.any() and any(ageing.follows_temperature for ageing in material.ageings):
         raise InputError(
@@ -92,6 +99,33 @@ def check_material(material: Material, tests: Observations, *others: Body) -> No
         _check_varies_by_batch(law)
 
 
+def _check_describes(ageing: Ageing, tests: Observations) -> None:
+    """Refuse tests under a condition of which the ageing would take no account."""
+    if tests.ramped.any() and not ageing.takes_ramps:
+        raise ageing.refusal("stress_rate")
+    if are_mixed(tests.timed_temperatures) and not ageing.reach.other_temperatures:
+        raise UnidentifiedError(
+            f"the tests in time differ in temperature, of which {ageing.name} takes no account; "
+            "keep those at the temperature of service"
+        )
+
+
+def _check_follows(ageing: Ageing, service: Requirement) -> None:
+    """Refuse a history or a proof test whose effect the ageing does not give."""
+    # Without ageing, a history of several fields still tells which flaws are ever stressed.
+    if service.history and (ageing.acts or not service.loads) and not ageing.takes_history:
+        raise ageing.refusal("history")
+    if service.proof_time and not ageing.takes_hold:
+        raise ageing.refusal("proof_time")
+    if service.proof_unloading and not ageing.takes_unloading:
+        raise ageing.refusal("proof_unloading")
+    if service.proof_temperature and not (ageing.takes_hold or ageing.takes_unloading):
+        raise ageing.refusal("proof_temperature")
+    lasts = service.proof_time or service.proof_unloading
+    if lasts and ageing.needs_temperature and not (service.proof_temperature or service.warmest):
+        raise UnidentifiedError(f"a proof test under {ageing.name} needs its proof_temperature")
+
+
 def _check_varies_by_batch(law: Law) -> None:
     shared = law.threshold_parameter
     units = {parameter.unit for parameter in law.parameters if parameter.name != shared} - {""}
@@ -111,7 +145,7 @@ def _check_varies_by_batch(law: Law) -> None:
 def check_service(
     material: Material, tests: Observations, part: Body, service: Requirement
 ) -> None:
-    """That the material, as these tests have fixed it, can answer for this part and service."""
+    """Refuse a part or a service for which the material, after these tests, cannot answer."""
     if not service.asks_something:
         return
     if service.batch is not None and service.batch not in tests.batches:
@@ -121,14 +155,7 @@ def check_service(
         return
     for population in material.populations:
         ageing = population.ageing
-        of_proof = service.proof_time or service.proof_unloading or service.proof_temperature
-        # Without ageing, a history of several fields still tells which flaws are ever stressed.
-        lasts = service.history and (ageing.acts or not service.loads)
-        if (lasts or of_proof) and not ageing.follows_load:
-            raise UnidentifiedError(
-                "a history, a proof_unloading, a proof_temperature or a proof_time needs crack "
-                "growth, with n and B; oxidation takes none of them"
-            )
+        _check_follows(ageing, service)
         if service.temperature is not None and not ageing.acts:
             raise UnidentifiedError("a temperature needs crack growth or oxidation")
         if service.life is not None and not ageing.acts:
@@ -140,7 +167,9 @@ def check_service(
             raise UnidentifiedError(
                 f"a life under {ageing.name} needs the temperature in the requirement"
             )
-        _check_temperature(population, tests, service.temperature)
+        if ageing.acts:
+            for temperature in filter(None, (*service.temperatures, service.proof_temperature)):
+                _check_temperature(population, tests, temperature)
     if not material.reach.fast_fracture:
         shortest = tests.time[tests.failed].min()
         if service.life is None or service.life < shortest:
@@ -184,7 +213,7 @@ def _check_as_tested(tests: Observations, part: Body, service: Requirement) -> N
 
 
 def check_planned(material: Material, tests: Observations, planned: Observations) -> None:
-    """That the material, as these tests have fixed it, can simulate the planned ones."""
+    """Refuse planned tests that the material, after the tests made, cannot simulate."""
     is_static, temperature = planned.static.any(), float(planned.temperature.max())
     if not material.reach.other_stresses:
         raise InputError("lifetimes at one stress cannot plan others; give n under [parameters]")
@@ -195,7 +224,7 @@ def check_planned(material: Material, tests: Observations, planned: Observations
         )
     for population in material.populations:
         ageing = population.ageing
-        if (is_static and not ageing.acts) or (planned.ramped.any() and not ageing.follows_load):
+        if (is_static and not ageing.acts) or (planned.ramped.any() and not ageing.takes_ramps):
             raise InputError("tests in time cannot be simulated without ranges for n and B")
         if bool(temperature) != bool(ageing.follows_temperature and planned.timed.any()):
             raise InputError(
@@ -207,10 +236,14 @@ def check_planned(material: Material, tests: Observations, planned: Observations
 
 
 def _check_temperature(population: Population, tests: Observations, wanted: float | None) -> None:
-    if wanted is not None and not population.ageing.reach.other_temperatures:
-        tested = np.max(tests.temperature)
-        if abs(wanted - tested) > 0.5:
-            raise UnidentifiedError(
-                f"all lifetimes were measured at {figure(tested, 5)} K. For another temperature, "
-                "test at two, or give activation_temperature under [parameters]"
-            )
+    ageing, tested = population.ageing, tests.temperature.max(initial=0)
+    if wanted is None or ageing.reach.other_temperatures or abs(wanted - tested) <= 0.5:
+        return
+    if not ageing.follows_temperature:
+        raise UnidentifiedError(
+            f"{ageing.name} takes no account of temperature, so it holds only at that of its tests"
+        )
+    raise UnidentifiedError(
+        f"all lifetimes were measured at {figure(tested, 5)} K. For another temperature, "
+        "test at two, or give activation_temperature under [parameters]"
+    )

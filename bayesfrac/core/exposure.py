@@ -37,7 +37,7 @@ class Exposure(NamedTuple):
         return Exposure(self.body, Stage(self.survived[-1].log_stress - _UNLOADED), self.survived)
 
     def hazard(self, xp: Maths, law: Law, ageing: Ageing, values: Values) -> Hazard:
-        """Of failing in any of the stages, survived or not."""
+        """Return the hazard of failing in any of the stages, survived or not."""
         body, by_entry = self.body, {name: _by_entry(xp, value) for name, value in values.items()}
 
         def field(body: Values, kind: str = "") -> Field:
@@ -66,7 +66,9 @@ class Exposure(NamedTuple):
         stage = _at_entries(xp, self.stage, log_relative)
         needed: Tensor = stage.log_stress
         rate: Tensor = 1.0
-        if stage.log_time is not None:
+        if stage.log_time is not None and stage.history is not None and ageing.acts:
+            needed, rate = ageing.under_history(values, stage), np.nan  # no test has a history
+        elif stage.log_time is not None:
             needed, by_stress, rate = ageing.equivalent_stress(xp, values, stage)
             if stage.is_ramp is not None:  # its time grows with its stress
                 rate = rate + stage.is_ramp * by_stress
@@ -75,14 +77,18 @@ class Exposure(NamedTuple):
                 rate = xp.where(stage.is_timed, rate, 1.0)
         for earlier in reversed(self.survived):
             stage = _at_entries(xp, earlier, log_relative)
-            least = ageing.least_left(xp, values, stage)
+            least = _least_left(xp, ageing, values, stage)
             higher, share = xp.maximum(needed, least), needed > least
             if self.is_rounded is not None:
                 is_rounded = _by_entry(xp, self.is_rounded)
                 rounded, its_share = soft_maximum(xp, needed, least)
                 higher = xp.where(is_rounded, rounded, higher)
                 share = xp.where(is_rounded, its_share, share)
-            needed, rate = ageing.strength_before(xp, values, stage, higher), rate * share
+            needed, rate = higher, rate * share
+            if stage.log_unloading is not None:
+                needed = ageing.before_unloading(xp, values, stage, needed)
+            if stage.log_time is not None:
+                needed = ageing.before_hold(xp, values, stage, needed)
         return needed, rate * np.ones(1)
 
     def log_excess(self, xp: Maths, ageing: Ageing, values: Values, log_relative: Tensor) -> Tensor:
@@ -93,7 +99,13 @@ class Exposure(NamedTuple):
         needed = self._replace(survived=()).equivalent_stress(xp, ageing, values, log_relative)[0]
         by_entry = {name: _by_entry(xp, value) for name, value in values.items()}
         before = _at_entries(xp, self.survived[-1], log_relative)
-        return needed - ageing.least_left(xp, by_entry, before)
+        return needed - _least_left(xp, ageing, by_entry, before)
+
+
+def _least_left(xp: Maths, ageing: Ageing, values: Values, stage: Stage) -> Tensor:
+    """Return ln of the least inert strength with which a flaw comes out of a survived stage."""
+    is_instant = stage.log_unloading is None
+    return stage.log_stress if is_instant else ageing.least_left(xp, values, stage)
 
 
 def _by_entry(xp: Maths, value: Tensor) -> Tensor:

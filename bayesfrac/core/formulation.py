@@ -7,7 +7,6 @@ import numpy as np
 
 from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.arrhenius import REFERENCE, are_mixed
-from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.ageing.one_stress import OneStress
 from bayesfrac.core.batches import MODULUS_SPREAD, STRENGTH_SPREAD
 from bayesfrac.core.combinations import (
@@ -17,6 +16,7 @@ from bayesfrac.core.combinations import (
     check_material,
     scale_by_size_alone,
 )
+from bayesfrac.core.evidence import evidence_of
 from bayesfrac.core.identifiability import explain_unidentified, unidentified
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import NOMINAL_MODULUS, Observations
@@ -29,7 +29,7 @@ from bayesfrac.laws.weibull import Weibull
 
 
 def formulate(law: Law, setting: Setting) -> Material:
-    """Refuses what the data cannot fix."""
+    """Return the material to fit under this law, or refuse what the data cannot determine."""
     views = {origin: setting.seen_by(origin) for origin in setting.origins or [""]}
     material = Material(tuple(_population(law, views[o], setting.priors[o], o) for o in views))
     check_material(material, setting.observations, setting.part.body)
@@ -49,7 +49,9 @@ def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin:
     tests, kind = setting.observations, ageing_for(setting.observations, stated)
     check_law(law, kind, ())
     size = tests.tested_size if len(tests) else setting.reference_size
-    if kind is CrackGrowth and type(law) is Weibull and _are_at_one_stress(tests, stated):
+    evidence = evidence_of(kind())
+    is_unknown = not evidence.is_called_for(tests, stated)
+    if is_unknown and type(law) is Weibull and _are_at_one_stress(tests, stated):
         alike = OneStress(stress=float(tests.stress.max()), modulus=NOMINAL_MODULUS)
         own = {parameter.name: Prior.default(parameter) for parameter in alike.parameters}
         return Population(law, alike, own, setting.flaws, size, size, origin)
@@ -60,7 +62,7 @@ def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin:
         )
     priors = {p.name: stated.get(p.name, default_prior(p)) for p in law.parameters}
     scale_is_open = law.stress_scale in priors and priors[law.stress_scale].vague
-    ageing = kind.suited_to(tests, stated, scale_is_open=scale_is_open)
+    ageing = evidence.suited_to(tests, stated, scale_is_open=scale_is_open)
     if not ageing.reach.fast_fracture:
         del priors[law.stress_scale]
         # Without it, the law has no modulus at any stress.
@@ -77,7 +79,7 @@ def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin:
 
 
 def _are_at_one_stress(tests: Observations, stated: Collection[str]) -> bool:
-    """Lifetimes alone, all under the same conditions, and nothing else known of the material."""
+    """Tell whether lifetimes under one set of conditions are all that is known of the material."""
     return (
         tests.only_lifetimes
         and not (set(stated) - {REFERENCE.name})
@@ -95,7 +97,7 @@ def _spreads(
     tests: Observations,
     stated: Collection[str],
 ) -> list[Parameter]:
-    """Those of the differences between batches that the tests can show."""
+    """Return the spreads of those differences between batches that the tests can show."""
     if len(tests.batches) < 2:
         return []
     own = list(ageing.spreads()) if tests.timed.any() else []
@@ -110,11 +112,11 @@ def _spreads(
 def supplied_population(
     law: Law, names: Collection[str], flaws: str = "volume", reference_size: float = 1.0
 ) -> Population:
-    """For values of the parameters that come from elsewhere, under these `names` among others."""
+    """Return a population for values that come from elsewhere, under some of these `names`."""
     nothing, others = Observations.collect(), set(names) - {p.name for p in law.parameters}
     kind = ageing_for(nothing, others)
     check_law(law, kind, ())
-    ageing = kind.suited_to(nothing, others, scale_is_open=False)
+    ageing = evidence_of(kind()).suited_to(nothing, others, scale_is_open=False)
     priors = {p.name: default_prior(p) for p in (*law.parameters, *ageing.parameters)}
     if missing := [name for name in priors if name not in names and not priors[name].is_fixed]:
         raise InputError(f"{law.name} needs {listed(missing)}")

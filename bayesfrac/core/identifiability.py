@@ -60,7 +60,7 @@ def unidentified(
         or bool(tests.summarised.any())
     )
     has_level = (known and set(law.scales) <= set(known)) or tests.broke_at_once.any()
-    of_ageing = ageing.unidentified(
+    of_ageing = population.evidence.unidentified(
         law, tests, known, has_level=bool(has_level), has_ratio=lives_scatter and strengths_scatter
     )
     has_exponent = ageing.time_exponent in known or ageing.time_exponent not in of_ageing

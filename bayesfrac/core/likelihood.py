@@ -113,8 +113,10 @@ def hazards(
 ) -> list[SurvivorHazard]:
     """Of each population."""
     return [
-        flaws.hazard(xp, flaws.own(values), exposure_of(xp, flaws, columns, observed))
-        for flaws in material.populations
+        population.hazard(
+            xp, population.own(values), exposure_of(xp, population, columns, observed)
+        )
+        for population in material.populations
     ]
 
 

@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfrac.ageing.absorbing import Absorbing
 from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.reach import Reach
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.batches import MODULUS_SPREAD, SPREADS, STRENGTH_SPREAD
+from bayesfrac.core.evidence import evidence_of
+from bayesfrac.core.evidence.evidence import Evidence
 from bayesfrac.core.exposure import Exposure
 from bayesfrac.core.priors import Prior
 from bayesfrac.laws.law import Law
@@ -62,7 +65,7 @@ class Population:
     origin: str = ""
 
     def hazard(self, xp: Maths, values: Values, exposure: Exposure) -> SurvivorHazard:
-        """The likelihood, simulations, checks and predictions all take their ln H from here."""
+        """Return ln H, for the likelihood, simulations, checks and predictions alike."""
         values = self._with_scale(values)
         total = exposure.hazard(xp, self.law, self.ageing, values)
         if not exposure.survived:
@@ -74,8 +77,13 @@ class Population:
         return SurvivorHazard(*total, log_removed)
 
     @property
+    def evidence(self) -> Evidence[Ageing]:
+        """What tests can tell of its ageing."""
+        return evidence_of(self.ageing)
+
+    @property
     def prefix(self) -> str:
-        """Of its parameters' names in the material."""
+        """The start of its parameters' names in the material."""
         return f"{self.origin}_" if self.origin else ""
 
     def own(self, values: Values) -> dict[str, Tensor]:
@@ -109,10 +117,10 @@ class Population:
     @property
     def unidentified(self) -> list[str]:
         """The parameters that appear only in a product, or not at all."""
-        return [*self.ageing.absorbs(self.law), *self.ageing.in_products(self.priors)]
+        return [*self._absorbed, *self.evidence.in_products(self.priors)]
 
     def derived(self, values: Values) -> list[Derived]:
-        return [*self.law.derived(values), *self.ageing.derived(self.law, values)]
+        return [*self.law.derived(values), *self.evidence.derived(self.law, values)]
 
     def unit(self, name: str) -> str:
         fixed = {key: prior.lower for key, prior in self.priors.items() if prior.is_fixed}
@@ -153,12 +161,19 @@ class Population:
         changes = self.law.rescaled(xp, self._with_scale(values), log_ratio)
         return self._changed(xp, values, changes)
 
+    @property
+    def _absorbed(self) -> tuple[str, ...]:
+        """The law's parameters that are 1, since the ageing's stand for them."""
+        return self.ageing.absorbs(self.law) if isinstance(self.ageing, Absorbing) else ()
+
     def _with_scale(self, values: Values) -> Values:
-        return {**values, **dict.fromkeys(self.ageing.absorbs(self.law), 1.0)}
+        return {**values, **dict.fromkeys(self._absorbed, 1.0)}
 
     def _changed(self, xp: Maths, values: Values, changes: Values) -> dict[str, Tensor]:
         changed = {**values, **changes}
-        if not self.ageing.reach.fast_fracture and self.law.stress_scale in changes:
+        if isinstance(self.ageing, Absorbing) and self.law.stress_scale in {*self._absorbed} & {
+            *changes
+        }:
             scale = changed.pop(self.law.stress_scale)
             changed |= self.ageing.absorbed(xp, self.law, changed, scale)
         return changed
@@ -216,16 +231,20 @@ class Material:
 
     @property
     def priors(self) -> dict[str, Prior]:
-        return merged([flaws.prefixed(flaws.priors) for flaws in self.populations])
+        return merged([population.prefixed(population.priors) for population in self.populations])
 
     @property
     def unidentified(self) -> list[str]:
-        return [flaws.prefix + name for flaws in self.populations for name in flaws.unidentified]
+        return [
+            population.prefix + name
+            for population in self.populations
+            for name in population.unidentified
+        ]
 
     @property
     def ageings(self) -> list[Ageing]:
-        """Of the populations that age."""
-        return [flaws.ageing for flaws in self.populations if flaws.ageing.acts]
+        """The ageings of those populations that age."""
+        return [population.ageing for population in self.populations if population.ageing.acts]
 
     @property
     def reach(self) -> Reach:
@@ -242,20 +261,22 @@ class Material:
 
     @property
     def has_batches(self) -> bool:
-        return any(flaws.spreads for flaws in self.populations)
+        return any(population.spreads for population in self.populations)
 
     def of_batches(self, values: Values, effects: Values) -> dict[str, Tensor]:
         """The reported values of batches, from their `effects` by the name of the spread."""
         found: dict[str, Tensor] = {}
-        for flaws in self.populations:
-            spreads = {*flaws.spreads, MODULUS_SPREAD.name}
+        for population in self.populations:
+            spreads = {*population.spreads, MODULUS_SPREAD.name}
             if own := {
-                s: effects[flaws.prefix + s] for s in spreads if flaws.prefix + s in effects
+                s: effects[population.prefix + s]
+                for s in spreads
+                if population.prefix + s in effects
             }:
-                log_ratio = np.log(flaws.tested_size / flaws.reference_size)
+                log_ratio = np.log(population.tested_size / population.reference_size)
                 with np.errstate(all="ignore"):
-                    varied = flaws.of_batches(NUMPY, flaws.own(values), own, log_ratio)
-                found |= flaws.prefixed(varied)
+                    varied = population.of_batches(NUMPY, population.own(values), own, log_ratio)
+                found |= population.prefixed(varied)
         return found
 
 

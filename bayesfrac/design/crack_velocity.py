@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE, log_speed
-from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.observations import Observations
@@ -104,7 +103,8 @@ def flaw_scale(draws: dict[str, Floats]) -> float | None:
 
 
 def grows_cracks(risk: Risk) -> bool:
-    return isinstance(risk.ageing, CrackGrowth)
+    """Tell whether cracks grow by the power law, which all else in this module assumes."""
+    return risk.ageing.is_power_law
 
 
 def _log_intensity(risk: Risk, stage: Stage) -> Floats:

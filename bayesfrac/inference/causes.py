@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesfrac.ageing.crack_growth import CrackGrowth, N
+from bayesfrac.ageing.crack_growth import N
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.material import Population
@@ -16,25 +16,25 @@ _USUAL_REMEDY = "More specimens, a prior under [parameters] or more draws may he
 
 
 def likely_cause(coordinates: Coordinates, points: Floats) -> str:
-    """`points` are the draws of the last attempt, by chain and draw."""
+    """Say why the sampler has failed, from the `points` of its last attempt by chain and draw."""
     values = coordinates.working_values(points)
-    for flaws in coordinates.material.populations:
-        tests = coordinates.tests.seen_by(flaws.origin, flaws.flaws)
-        if cause := _of_population(flaws, tests, flaws.own(values)):
-            return cause + (f", for the origin {flaws.origin}" if flaws.origin else "")
+    for population in coordinates.material.populations:
+        tests = coordinates.tests.seen_by(population.origin, population.flaws)
+        if cause := _of_population(population, tests, population.own(values)):
+            return cause + (f", for the origin {population.origin}" if population.origin else "")
     return _USUAL_REMEDY
 
 
-def _of_population(flaws: Population, tests: Observations, draws: Values) -> str:
-    law, ageing = flaws.law, flaws.ageing
-    if isinstance(ageing, CrackGrowth) and ageing.rates_alone and N.name in flaws.free:
+def _of_population(population: Population, tests: Observations, draws: Values) -> str:
+    law = population.law
+    if population.evidence.rates_alone and N.name in population.free:
         lowest, highest = (figure(end, 2) for end in np.quantile(draws[N.name], [0.01, 0.99]))
         return (
             "Stress rates alone can fit in two distant ways: with a high n, or with a low n and "
             f"the fastest tests already inert. Here n ranged from {lowest} to {highest}. Inert "
             "strengths, from tests that are dry or very fast, would settle it"
         )
-    if (threshold := law.threshold_parameter) in flaws.free:
+    if (threshold := law.threshold_parameter) in population.free:
         return (
             f"The likelihood ends abruptly where {threshold} reaches the weakest specimen, and "
             "is all but flat below. Specimens of a much larger size would settle it, or else a "
@@ -51,12 +51,12 @@ def _of_population(flaws: Population, tests: Observations, draws: Values) -> str
             "The inspections may lie too far apart to show how lifetimes scatter. Inspect more "
             "often, so that the breaks at each stress fall into three intervals or more"
         )
-    if tests.proof[tests.broke].all() and set(law.scatter) & set(flaws.free):
+    if tests.proof[tests.broke].all() and set(law.scatter) & set(population.free):
         return (
             "Survivors of a proof show only the upper part of the strengths, which a much lower "
             "modulus fits too. Add the specimens that the proof broke, or some that had no proof"
         )
-    if MODULUS_SPREAD.name in flaws.spreads:
+    if MODULUS_SPREAD.name in population.spreads:
         return (
             "Small batches hardly show a modulus of their own. Test more from each, or let them "
             f"share one by {MODULUS_SPREAD.name} = 0 under [parameters]"

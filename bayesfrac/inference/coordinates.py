@@ -1,7 +1,7 @@
 """The coordinates in which the sampler moves.
 
 In the parameters themselves a posterior is a thin curved ridge. In what the data fix directly, such
-as the hazard at a typical stress, it is nearly normal. The law and its ageing say what that is.
+as the hazard at a typical stress, it is nearly normal. The law and a `Centring` say what that is.
 """
 
 from collections.abc import Callable
@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesfrac.ageing.ageing import typical_log
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import effect_name
 from bayesfrac.core.material import Material, Population, merged
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior, constrained, unconstrained
+from bayesfrac.inference.centring import centring_of
+from bayesfrac.inference.centring.centring import middle_of, typical_log
 from bayesfrac.laws.maths import NUMPY, Maths, Tensor
 from bayesfrac.laws.parameter import Take, Values, Warp
 
@@ -79,17 +80,17 @@ def walk(
     def centre_law(take: Take, log_stress: Tensor) -> None:
         law.centre(xp, (lambda name, *_: take(name)) if pooled else take, log_stress)  # type: ignore[arg-type]
 
-    population.ageing.centre(xp, law, centre_law, take, constants)
+    centring_of(population.ageing).centre(xp, law, centre_law, take, constants)
     return {name: take(name) for name in population.priors}
 
 
 def _below(xp: Maths, ceiling: Tensor) -> Warp:
-    """The likelihood ends where a threshold reaches the weakest specimen, so the axis does too."""
+    """Return an axis that ends with the likelihood, where a threshold reaches the weakest."""
     return Warp(lambda z: ceiling - xp.softplus(-z), lambda x: -xp.log(xp.expm1(ceiling - x)))
 
 
 def variable_name(population: Population, name: str, axis: Axis) -> str:
-    """Of the PyMC variable that carries a parameter's prior."""
+    """Return the name of the PyMC variable that carries a parameter's prior."""
     if axis.is_centred:
         return f"{population.prefix}{name}_centred"
     if floor := population.priors[name].floor:
@@ -115,13 +116,22 @@ class Coordinates:
     @cached_property
     def constants(self) -> dict[str, dict[str, Floats]]:
         """By origin, every number of the model that is no column of the specimens."""
-        return {flaws.origin: self._constants_of(flaws) for flaws in self.material.populations}
+        return {
+            population.origin: self._constants_of(population)
+            for population in self.material.populations
+        }
 
     def inputs(self, columns: Values) -> dict[str, Floats]:
         """The columns and the constants, by their names in the model."""
         populations = self.material.populations
         return merged(
-            [columns, *(flaws.prefixed(self.constants[flaws.origin]) for flaws in populations)]
+            [
+                columns,
+                *(
+                    population.prefixed(self.constants[population.origin])
+                    for population in populations
+                ),
+            ]
         )
 
     def _constants_of(self, population: Population) -> dict[str, Floats]:
@@ -131,7 +141,7 @@ class Coordinates:
             "log_strength": typical_log(tests.stress, *choices),
             "log_size_ratio": population.log_size_ratio,
             "log_tested_ratio": np.log(population.tested_size / population.working_size),
-            **population.ageing.anchors(tests),
+            **centring_of(population.ageing).anchors(tests),
         }
         if (level := population.law.centring_quantile) and tests.broke_at_once.any():
             constants["log_strength"] = np.log(
@@ -179,21 +189,29 @@ class Coordinates:
     def working_values(self, points: Floats) -> dict[str, Floats]:
         """The parameters at points of the sampler, whose coordinates lie along the last axis."""
         populations = self.material.populations
-        return merged([flaws.prefixed(self._unpacked(flaws, points)[0]) for flaws in populations])
+        return merged(
+            [
+                population.prefixed(self._unpacked(population, points)[0])
+                for population in populations
+            ]
+        )
 
     def effects(self, points: Floats) -> dict[str, Floats]:
         return {effect_name(name): points[..., at] for name, at in self.effect_places.items()}
 
     def variables(self, points: Floats) -> dict[str, Floats]:
         """The free variables of the PyMC model, but for the effects."""
-        return merged([self._unpacked(flaws, points)[1] for flaws in self.material.populations])
+        return merged(
+            [self._unpacked(population, points)[1] for population in self.material.populations]
+        )
 
     def reported(self, points: Floats) -> dict[str, Floats]:
         """The parameters for the reference size."""
         working, populations = self.working_values(points), self.material.populations
         with np.errstate(all="ignore"):
             return merged(
-                f.prefixed(f.rescaled(NUMPY, f.own(working), f.log_size_ratio)) for f in populations
+                each.prefixed(each.rescaled(NUMPY, each.own(working), each.log_size_ratio))
+                for each in populations
             )
 
     def of_batches(self, reported: Values, effects: Values) -> dict[str, Floats]:
@@ -204,12 +222,12 @@ class Coordinates:
         return {name: value for name, value in found.items() if value.shape[-1] > 1}
 
     def draws(self, points: Floats) -> dict[str, Floats]:
-        """As the likelihood takes them."""
+        """Return the parameters at these points, as the likelihood takes them."""
         reported = self.reported(points)
         return reported | self.of_batches(reported, self.effects(points))
 
     def points(self, draws: Values) -> Floats:
-        """From the parameters for the reference size, and the effects."""
+        """Return the sampler's points for reported parameters and the batches' effects."""
         shape = min((np.shape(draws[name]) for name in self.places or draws), key=len)
         points = np.empty((*shape, self.size))
         for population in self.material.populations:
@@ -238,9 +256,7 @@ class Coordinates:
             guesses = self._guesses(population)
             for name in population.free:
                 prior = population.priors[name]
-                centre, spread = prior.centre_and_spread()
-                of_prior = np.log(spread / 2) if prior.family == "half-normal" else centre
-                guess = guesses.get(name, 0.0) if prior.vague else of_prior
+                guess = guesses.get(name, 0.0) if prior.vague else middle_of(prior)
                 is_warped = (
                     name == population.law.threshold_parameter
                     and "log_weakest" in self.constants[population.origin]
@@ -257,4 +273,4 @@ class Coordinates:
             log_hazard = -_LOG_MODULUS_GUESS - 1 - float(anchors["log_tested_ratio"])
         guesses = {law.level: log_hazard} | dict.fromkeys(law.scatter[:1], _LOG_MODULUS_GUESS)
         of_scale = {"scale_guess": guesses.get(law.stress_scale, 0.0)}
-        return guesses | ageing.first_guess(anchors | of_scale)
+        return guesses | centring_of(ageing).first_guess(anchors | of_scale)

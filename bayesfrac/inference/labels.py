@@ -43,7 +43,7 @@ def statuses_of(population: Population, tests: Observations, working: Values) ->
         raise FitError(explain_unidentified(dict.fromkeys(open_ended, why), population))
 
     measured = set(in_likelihood(population, tests)) - unidentified(population, tests, ()).keys()
-    measured -= set(population.ageing.assumed(population.law, {n: working[n] for n in left}))
+    measured -= set(population.evidence.assumed(population.law, {n: working[n] for n in left}))
     if len(tests.batches) < ENOUGH_BATCHES:
         measured -= set(population.spreads)
     return dict.fromkeys(priors, "fixed") | {
@@ -89,7 +89,7 @@ def fit_cautions(
 ) -> Iterator[Caution]:
     law, is_fitted = population.law, bool(in_likelihood(population, tests))
     yield from law.cautions()
-    yield from population.ageing.cautions(law, population.priors)
+    yield from population.evidence.cautions(law, population.priors)
     if assumed := [
         parameter_in_words(name) for name, status in statuses.items() if status == "assumed"
     ]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesfrac.ageing import BUILT_IN, Ageing, Stage
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import effect_name
 from bayesfrac.core.likelihood import own_axes
@@ -189,6 +190,9 @@ def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any],
     The inputs are a point, the weight of the prior, the columns, and the constants by origin.
     """
     _check_is_symbolic(coordinates.material.law)
+    for ageing in coordinates.material.ageings:
+        if type(ageing) not in BUILT_IN:
+            _check_ageing_is_symbolic(ageing)
     builder = _Builder(coordinates, columns, None)
     model, point = builder.model, pt.dvector("point", shape=(coordinates.size,))
     data = [model[name] for name in coordinates.inputs(columns)]
@@ -202,6 +206,17 @@ def density_graph(coordinates: Coordinates, columns: Values) -> tuple[list[Any],
     log_likelihood, log_prior = pytensor.graph.graph_replace(terms, replacements, strict=False)
     total = pm.pytensorf.rewrite_pregrad(log_likelihood + inputs[1] * log_prior)
     return inputs, [total, pt.grad(total, point)]
+
+
+def _check_ageing_is_symbolic(ageing: Ageing) -> None:
+    values = {parameter.name: pt.dscalar() for parameter in ageing.parameters}
+    try:
+        ageing.equivalent_stress(PYTENSOR, values, Stage(pt.dvector(), pt.dvector(), pt.dvector()))
+    except Exception as error:  # a user's code can raise anything
+        raise InputError(
+            f"{ageing.name} cannot be written as a PyMC model ({error}). Its equivalent_stress "
+            "must take every function from xp, and use xp.where in place of if"
+        ) from error
 
 
 def _check_is_symbolic(law: Law) -> None:

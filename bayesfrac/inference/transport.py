@@ -194,9 +194,13 @@ def transport_for(coordinates: Coordinates, density: Density, start: Floats) -> 
         return Whitened(density, start)
     groups = [(places[name], at) for name, at in effects.items() if name in places]
     strengths = []
-    for flaws in coordinates.material.populations:
-        strength, modulus = (flaws.prefix + own.name for own in (STRENGTH_SPREAD, MODULUS_SPREAD))
-        scatter = [flaws.prefix + name for name in flaws.law.scatter if name in flaws.free]
+    for population in coordinates.material.populations:
+        strength, modulus = (
+            population.prefix + own.name for own in (STRENGTH_SPREAD, MODULUS_SPREAD)
+        )
+        scatter = [
+            population.prefix + name for name in population.law.scatter if name in population.free
+        ]
         if strength in places and modulus in effects and scatter:
             strengths.append(Strengths(effects[strength], effects[modulus], places[scatter[0]]))
     return Pooled(density, start, groups, strengths)

@@ -12,6 +12,8 @@ import numba
 import numpy as np
 from nutpie.compile_pymc import address_as_void_pointer
 
+from bayesfrac.ageing import BUILT_IN, Ageing
+from bayesfrac.ageing.behaviour import behaviour_of
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.priors import Prior, PymcPrior
 from bayesfrac.inference.coordinates import Coordinates
@@ -109,9 +111,17 @@ def _structure(coordinates: Coordinates, inputs: Values) -> str:
         name: prior if isinstance(prior, PymcPrior) else replace(prior, lower=0, upper=0)
         for name, prior in material.priors.items()
     }
-    ageings = [population.ageing for population in material.populations]
+    ageings = [_of_ageing(population.ageing) for population in material.populations]
     law = material.law.name, material.law.parameters, _behaviour(material.law)
     return repr((law, ageings, priors, list(inputs), coordinates.effect_places))
+
+
+def _of_ageing(ageing: Ageing) -> tuple[object, ...]:
+    """Return its form, and what it does if the package's source does not tell."""
+    if type(ageing) in BUILT_IN:
+        return (ageing,)
+    behaviour = [f"{value:.9g}" for value in behaviour_of(ageing)]
+    return ageing.name, ageing, ageing.parameters, behaviour
 
 
 def _behaviour(law: Law) -> list[str]:

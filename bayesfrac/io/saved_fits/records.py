@@ -8,15 +8,18 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from bayesfrac.ageing import AGEINGS
+import numpy as np
+
+from bayesfrac.ageing import AGEINGS, BUILT_IN
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.behaviour import behaviour_of
 from bayesfrac.bodies.body import Load, Solution
 from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.superposition.fields import Field
 from bayesfrac.core.fitted import Diagnostics
 from bayesfrac.core.observations import Source
 from bayesfrac.core.priors import Prior, PymcPrior
-from bayesfrac.errors import Caution, Objection
+from bayesfrac.errors import Caution, InputError, Objection
 
 Value = TypeVar("Value")
 
@@ -50,8 +53,8 @@ SOURCE = Record(Source, ("name", "account", "words"))
 _WARNING_KEYS = ("code", "message", "law", "subject")
 _PRIOR = Record(Prior, ("family", "lower", "upper", "floor", "vague", "per"))
 _PYMC_PRIOR = Record(PymcPrior, (*_PRIOR.keys, "limits", "points", "log_densities", "recipe"))
+_NO_AGEING = {"name": "none", "lifetimes_alone": False}
 _KEYS_OF_AGEING = {
-    "none": ("lifetimes_alone",),
     "crack-growth": ("lifetimes_alone", "rates_alone", "b_is_stated", "is_thermal"),
     "oxidation": ("lifetimes_alone", "is_product", "is_isothermal"),
     "one-stress": ("lifetimes_alone", "stress", "modulus"),
@@ -81,11 +84,27 @@ def read_prior(record: dict[str, Any]) -> Prior:
 
 
 def write_ageing(ageing: Ageing) -> dict[str, Any]:
-    """One from outside the package is saved with all its fields."""
-    keys = _KEYS_OF_AGEING.get(ageing.name) or tuple(asdict(ageing))
-    return {"name": ageing.name} | Record(type(ageing), keys).write(ageing)
+    """Write an ageing's form. One from outside the package has all its fields, and a behaviour."""
+    if type(ageing) not in BUILT_IN:
+        return {"name": ageing.name, "form": asdict(ageing), "behaviour": behaviour_of(ageing)}
+    if not ageing.acts:
+        return dict(_NO_AGEING)
+    return {"name": ageing.name} | Record(type(ageing), _KEYS_OF_AGEING[ageing.name]).write(ageing)
 
 
 def read_ageing(record: dict[str, Any]) -> Ageing:
+    """Read an ageing. A file holds no code, so one from outside must be registered, unchanged."""
     form = dict(record)
-    return AGEINGS[form.pop("name")](**form)
+    name = form.pop("name")
+    if name == Ageing.name:
+        return Ageing()
+    if name not in AGEINGS:
+        raise InputError(
+            f"this fit is of your own ageing {name}; pass its class to register_ageing first"
+        )
+    if AGEINGS[name] in BUILT_IN:
+        return AGEINGS[name](**form)
+    ageing = Record(AGEINGS[name], ()).read(form["form"])
+    if not np.allclose(behaviour_of(ageing), form["behaviour"], rtol=1e-9, atol=1e-9):
+        raise InputError(f"{name} has changed since this fit was made; fit it anew")
+    return ageing

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing import AGEINGS, BUILT_IN
 from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.priors import Prior
@@ -23,7 +23,7 @@ def of_any_law() -> list[Parameter]:
 
 
 def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[str, Prior]:
-    """`laws` are those that the study names. One entry serves every law that has its name."""
+    """Read the entries as priors. One entry serves all the named `laws` that have its name."""
     owners: dict[str, tuple[Parameter, Law | None]] = {p.name: (p, None) for p in of_any_law()}
     owners |= {p.name: (p, law) for law in (*LAWS.values(), *laws) for p in law.parameters}
     for name in entries:
@@ -44,7 +44,9 @@ def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[s
         parameter, law = owners[name]
         with located(name):
             if isinstance(entries[name], str) and entries[name] == "free":
-                if parameter.default_value is None:
+                # An ageing from outside is picked by naming one of its parameters.
+                outside = (kind.statable for kind in AGEINGS.values() if kind not in BUILT_IN)
+                if parameter.default_value is None and not any(parameter in p for p in outside):
                     raise InputError("is free unless it is given; remove the line")
                 priors[name] = Prior.default(parameter)
             else:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, are_mixed, is_thermal
-from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, are_mixed
 from bayesfrac.core.combinations import ageing_for
+from bayesfrac.core.evidence.crack_growth import is_thermal
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.errors import InputError, located
@@ -18,10 +18,10 @@ Priors = dict[str, dict[str, Prior]]
 
 
 def with_reference(entry: Any, tests: Observations, priors: Priors) -> tuple[Observations, Priors]:
-    """The priors gain the reference temperature, and so do tests in time of which none has any."""
+    """Add the reference temperature to the priors, and to tests in time if none has its own."""
     with located(REFERENCE.name):
         stated = None if entry is None else quantity(entry, "K")
-    if not any(ageing_for(tests, own) is CrackGrowth for own in priors.values()):
+    if not any(REFERENCE in ageing_for(tests, own).statable for own in priors.values()):
         if stated:
             raise InputError(f"{REFERENCE.name} serves crack growth only, which this study lacks")
         return tests, priors
