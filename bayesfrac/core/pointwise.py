@@ -8,7 +8,7 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.likelihood import columns_of, exposure_of, log_hazard, log_likelihood
 from bayesfrac.core.material import Material, Population
-from bayesfrac.core.observations import Observations
+from bayesfrac.core.observations import Integers, Observations
 from bayesfrac.core.simulation import simulate
 from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.laws.parameter import Values
@@ -18,6 +18,15 @@ Draws = Mapping[str, Floats]
 
 _ALL = slice(None)
 _ENTRIES_AT_ONCE = 16_000  # keeps the temporaries in the processor's cache
+_VALUES_AT_ONCE = 2_000_000  # of draws times specimens; it bounds the memory
+# A fit holds its log-likelihoods up to 128 MB, and beyond that they are computed when needed.
+MOST_KEPT_VALUES = 16_000_000
+
+
+def row_blocks(rows: Integers, values_per_row: int) -> list[Integers]:
+    """Split these rows into blocks that take some megabytes each."""
+    count = min(len(rows), 1 + len(rows) * values_per_row // _VALUES_AT_ONCE)
+    return np.array_split(rows, max(1, count))
 
 
 def log_likelihoods(

@@ -10,7 +10,8 @@ from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fitted import Fitted
-from bayesfrac.core.pointwise import Draws, log_likelihoods
+from bayesfrac.core.observations import Flags, Integers
+from bayesfrac.core.pointwise import Draws, log_likelihoods, row_blocks
 from bayesfrac.errors import Caution, FitError, InputError, listed
 from bayesfrac.inference.fitting import refit
 from bayesfrac.laws.maths import Tensor
@@ -21,7 +22,6 @@ MIN_DIFFERENCE = 4.0
 MIN_STANDARD_ERRORS = 2.0
 MAX_PARETO_K = 0.7
 _MOST_REFITS, _REFIT_DRAWS = 20, 1000
-_VALUES_AT_ONCE = 2_000_000  # bounds the memory
 _SCORED: WeakKeyDictionary[Fitted, tuple[Floats, Floats, int]] = WeakKeyDictionary()
 NO_SCORES = (
     "a summary has no single specimens to leave out, and cannot show whether a law fits, so the "
@@ -95,22 +95,14 @@ def _scored(fit: Fitted) -> tuple[Floats, Floats, int]:
 
 def _leave_one_out(fit: Fitted) -> tuple[Floats, Floats, int]:
     """Pointwise elpd in sorted order, Pareto k where importance sampling is needed, and refits."""
-    log_likelihood, order = fit.groups["log_likelihood"]["specimens"].values, fit.observations.order
-    elpd = log_likelihood.mean(axis=(0, 1))
-    # Where the draws agree on a specimen, leaving it out changes nothing, and there is no tail.
-    varying = np.flatnonzero(np.ptp(log_likelihood, axis=(0, 1)) > 1e-6)
-    if fit.diagnostics is None or not len(varying):
-        return elpd[order], np.empty(0), 0
-    from bayesfrac.inference.arviz_library import psis_loo
-
+    order, refits = fit.observations.order, 0
+    if fit.diagnostics is None:
+        return log_likelihood_of(fit).mean(axis=(0, 1))[order], np.empty(0), 0
     relative_ess = min(1.0, fit.diagnostics.ess_bulk / fit.diagnostics.draws)
-    pareto_k, refits = np.zeros(len(elpd)), 0
     with step(f"Scoring {fit.law}"):
-        blocks = min(len(varying), 1 + log_likelihood.size // _VALUES_AT_ONCE)
-        for rows in np.array_split(varying, blocks):
-            elpd[rows], pareto_k[rows] = psis_loo(log_likelihood[..., rows], relative_ess)
-        # Where one draw has all the weight, ArviZ may find no tail to fit.
-        elpd = np.where(np.isfinite(elpd), elpd, log_likelihood.min(axis=(0, 1)))
+        blocks = row_blocks(np.arange(len(order)), fit.diagnostics.draws)
+        found = [_by_importance(log_likelihood_of(fit, rows), relative_ess) for rows in blocks]
+        elpd, pareto_k, varying = map(np.concatenate, zip(*found, strict=True))
         doubtful = np.flatnonzero(~(pareto_k <= MAX_PARETO_K))
         for row in doubtful[np.argsort(-pareto_k[doubtful])][:_MOST_REFITS]:
             with suppress(FitError):  # the other specimens give no trustworthy posterior
@@ -119,11 +111,37 @@ def _leave_one_out(fit: Fitted) -> tuple[Floats, Floats, int]:
     return elpd[order], pareto_k[varying], refits
 
 
+def log_likelihood_of(fit: Fitted, rows: Tensor = slice(None)) -> Floats:
+    """Return it by chain, draw and specimen: as the fit holds it, or else computed anew."""
+    if "log_likelihood" in fit.groups:
+        return fit.groups["log_likelihood"]["specimens"].values[..., rows]
+    found = log_likelihoods(fit.material, fit.observations, fit.draws(), rows)
+    return found.reshape(fit.posterior.sizes["chain"], fit.posterior.sizes["draw"], -1)
+
+
+def _by_importance(log_likelihood: Floats, relative_ess: float) -> tuple[Floats, Floats, Flags]:
+    """Score a block of specimens: their elpd, their Pareto k, and whether they needed one."""
+    elpd = log_likelihood.mean(axis=(0, 1))
+    pareto_k = np.zeros(len(elpd))
+    # Where the draws agree on a specimen, leaving it out changes nothing, and there is no tail.
+    if (varying := np.ptp(log_likelihood, axis=(0, 1)) > 1e-6).any():
+        from bayesfrac.inference.arviz_library import psis_loo  # slow to load
+
+        elpd[varying], pareto_k[varying] = psis_loo(log_likelihood[..., varying], relative_ess)
+    # Where one draw has all the weight, ArviZ may find no tail to fit.
+    return np.where(np.isfinite(elpd), elpd, log_likelihood.min(axis=(0, 1))), pareto_k, varying
+
+
 def predicted_density(fit: Fitted, draws: Draws, rows: Tensor) -> Floats:
     """ln of the mean density of each of these specimens, over draws that have not seen them."""
-    found = log_likelihoods(fit.material, fit.observations, draws, rows)
-    found = np.nan_to_num(found.reshape(-1, found.shape[-1]), nan=-np.inf).clip(-1e100)
-    return logsumexp(found, axis=0) - np.log(len(found))
+
+    def of_block(block: Integers) -> Floats:
+        found = log_likelihoods(fit.material, fit.observations, draws, block)
+        found = np.nan_to_num(found.reshape(-1, found.shape[-1]), nan=-np.inf).clip(-1e100)
+        return logsumexp(found, axis=0) - np.log(len(found))
+
+    blocks = row_blocks(np.arange(len(fit.observations))[rows], min(map(np.size, draws.values())))
+    return np.concatenate([of_block(block) for block in blocks])
 
 
 def standard_error(pointwise: Floats) -> float:

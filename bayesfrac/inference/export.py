@@ -11,6 +11,7 @@ from bayesfrac.core.likelihood import columns_of
 from bayesfrac.core.pointwise import replicates
 from bayesfrac.core.priors import SUPPLIED
 from bayesfrac.errors import InputError
+from bayesfrac.inference.comparison import log_likelihood_of
 from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.fitting import by_draw
 
@@ -52,6 +53,9 @@ def arviz_data(fit: Fitted, groups: dict[str, xr.Dataset], *, predictive: bool) 
         }
         groups["posterior"].update(by_draw(variables))
         groups["posterior"].update(groups.pop("batch_effects", {}))
+    if len(tests) and "log_likelihood" not in groups:  # too large for the fit to hold
+        arrays = {"specimens": log_likelihood_of(fit)}
+        groups["log_likelihood"] = by_draw(arrays, specimen=np.arange(len(tests)))
     if predictive and len(tests):
         rng = np.random.default_rng([fit.setting.seed, 3])
         found = replicates(fit.material, tests, fit.draws(), rng)

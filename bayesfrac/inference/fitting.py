@@ -13,7 +13,7 @@ from bayesfrac.core.batches import NEW_BATCH, effect_name
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.material import Material
 from bayesfrac.core.observations import Flags
-from bayesfrac.core.pointwise import Draws, log_likelihoods
+from bayesfrac.core.pointwise import MOST_KEPT_VALUES, Draws, log_likelihoods
 from bayesfrac.core.priors import PymcPrior, unconstrained
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import FitError, InputError
@@ -71,10 +71,15 @@ def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
         groups["batch_effects"] = by_draw(coordinates.effects(points), batch=tests.batches)
     if len(tests):
         _check_slope(material, reported, np.log(tests.stress))
-        pointwise = log_likelihoods(material, tests, reported | by_batch)
+        is_kept = points.shape[0] * points.shape[1] * len(tests) <= MOST_KEPT_VALUES
+        # Otherwise the last draw of each chain will do, since a sampler accepts no impossible one.
+        draws = {n: v if is_kept else v[:, -1:] for n, v in (reported | by_batch).items()}
+        pointwise = log_likelihoods(material, tests, draws)
         if not (pointwise > -1e100).all():
             raise FitError("some specimens are impossible under these parameters")
-        groups["log_likelihood"] = by_draw({"specimens": pointwise}, specimen=np.arange(len(tests)))
+        if is_kept:
+            specimens = np.arange(len(tests))
+            groups["log_likelihood"] = by_draw({"specimens": pointwise}, specimen=specimens)
     versions = dict(library_versions())
     return Fitted(
         material, by_draw(posterior), setting, diagnostics, tuple(cautions), groups, versions
