@@ -11,7 +11,7 @@ from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.identifiability import unidentified
 from bayesfrac.core.observations import Flags, Observations
-from bayesfrac.core.pointwise import log_hazards
+from bayesfrac.core.pointwise import log_hazards, row_blocks
 from bayesfrac.core.ranks import SAME_RATE, SAME_SIZE, SAME_STRESS, in_few_groups, span_in_words
 from bayesfrac.errors import Caution, FitError, listed
 from bayesfrac.inference.comparison import Score, predicted_density, standard_error
@@ -110,9 +110,11 @@ def _forecast(fit: Fitted, group: Group) -> Forecast | str:
             draws = refit(fit, ~rows, _DRAWS) if fit.diagnostics else fit.draws()
     except FitError:
         return "the others give no trustworthy posterior"
-    log_hazard = log_hazards(fit.material, observations, draws, rows)
-    left_out = observations.only(rows)
-    failures, exposure = _exposure(left_out, log_hazard)
+    left_out, failures, exposure = observations.only(rows), 0, np.zeros(())
+    for block in row_blocks(np.flatnonzero(rows), min(map(np.size, draws.values()))):
+        log_hazard = log_hazards(fit.material, observations, draws, block)
+        broken, met = _exposure(observations.only(block), log_hazard)
+        failures, exposure = failures + broken, exposure + met
     return Forecast(
         predicted_density(fit, draws, rows)[left_out.order],
         float(failures / np.median(exposure)),

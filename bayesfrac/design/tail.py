@@ -13,7 +13,7 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fitted import Fitted, once_per_fit
 from bayesfrac.core.observations import Observations
-from bayesfrac.core.pointwise import log_hazards
+from bayesfrac.core.pointwise import log_hazards, row_blocks
 from bayesfrac.errors import Caution, Objection
 from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
 from bayesfrac.laws.titles import under_law
@@ -109,8 +109,10 @@ def _shares_below(replicates: Floats, measures: Floats) -> Floats:
 def _replicated(count: int) -> tuple[Floats, Floats]:
     """Each measure under the law, and the tail probability of the most extreme; both in order."""
     samples = int(np.clip(_REPLICATED_VALUES // count, _LEAST_REPLICATES, _MOST_REPLICATES))
-    gaps = np.random.default_rng(0).exponential(size=(samples, count)) / np.arange(count, 0, -1)
-    measures = _measures(np.log(gaps.cumsum(axis=1)))  # Rényi's form of sorted exponentials
+    rng, blocks = np.random.default_rng(0), row_blocks(np.arange(samples), count)
+    gaps = (rng.exponential(size=(len(block), count)) / np.arange(count, 0, -1) for block in blocks)
+    # Rényi's form of sorted exponentials
+    measures = np.hstack([_measures(np.log(block.cumsum(axis=1))) for block in gaps])
     below = _shares_below(replicates := np.sort(measures, axis=1), measures)
     return replicates, np.sort(np.minimum(below, 1 - below).min(axis=0))
 
