@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista
-from support import ROOT, strengths, weibull
+import xarray as xr
+from scipy import integrate, stats
+from support import ROOT, strengths, strict_json, weibull
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES
@@ -33,6 +35,8 @@ LONGER_STUDIES = {
     "fields.toml": ("how-to/loads", "met"),
     "bundle.toml": ("how-to/bundles", "met"),
 }
+# In CalculiX's order. Any other order of the shear components gives other principal stresses.
+STRESS = {"xx": 90.0, "yy": 40.0, "zz": -20.0, "xy": 10.0, "yz": 25.0, "xz": 55.0}
 
 
 def text(page):
@@ -67,6 +71,29 @@ def solver_part(file):
     parts = [tomllib.loads(code)["part"] for code in snippets("docs/how-to/solvers.md", "toml")]
     (part,) = [part for part in parts if part["file"] == file]
     return part
+
+
+def principal(xx, yy, zz, xy, yz, xz):
+    rows = np.broadcast_arrays(xx, xy, xz, xy, yy, yz, xz, yz, zz)
+    return np.linalg.eigvalsh(np.stack(rows, axis=-1).reshape(-1, 3, 3))
+
+
+def frd_stresses(path):
+    """By node, in the order xx, yy, zz, xy, yz, zx."""
+    block = Path(path).read_text().rpartition(" -4  STRESS")[2].partition("\n -3")[0]
+    return np.array([re.findall(".{12}", x) for x in re.findall(r"\n -1.{10}(.*)", block)], float)
+
+
+def uniformly_stressed(volume):
+    stresses = principal(**STRESS).clip(0)
+    return [volume, stresses.max(), volume * ((stresses / stresses.max()) ** 10).sum()]
+
+
+def figures(found):
+    """The size, the peak stress at the nodes, and the effective size at that peak for m = 10."""
+    peak = found.get("nodal_peak_stress", found.peak_stress)
+    effective = found.effective_size * (found.peak_stress / peak) ** 10
+    return [float(found["size"]), float(peak), float(effective)]
 
 
 def table_codes(section):
@@ -128,11 +155,71 @@ def test_the_tutorial(command):
     assert float(found) == pytest.approx(float(quoted), rel=0.04)
 
 
+def last_result_of_a_guide(command, name):
+    """Run the guide's commands, and then the last once more for its figures."""
+    write_examples(page := f"docs/how-to/{name}.md")
+    run_commands(command, page)
+    last = "".join(snippets(page, "sh")).splitlines()[-1]
+    return strict_json(command(*shlex.split(last)[1:], "--json").stdout)
+
+
+def simulated_bars():
+    return np.loadtxt("bend-bars/simulated_bars.csv", delimiter=",", skiprows=1, usecols=1)
+
+
+def bar_volume(m):
+    return 4.4 * 4.4 * 40 * (m + 2) / (4 * (m + 1) ** 2)
+
+
+def tube_volume(m):
+    """Of the tutorial's tube, from Lamé's hoop stress."""
+    radius = np.linspace(20, 25, 2001)
+    hoop = 1 + (25 / radius) ** 2
+    return 300 * integrate.simpson(2 * np.pi * radius * (hoop / hoop[0]) ** m, x=radius)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["specimens", "solvers", "sign-off", "planning"])
-def test_the_commands_in_a_guide(command, page):
-    write_examples(f"docs/how-to/{page}.md")
-    assert run_commands(command, f"docs/how-to/{page}.md")
+def test_the_commands_for_specimens(command):
+    found = last_result_of_a_guide(command, "specimens")["laws"]["weibull"]["parameters"]
+    m, _, sigma_0 = stats.weibull_min.fit(simulated_bars(), floc=0)
+    assert (found["m"]["ml"], found["sigma_0"]["ml"]) == pytest.approx((m, sigma_0), rel=1e-3)
+
+
+@pytest.mark.slow
+def test_the_command_for_solvers(command):
+    found = last_result_of_a_guide(command, "solvers")
+    quarter = np.linspace(0, np.pi / 2, 2001)
+    area = 0
+    for across, along in ((50, 50), (90, 130)):
+        arc = np.hypot(across * np.sin(quarter), along * np.cos(quarter))
+        corner = integrate.simpson((150 + across * np.cos(quarter)) * arc, x=quarter)
+        area += 4 * np.pi * ((150 + across) * 700 + corner + 150**2 / 2)
+    assert found["size"] == pytest.approx(area, rel=1e-4)
+    nodal = frd_stresses("case_studies/alumina_container/container.frd")
+    assert found["nodal_peak_stress"] == pytest.approx(principal(*nodal.T).max(), rel=1e-5)
+
+
+@pytest.mark.slow
+def test_the_commands_for_signing_off(command):
+    found = last_result_of_a_guide(command, "sign-off")["laws"]["weibull"]["admissible_stress"]
+    # Up to the third break, the bars meet a hazard that is a Gamma(3) variate.
+    third, hazard = np.sort(simulated_bars())[2], stats.gamma(3).ppf(0.95)
+    searched = np.minimum(simulated_bars() / third, 1) ** 5
+    expected = third * (1e-3 * searched.sum() * bar_volume(5) / tube_volume(5) / hazard) ** (1 / 5)
+    assert found["bound"] == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_commands_for_planning(command):
+    found = last_result_of_a_guide(command, "planning")
+    quoted = re.search(r"admissible stress is about (\d+) MPa", text("docs/tutorial.md"))[1]
+    assert found["present"] == pytest.approx(float(quoted), rel=0.04)
+    # More bars move the bound towards the best estimate, give or take their own news.
+    m, _, strength = stats.weibull_min.fit(simulated_bars(), floc=0)
+    best = strength * (1e-3 * bar_volume(m) / tube_volume(m)) ** (1 / m)
+    (plan,) = [plan for plan in found["plans"] if plan["true_law"] == "weibull"]
+    assert (plan["specimens"], plan["failed"]) == (30, 0)
+    assert abs(plan["expected"] - (found["present"] + best) / 2) < best - found["present"]
 
 
 @pytest.mark.parametrize(
@@ -183,31 +270,71 @@ def test_the_history_and_proof_of_several_fields():
     assert "proof_loss" in bayesfrac.review("fields.toml").predictions
 
 
-def test_the_parts_for_calculix_abaqus_and_vtk():
+def test_the_part_for_abaqus():
     write_examples("docs/how-to/solvers.md")
-    assert bayesfrac.size(solver_part("report.csv"), 10)["size"] == pytest.approx(0.25)
-    shutil.copy(ROOT / "case_studies/nagra_container/container.frd", "job.frd")
-    assert bayesfrac.size(solver_part("job.frd"), 10).peak_stress > 0
+    found = bayesfrac.size(solver_part("report.csv"), 10)
+    stresses = principal(*np.transpose([[100, 20, 0, 5, 0, 0], [90, 18, 0, 4, 0, 0]])).clip(0)
+    effective = ((stresses / stresses.max()) ** 10).sum(axis=1) @ [0.12, 0.13]
+    assert figures(found) == pytest.approx([0.25, stresses.max(), effective])
+
+
+def test_the_part_for_calculix():
+    # The last step of a real result, with one uniform stress in which every component counts.
+    result = text("case_studies/nagra_container/container.frd")
+    head, name, last = result.rpartition(" -4  STRESS")
+    values = "".join(f"{component:12.5E}" for component in STRESS.values())
+    Path("job.frd").write_text(head + name + re.sub(r"(?m)^( -1.{10}).*", rf"\g<1>{values}", last))
+    volume = np.pi / 4 * (350**2 - 290**2) * 650 + np.pi / 6 * (350**3 - 290**3)
+    found = bayesfrac.size(solver_part("job.frd"), 10)
+    assert figures(found) == pytest.approx(uniformly_stressed(volume), rel=1e-3)
+
+
+def test_the_part_for_vtk():
     cube = pyvista.ImageData(dimensions=(2, 2, 2)).cast_to_unstructured_grid()
-    cube.point_data["stress"] = np.tile([30.0, 0, 0, 0, 40, 0], (8, 1))
+    in_stated_order = [STRESS[name] for name in ("xx", "yy", "zz", "xy", "xz", "yz")]
+    cube.point_data["stress"] = np.tile(in_stated_order, (8, 1))
     cube.save("result.vtu")
-    peak = bayesfrac.size(solver_part("result.vtu"), 10).peak_stress
-    assert peak == pytest.approx(15 + np.hypot(15, 40))
+    found = bayesfrac.size(solver_part("result.vtu"), 10)
+    assert figures(found) == pytest.approx(uniformly_stressed(1))
+
+
+# The volume, the nodal peak and the effective volume at it, by a separate integration with VTK.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "source", "expected"),
+    [
+        ("file.rst", "ansys-save-as-vtk/kt1.rst", (10557, 303.5, 626.9)),
+        # This file is in mm and MPa, and the example takes it for m and Pa.
+        ("stress.vtu", "comsol-names/comsol_names.vtu", (9670.3e9, 15.251e-6, 5.312e9)),
+        (
+            "result.rmed",
+            "aster-rmed/static_solid_cantilever_code_aster.rmed",
+            (2.42034e7, 270.67, 26735),
+        ),
+    ],
+)
+def test_the_parts_for_other_solvers(shared, name, source, expected):
+    shutil.copy(shared / "cases/meshes" / source, name)
+    assert figures(bayesfrac.size(solver_part(name), 10)) == pytest.approx(expected, rel=2e-4)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "source"),
-    [
-        ("file.rst", "cases/meshes/ansys-save-as-vtk/kt1.rst"),
-        ("stress.vtu", "cases/meshes/comsol-names/comsol_names.vtu"),
-        ("result.rmed", "cases/meshes/aster-rmed/static_solid_cantilever_code_aster.rmed"),
-        ("part_out.e", "data/fe/srlife_disc_axisym_p1.724MPa.e"),
-    ],
-)
-def test_the_parts_for_other_solvers(shared, name, source):
-    shutil.copy(shared / source, name)
-    assert bayesfrac.size(solver_part(name), 10).effective_size > 0
+def test_the_part_for_moose(shared):
+    shutil.copy(shared / "data/fe/srlife_disc_axisym_p1.724MPa.e", "part_out.e")
+    with xr.open_dataset("part_out.e", engine="scipy") as raw:
+        names = [name.decode() for name in raw.name_elem_var.values]
+        nodes = np.concatenate([raw.connect1, raw.connect2]) - 1
+        r, z = raw.coordx.values[nodes], raw.coordy.values[nodes]
+
+        def component(axes):
+            number = names.index(f"stress_{axes}") + 1
+            return np.concatenate([raw[f"vals_elem_var{number}eb{b}"][-1] for b in (1, 2)])
+
+        stresses = principal(*map(component, ("rr", "zz", "tt", "rz")), 0, 0).clip(0)
+    volumes = np.pi * np.ptp(r**2, axis=1) * np.ptp(z, axis=1)
+    effective = ((stresses / stresses.max()) ** 10).sum(axis=1) @ volumes
+    expected = [np.pi * 25.8**2 * 1.8, stresses.max(), effective]
+    assert figures(bayesfrac.size(solver_part("part_out.e"), 10)) == pytest.approx(expected, 1e-3)
 
 
 def test_every_link_leads_somewhere():
