@@ -1,6 +1,6 @@
 """A new question for an existing fit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +9,8 @@ import xarray as xr
 
 from bayesfrac.bodies.body import LOAD_UNITS
 from bayesfrac.core.fitted import Fitted
-from bayesfrac.core.loadings import applied
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.service import resolve
 from bayesfrac.core.setting import Setting
 from bayesfrac.design.finding import Finding, warning
 from bayesfrac.design.review import Assessment
@@ -30,18 +30,18 @@ _OF_POINT = {"verdict", "objections"}
 
 
 def predict_review(fit: Fitted, part_source: Any, **entries: Any) -> Assessment:
-    return _answer(fit, _read_part(fit, part_source), entries)
+    return _answer(fit, _asker(fit, part_source)(entries))
 
 
 def predict_grid(fit: Fitted, part_source: Any, **entries: Any) -> tuple[xr.Dataset, list[Caution]]:
     """The predictions for every combination of the entries that are arrays, and their warnings."""
-    setting = _read_part(fit, part_source)
+    ask = _asker(fit, part_source)
     arrays = {key: items for key in _AXES if (items := _items(key, entries.get(key))) is not None}
     cautions: list[Caution] = []
 
     def over(keys: list[str], chosen: dict[str, Any]) -> tuple[xr.Dataset, Requirement]:
         if not keys:
-            found = _answer(fit, setting, entries | chosen)
+            found = _answer(fit, ask(entries | chosen))
             cautions.extend(found.warnings)
             result = found.predictions.isel(law=0)
             if arrays:  # the points differ in these, so no attribute can hold them
@@ -74,26 +74,33 @@ def _items(key: str, entry: Any) -> list[Any] | None:
     return list(numbers) if unit is None else [f"{number} {unit}" for number in numbers]
 
 
-def _read_part(fit: Fitted, source: Any) -> Setting:
-    if source is None:
-        return fit.setting
-    from bayesfrac.io.study.service import read_other_part  # slow to load
+def _asker(fit: Fitted, part_source: Any) -> Callable[[dict[str, Any]], Setting]:
+    """Read any other part once, and return what makes the study of each question about it."""
+    study = fit.setting
+    start: Requirement = study.service
+    part, accepted, source = study.part, study.accepted, ""
+    if part_source is not None:
+        from bayesfrac.io.study.service import read_other_part  # slow to load
 
-    return read_other_part(source, fit.setting)
+        part, start, accepted, source = read_other_part(part_source, study)
+
+    def ask(entries: dict[str, Any]) -> Setting:
+        asked = read_over(start, entries, Path(), part.body)
+        if not asked.asks_something:
+            raise InputError(
+                "nothing to predict: give a failure probability, a stress or load, or both"
+            )
+        service = resolve(asked, part, ages=bool(fit.material.ageings))
+        if part_source is None and service == study.service:
+            return study
+        reasons = accepted if asked.is_covered_by(start) else {}  # they were given for that one
+        return replace(study, service=service, accepted=reasons, source=source)
+
+    return ask
 
 
-def _answer(fit: Fitted, setting: Setting, entries: dict[str, Any]) -> Assessment:
-    requirement = read_over(setting.requirement, entries, Path(), setting.part.body)
-    if not requirement.asks_something:
-        raise InputError(
-            "nothing to predict: give a failure probability, a stress or load, or both"
-        )
-    if not requirement.is_covered_by(setting.requirement):  # the reasons were given for that one
-        setting = replace(setting, accepted={})
-    requirement, part = applied(requirement, setting.part, ages=bool(fit.material.ageings))
-    if setting is not fit.setting or requirement != setting.requirement:
-        setting = replace(setting, requirement=requirement, part=part)
-    review = review_fit(fit, setting)
+def _answer(fit: Fitted, study: Setting) -> Assessment:
+    review = review_fit(fit, study)
     return replace(review, findings=(*(review.findings or ()), *_lapsed_acceptances(fit, review)))
 
 

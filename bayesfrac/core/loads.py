@@ -73,8 +73,12 @@ class FieldLoad(NamedTuple):
     def __str__(self) -> str:
         if self.kind == FIND:
             return f"{self.name} to be found"
+        return f"{self.name} {self.size_in_words}"
+
+    @property
+    def size_in_words(self) -> str:
         size = " to ".join(dict.fromkeys(figure(end, 5) for end in (self.low, self.high)))
-        return f"{self.name} {size} {self.unit}" if self.unit else f"{self.name} × {size}"
+        return f"{size} {self.unit}" if self.unit else f"× {size}"
 
 
 Loads = tuple[FieldLoad, ...]

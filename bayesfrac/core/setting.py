@@ -9,7 +9,7 @@ from bayesfrac.core.identifiability import SIZE_EXPONENT_USEFUL, size_exponent_e
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.provenance import Provenance
-from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.service import Service
 from bayesfrac.errors import Caution
 from bayesfrac.laws import USUAL_LAWS, as_law
 from bayesfrac.laws.law import Law
@@ -18,7 +18,8 @@ from bayesfrac.laws.titles import law_in_words
 
 @dataclass(frozen=True)
 class Setting:
-    """`origins` says where each population of flaws lies. `draws` counts those of one chain.
+    """`service` is the requirement, resolved once for the part. `origins` says where each
+    population of flaws lies. `draws` counts those of one chain.
 
     `priors` are those stated for each origin, and for "". `assumed_inert` numbers the series of
     strengths that state no stress rate. `accepted` gives the reason by an objection's code.
@@ -34,8 +35,7 @@ class Setting:
     flaws: str
     reference_size: float
     observations: Observations
-    part: Part
-    requirement: Requirement = field(default_factory=Requirement)
+    service: Service
     seed: int = 1
     draws: int = 2000
     sampler: str = "nutpie"
@@ -52,6 +52,14 @@ class Setting:
     laws_are_named: bool = field(default=False, compare=False)
     draws_are_named: bool = field(default=False, compare=False)
     provenance: Callable[[], Provenance] | None = field(default=None, compare=False)
+
+    @property
+    def part(self) -> Part:
+        return self.service.part
+
+    @property
+    def requirement(self) -> Service:
+        return self.service
 
     def law(self, name: str) -> Law:
         """Return the user's own law of this name, or else the package's."""
@@ -79,7 +87,7 @@ class Setting:
             flaws=flaws,
             reference_size=self.reference_size if flaws == self.flaws else 1.0,
             observations=self.observations.seen_by(origin, flaws),
-            part=self.part.holding(flaws),
+            service=replace(self.service, part=self.part.holding(flaws)),
             origins={},
         )
 

@@ -16,7 +16,7 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.provenance import Provenance
-from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.service import Service
 from bayesfrac.core.setting import Setting
 from bayesfrac.design import crack_velocity, datasets
 from bayesfrac.design.budget import Step, strength_budget
@@ -89,7 +89,7 @@ class Review:
         return self.setting.part
 
     @property
-    def requirement(self) -> Requirement:
+    def requirement(self) -> Service:
         return self.setting.requirement
 
     @property

@@ -13,6 +13,7 @@ from bayesfrac.core.formulation import supplied_population
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import SUPPLIED
+from bayesfrac.core.service import Service
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import Caution, InputError, Objection, listed, located
 from bayesfrac.inference.fitting import by_draw, library_versions
@@ -64,9 +65,9 @@ def supplied_fit(
         ) from None
     draws = _draws_of(population, arrays, given.sizes)
     statuses = {n: "supplied" if p == SUPPLIED else "fixed" for n, p in population.priors.items()}
-    part = Part(reference_body(reference_size, flaws))
+    service = Service(part=Part(reference_body(reference_size, flaws)))
     setting = Setting(
-        "Supplied draws", (law.name,), flaws, reference_size, Observations.collect(), part
+        "Supplied draws", (law.name,), flaws, reference_size, Observations.collect(), service
     )
     posterior = by_draw(labelled(population, draws, statuses))
     varying = [values for values in draws.values() if np.ptp(values)]

@@ -130,7 +130,7 @@ def _figures(review: Assessment) -> list[tuple[str, str, str]]:
     if varied and (words := range_in_words(review)):
         note = "with the others held" if review.admissible_range else OTHERS_AS_THEY_ARE
         figures.append((label_of("admissible_load", review), words, note))
-        figures.append(("In service", str(varied).removeprefix(f"{varied.name} "), varied.name))
+        figures.append(("In service", varied.size_in_words, varied.name))
     else:
         if (value := review.design_value) is not None:
             figures.append(

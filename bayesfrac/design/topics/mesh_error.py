@@ -7,7 +7,6 @@ import numpy as np
 
 from bayesfrac.bodies.worst_state import solution_of_field
 from bayesfrac.core.fitted import Fitted
-from bayesfrac.core.loadings import with_peaks
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.finding import Finding, Scenario, alternative
 from bayesfrac.design.inquiry import Inquiry
@@ -76,7 +75,7 @@ def _of_each_field(
     def raised(by: dict[str, float]) -> Requirement:
         higher = {own: own.times(by.get(own.name, 1.0)) for own in service.loads}
         proof = tuple(higher[own] if own.is_range else own for own in service.proof_loads)
-        return with_peaks(replace(service, loads=tuple(higher.values()), proof_loads=proof), part)
+        return service.under(tuple(higher.values()), proof)
 
     def risk_with(by: dict[str, float]) -> float:
         asked = raised(by).without_proof() if service.find_proof else raised(by)

@@ -69,10 +69,9 @@ def _of_survivors(predicted: Predicted, service: Requirement) -> Iterator[Findin
 
 
 def _by_other_loads(predicted: Predicted, service: Requirement) -> Iterator[Finding]:
-    fit, _, predictions = predicted
+    fit, risk, predictions = predicted
     required = predictions.get("required_proof_load") or predictions.get("required_proof_stress")
-    has_others = service.loads or service.residual_stress
-    if not (service.find_proof and has_others and required) or required.bound.value:
+    if not (service.find_proof and risk.superposed and required) or required.bound.value:
         return
     if predictions["failure_probability"].bound.value > (service.failure_probability or 0):
         yield warning(
@@ -100,8 +99,7 @@ def _worst_unloading(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Scenario:
     part, service = inquiry.part, inquiry.service
     risk, unseen = Risk.of(fit, part, service).thinned(_DRAWS), stated_bound(fit, part, service)
     # Under several fields each search is dear, and the risk in service tells the worst time too.
-    is_dear = (service.loads or service.residual_stress) and service.stress
-    target = None if is_dear else service.failure_probability
+    target = None if risk.superposed and service.stress else service.failure_probability
 
     def bound_after(time: float) -> float:
         unloaded = replace(service, proof_unloading=time, failure_probability=target)

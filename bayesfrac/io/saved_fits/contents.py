@@ -15,6 +15,7 @@ from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import CONDITIONS, Observations, limits
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.service import Service
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import InputError
 from bayesfrac.io.saved_fits.fields import fields_group, fields_record, read_fields
@@ -289,8 +290,10 @@ def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Sett
         **{key: record[key] for key in _OF_SETTING},
         laws=tuple(record["laws"]),
         observations=observations,
-        part=Part(part, record["count"], of_part, record["lots"]),
-        requirement=Requirement.from_record(record["requirement"]),
+        service=Service.of(
+            Requirement.from_record(record["requirement"]),
+            Part(part, record["count"], of_part, record["lots"]),
+        ),
         cautions=read_warnings(record["study_warnings"]),
         origins={own["origin"]: own["flaws"] for own in record["populations"] if own["origin"]},
         priors={origin: _read_priors(own) for origin, own in record["stated_priors"].items()},

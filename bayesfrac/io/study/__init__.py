@@ -12,9 +12,9 @@ from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.combinations import ageing_for, check_law
-from bayesfrac.core.loadings import applied
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
+from bayesfrac.core.service import resolve
 from bayesfrac.core.setting import Setting, default_laws
 from bayesfrac.design.unseen import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
@@ -115,8 +115,8 @@ def _checked(
         for own in priors.values():
             _check_all_used(own, [*laws.values(), *wanted], observations)
     with located("[requirement]"):
-        requirement, part = applied(requirement, part, ages=ageings != {Ageing})
-        check_least_modulus(observations, part, requirement)
+        service = resolve(requirement, part, ages=ageings != {Ageing})
+        check_least_modulus(observations, service.part, service)
 
     return Setting(
         title=keys.title or title,
@@ -124,8 +124,7 @@ def _checked(
         flaws=keys.flaws,
         reference_size=reference_size,
         observations=observations,
-        part=part,
-        requirement=requirement,
+        service=service,
         seed=keys.seed,
         draws=keys.draws,
         sampler=keys.sampler,

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
-from bayesfrac.core.loadings import applied
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.service import resolve
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.requirement import read_over
@@ -77,8 +77,17 @@ def _holding_a_part(source: Any) -> Iterator[tuple[StudyKeys, PartKeys, Path]]:
         yield keys, keys.part, Path(source).parent if is_file else Path()
 
 
-def read_other_part(source: Any, setting: Setting) -> Setting:
-    """An existing fit's setting for another part, with any requirement that comes with it.
+class OtherPart(NamedTuple):
+    """With the requirement that it starts from, what its `source` accepts, and that file's name."""
+
+    part: Part
+    requirement: Requirement
+    accepted: dict[str, str]
+    source: str
+
+
+def read_other_part(source: Any, setting: Setting) -> OtherPart:
+    """Read another part for an existing fit, with any requirement that comes with it.
 
     What was accepted for the one part is not for the other, unless its own study says so.
     """
@@ -91,18 +100,13 @@ def read_other_part(source: Any, setting: Setting) -> Setting:
         reference = reference_body(setting.reference_size, setting.flaws)
         kinds = [setting.flaws, *setting.origins.values()]
         part = part_for(kinds, part_keys, folder, reference, observations)
+        asked: Requirement = setting.service
         if keys.requirement:
-            setting = replace(
-                setting, requirement=read_requirement(keys.requirement, folder, part.body)
-            )
-        elif setting.requirement.loads and (part.body.fields is None or part.body.residual_stress):
-            asked = setting.requirement.updated(loads="none", history="none")
-            setting = replace(setting, requirement=asked)
-        accepted, name = (
-            read_accepted(keys.accepted),
-            "" if isinstance(source, Mapping) else str(source),
-        )
-        return replace(setting, part=part, accepted=accepted, source=name)
+            asked = read_requirement(keys.requirement, folder, part.body)
+        elif asked.loads and (part.body.fields is None or part.body.residual_stress):
+            asked = asked.updated(loads="none", history="none")
+        name = "" if isinstance(source, Mapping) else str(source)
+        return OtherPart(part, asked, read_accepted(keys.accepted), name)
 
 
 def read_part_alone(source: Any) -> tuple[Part, str]:
@@ -118,7 +122,7 @@ def read_part_alone(source: Any) -> tuple[Part, str]:
             if not service.loads:
                 raise InputError("the size of several fields hangs on their loads in [requirement]")
             with located("[requirement]"):
-                part = applied(service, part, ages=True)[1]
+                part = resolve(service, part, ages=True).part
             if part.body.mesh is None:
                 raise InputError("under these loads the part is nowhere in tension")
         return part, keys.flaws
