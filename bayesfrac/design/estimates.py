@@ -7,6 +7,7 @@ from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.roots import LOG_LIMIT, Rising, in_blocks, solve_rising
+from bayesfrac.core.warm_search import Solver
 from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
 from bayesfrac.laws.maths import NUMPY, log_failure_probability, log_hazard_at
 
@@ -100,10 +101,12 @@ def lower_bound(roots: Floats, credibility: float, sign: float = 1) -> Estimate:
     return _from_logs(-sign * negated, error)
 
 
-def log_limits(log_hazard: Rising, draws: int, target: float) -> Floats:
+def log_limits(
+    log_hazard: Rising, draws: int, target: float, solve: Solver = solve_rising
+) -> Floats:
     """For each draw, where the failure probability reaches the target."""
     log_level = log_hazard_at(target)
-    return solve_rising(lambda x, which: log_hazard(x, which) - log_level, draws)
+    return solve(lambda x, which: log_hazard(x, which) - log_level, draws, None)
 
 
 def limit(
@@ -114,12 +117,15 @@ def limit(
     unit: str,
     log_ceiling: float = np.inf,
     sign: float = 1,
+    solve_each: Solver = solve_rising,
+    solve_mean: Solver = solve_rising,
 ) -> Prediction:
     """The stress or time at which the failure probability reaches the target.
 
-    `log_hazard` takes its logarithm times `sign`, and rises with that.
+    `log_hazard` takes its logarithm times `sign`, and rises with that. The two solvers find where
+    the risk under each draw reaches the target, and where their mean does.
     """
-    roots = np.minimum(log_limits(log_hazard, draws, target), log_ceiling)
+    roots = np.minimum(log_limits(log_hazard, draws, target, solve_each), log_ceiling)
 
     def log_probabilities(x: float) -> Floats:
         return log_failure_probability(NUMPY, in_blocks(log_hazard, x, np.arange(draws)))
@@ -127,7 +133,7 @@ def limit(
     def excess(x: float) -> float:
         return float(logsumexp(log_probabilities(x)) - np.log(draws * target))
 
-    root = solve_rising(lambda x, _: np.array([excess(x[0])]), 1, like=roots)[0]
+    root = solve_mean(lambda x, _: np.array([excess(x[0])]), 1, roots)[0]
     error, carrying = 0.0, float(draws)
     if np.isfinite(root):
         step = 1e-4

@@ -9,7 +9,9 @@ def error_of_mean(draws: Floats) -> float:
     """Batches much longer than the chains' memory have nearly independent means."""
     if len(draws) == 1:
         return 0.0
-    means = [batch.mean() for batch in np.array_split(draws, int(np.sqrt(len(draws))))]
+    count = int(np.sqrt(len(draws)))
+    sizes = len(draws) // count + (np.arange(count) < len(draws) % count)
+    means = np.add.reduceat(draws, sizes.cumsum() - sizes) / sizes
     return float(np.std(means, ddof=1) / np.sqrt(len(means)))
 
 

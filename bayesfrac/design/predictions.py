@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.roots import LOG_LIMIT, Rising
+from bayesfrac.core.warm_search import Solver
 from bayesfrac.design.bundle_history import log_bundle_strength
 from bayesfrac.design.estimates import (
     Estimate,
@@ -19,6 +21,7 @@ from bayesfrac.design.estimates import (
 )
 from bayesfrac.design.load_range import load_range, required_proof
 from bayesfrac.design.risk import Risk
+from bayesfrac.design.shared_work import Remembered, SharedWork
 from bayesfrac.design.sweep import Span
 from bayesfrac.design.unseen import UnseenFlaws
 
@@ -33,114 +36,162 @@ SAFE_IF_HIGH = (
 _STEP_OF_LIFE = 3.0
 
 
-def admissible_bound(source: Risk | UnseenFlaws) -> Estimate:
+def admissible_bound(source: Risk | UnseenFlaws, shared: SharedWork | None = None) -> Estimate:
     """The design value alone, at a fraction of the cost of `predict_all`."""
     service, risk = source.service, source if isinstance(source, Risk) else source.risk
     target = service.failure_probability or 0
-    rising = risk.engine.searchable(
-        lambda x, which: source.log_hazard(x, service.log_life, which),
-        risk.span_of_stress,
-        target,
-        [service.credibility],
-    )
-    return lower_bound(log_limits(rising, len(source), target), service.credibility)
+
+    def search() -> Estimate:
+        rising = risk.engine.searchable(
+            lambda x, which: source.log_hazard(x, service.log_life, which),
+            risk.span_of_stress,
+            target,
+            [service.credibility],
+        )
+        return lower_bound(log_limits(rising, len(source), target), service.credibility)
+
+    # The draws that stand for all in the bound for unseen flaws are picked for the stress.
+    return shared.of(risk).once("bound", search) if shared and source is risk else search()
 
 
-def deciding_bound(risk: Risk, unseen: UnseenFlaws | None = None) -> float:
+def deciding_bound(
+    risk: Risk, unseen: UnseenFlaws | None = None, shared: SharedWork | None = None
+) -> float:
     """The bound of the admissible stress, or without a target that of the failure probability."""
     sources: list[Risk | UnseenFlaws] = [risk, unseen] if unseen else [risk]
     if risk.service.failure_probability is None:
         return max(_failure_probability(source).bound.value for source in sources)
-    return min(admissible_bound(source).value for source in sources)
+    return min(admissible_bound(source, shared).value for source in sources)
 
 
-def _failure_probability(risk: Risk | UnseenFlaws) -> Prediction:
-    service = risk.service
-    log_hazard = risk.log_hazard(np.log(service.stress or 1.0), service.log_life)
-    return probability(log_hazard, service.credibility)
-
-
-def predict_all(risk: Risk, unseen: UnseenFlaws | None = None) -> dict[str, Prediction]:
+def predict_all(
+    risk: Risk, unseen: UnseenFlaws | None = None, shared: SharedWork | None = None
+) -> dict[str, Prediction]:
     """Every prediction for which the requirement gives what is needed.
 
     The bounds for `unseen` flaws compete with the law's. Where loads are ranges, the medians are
     for their middle, and all else is for their worst ends.
     """
-    found = _predictions(risk, unseen)
+    shared = shared or SharedWork()
+    found = _predictions(risk, unseen, shared.of(risk))
     if not risk.service.has_ranges:
         return found
-    middle = _predictions(risk.in_service(risk.service.at_middle()), None)
+    at_middle = risk.in_service(risk.service.at_middle())
+    middle = _predictions(at_middle, None, shared.of(at_middle))
     return {name: own._replace(median=middle[name].median) for name, own in found.items()}
 
 
-def _predictions(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction]:
-    service = risk.service
-    load = None if service.loads else risk.part.body.load
-    target, credibility, log_life = (
-        service.failure_probability,
-        service.credibility,
-        service.log_life,
-    )
-    predictions = {}
-
-    def add_limit(
-        name: str, log_hazard: Callable[..., Floats], span: Span, sign: int = 1, **options: float
-    ) -> None:
-        def rising(source: Risk | UnseenFlaws) -> Rising:
-            quantiles = credibility, 0.5, None
-            return risk.engine.searchable(partial(log_hazard, source), span, target or 0, quantiles)
-
-        unit = "h" if name == "lifetime" else "MPa"
-        found = limit(rising(risk), len(risk), target or 0, credibility, unit, sign=sign, **options)
-        if unseen:
-            bound = _unseen_limit(rising(unseen), unseen, sign)
-            found = found.held_to(bound, is_upper=name in SAFE_IF_HIGH)
-        predictions[name] = found
-        if load and name.endswith("_stress"):
-            predictions[name.replace("_stress", "_load")] = found.scaled(1 / load.stress, load.unit)
-
-    at_one_stress = not risk.material.reach.other_stresses
-    if target is not None and not at_one_stress:
-        add_limit(
-            "admissible_stress",
-            lambda of, x, which: of.log_hazard(x, log_life, which),
-            risk.span_of_stress,
-        )
+def _predictions(
+    risk: Risk, unseen: UnseenFlaws | None, remembered: Remembered
+) -> dict[str, Prediction]:
+    service, reach, predictions = risk.service, risk.material.reach, {}
+    has_target = service.failure_probability is not None
+    if has_target and reach.other_stresses:
+        predictions |= _with_load("admissible", _admissible_stress(risk, unseen, remembered), risk)
         predictions |= load_range(risk, unseen)
     if service.stress is not None:
-        log_stress = np.log(service.stress)
-        if target is not None and risk.ages:
-            add_limit(
-                "lifetime",
-                lambda of, x, which: of.log_hazard(log_stress, x, which),
-                Span(log_life or 0.0, _STEP_OF_LIFE, 2 * LOG_LIMIT),
-                log_ceiling=LOG_LIMIT,
-            )
-        if at_one_stress and log_life is None:  # nothing is known of the moment of loading
-            return predictions
-        found = _failure_probability(risk)
-        if unseen:
-            value = _failure_probability(unseen).bound.value
-            error = value * (1 - value) * unseen.modulus * unseen.mc_error
-            found = found.held_to(Estimate(value, error), is_upper=True)
-        predictions["failure_probability"] = found
+        if has_target and risk.ages:
+            predictions["lifetime"] = _lifetime(risk, unseen, remembered)
+        if not reach.other_stresses and service.life is None:
+            return predictions  # nothing is known of the moment of loading
+        predictions["failure_probability"] = _failure_probability(risk, unseen)
         if service.loads and service.find_proof:
-            predictions["required_proof_load"], service = required_proof(risk, unseen)
-            risk = risk.in_service(service)
-        elif (
-            target is not None
-            and not service.loads
-            and (service.find_proof or service.proof_stress)
-        ):
-            add_limit(
-                "required_proof_stress",
-                lambda of, x, which: of.log_hazard(log_stress, log_life, which, log_proof=-x),
-                Span(-log_stress),
-                sign=-1,
-            )
+            predictions["required_proof_load"], proved = required_proof(risk, unseen)
+            # This proof hangs on which flaws are allowed for, so nothing after it is shared.
+            risk, remembered = risk.in_service(proved), Remembered()
+        elif has_target and not service.loads and (service.find_proof or service.proof_stress):
+            required = _required_proof_stress(risk, unseen, remembered)
+            predictions |= _with_load("required_proof", required, risk)
     if service.asks_something:
-        predictions |= _of_proof(risk, predictions) | _of_material(risk)
+        predictions |= _of_proof(risk, predictions, remembered)
+        predictions |= remembered.once("material", partial(_of_material, risk))
     return predictions
+
+
+def _with_load(name: str, stress: Prediction, risk: Risk) -> dict[str, Prediction]:
+    """A stress by its name, and the single load that causes it, if there is one."""
+    found = {f"{name}_stress": stress}
+    if not risk.service.loads and (load := risk.part.body.load):
+        found[f"{name}_load"] = stress.scaled(1 / load.stress, load.unit)
+    return found
+
+
+def _failure_probability(
+    source: Risk | UnseenFlaws, unseen: UnseenFlaws | None = None
+) -> Prediction:
+    service = source.service
+    log_hazard = source.log_hazard(np.log(service.stress or 1.0), service.log_life)
+    found = probability(log_hazard, service.credibility)
+    if not unseen:
+        return found
+    value = _failure_probability(unseen).bound.value
+    error = value * (1 - value) * unseen.modulus * unseen.mc_error
+    return found.held_to(Estimate(value, error), is_upper=True)
+
+
+class _Search(NamedTuple):
+    """For where the risk reaches the target. `log_hazard` takes a source, and then is `Rising`.
+
+    It rises with ln of the unknown, times `sign`.
+    """
+
+    log_hazard: Callable[..., Floats]
+    span: Span
+    unit: str = "MPa"
+    sign: int = 1
+    log_ceiling: float = np.inf
+
+    def under_law(self, risk: Risk, *solvers: Solver) -> Prediction:
+        target, credibility = risk.service.failure_probability or 0, risk.service.credibility
+        rising, options = self._rising(risk, risk), (self.unit, self.log_ceiling, self.sign)
+        return limit(rising, len(risk), target, credibility, *options, *solvers)
+
+    def held_to(self, unseen: UnseenFlaws | None, found: Prediction, risk: Risk) -> Prediction:
+        """What was found under the law, with the bound for unseen flaws if that is stricter."""
+        if not unseen:
+            return found
+        bound = _unseen_limit(self._rising(unseen, risk), unseen, self.sign)
+        return found.held_to(bound, is_upper=self.sign < 0)
+
+    def _rising(self, source: Risk | UnseenFlaws, risk: Risk) -> Rising:
+        target, quantiles = risk.service.failure_probability, (risk.service.credibility, 0.5, None)
+        return risk.engine.searchable(
+            partial(self.log_hazard, source), self.span, target or 0, quantiles
+        )
+
+
+def _admissible_stress(
+    risk: Risk, unseen: UnseenFlaws | None, remembered: Remembered
+) -> Prediction:
+    log_life = risk.service.log_life
+    search = _Search(lambda of, x, which: of.log_hazard(x, log_life, which), risk.span_of_stress)
+    found = remembered.once("admissible stress", partial(search.under_law, risk))
+    return search.held_to(unseen, found, risk)
+
+
+def _lifetime(risk: Risk, unseen: UnseenFlaws | None, remembered: Remembered) -> Prediction:
+    log_stress = np.log(risk.service.stress or 1.0)
+    search = _Search(
+        lambda of, x, which: of.log_hazard(log_stress, x, which),
+        Span(risk.service.log_life or 0.0, _STEP_OF_LIFE, 2 * LOG_LIMIT),
+        unit="h",
+        log_ceiling=LOG_LIMIT,
+    )
+    solvers = (remembered.solver(name, log_stress) for name in ("lives", "mean life"))
+    return search.held_to(unseen, search.under_law(risk, *solvers), risk)
+
+
+def _required_proof_stress(
+    risk: Risk, unseen: UnseenFlaws | None, remembered: Remembered
+) -> Prediction:
+    log_stress, log_life = np.log(risk.service.stress or 1.0), risk.service.log_life
+    search = _Search(
+        lambda of, x, which: of.log_hazard(log_stress, log_life, which, log_proof=-x),
+        Span(-log_stress),
+        sign=-1,
+    )
+    solvers = (remembered.solver(name, log_stress) for name in ("proofs", "mean proof"))
+    return search.held_to(unseen, search.under_law(risk, *solvers), risk)
 
 
 def _unseen_limit(log_hazard: Rising, unseen: UnseenFlaws, sign: int) -> Estimate:
@@ -155,7 +206,9 @@ def _unseen_limit(log_hazard: Rising, unseen: UnseenFlaws, sign: int) -> Estimat
     )
 
 
-def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Prediction]:
+def _of_proof(
+    risk: Risk, predictions: dict[str, Prediction], remembered: Remembered
+) -> dict[str, Prediction]:
     """The loss and the guaranteed life: at the given proof, or at the bound of the required one."""
     service, found = risk.service, {}
     proof = (
@@ -166,8 +219,9 @@ def _of_proof(risk: Risk, predictions: dict[str, Prediction]) -> dict[str, Predi
     if proof is None:
         return {}
     log_proof = float(np.log(np.clip(proof, 1e-300, 1e300)))
-    found["proof_loss"] = probability(
-        risk.engine.log_hazard_of_proof(log_proof), service.credibility
+    found["proof_loss"] = remembered.once(
+        ("proof loss", log_proof),
+        lambda: probability(risk.engine.log_hazard_of_proof(log_proof), service.credibility),
     )
     if service.stress is not None and risk.ages:
         lives = risk.engine.log_guaranteed_life(np.log(service.stress), log_proof)
