@@ -19,21 +19,22 @@ _TOLERANCES = {"xatol": 1e-11, "xrtol": 0.0, "fatol": 1e-15}
 Rising = Callable[[Tensor, Tensor], Floats]
 
 
-def in_blocks(function: Rising, x: Tensor, which: Tensor) -> Floats:
+def in_blocks(function: Rising, x: Tensor, which: Tensor, size: int = _AT_ONCE) -> Floats:
+    """The function's values, for so many draws at a time."""
     x = np.broadcast_to(x, which.shape)
-    blocks = (slice(start, start + _AT_ONCE) for start in range(0, len(which), _AT_ONCE))
+    blocks = (slice(start, start + size) for start in range(0, len(which), size))
     return np.concatenate([function(x[block], which[block]) for block in blocks])
 
 
 def solve_rising(function: Rising, count: int, like: Floats | None = None) -> Floats:
-    """As `roots_of`, but it refuses a function that is not a number."""
+    """The roots as `roots_of` finds them, but it refuses a function that is not a number."""
     if np.isnan(roots := roots_of(function, count, like)).any():
         raise FitError("a prediction could not be computed for some of the posterior draws")
     return roots
 
 
 def roots_of(function: Rising, count: int, like: Floats | None = None) -> Floats:
-    """-inf or +inf for a root beyond the search. It looks first among roots `like` these."""
+    """One root for each draw, or ±inf beyond the search. It looks first near those `like` them."""
     which = np.arange(count)
     if like is None and count > _AT_ONCE:
         like = _search(function, which[:: count // _PILOTS])

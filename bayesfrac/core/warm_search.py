@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.roots import LOG_LIMIT, Rising, in_blocks, solve_rising
+from bayesfrac.core.roots import LOG_LIMIT, Rising, solve_rising
 
 # Takes what `solve_rising` does.
 Solver = Callable[[Rising, int, Floats | None], Floats]
@@ -50,9 +50,9 @@ def _by_secants(function: Rising, guess: Floats) -> Floats:
     if not len(which):
         return roots
     x, last_x = guess[which], guess[which] + _FIRST_STEP
-    last_value = in_blocks(function, last_x, which)
+    last_value = function(last_x, which)
     for _ in range(_MOST_STEPS):
-        value = in_blocks(function, x, which)
+        value = function(x, which)
         slope = (value - last_value) / (x - last_x)
         step = -value / slope
         is_sound = (slope > 0) & (np.abs(x + step) < LOG_LIMIT)

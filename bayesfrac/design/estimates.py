@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.roots import LOG_LIMIT, Rising, in_blocks, solve_rising
+from bayesfrac.core.roots import LOG_LIMIT, Rising, solve_rising
 from bayesfrac.core.warm_search import Solver
 from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
 from bayesfrac.laws.maths import NUMPY, log_failure_probability, log_hazard_at
@@ -73,11 +72,17 @@ def _from_logs(log_value: float, log_error: float) -> Estimate:
     return Estimate(value, value * log_error if value and log_error else 0.0)
 
 
+def _log_mean(log_values: Floats) -> float:
+    if not np.isfinite(top := log_values.max()):
+        return float(top)
+    return float(top + np.log(np.exp(log_values - top).mean()))
+
+
 def _averaged(log_probability: Floats) -> tuple[float, float, float]:
     """ln of the mean probability, its relative error, and the draws that effectively carry it."""
     shares = np.exp(log_probability - log_probability.max())
     return (
-        float(logsumexp(log_probability) - np.log(len(shares))),
+        _log_mean(log_probability),
         error_of_mean(shares) / shares.mean(),
         float(shares.sum() ** 2 / (shares**2).sum()),
     )
@@ -128,10 +133,10 @@ def limit(
     roots = np.minimum(log_limits(log_hazard, draws, target, solve_each), log_ceiling)
 
     def log_probabilities(x: float) -> Floats:
-        return log_failure_probability(NUMPY, in_blocks(log_hazard, x, np.arange(draws)))
+        return log_failure_probability(NUMPY, log_hazard(np.full(draws, x), np.arange(draws)))
 
     def excess(x: float) -> float:
-        return float(logsumexp(log_probabilities(x)) - np.log(draws * target))
+        return _log_mean(log_probabilities(x)) - np.log(target)
 
     root = solve_mean(lambda x, _: np.array([excess(x[0])]), 1, roots)[0]
     error, carrying = 0.0, float(draws)

@@ -17,12 +17,9 @@ def error_of_mean(draws: Floats) -> float:
 
 def quantile_with_error(draws: Floats, level: float) -> tuple[float, float]:
     """A quantile and its standard error. It is one of the draws, so these may be infinite."""
-
-    def quantile(at: float) -> float:
-        return float(np.quantile(draws, np.clip(at, 0, 1), method="inverted_cdf"))
-
-    value = quantile(level)
+    value = float(np.quantile(draws, level, method="inverted_cdf"))
     # Two standard errors to each side: one alone spans too few draws to give a steady slope.
     reach = 2 * error_of_mean((draws <= value).astype(float))
-    lower, upper = quantile(level - reach), quantile(level + reach)
+    levels = np.clip([level - reach, level + reach], 0, 1)
+    lower, upper = np.quantile(draws, levels, method="inverted_cdf").tolist()
     return value, 0.0 if lower == upper else (upper - lower) / 4

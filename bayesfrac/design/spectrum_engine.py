@@ -1,7 +1,7 @@
 """The engine for one load, under which a spectrum of stresses stands for the part."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import cast
 
 import numpy as np
@@ -12,11 +12,13 @@ from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.core.exposure import POINT, Exposure, of_one_body
 from bayesfrac.core.material import Population
-from bayesfrac.core.roots import Rising, solve_rising
+from bayesfrac.core.roots import Rising, in_blocks, solve_rising
 from bayesfrac.design.engine import EVERY_DRAW, Engine
 from bayesfrac.design.sweep import Span
 from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.laws.parameter import Values
+
+_VALUES_AT_ONCE = 65_000  # by draw and entry, to keep the temporaries in the processor's cache
 
 
 class SpectrumEngine(Engine):
@@ -73,7 +75,8 @@ class SpectrumEngine(Engine):
     def searchable(
         self, log_hazard: Rising, span: Span, target: float, quantiles: Sequence[float | None]
     ) -> Rising:
-        return log_hazard
+        entries = max(len(body["weight"]) for _, body, _ in self._prepared)
+        return partial(in_blocks, log_hazard, size=1 + _VALUES_AT_ONCE // entries)
 
     def exposures(
         self, log_stress: Tensor, log_time: Tensor | None, which: Tensor, log_proof: Tensor = None
