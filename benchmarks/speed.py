@@ -1,6 +1,6 @@
 """Speed as ratios, each measured side by side in this one run.
 
-    python benchmarks/speed.py FIBRES.csv [compare|further|startup|scaling ...]
+    python benchmarks/speed.py FIBRES.csv [compare|further|startup|scaling|arrays ...]
 
 The table is Bader and Priest's carbon fibres, or any other of `length [mm],strength [GPa]`. Cold
 runs start with empty caches of compiled code. Warm times are medians of runs in turn.
@@ -137,8 +137,28 @@ def scaled(kind, count):
         print(json.dumps([time.perf_counter() - start, memory / 1024]))
 
 
+def arrays(table, study, caches):
+    """CPU time of `predict` over 100 stresses, against one, on the governing fits of starters."""
+    import bayesfrac
+
+    def seconds(fit, stress):
+        start = time.process_time()
+        bayesfrac.predict(fit, stress=stress)
+        return time.process_time() - start
+
+    for name in ("bend-bars", "tie-rod"):
+        folder = Path(caches, name)
+        timed([*BAYESFRAC, "example", name, folder], caches)
+        review = bayesfrac.review(folder / "study.toml")
+        fit = review.fits[review.governing_law]
+        stresses = [f"{s} MPa" for s in review.requirement.stress * np.linspace(0.5, 1.5, 100)]
+        single = np.median([seconds(fit, stress) for stress in stresses[::20]])
+        many = seconds(fit, stresses)
+        print(f"{name}: 100 stresses {many:.2f} s, one {single:.2f} s, {many / single:.1f} times")
+
+
 def main(table, *names):
-    parts = {each.__name__: each for each in (compare, further, startup, scaling)}
+    parts = {each.__name__: each for each in (compare, further, startup, scaling, arrays)}
     with tempfile.TemporaryDirectory() as caches:
         study = Path(caches, "study.toml")
         study.write_text(STUDY.format(table=json.dumps(str(Path(table).resolve()))))
