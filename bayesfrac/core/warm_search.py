@@ -12,8 +12,8 @@ from bayesfrac.core.roots import LOG_LIMIT, Rising, solve_rising
 Solver = Callable[[Rising, int, Floats | None], Floats]
 
 _NEIGHBOURS, _MOST_STEPS = 3, 8
-# A secant's error is about the product of its last two steps.
-_FIRST_STEP, _LAST_STEP = 1e-5, 1e-7
+# Under a history the hazard rises in stairs, and the error is then as large as the last step.
+_FIRST_STEP, _LAST_STEP = 1e-5, 1e-9
 
 
 class WarmSearch:

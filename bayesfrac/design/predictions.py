@@ -84,7 +84,8 @@ def predict_all(
 def _predictions(
     risk: Risk, unseen: UnseenFlaws | None, remembered: Remembered
 ) -> dict[str, Prediction]:
-    service, reach, predictions = risk.service, risk.material.reach, {}
+    service, reach = risk.service, risk.material.reach
+    predictions: dict[str, Prediction] = {}
     has_target = service.failure_probability is not None
     if has_target and reach.other_stresses:
         predictions |= _with_load("admissible", _admissible_stress(risk, unseen, remembered), risk)
