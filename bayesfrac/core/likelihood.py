@@ -11,6 +11,7 @@ import numpy as np
 
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
 from bayesfrac.core.material import Material, Population, SurvivorHazard
 from bayesfrac.core.observations import Observations
@@ -27,8 +28,8 @@ _OF_BODY = (
     "bundle_choice",
 )
 # What a model calls its data, and so no parameter may be called.
-DATA_NAMES = {"specimens", "observed", "runout", "stopped_at", "held_stress", "stress_rate"}
-DATA_NAMES |= {"proof_stress", "temperature", "summary", "batch", "last_intact", *_OF_BODY}
+DATA_NAMES = {"specimens", "observed", "runout", "stopped_at", "held_stress", "summary", "batch"}
+DATA_NAMES |= {"last_intact", *_OF_BODY, *(condition.key for condition in CONDITIONS)}
 _NO_PROOF = 1e-30  # MPa
 _ROOM_TEMPERATURE = 293.0  # K
 # Between two inspections the origins' shares of the hazard drift, so they are summed in steps.
@@ -48,7 +49,7 @@ def columns_of(
     for_priors: bool = False,
     compact: bool = False,
 ) -> dict[str, Floats]:
-    """Of these `rows`. Which columns there are depends on all specimens alone.
+    """Return the columns of these `rows`. Which there are depends on all specimens alone.
 
     Sizes are relative to the reference size, or `for_priors` to the working size. If `compact`, a
     body that all specimens share is given once, and there is no empty column of run-outs.
@@ -58,9 +59,7 @@ def columns_of(
         "broke_earlier": tests.broke_earlier,
         "last_intact": tests.lower * tests.broke_earlier,
         "held_stress": tests.held_stress,
-        "stress_rate": tests.rate,
-        "proof_stress": tests.proof,
-        "temperature": tests.temperature,
+        **{condition.key: tests.conditions[condition.name] for condition in CONDITIONS},
         "summarised": tests.summarised,
         "batch_index": tests.batch_index if material.has_batches else np.zeros(0),
     }
@@ -82,7 +81,7 @@ def columns_of(
 
 
 def exposure_of(xp: Maths, population: Population, columns: Values, observed: Tensor) -> Exposure:
-    """Each test, up to the strength or lifetime `observed`."""
+    """Return the exposure of each test, up to the strength or lifetime `observed`."""
     log_observed = xp.log(xp.where(observed > 0, observed, 1.0))
     stage = Stage(log_observed)
     if "stress_rate" in columns:
@@ -111,7 +110,7 @@ def exposure_of(xp: Maths, population: Population, columns: Values, observed: Te
 def hazards(
     xp: Maths, material: Material, values: Values, columns: Values, observed: Tensor
 ) -> list[SurvivorHazard]:
-    """Of each population."""
+    """Return the hazard of each population."""
     return [
         population.hazard(
             xp, population.own(values), exposure_of(xp, population, columns, observed)

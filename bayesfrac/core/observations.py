@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.conditions import CONDITIONS, PROOF, RATE, TEMPERATURE, Condition
 from bayesfrac.core.summary import NO_SUMMARY
 from bayesfrac.units import tidy
 
@@ -21,10 +22,10 @@ FAILED, RUNOUT, LOADING = "failed", "runout", "loading"
 STRENGTH_TESTS = "strength tests"  # the subject of a warning that concerns only these
 # Sizes are compared as effective sizes at this Weibull modulus, before m is known.
 NOMINAL_MODULUS = 10.0
-# What every test states, with its type.
-CONDITIONS: dict[str, type] = dict.fromkeys(["rate", "proof", "temperature"], float)
-CONDITIONS |= {"batch": str, "count": np.int64, "origin": str, "series": np.int64, "row": np.int64}
-COLUMNS = ("held_stress", "lower", "upper", "summary", "body", *CONDITIONS)
+# What every test has beside its outcome and its conditions, with its type.
+LABELS: dict[str, type] = {"batch": str, "count": np.int64, "origin": str}
+LABELS |= {"series": np.int64, "row": np.int64}
+_COLUMNS = ("held_stress", "lower", "upper", "summary", "body", *LABELS)
 
 
 class Test(NamedTuple):
@@ -37,9 +38,7 @@ class Test(NamedTuple):
     stress: float
     time: float = 0.0
     status: str = FAILED
-    rate: float = 0.0
-    proof: float = 0.0
-    temperature: float = 0.0
+    conditions: Mapping[str, float] = {}
     batch: str = ""
     origin: str = ""
     count: int = 1  # type: ignore[assignment]
@@ -49,9 +48,21 @@ class Test(NamedTuple):
     others: Mapping[str, Body] = {}
     last_intact: float = np.nan
 
+    def under(self, condition: Condition) -> float:
+        """Return the value of one of its conditions, or 0 if it has none."""
+        return self.conditions.get(condition.name, 0.0)
+
+    @property
+    def rate(self) -> float:
+        return self.under(RATE)
+
+    @property
+    def temperature(self) -> float:
+        return self.under(TEMPERATURE)
+
     @property
     def body_keys(self) -> tuple[str, ...]:
-        """Specimens share a body only if every kind of flaw sees them alike."""
+        """The keys of its body for every kind of flaw. Specimens share a body only if all agree."""
         return self.body.key, *(body.key for _, body in sorted(self.others.items()))
 
 
@@ -96,6 +107,8 @@ class Observations:
         The proof stress in MPa, or 0 if there is none.
     temperature : ndarray
         The temperature in K, or 0 if there is none.
+    conditions : dict of str to ndarray
+        The last three, by their names.
     batch : ndarray of str
         The label of the batch, which is empty if it is not known.
     origin : ndarray of str
@@ -125,9 +138,7 @@ class Observations:
     upper: Floats
     summary: Floats
     body: Integers
-    rate: Floats
-    proof: Floats
-    temperature: Floats
+    conditions: dict[str, Floats]
     batch: NDArray[np.str_]
     count: Integers
     origin: NDArray[np.str_]
@@ -150,7 +161,11 @@ class Observations:
             **limits(
                 column("stress"), column("time"), column("status", str), column("last_intact")
             ),
-            **{key: column(key, kind) for key, kind in CONDITIONS.items()},
+            **{key: column(key, kind) for key, kind in LABELS.items()},
+            conditions={
+                condition.name: np.array([test.under(condition) for test in tests], dtype=float)
+                for condition in CONDITIONS
+            },
             summary=column("summary").reshape(len(tests), len(NO_SUMMARY)),
             body=np.array([place[test.body_keys] for test in tests], dtype=np.int64),
             bodies=tuple(test.body for test in kinds),
@@ -168,10 +183,11 @@ class Observations:
         return tuple(source.account for source in self.sources)
 
     def as_tests(self) -> list[Test]:
-        keys = ("stress", "time", "status", "last_intact", *CONDITIONS)
+        keys = ("stress", "time", "status", "last_intact", *LABELS)
         return [
             Test(
                 self.bodies[body],
+                conditions={name: own[index].item() for name, own in self.conditions.items()},
                 summary=tuple(self.summary[index]),
                 others={flaws: bodies[body] for flaws, bodies in self.others.items()},
                 **{key: getattr(self, key)[index].item() for key in keys},
@@ -183,13 +199,14 @@ class Observations:
         return len(self.lower)
 
     def only(self, rows: Any) -> Self:
-        changes: dict[str, Any] = {key: getattr(self, key)[rows] for key in COLUMNS}
-        return replace(self, **changes)
+        changes: dict[str, Any] = {key: getattr(self, key)[rows] for key in _COLUMNS}
+        conditions = {name: column[rows] for name, column in self.conditions.items()}
+        return replace(self, conditions=conditions, **changes)
 
     @cached_property
     def order(self) -> Integers:
         """A sorted order, in which the order of the input can change no random result."""
-        measured = [self.stress, self.time, self.status, self.rate, self.proof, self.temperature]
+        measured = [self.stress, self.time, self.status, *self.conditions.values()]
         keys = [
             self.body,
             *measured,
@@ -203,30 +220,44 @@ class Observations:
 
     def same_specimens(self, other: Self) -> bool:
         """Whether both hold the same results, in any order."""
-        ours, theirs = self.only(self.order), other.only(other.order)
-        return len(self) == len(other) and all(
-            np.allclose(getattr(ours, key), getattr(theirs, key), rtol=1e-6, atol=0)
-            for key in ("held_stress", "lower", "upper", "rate", "proof", "temperature")
+        ours, theirs = (
+            [own.held_stress, own.lower, own.upper, *own.conditions.values()]
+            for own in (self.only(self.order), other.only(other.order))
         )
+        return len(self) == len(other) and np.allclose(ours, theirs, rtol=1e-6, atol=0)
 
     def bodies_for(self, flaws: str) -> tuple[Body, ...]:
         return self.others.get(flaws, self.bodies)
 
     def seen_by(self, origin: str, flaws: str) -> Self:
-        """For one population of flaws, a specimen that broke from another has run out."""
+        """Return them as one population sees them: a break from another origin is a run-out."""
         upper = np.where((self.origin == origin) | (not origin), self.upper, np.inf)
         return replace(self, upper=upper, bodies=self.bodies_for(flaws), others={})
 
     def pinned_to(self, times: Floats) -> Self:
-        """As if those that broke between inspections had been seen to break at these times."""
+        """Return them as if those that broke between inspections had broken at these times."""
         lower, upper = (np.where(self.broke_earlier, times, x) for x in (self.lower, self.upper))
         return replace(self, lower=lower, upper=upper)
 
     @property
     def at_midpoints(self) -> Self:
-        """For plots, which need one time for each specimen."""
+        """The specimens with one time each, midway between inspections, as plots need."""
         middle = np.sqrt(self.lower * self.observed)
         return self.pinned_to(np.where(middle > 0, middle, self.observed / 2))
+
+    # The conditions.
+
+    @property
+    def rate(self) -> Floats:
+        return self.conditions[RATE.name]
+
+    @property
+    def proof(self) -> Floats:
+        return self.conditions[PROOF.name]
+
+    @property
+    def temperature(self) -> Floats:
+        return self.conditions[TEMPERATURE.name]
 
     # The kinds of test.
 
@@ -253,7 +284,7 @@ class Observations:
 
     @property
     def timed_temperatures(self) -> Floats:
-        """Of the tests in time, where they are known."""
+        """The temperatures of the tests in time, where they are known."""
         return self.temperature[self.timed & (self.temperature > 0)]
 
     @property
@@ -290,7 +321,7 @@ class Observations:
 
     @property
     def last_intact(self) -> Floats:
-        """Of those that broke between inspections, and NaN for the others."""
+        """When those that broke between inspections were last intact, and NaN for the others."""
         return np.where(self.broke_earlier, self.lower, np.nan)
 
     @cached_property

@@ -7,11 +7,13 @@ import numpy as np
 import scipy
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
+from bayesfrac.core.conditions import DURING_TEST, PROOF, RATE, TEMPERATURE
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.units import figure
 
-SAME_STRESS, SAME_SIZE, SAME_RATE, SAME_TEMPERATURE = 1.04, 1.5, 1.5, 1.017
+SAME_STRESS, SAME_SIZE = 1.04, 1.5
+SAME_RATE, SAME_TEMPERATURE = RATE.same_within, TEMPERATURE.same_within
 _MOST_LEVELS = 10
 
 
@@ -41,16 +43,18 @@ def span_in_words(values: Floats, unit: str) -> str:
 def like_tests(tests: Observations, flaws: str) -> list[tuple[str, Flags]]:
     """The single specimens in groups that were tested alike, each with its description."""
     groups = [("lifetimes", tests.static), ("strengths", tests.single_strengths)]
+    of_conditions = (
+        (tests.conditions[own.name] / own.shown_size, own.same_within, own.lead_in, own.shown_unit)
+        for own in (*DURING_TEST, PROOF)
+    )
     for values, ratio, words, unit in (
-        (tests.held_stress, SAME_STRESS, " at", "MPa"),
-        (tests.rate / 3600, SAME_RATE, " at", "MPa/s"),
-        (tests.temperature, SAME_TEMPERATURE, " and", "K"),
-        (tests.proof, SAME_STRESS, " after a proof at", "MPa"),
-        (tests.size * (np.ptp(tests.size) > 0), SAME_SIZE, " of", SIZE_UNITS[flaws]),
+        (tests.held_stress, SAME_STRESS, "at", "MPa"),
+        *of_conditions,
+        (tests.size * (np.ptp(tests.size) > 0), SAME_SIZE, "of", SIZE_UNITS[flaws]),
     ):
         groups = [
             (
-                f"{name}{words} {span_in_words(values[rows], unit)}"
+                f"{name} {words} {span_in_words(values[rows], unit)}"
                 if values[rows].any()
                 else name,
                 rows,

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
 from bayesfrac.core.batches import MODULUS_SPREAD
+from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.core.material import Population
 from bayesfrac.core.observations import FAILED, Observations
 from bayesfrac.design.review import Assessment
@@ -89,9 +90,10 @@ def specimen_tables(observations: Observations) -> Iterator[list[Table]]:
         numbers = {
             "stress [MPa]": own.stress,
             "time [h]": own.time,
-            "rate [MPa/s]": own.rate / 3600,
-            "proof [MPa]": own.proof,
-            "T [K]": own.temperature,
+            **{
+                f"{each.heading} [{each.shown_unit}]": own.conditions[each.name] / each.shown_size
+                for each in CONDITIONS
+            },
             "effective size": own.size * (len(np.unique(own.body)) > 1),
         }
         words = {"batch": own.batch, "origin": own.origin}

@@ -12,7 +12,7 @@ from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.core.fitted import Fitted, Rival
 from bayesfrac.core.material import Material, Population
-from bayesfrac.core.observations import CONDITIONS, Observations, limits
+from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.service import Service
@@ -31,10 +31,10 @@ from bayesfrac.io.saved_fits.records import (
     write_prior,
     write_warnings,
 )
+from bayesfrac.io.saved_fits.specimens import read_columns, specimens_group
 from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
 
-_UNITS = {"stress": "MPa", "time": "h", "rate": "MPa/h", "proof": "MPa", "temperature": "K"}
 _OF_BODY = (
     "shape",
     "description",
@@ -87,15 +87,7 @@ def groups_of(fit: Fitted) -> dict[str, xr.Dataset]:
             }
         )
     if len(tests := fit.observations):
-        # ArviZ takes every variable here for an observed one, so the rest are coordinates.
-        labels: dict[str, Any] = {
-            name: ("specimen", getattr(tests, name), {"units": _UNITS.get(name, "")})
-            for name in ("stress", "time", "status", "body", *CONDITIONS)
-        }
-        labels |= {"specimen": range(len(tests)), "summary": (("specimen", "term"), tests.summary)}
-        if tests.broke_earlier.any():
-            labels["last_intact"] = ("specimen", tests.last_intact, {"units": "h"})
-        groups["observed_data"] = xr.Dataset({"specimens": ("specimen", tests.observed)}, labels)
+        groups["observed_data"] = specimens_group(tests)
     return groups
 
 
@@ -276,12 +268,8 @@ def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Sett
     of_part = {flaws: own[-1] for flaws, own in others.items() if flaws in record["part_flaws"]}
     observations = Observations.collect()
     if bodies:
-        table = groups["observed_data"]
-        table = table if "last_intact" in table else table.assign(last_intact=np.nan)
         observations = Observations(
-            **limits(*(table[key].values for key in ("stress", "time", "status", "last_intact"))),
-            **{key: table[key].values.astype(kind) for key, kind in CONDITIONS.items()},
-            **{key: table[key].values for key in ("summary", "body")},
+            **read_columns(groups["observed_data"]),
             bodies=tuple(bodies),
             others={flaws: tuple(own[:-1]) for flaws, own in others.items()},
             sources=tuple(map(SOURCE.read, record["sources"])),

@@ -9,6 +9,7 @@ import numpy as np
 
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.batches import NEW_BATCH
+from bayesfrac.core.conditions import DURING_TEST, RATE
 from bayesfrac.core.observations import Test
 from bayesfrac.core.ranks import SAME_STRESS, alike
 from bayesfrac.core.setting import Setting
@@ -18,8 +19,8 @@ from bayesfrac.io.study.geometry import read_geometry
 from bayesfrac.io.study.schema import TestKeys, validate
 from bayesfrac.units import check_stress, quantity
 
-_UNITS = {"duration": "h", "stress_rate": "MPa/h", "temperature": "K"}
-_OWN_KEYS = {"shape", "criterion", "batch", "stress_rate", "temperature"}
+_UNITS = {"duration": "h"} | {condition.key: condition.unit for condition in DURING_TEST}
+_OWN_KEYS = {"shape", "criterion", "batch", *(condition.key for condition in DURING_TEST)}
 _MOST_SPECIMENS, _REPEATS = 10_000, (5, 10_000)
 
 
@@ -40,7 +41,7 @@ def _read_counts(specimens: Any, repeats: Any) -> tuple[list[int], int]:
 def read_planned(
     study: Setting, specimens: Any, repeats: Any, entries: Mapping[str, Any]
 ) -> Planned:
-    """`entries` are `stress`, `duration`, and those keys of [[tests]] that describe a test."""
+    """Read a plan's `entries`: `stress`, `duration`, and the keys that describe a test."""
     setting, counts = study, _read_counts(specimens, repeats)
     with located(study.source):
         if setting.requirement.failure_probability is None:
@@ -53,8 +54,9 @@ def read_planned(
         for key in given.keys() & _UNITS.keys():
             with located(key):
                 numbers[key] = quantity(given[key], _UNITS[key])
-        time, rate, temperature = numbers.values()
-        if time and rate:
+        time = numbers["duration"]
+        conditions = {condition.name: numbers[condition.key] for condition in DURING_TEST}
+        if time and conditions[RATE.name]:
             raise InputError("give a duration or a stress_rate, not both")
         stresses = _stresses(study, given.pop("stress", None), is_static=bool(time))
         keys = validate({key: given[key] for key in given.keys() - {"duration"}}, TestKeys)
@@ -66,7 +68,7 @@ def read_planned(
         others.pop(setting.flaws, None)
         with suppress(InputError):
             others |= {flaws: _body(study, keys, flaws) for flaws in setting.open_flaws}
-        test = Test(body, 0.0, time, rate=rate, temperature=temperature, batch=label, others=others)
+        test = Test(body, 0.0, time, conditions=conditions, batch=label, others=others)
         return Planned([test._replace(stress=stress) for stress in stresses], batch, *counts)
 
 

@@ -10,6 +10,7 @@ from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.shape import outside_validity
 from bayesfrac.bodies.wording import shape_title
 from bayesfrac.core.batches import MOST_BATCHES, NEW_BATCH
+from bayesfrac.core.conditions import CONDITIONS, DURING_TEST, PROOF
 from bayesfrac.core.observations import FAILED, Source, Test
 from bayesfrac.errors import Caution, InputError, distinct, listed, located
 from bayesfrac.io.study.geometry import Geometry, read_geometry
@@ -46,8 +47,9 @@ def read_tests(
     *,
     is_thermal: bool,
 ) -> AllSeries:
-    """`folder` holds the study file; it is None where a bare table stands for the study.
+    """Read every series of a study.
 
+    `folder` holds the study file; it is None where a bare table stands for the study.
     A study `is_thermal` where it has a model that needs the tests' temperatures.
     """
     tests, sources, assumed_inert, surroundings = [], [], [], []
@@ -143,10 +145,10 @@ def _ranges(tests: Sequence[Test]) -> str:
     columns = [
         ([test.stress for test in tests], "MPa"),
         ([test.time for test in tests if test.time], "h"),
-        ([test.rate / 3600 for test in tests if test.rate], "MPa/s"),
-        ([test.temperature for test in tests if test.temperature], "K"),
-        ([test.proof for test in tests if test.proof], "MPa in proof"),
     ]
+    for own in (*DURING_TEST, PROOF):
+        shown = [value / own.shown_size for test in tests if (value := test.under(own))]
+        columns.append((shown, own.shown_unit + own.afterword))
     return ", ".join(
         f"{figure(min(values))} to {figure(max(values))} {unit}"
         for values, unit in columns
@@ -244,28 +246,37 @@ def _tests_of(series: Series, number: int, geometry: Geometry, batch: str | None
     body_of = cache(geometry.body)
     has_own_sizes = any(specimen.dimensions for specimen in series.specimens)
     tests, faults = [], replace(series.faults, reasons={}, doubtful=set())
-    for row, load, time, status, dimensions, conditions, labels, intact in series.specimens:
-        with located(f"row {row}" if has_own_sizes else ""):
-            body = body_of(**dimensions)
-            stress = (
-                load if series.load_kind == "stress" else body.stress_under(series.load_kind, load)
-            )
-        rate, proof, temperature = (conditions.get(key, 0.0) for key in CONDITION_UNITS)
-        with faults.of_row(row):
+    for specimen in series.specimens:
+        with located(f"row {specimen.row}" if has_own_sizes else ""):
+            body, stress = body_of(**specimen.dimensions), specimen.load
+            if series.load_kind != "stress":
+                stress = body.stress_under(series.load_kind, specimen.load)
+        with faults.of_row(specimen.row):
             check_stress(stress)
-            if proof:
-                check_stress(proof)
-                _check_survived_proof(tidy(stress), proof, is_inert=not (time or rate))
-            if body.spectrum.fibres and time and not temperature:
-                raise InputError("a bundle's lifetime needs its temperature, as a column or a key")
-        outcome = (tidy(stress), time, status, rate, proof, temperature)
-        label = labels.get("batch") or batch or ""
-        origin = origin_label(labels.get("origin", ""))
-        tests.append(
-            Test(body, *outcome, label, origin, series=number, row=row, last_intact=intact)
-        )
+            test = Test(
+                body,
+                tidy(stress),
+                specimen.time,
+                specimen.status,
+                {own.name: specimen.conditions.get(own.key, 0.0) for own in CONDITIONS},
+                batch=specimen.labels.get("batch") or batch or "",
+                origin=origin_label(specimen.labels.get("origin", "")),
+                series=number,
+                row=specimen.row,
+                last_intact=specimen.last_intact,
+            )
+            _check_conditions(test)
+            tests.append(test)
     faults.refuse()
     return tests
+
+
+def _check_conditions(test: Test) -> None:
+    if proof := test.under(PROOF):
+        check_stress(proof)
+        _check_survived_proof(test.stress, proof, is_inert=not (test.time or test.rate))
+    if test.body.spectrum.fibres and test.time and not test.temperature:
+        raise InputError("a bundle's lifetime needs its temperature, as a column or a key")
 
 
 def _check_survived_proof(stress: float, proof: float, *, is_inert: bool) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, are_mixed
 from bayesfrac.core.combinations import ageing_for
+from bayesfrac.core.conditions import TEMPERATURE
 from bayesfrac.core.evidence.crack_growth import is_thermal
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
@@ -40,7 +41,8 @@ def with_reference(entry: Any, tests: Observations, priors: Priors) -> tuple[Obs
     if not (reference := stated or tested.max(initial=0)):
         return tests, priors
     if not len(tested):
-        tests = replace(tests, temperature=np.where(tests.static | tests.ramped, reference, 0.0))
+        assumed = np.where(tests.static | tests.ramped, reference, 0.0)
+        tests = replace(tests, conditions=tests.conditions | {TEMPERATURE.name: assumed})
     fixed = {REFERENCE.name: Prior.fixed(float(reference))}
     return tests, {origin: own | fixed for origin, own in priors.items()}
 

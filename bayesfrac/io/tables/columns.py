@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from typing import Any
 
+from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.errors import InputError, listed, located, unknown
 from bayesfrac.io.tables.layout import Layout, Reference
 from bayesfrac.io.tables.names import names_of, plain
@@ -16,7 +17,7 @@ from bayesfrac.units import converted
 
 MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "pressure": "MPa", "time": "h"}
 MEASURED_UNITS |= {"last_intact": "h"}
-CONDITION_UNITS = {"stress_rate": "MPa/h", "proof_stress": "MPa", "temperature": "K"}
+CONDITION_UNITS = {condition.key: condition.unit for condition in CONDITIONS}
 LOADS = ("strength", "stress", "force", "pressure")
 LABELS = ("status", "batch", "origin", "count")
 RUNOUTS = "runout"  # the role of a column that has their values
@@ -224,7 +225,7 @@ def _check_no_cycles(assigned: Mapping[str, Column], free: Sequence[Column]) -> 
 
 
 def idle_condition(roles: Collection[str], conditions: Mapping[str, float | None]) -> str:
-    """A lifetime test has a stress rate too, and an inert one a temperature, but to no effect."""
+    """Return the condition without effect: a lifetime's rate, or an inert test's temperature."""
     if "time" in roles:
         return "stress_rate"
     return "" if "stress_rate" in roles or conditions.get("stress_rate") else "temperature"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.core.observations import FAILED, LOADING, RUNOUT
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
@@ -37,8 +38,7 @@ _ALIASES = {
     "last_intact": "lastseenintact lastinspection previousinspection zuletztintakt",
     "status": "zustand",
     "count": "qty quantity numberofspecimens specimencount anzahl stueckzahl haeufigkeit",
-    "stress_rate": "stressingrate spannungsrate spannungsgeschwindigkeit",
-    "temperature": "temp temperatur",
+    **{condition.key: condition.aliases for condition in CONDITIONS},
     "batch": "lot charge los",
     "origin": "fractureorigin flaworigin flawtype bruchursprung bruchausgang",
     "width": "breite",

@@ -182,7 +182,7 @@ def _may_be_counts(
         or not all(c.isascii() and c.isdigit() and len(c) < 7 for c in codes)
     ):
         return False
-    counts, results = codes.astype(int), {test[1:4] for test in specimens}
+    counts, results = codes.astype(int), {(test.load, test.time, test.status) for test in specimens}
     different = len(set(counts))
     if different == 1 or len(results) < len(specimens) or counts.min() > 10:
         return False

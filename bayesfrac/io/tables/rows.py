@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import CONDITION_UNITS, LOADS, MEASURED_UNITS, RUNOUTS, Column
@@ -13,11 +14,13 @@ from bayesfrac.io.tables.names import FAILED, LOADING, RUNOUT, as_code, plain
 from bayesfrac.units import converted
 
 _EMPTY = ("", "-", "–")
+_MAY_BE_NONE = {condition.key for condition in CONDITIONS if condition.may_be_none}
 
 
 class Specimen(NamedTuple):
-    """`load` is a stress, force or pressure; `time` is 0 unless it was held.
+    """One row as it was read, before its body is known.
 
+    `load` is a stress, force or pressure, and `time` is 0 unless it was held.
     `last_intact` is NaN unless it broke unseen, between then and `time`.
     """
 
@@ -45,7 +48,7 @@ def read_measure(
 
 @dataclass(frozen=True)
 class RowReader:
-    """`units` holds each measured column's unit, if it has one, and the unit to convert to."""
+    """Reads rows. `units` has each measured column's unit, if any, and that to convert to."""
 
     columns: Mapping[str, Column]
     units: Mapping[str, tuple[str | None, str]]
@@ -62,7 +65,7 @@ class RowReader:
         return "time" if "time" in self.columns else self.load
 
     def count(self, row: list[str]) -> int:
-        """Of the specimens for which the row stands."""
+        """Return the number of specimens for which the row stands."""
         if "count" not in self.columns:
             return 1
         if not re.fullmatch(
@@ -129,7 +132,7 @@ class RowReader:
     def _condition(self, role: str, text: Mapping[str, str]) -> float:
         if role not in text or (not text[role] and self.conditions[role] is not None):
             return self.conditions[role] or 0.0
-        is_none = role != "temperature" and plain(text[role]) in ("none", "inert")
+        is_none = role in _MAY_BE_NONE and plain(text[role]) in ("none", "inert")
         return 0.0 if is_none else self._measured(role, text)
 
     def _status(self, text: Mapping[str, str]) -> str:

@@ -43,8 +43,9 @@ _FAR_APART, _RISING = 8, 0.9
 
 @dataclass(frozen=True)
 class Series:
-    """`is_assumed_inert` for strengths of which nothing tells the stress rate.
+    """The specimens of one table.
 
+    It `is_assumed_inert` if it holds strengths of which nothing tells the stress rate.
     `faults` is still empty, and serves later checks of the rows.
     """
 
