@@ -30,7 +30,7 @@ def in_likelihood(population: Population, tests: Observations) -> list[str]:
 
 
 def has_plain_likelihood(population: Population, tests: Observations) -> bool:
-    """Whether its maximum is the estimate that a reviewer would compute."""
+    """Tell whether its maximum is the estimate that a reviewer would compute."""
     return not (population.spreads or tests.summarised.any())
 
 

@@ -141,7 +141,22 @@ class Law(ABC):
         """
 
     def modulus(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
-        """The slope of `log_hazard` against ln stress; by default a central difference."""
+        """Return the slope of `log_hazard` against ln stress; by default a central difference.
+
+        Parameters
+        ----------
+        xp : Maths
+            The functions to use, as in `log_hazard`.
+        values : mapping of str to array
+            The parameters by name, in their own units.
+        log_stress : array
+            The natural logarithm of the stress in MPa.
+
+        Returns
+        -------
+        array
+            The local Weibull modulus.
+        """
         above, below = (self._finite(xp, values, log_stress + step) for step in (_STEP, -_STEP))
         return (above - below) / (2 * _STEP)
 
@@ -150,28 +165,92 @@ class Law(ABC):
         return xp.clip(self.log_hazard(xp, values, log_stress), LOG_ZERO, -LOG_ZERO)
 
     def hazard(self, xp: Maths, values: Values, field: Field) -> Hazard:
-        """Of a whole body, on a last axis of length 1. By default its weakest link decides."""
+        """Return the hazard of a whole body. By default its weakest link decides.
+
+        Parameters
+        ----------
+        xp : Maths
+            The functions to use, as in `log_hazard`.
+        values : mapping of str to array
+            The parameters by name, in their own units.
+        field : bayesfrac.laws.law.Field
+            The `log_stress`, `weight` and `rate` of the body's entries, along the last axis.
+
+        Returns
+        -------
+        bayesfrac.laws.law.Hazard
+            ln H, and its slope by ln of what the test observes, on a last axis of length 1.
+        """
         log_density = self._finite(xp, values, field.log_stress)
         return weakest_link(xp, field, log_density, self.modulus(xp, values, field.log_stress))
 
     def oriented(
         self, xp: Maths, values: Values, peak: Field, cracks: Field, uniaxial: Field
     ) -> Hazard:
-        """The hazard of cracks of every orientation, scaled to leave uniaxial tension unchanged."""
+        """Return the hazard of cracks of every orientation, leaving uniaxial tension unchanged.
+
+        Parameters
+        ----------
+        xp : Maths
+            The functions to use, as in `log_hazard`.
+        values : mapping of str to array
+            The parameters by name, in their own units.
+        peak : bayesfrac.laws.law.Field
+            The reference size at the body's peak stress.
+        cracks : bayesfrac.laws.law.Field
+            The body's cracks, of every place and orientation.
+        uniaxial : bayesfrac.laws.law.Field
+            The cracks of a unit size in uniaxial tension at that peak.
+
+        Returns
+        -------
+        bayesfrac.laws.law.Hazard
+            As from `hazard`.
+        """
         raise NotImplementedError("only a power law has oriented cracks")
 
     def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> dict[str, Tensor]:
-        """The `level` parameter, if any, for a reference size exp(log_ratio) times as large."""
+        """Convert the parameters to another reference size.
+
+        Parameters
+        ----------
+        xp : Maths
+            The functions to use, as in `log_hazard`.
+        values : mapping of str to array
+            The parameters by name, in their own units.
+        log_ratio : array
+            ln of the new reference size over the present one.
+
+        Returns
+        -------
+        dict of str to array
+            The new values of `level` and of `also_sized`. By default there are none.
+        """
         return {}
 
     def varied(
         self, xp: Maths, values: Values, log_strength: Tensor, log_modulus: Tensor
     ) -> dict[str, Tensor]:
-        """The changed parameters of a batch, from ln of two factors.
+        """Return the parameters of a batch that is stronger, or scatters less, by a factor.
 
-        They multiply the stress at which the reference size has H = 1, and the modulus there. By
-        default every parameter in MPa takes the first factor, and the second is not used. All
+        By default every parameter in MPa takes the first factor, and the second is not used. All
         batches share a threshold, so that the weakest specimen of all limits it.
+
+        Parameters
+        ----------
+        xp : Maths
+            The functions to use, as in `log_hazard`.
+        values : mapping of str to array
+            The parameters by name, in their own units.
+        log_strength : array
+            ln of the factor on the stress at which the reference size has H = 1.
+        log_modulus : array
+            ln of the factor on the modulus at that stress.
+
+        Returns
+        -------
+        dict of str to array
+            The parameters that change.
         """
         own = (each for each in self.parameters if each.name != self.threshold_parameter)
         stresses = (parameter.name for parameter in own if parameter.unit == "MPa")
@@ -182,20 +261,60 @@ class Law(ABC):
 
         That is ln H of the reference size for the `level`, and ln of the local modulus for the
         first of `scatter`. In the parameters themselves, a posterior may be a thin curved ridge.
+
+        Parameters
+        ----------
+        xp : Maths
+            The functions to use, as in `log_hazard`.
+        take : callable
+            `take(name, shift, scale)` returns a parameter's value, and has the sampler move z in
+            ln(value - floor) = shift + scale · z. `take(name)` leaves it on its own axis.
+        log_stress : array
+            The natural logarithm of a typical strength in MPa.
         """
         for parameter in self.parameters:
             take(parameter.name)
 
     def derived(self, values: Values) -> Iterator[Derived]:
-        """Figures to report beside the parameters."""
+        """Yield figures to report beside the parameters.
+
+        Parameters
+        ----------
+        values : mapping of str to array
+            The parameters by name, in their own units.
+
+        Yields
+        ------
+        bayesfrac.laws.parameter.Derived
+            A name, a meaning, a unit, the names of the parameters behind it, and the values.
+        """
         return iter(())
 
     def cautions(self) -> Iterator[Caution]:
-        """What a reviewer must know of any fit of this law."""
+        """Yield what a reviewer must know of any fit of this law.
+
+        Yields
+        ------
+        Caution
+            A warning for the results.
+        """
         return iter(())
 
     def unit(self, parameter: Parameter, fixed: Mapping[str, float]) -> str:
-        """The unit of a parameter, given the values that are fixed."""
+        """Return the unit of a parameter, which may depend on a fixed exponent.
+
+        Parameters
+        ----------
+        parameter : Parameter
+            One of the law's own.
+        fixed : mapping of str to float
+            The values of the parameters that are fixed.
+
+        Returns
+        -------
+        str
+            The unit, or nothing for a plain number.
+        """
         if parameter.name != self.stress_scale or self.stress_exponent not in fixed:
             return parameter.unit
         power = fixed[self.stress_exponent]
