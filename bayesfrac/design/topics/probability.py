@@ -9,7 +9,7 @@ from bayesfrac.ageing.stage import Stage
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.observations import nominal_size
-from bayesfrac.core.pointwise import equivalent_stresses
+from bayesfrac.core.pointwise import equivalent_stresses, row_blocks
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.predictions import deciding_bound
@@ -111,9 +111,12 @@ def _contradiction(fit: Fitted, inquiry: Inquiry) -> Iterator[Finding]:
         return
 
     bodies = body_arrays([body.spectrum for body in tests.bodies], population.reference_size)
-    exposure = Exposure(of_bodies(bodies, tests.body), Stage(np.minimum(asked, reached)))
-    by_specimen = {name: draws[:, None] for name, draws in values.items()}
-    of_tests = np.logaddexp.reduce(population.hazard(NUMPY, by_specimen, exposure).log_total, -1)
+    by_specimen, of_tests = {name: draws[:, None] for name, draws in values.items()}, -np.inf
+    for rows in row_blocks(np.arange(len(tests)), len(reached) * bodies["weight"].shape[1]):
+        stage = Stage(np.minimum(asked, reached[:, rows]))
+        exposure = Exposure(of_bodies(bodies, tests.body[rows]), stage)
+        log_hazards = population.hazard(NUMPY, by_specimen, exposure).log_total
+        of_tests = np.logaddexp(of_tests, np.logaddexp.reduce(log_hazards, axis=-1))
     log_ratio = np.median(of_tests - risk.log_hazard(log_design, service.log_life))
     allowed = -np.log1p(-(service.failure_probability or 0)) * np.exp(min(log_ratio, 600))
     chance = gammainc(count, allowed)
