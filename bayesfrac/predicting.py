@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from bayesfrac.bodies.body import LOAD_UNITS
@@ -12,9 +14,12 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.service import resolve
 from bayesfrac.core.setting import Setting
+from bayesfrac.design.datasets import prediction_arrays
+from bayesfrac.design.estimates import ESTIMATES
 from bayesfrac.design.finding import Finding, warning
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.reviewing import review_fit
+from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.errors import Caution, InputError, distinct, listed
 from bayesfrac.io.requirement import read_over
 from bayesfrac.units import split_unit
@@ -26,42 +31,45 @@ _AXES = {
     "life": ("life", "h"),
     "failure_probability": ("probability", ""),
 }
-_OF_POINT = {"verdict", "objections"}
+_OF_POINT = ("objections", "verdict")
 
 
 def predict_review(fit: Fitted, part_source: Any, **entries: Any) -> Assessment:
-    return _answer(fit, _asker(fit, part_source)(entries))
+    return _answer(fit, _asker(fit, part_source)(entries), SharedWork())
 
 
 def predict_grid(fit: Fitted, part_source: Any, **entries: Any) -> tuple[xr.Dataset, list[Caution]]:
-    """The predictions for every combination of the entries that are arrays, and their warnings."""
-    ask = _asker(fit, part_source)
+    """Predict for every combination of the entries that are arrays, and gather the warnings."""
+    ask, shared = _asker(fit, part_source), SharedWork()
     arrays = {key: items for key in _AXES if (items := _items(key, entries.get(key))) is not None}
-    cautions: list[Caution] = []
+    points = [
+        _answer(fit, ask(entries | dict(zip(arrays, chosen, strict=True))), shared)
+        for chosen in product(*arrays.values())
+    ]
+    cautions = distinct(caution for point in points for caution in point.warnings)
+    return _as_dataset(points, {key: len(items) for key, items in arrays.items()}), list(cautions)
 
-    def over(keys: list[str], chosen: dict[str, Any]) -> tuple[xr.Dataset, Requirement]:
-        if not keys:
-            found = _answer(fit, ask(entries | chosen))
-            cautions.extend(found.warnings)
-            result = found.predictions.isel(law=0)
-            if arrays:  # the points differ in these, so no attribute can hold them
-                own = {key: result.attrs[key] for key in _OF_POINT & result.attrs.keys()}
-                result = result.assign_coords(own)
-            return result, found.requirement
-        key, (dimension, unit) = keys[0], _AXES[keys[0]]
-        results, asked = zip(*(over(keys[1:], chosen | {key: i}) for i in arrays[key]), strict=True)
-        unit = LOAD_UNITS[asked[0].load_kind] if unit is None else unit
-        values = [getattr(one, key) or 0.0 for one in asked]  # fast fracture is a life of 0
-        axis = xr.DataArray(values, dims=dimension, name=dimension, attrs={"units": unit})
-        return xr.concat(
-            results,
-            axis,
-            data_vars="all",
-            coords=sorted(_OF_POINT & results[0].coords.keys()),
-            combine_attrs="drop_conflicts",
-        ), asked[0]
 
-    return over(list(arrays), {})[0], list(distinct(cautions))
+def _as_dataset(points: list[Assessment], counts: dict[str, int]) -> xr.Dataset:
+    """Lay the points out over one dimension for each key that `counts` has."""
+    (law,), sizes = points[0].fits, {_AXES[key][0]: count for key, count in counts.items()}
+    coordinates: dict[str, Any] = {"law": law, "estimate": list(ESTIMATES)}
+    places = np.arange(len(points)).reshape(tuple(counts.values()))
+    for axis, (key, count) in enumerate(counts.items()):
+        dimension, unit = _AXES[key]
+        along = [points[places.take(index, axis).flat[0]].requirement for index in range(count)]
+        values = [getattr(service, key) or 0.0 for service in along]  # fast fracture is a life of 0
+        unit = LOAD_UNITS[str(along[0].load_kind)] if unit is None else unit
+        coordinates[dimension] = dimension, values, {"units": unit}
+
+    words = [point.in_words for point in points]
+    for key in (key for key in _OF_POINT if counts and any(key in own for own in words)):
+        column = [own.get(key, "") for own in words]
+        coordinates[key] = tuple(sizes), np.reshape(column, places.shape)
+    common = {key: own for key, own in words[0].items() if all(w.get(key) == own for w in words)}
+    return xr.Dataset(
+        prediction_arrays([p.estimates[law] for p in points], sizes), coordinates, common
+    )
 
 
 def _items(key: str, entry: Any) -> list[Any] | None:
@@ -99,8 +107,8 @@ def _asker(fit: Fitted, part_source: Any) -> Callable[[dict[str, Any]], Setting]
     return ask
 
 
-def _answer(fit: Fitted, study: Setting) -> Assessment:
-    review = review_fit(fit, study)
+def _answer(fit: Fitted, study: Setting, shared: SharedWork) -> Assessment:
+    review = review_fit(fit, study, shared)
     return replace(review, findings=(*(review.findings or ()), *_lapsed_acceptances(fit, review)))
 
 

@@ -18,8 +18,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from support import ALUMINA, BAR, lifetimes, strengths, study, weibull
 
 import bayesfrac
+from bayesfrac.report.answer import answer
 from bayesfrac.report.appendix import assumptions
-from bayesfrac.report.content import answer
 from bayesfrac.report.figures import figures
 from bayesfrac.report.front import front
 
@@ -195,7 +195,9 @@ def test_the_printed_proof_stress_is_enough(stress):
     wanted = {"failure_probability": 1e-9, "stress": f"{stress} MPa", "life": "1 yr"}
     wanted["proof_unloading"] = "1 ms"
     found = bayesfrac.review(keys, requirement=wanted | {"proof_stress": "find"})
-    printed = dict(answer(found))["Required proof stress"].partition(" (")[0]
+    printed = {line.label: line.value for line in answer(found)}["Required proof stress"].partition(
+        " ("
+    )[0]
     assert bayesfrac.review(keys, requirement=wanted | {"proof_stress": printed}).verdict == "met"
 
 

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from support import ALUMINA, strengths
 
 import bayesfrac
-from bayesfrac.report.content import answer
+from bayesfrac.report.answer import answer
 
 GAMMA, HAZARD, PART = stats.gamma.ppf(0.95, 3), -np.log1p(-1e-3), 1e4
 SAMPLE = np.array([310.0, 335, 352, 371, 388, 402, 415, 433])
@@ -39,7 +39,7 @@ def test_the_starter_has_the_reference_values(tmp_path):
     review = bayesfrac.review(tmp_path / "study.toml", parameters=LENIENT, laws=["weibull"])
     assert review.to_dict()["break_even_modulus"] == pytest.approx(6.55, abs=0.005)
     sentence = "holds for any kind of flaw, seen or not, with a modulus of at least 6.6."
-    assert sentence in dict(answer(review))["Unseen flaws"]
+    assert sentence in {line.label: line.value for line in answer(review)}["Unseen flaws"]
 
 
 @pytest.mark.parametrize(
@@ -162,4 +162,4 @@ def test_a_summary_has_no_such_bound_and_says_so():
     summary = {"summary": {"count": 15, "m": 9, "sigma_0": "420 MPa"}}
     review = reviewed(summary, parameters=ALUMINA)
     assert review.to_dict()["break_even_modulus"] is None
-    assert "single specimens" in dict(answer(review))["Unseen flaws"]
+    assert "single specimens" in {line.label: line.value for line in answer(review)}["Unseen flaws"]

@@ -255,6 +255,21 @@ for limit, path in zip((100, 0, 150_000), sys.argv[1:]):
 
 
 @needs_posix
+@pytest.mark.slow
+def test_a_risk_map_beyond_the_limit_on_file_size_gives_one_message(tmp_path):
+    program = """
+from bayesfrac.cli import main
+import bayesfrac.sizing, pyvista
+resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+main()
+"""
+    study = ROOT / "case_studies" / "alumina_container" / "study.toml"
+    run = limited(program, "size", study, "--modulus", "10", "--risk-map", tmp_path / "map.vtu")
+    assert (run.returncode, run.stderr.endswith(f"{os.strerror(errno.EFBIG)}\n")) == (2, True)
+    assert not list(tmp_path.iterdir())
+
+
+@needs_posix
 def test_output_beyond_the_limit_on_file_size_gives_one_message(tmp_path):
     program = """
 from bayesfrac.cli import main

@@ -15,6 +15,7 @@ from bayesfrac.design.predictions import deciding_bound, predict_all
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW, Rivals
+from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.design.unseen import stated_bound
 from bayesfrac.errors import InputError
 from bayesfrac.laws.titles import law_in_words
@@ -35,10 +36,13 @@ class Predicted(NamedTuple):
 
 
 class Inquiry:
-    """A review that has its predictions and awaits its findings."""
+    """A review that has its predictions and awaits its findings.
 
-    def __init__(self, review: Assessment, rivals: Rivals) -> None:
-        self.review, self.rivals = review, rivals
+    `shared` keeps what does not depend on the service stress, for a review at the next one.
+    """
+
+    def __init__(self, review: Assessment, rivals: Rivals, shared: SharedWork) -> None:
+        self.review, self.rivals, self.shared = review, rivals, shared
         self.study, self.part, self.service = review.setting, review.part, review.requirement
 
     # The laws and their predictions.
@@ -60,7 +64,7 @@ class Inquiry:
         for fit in (law.fit for law in self.laws if law.code == OTHER_LAW):
             if fit and (fit.material.ageings or self.service.proof_stress):
                 risk = Risk.of(fit, self.part, replace(self.service, vary=None))
-                found.append(Predicted(fit, risk, predict_all(risk)))
+                found.append(Predicted(fit, risk, predict_all(risk, None, self.shared)))
         return found
 
     @cached_property
@@ -117,7 +121,9 @@ class Inquiry:
     ) -> float:
         """Work out a scenario's bound: by default for the study's own part and service."""
         part, service = part or self.part, service or self.service
-        return deciding_bound(Risk.of(fit, part, service), stated_bound(fit, part, service))
+        return deciding_bound(
+            Risk.of(fit, part, service), stated_bound(fit, part, service), self.shared
+        )
 
     def refits(
         self,

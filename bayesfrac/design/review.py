@@ -162,11 +162,16 @@ class Review:
         >>> round(float(stress.sel(law="weibull", estimate="bound")), 1), stress.units
         (100.5, 'MPa')
         """
+        return datasets.of_predictions(self.estimates).assign_attrs(self.in_words)
+
+    @property
+    def in_words(self) -> dict[str, str]:
+        """The question and its outcome, as the attributes of a dataset."""
         words = {"part": str(self.part), "requirement": str(self.requirement)}
         words["objections"] = " ".join(dict.fromkeys(found.code for found in self.objections))
         if self.verdict is not None:
             words |= {"verdict": self.verdict, "headline": self.headline}
-        return datasets.of_predictions(self.estimates).assign_attrs(words)
+        return words
 
     @property
     def comparison(self) -> xr.Dataset:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import Rivals, with_rivals
 from bayesfrac.design.sensitivity import prior_sensitivity
+from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.design.tail import check_tail, tail_cautions
 from bayesfrac.design.topics import TOPICS
 from bayesfrac.design.topics.fit import MOST_MC_ERROR
@@ -63,13 +65,15 @@ def review_study(study: Setting, *, is_thorough: bool = True) -> Assessment:
     return replace(review, fits=with_rivals(review, rivals.known), provenance=provenance)
 
 
-def review_fit(fit: Fitted, study: Setting, *, is_thorough: bool = False) -> Assessment:
+def review_fit(
+    fit: Fitted, study: Setting, shared: SharedWork | None = None, *, is_thorough: bool = False
+) -> Assessment:
     """Run the last three steps for one law, and for the part and the service of this `study`.
 
-    The verdict allows for the other laws too.
+    The verdict allows for the other laws too. Many such calls may have their work `shared`.
     """
-    review = predicted_under(fit, _checked(study))
-    return judged(review, Rivals(review, fit.rivals or {}, is_thorough=is_thorough))
+    review = predicted_under(fit, _checked(study), shared)
+    return judged(review, Rivals(review, fit.rivals or {}, is_thorough=is_thorough), shared)
 
 
 def with_all_rivals(fit: Fitted) -> Fitted:
@@ -224,7 +228,7 @@ def _shows_second_population(review: Assessment) -> bool:
 # Predicting and judging.
 
 
-def predicted_under(fit: Fitted, study: Setting) -> Assessment:
+def predicted_under(fit: Fitted, study: Setting, shared: SharedWork | None = None) -> Assessment:
     """Predict under one law, with no findings and no verdict."""
     fit.check_law_unchanged()
     check_material(fit.material, fit.observations, study.part.body)
@@ -241,23 +245,32 @@ def predicted_under(fit: Fitted, study: Setting) -> Assessment:
             f"lower design value; {remedy}."
         )
         notes.append(Caution("single-law", message))
-    return replace(_predicted(study, [fit], {}), notes=tuple(notes))
+    return replace(_predicted(study, [fit], {}, shared), notes=tuple(notes))
 
 
-def _predicted(study: Setting, fits: Sequence[Fitted], scores: dict[str, Score]) -> Assessment:
-    part, service, estimates = study.part, study.requirement, {}
+def _predicted(
+    study: Setting,
+    fits: Sequence[Fitted],
+    scores: dict[str, Score],
+    shared: SharedWork | None = None,
+) -> Assessment:
+    part, service, shared = study.part, study.service, shared or SharedWork()
+    estimates, sensitivities = {}, {}
     for fit in fits:
         _check_bundle_moduli(fit, part)
+        risk, unseen = Risk.of(fit, part, service), stated_bound(fit, part, service)
         with step(f"Predicting under {fit.law}"):
-            unseen = stated_bound(fit, part, service)
-            estimates[fit.law] = predict_all(Risk.of(fit, part, service), unseen)
-    sensitivities = {
-        fit.law: prior_sensitivity(fit, estimates[fit.law], service.credibility) for fit in fits
-    }
+            found = estimates[fit.law] = predict_all(risk, unseen, shared)
+        of_priors = partial(prior_sensitivity, fit, found, service.credibility)
+        # That of the admissible stress is the same at any service stress.
+        is_shared = "admissible_stress" in found and not unseen
+        sensitivities[fit.law] = (
+            shared.of(risk).once("priors", of_priors) if is_shared else of_priors()
+        )
     return Assessment(study, {fit.law: fit for fit in fits}, scores, estimates, sensitivities)
 
 
-def judged(review: Assessment, rivals: Rivals) -> Assessment:
+def judged(review: Assessment, rivals: Rivals, shared: SharedWork | None = None) -> Assessment:
     """Ask each topic, and weigh what they find."""
-    inquiry = Inquiry(review, rivals)
+    inquiry = Inquiry(review, rivals, shared or SharedWork())
     return judge(review, [finding for topic in TOPICS for finding in topic.findings(inquiry)])

@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fitted import Fitted, once_per_fit
 from bayesfrac.core.observations import Flags, Integers
 from bayesfrac.core.pointwise import Draws, log_likelihoods, row_blocks
 from bayesfrac.errors import Caution, FitError, InputError, listed
@@ -22,7 +21,6 @@ MIN_DIFFERENCE = 4.0
 MIN_STANDARD_ERRORS = 2.0
 MAX_PARETO_K = 0.7
 _MOST_REFITS, _REFIT_DRAWS = 20, 1000
-_SCORED: WeakKeyDictionary[Fitted, tuple[Floats, Floats, int]] = WeakKeyDictionary()
 NO_SCORES = (
     "a summary has no single specimens to leave out, and cannot show whether a law fits, so the "
     "laws cannot be compared; size acts as expected if the interval of size_exponent holds 1"
@@ -87,13 +85,8 @@ def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
     }
 
 
+@once_per_fit
 def _scored(fit: Fitted) -> tuple[Floats, Floats, int]:
-    if fit not in _SCORED:
-        _SCORED[fit] = _leave_one_out(fit)
-    return _SCORED[fit]
-
-
-def _leave_one_out(fit: Fitted) -> tuple[Floats, Floats, int]:
     """Pointwise elpd in sorted order, Pareto k where importance sampling is needed, and refits."""
     order, refits = fit.observations.order, 0
     if fit.diagnostics is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.body import Part
-from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.core.fitted import Fitted, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
 from bayesfrac.core.requirement import Requirement
@@ -160,6 +160,7 @@ def _at_loading(predicted: Predicted, inquiry: Inquiry) -> Iterator[Finding]:
         )
 
 
+@once_per_fit
 def _without_high_intensities(fit: Fitted) -> Callable[[], Rival] | None:
     """Return what refits, or None where no lifetime that bears on n or B started too high."""
     tests = fit.observations

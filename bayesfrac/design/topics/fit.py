@@ -87,7 +87,9 @@ def _widest_scatter(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Iterator[F
             values and values | fit.material.of_batches(values, effects)
             for values in (risk.draws, risk.typical)
         )
-        bound = deciding_bound(replace(risk, draws=draws or {}, typical=typical))
+        bound = deciding_bound(
+            replace(risk, draws=draws or {}, typical=typical), None, inquiry.shared
+        )
     words = f"If all the material scattered as widely as the {group.tests}"
     yield alternative(
         Scenario("uneven-scatter", words, bound, base=base),

@@ -1,6 +1,7 @@
 """Does the law hold down to a failure probability that no test reached?"""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.special import gammainc
@@ -34,8 +35,14 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
         )
     for fit, base in inquiry.bases:
         yield from _without_threshold(fit, base, inquiry)
-    for origin, fit in inquiry.governing.items():
-        yield from (found.about(origin) for found in _contradiction(fit, inquiry))
+    if inquiry.governing and (design_value := inquiry.review.design_value):
+        kept = inquiry.shared.of(inquiry.review.risk(str(inquiry.review.governing_law)))
+        yield from kept.once(("contradictions", design_value), partial(_contradictions, inquiry))
+
+
+def _contradictions(inquiry: Inquiry) -> list[Finding]:
+    by_origin = inquiry.governing.items()
+    return [found.about(name) for name, fit in by_origin for found in _contradiction(fit, inquiry)]
 
 
 def _distances(inquiry: Inquiry) -> Iterator[str]:

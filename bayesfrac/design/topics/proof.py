@@ -44,7 +44,7 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
 
 
 def _grows_cracks(fit: Fitted) -> bool:
-    return any(ageing.follows_load for ageing in fit.material.ageings)
+    return any(ageing.takes_unloading for ageing in fit.material.ageings)
 
 
 def _of_survivors(predicted: Predicted, service: Requirement) -> Iterator[Finding]:
@@ -103,7 +103,9 @@ def _worst_unloading(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Scenario:
 
     def bound_after(time: float) -> float:
         unloaded = replace(service, proof_unloading=time, failure_probability=target)
-        return deciding_bound(risk.in_service(unloaded), unseen and unseen.in_service(unloaded))
+        return deciding_bound(
+            risk.in_service(unloaded), unseen and unseen.in_service(unloaded), inquiry.shared
+        )
 
     worst = (min if target else max)(_UNLOADING_TIMES.tolist(), key=bound_after)
     words = f"The proof load is taken to vanish at once. If it took {figure(3600 * worst, 2)} s"

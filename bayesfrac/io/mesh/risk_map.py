@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.special import softmax
@@ -34,7 +35,17 @@ def risk_map(body: Body, log_risks: Callable[[], Floats], target: Path) -> Write
     kinds = np.repeat([codes[kind] for kind, _ in blocks], [len(nodes) for _, nodes in blocks])
     grid = pyvista.UnstructuredGrid(np.concatenate(cells, axis=None), kinds, np.array(points))
     grid.cell_data.update(arrays)
-    return lambda path: grid.save(path)
+    return lambda path: path.write_text(_as_xml(grid), encoding="ascii")
+
+
+def _as_xml(grid: Any) -> str:
+    """Let Python write the file: VTK's own writing crashes at a limit on file size."""
+    writer = library("vtkmodules.vtkIOXML", "mesh").vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetDataModeToBinary()
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    return str(writer.GetOutputString())
 
 
 def is_risk_map(path: Path) -> bool:
