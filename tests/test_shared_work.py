@@ -8,7 +8,7 @@ from support import BAR
 
 import bayesfrac
 from bayesfrac.core.warm_search import WarmSearch
-from bayesfrac.design.predictions import deciding_bound, predict_all
+from bayesfrac.design.predictions import deciding_bound, predict_all, predict_for_any_stress
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.shared_work import SharedWork
 
@@ -40,6 +40,18 @@ def test_each_stress_of_a_grid_gets_the_figures_that_it_gets_alone(keys):
             assert together[name].predictive == pytest.approx(expected.predictive, 1e-5)
         fails_on_loading.append(alone["lifetime"].bound.value == 0)
     assert set(fails_on_loading) == {True, False}
+
+
+def test_what_holds_for_any_stress_needs_no_lifetime():
+    part = {"shape": "uniform", "volume": "1 mm^3"}
+    asked = {"failure_probability": 1e-3, "stress": "50 MPa", "proof_stress": "200 MPa"}
+    review = bayesfrac.review({"parameters": MATERIAL, "part": part, "requirement": asked})
+    found = predict_for_any_stress(review.risk("weibull"), SharedWork())
+    expected = {
+        "admissible_stress": 400 * (0.5**10 - np.log1p(-1e-3)) ** 0.1,
+        "proof_loss": -np.expm1(-(0.5**10)),
+    }
+    assert {name: own.bound.value for name, own in found.items()} == pytest.approx(expected)
 
 
 def test_nothing_is_shared_with_another_question_part_or_posterior():

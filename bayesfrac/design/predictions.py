@@ -81,6 +81,16 @@ def predict_all(
     return {name: own._replace(median=middle[name].median) for name, own in found.items()}
 
 
+def predict_for_any_stress(risk: Risk, shared: SharedWork) -> dict[str, Prediction]:
+    """The admissible stress and the loss in a stated proof, as far as they are asked for."""
+    service, remembered, found = risk.service, shared.of(risk), {}
+    if service.failure_probability is not None and risk.material.reach.other_stresses:
+        found["admissible_stress"] = _admissible_stress(risk, None, remembered)
+    if service.log_proof is not None:
+        found["proof_loss"] = _proof_loss(risk, service.log_proof, remembered)
+    return found
+
+
 def _predictions(
     risk: Risk, unseen: UnseenFlaws | None, remembered: Remembered
 ) -> dict[str, Prediction]:
@@ -220,14 +230,18 @@ def _of_proof(
     if proof is None:
         return {}
     log_proof = float(np.log(np.clip(proof, 1e-300, 1e300)))
-    found["proof_loss"] = remembered.once(
-        ("proof loss", log_proof),
-        lambda: probability(risk.engine.log_hazard_of_proof(log_proof), service.credibility),
-    )
+    found["proof_loss"] = _proof_loss(risk, log_proof, remembered)
     if service.stress is not None and risk.ages:
         lives = risk.engine.log_guaranteed_life(np.log(service.stress), log_proof)
         found["guaranteed_life"] = of_draws(np.minimum(lives, LOG_LIMIT), service.credibility, "h")
     return found
+
+
+def _proof_loss(risk: Risk, log_proof: float, remembered: Remembered) -> Prediction:
+    return remembered.once(
+        ("proof loss", log_proof),
+        lambda: probability(risk.engine.log_hazard_of_proof(log_proof), risk.service.credibility),
+    )
 
 
 def _of_material(risk: Risk) -> dict[str, Prediction]:

@@ -1,7 +1,7 @@
 """The risk of one part in service, under each posterior draw."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Self
 
 import numpy as np
@@ -49,7 +49,9 @@ class Risk:
         typical = None
         if fit.material.has_batches and (part.lots or 1) > 1 and service.batch is None:
             typical = {name: fit.posterior[name].values.ravel() for name in fit.material.priors}
-        return cls(fit.material, fit.draws_of_batch(service.batch), part, service, typical)
+        batch = service.batch
+        draws = fit.remembered(("draws of batch", batch), partial(fit.draws_of_batch, batch))
+        return cls(fit.material, dict(draws), part, service, typical)
 
     def __len__(self) -> int:
         return len(next(iter(self.draws.values())))
@@ -102,7 +104,7 @@ class Risk:
         (population,) = self.material.populations
         return population.ageing
 
-    @property
+    @cached_property
     def medians(self) -> dict[str, Tensor]:
         return {name: np.median(draws) for name, draws in self.draws.items()}
 

@@ -42,9 +42,9 @@ class SharedWork:
         self._remembered: dict[Hashable, Remembered] = {}
 
     def of(self, risk: Risk) -> Remembered:
-        service, part = risk.service, risk.part
-        if not risk.superposed:  # under fields, the stress is where every search starts
-            service = replace(service, stress=1.0, load=None, load_kind=None)
+        if risk.superposed:  # under fields the stress is where every search starts
+            return Remembered()
+        service, part = replace(risk.service, stress=1.0, load=None, load_kind=None), risk.part
         subjects = risk.material, part.body, *part.others.values()
         identities = tuple(map(id, subjects))
         key = identities, tuple(part.others), part.count, part.lots, service, _digest(risk)
