@@ -98,8 +98,7 @@ class _Builder:
 
         key, law = population.prefix + name, population.law
         if name == law.threshold_parameter and "log_weakest" in constants:
-            # Its transform uses this, and PyMC allows only data on which the model depends.
-            spread = pt.where(pt.isnan(constants["log_weakest"]), np.nan, spread)
+            spread = _tied_to(spread, constants["log_weakest"])  # the end of its axis
         # PyMC starts its chains a unit away. Only in a modulus is that near enough.
         is_scaled = self.typical is not None and (
             name not in law.scatter[:1] or population.parameters[name].unit
@@ -165,8 +164,17 @@ class _Builder:
         return self.effects[key]
 
 
+def _tied_to(value: Any, of_transform: Any) -> Any:
+    """Return an argument of a prior unchanged, but tied in the graph to its transform's data.
+
+    PyMC 5 and 6 cannot make the log density of a variable whose transform alone uses some data:
+    `Model.logp` fails with "... is not in list". The data are never NaN.
+    """
+    return pt.where(pt.isnan(of_transform), np.nan, value)
+
+
 def _static_shape(name: str, value: Floats) -> tuple[int | None, ...]:
-    """Uniformly stressed specimens have spectra of one entry, which need no sum."""
+    """Return the shape to declare, which tells of spectra of one entry, as these need no sum."""
     is_single = name.endswith(("weight", "log_relative")) and value.shape[-1] == 1
     return (*[None] * (value.ndim - 1), 1) if is_single else (None,) * value.ndim
 
