@@ -96,7 +96,7 @@ def test_a_column_of_quantities_is_read(column):
 
 def test_quantities_are_read_as_a_whole_table_or_as_its_cells():
     cells = pd.DataFrame({"strength": [Q(each, "ksi") for each in STRENGTHS]})
-    for data in (Q(STRENGTHS, "ksi"), cells):
+    for data in (Q(STRENGTHS, "ksi"), [Q(each, "ksi") for each in STRENGTHS], cells):
         found = read_study(data, {}).observations.observed
         assert found == pytest.approx(STRENGTHS * 1000 * PSI, rel=1e-6)
 

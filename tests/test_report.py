@@ -18,6 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from support import ALUMINA, BAR, lifetimes, strengths, study, weibull
 
 import bayesfrac
+from bayesfrac.design.finding import warning
 from bayesfrac.report.answer import answer
 from bayesfrac.report.appendix import assumptions
 from bayesfrac.report.figures import figures
@@ -221,8 +222,8 @@ def test_no_warning_is_lost_between_the_first_screen_and_the_diagnostics(reviewe
 
 
 def test_a_doubt_about_a_law_that_does_not_govern_stays_on_the_first_screen(reviewed):
-    doubt = bayesfrac.Caution("poor-extrapolation", "duxbury-leath: too hopeful")
-    found = front(dataclasses.replace(reviewed[0], warnings=(doubt,)))
+    doubt = warning("poor-extrapolation", "too hopeful", law="duxbury-leath")
+    found = front(dataclasses.replace(reviewed[0], findings=(doubt,)))
     assert reviewed[0].governing_law == "weibull"
     assert [own.code for own in found.warnings] == [doubt.code]
 

@@ -1,7 +1,6 @@
 """What a topic may ask of a review."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from bayesfrac.core.fitted import Fitted, Rival
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.finding import Finding, Scenario, alternative
-from bayesfrac.design.predictions import deciding_bound, predict_all
+from bayesfrac.design.predictions import deciding_bound, predict_for_any_stress
 from bayesfrac.design.review import Assessment
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW, Rivals
@@ -59,12 +58,15 @@ class Inquiry:
 
     @cached_property
     def standing(self) -> list[Predicted]:
-        """Under each law that is not rejected, and each rival law for which time matters."""
+        """Under each law that is not rejected, and each rival law for which time matters.
+
+        A rival has only those predictions that hold for any stress.
+        """
         found = [own for own in self.predicted if not self.review.is_rejected(own.fit.law)]
         for fit in (law.fit for law in self.laws if law.code == OTHER_LAW):
             if fit and (fit.material.ageings or self.service.proof_stress):
-                risk = Risk.of(fit, self.part, replace(self.service, vary=None))
-                found.append(Predicted(fit, risk, predict_all(risk, None, self.shared)))
+                risk = Risk.of(fit, self.part, self.service)
+                found.append(Predicted(fit, risk, predict_for_any_stress(risk, self.shared)))
         return found
 
     @cached_property

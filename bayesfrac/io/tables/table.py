@@ -158,7 +158,7 @@ def frame_from_data(data: Any) -> pd.DataFrame:
         data = data.to_frame(data.name if is_labelled else "strength")
     try:
         if not isinstance(data, pd.DataFrame | dict):
-            data = {"strength": data if np.ndim(data) == 1 else None}
+            data = {"strength": data if np.ndim(split_unit(data)[0]) == 1 else None}
         if isinstance(data, dict):
             sheets.check_extent(0, len(data))
             data = dict(_with_unit(str(name), column) for name, column in data.items())
