@@ -28,12 +28,17 @@ ROOT = Path(__file__).resolve().parents[1]
 STORE = Store(ROOT / "benchmarks" / "results", ROOT, ("bayesfrac", "benchmarks"))
 BENCHMARKS = (calibration, other_evidence, wrong_law, prior_candidates, verdicts, sbc)
 # By a row's name or folder, where it is not 500. Kept here, so that a change stales no other row.
+# The dearer a sample is, the fewer there are, so that all rows fit into about an hour on two cores.
 SAMPLES = {f"calibration/{name}": 2000 for name in calibration.HEADLINE} | {
+    "calibration/crack-growth-n-48": 300,
+    "calibration/crack-growth-n-20": 300,
     "lifelines": 200,
+    "evidence": 200,
     "evidence/batches-of-lifetimes": 100,
     "evidence/origins-with-lifetimes": 100,
-    "wrong-law": 400,
-    "alarms": 400,
+    "wrong-law": 100,
+    "alarms": 200,
+    "unseen/life-with-fitted-growth": 300,
     "sbc": 300,
     "sbc/bundles": 100,
     "sbc/batches": 100,

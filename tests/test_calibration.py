@@ -96,9 +96,9 @@ def test_a_row_of_fits_depends_on_the_model_and_not_on_the_verdict_or_the_report
 
 
 def test_judging_a_kept_fit_raises_the_objections_of_a_whole_review():
-    index = 0
-    found = verdicts.alarms_in("100-like-the-part", index)
-    study = verdicts.sound_study("100-like-the-part", index)
+    studies = [verdicts.sound_study("100-like-the-part", index) for index in range(200)]
+    index = np.argmin([study["tests"][0]["data"]["strength [MPa]"].min() for study in studies])
+    found, study = verdicts.alarms_in("100-like-the-part", int(index)), studies[index]
     study["requirement"]["stress"] = f"{found['design_value'] / (1 + verdicts.MARGIN)} MPa"
     assert found["objections"] == [each.code for each in bayesfrac.review(study).objections] != []
 
