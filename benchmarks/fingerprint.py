@@ -16,17 +16,56 @@ _DOCUMENTED = ast.Module | ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef
 
 
 def fingerprint(modules, root):
-    """Digest the code of each of these files under `root`. One that is gone gets None."""
-    return {
-        name: digest((root / name).read_text("utf-8")) if (root / name).is_file() else None
-        for name in sorted(modules)
-    }
+    """Digest each of these files under `root`. One that is gone gets None.
+
+    `file.py:A,B` stands for only the definitions of A and B in that file.
+    """
+    found = {}
+    for module in sorted(modules):
+        file, _, names = module.partition(":")
+        path = root / file
+        found[module] = digest(path.read_text("utf-8"), names) if path.is_file() else None
+    return found
 
 
 @lru_cache(maxsize=1024)
-def digest(source):
-    """Hash this source without its comments, docstrings and layout."""
-    return hashlib.sha256(repr(_plain(ast.parse(source))).encode()).hexdigest()[:12]
+def digest(source, names=""):
+    """Hash this source, or what defines these `names`, without comments, docstrings and layout."""
+    tree = ast.parse(source)
+    code = _defining(tree, set(names.split(","))) if names else tree
+    return hashlib.sha256(repr(_plain(code)).encode()).hexdigest()[:12]
+
+
+def _defining(tree, names):
+    """Return the statements that these names of a module come from, directly or not."""
+    statements = []
+    for each in tree.body:
+        if isinstance(each, ast.ImportFrom):  # the other names of an import do not matter
+            statements += [ast.ImportFrom(each.module, [one], each.level) for one in each.names]
+        else:
+            statements.append(each)
+    while True:
+        found = [each for each in statements if _made_by(each) & names]
+        if (used := set().union(*map(_names_in, found))) <= names:
+            return found
+        names = names | used
+
+
+def _made_by(statement):
+    """Return the names that a statement of a module defines, or may change."""
+    if isinstance(statement, _DOCUMENTED):
+        return {statement.name}
+    if isinstance(statement, ast.Import | ast.ImportFrom):
+        return {alias.asname or alias.name for alias in statement.names}
+    if isinstance(statement, ast.Assign):
+        return set().union(*map(_names_in, statement.targets))
+    if isinstance(statement, ast.AnnAssign | ast.AugAssign):
+        return _names_in(statement.target)
+    return _names_in(statement)
+
+
+def _names_in(node):
+    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
 
 
 def _plain(node):
@@ -47,15 +86,22 @@ def _plain(node):
 class Tracer:
     """Collects the `modules` in some folders of `root` that the calls made through it depend on.
 
-    They are those whose functions ran, and those from which these take a constant or a class.
+    A module counts whole if any of its functions ran. Of another, only the constants and classes
+    count that those functions read.
     """
 
     def __init__(self, root, folders):
-        self.root, self.modules = root, set()
+        self.root, self._ran, self._read = root, set(), {}
         self._folders = tuple(root / folder for folder in folders)
         self._seen = {}  # holds each code object, so that no other can take its id
         self._names, self._trees = {}, {}
         self._forget_cached_results()
+
+    @property
+    def modules(self):
+        """As `fingerprint` takes them."""
+        only_read = self._read.keys() - self._ran
+        return self._ran | {f"{file}:{','.join(sorted(self._read[file]))}" for file in only_read}
 
     def call(self, function, *arguments):
         with self._monitoring() if hasattr(sys, "monitoring") else self._tracing():
@@ -118,49 +164,33 @@ class Tracer:
         if id(code) not in self._seen and (name := self._name_of(code.co_filename)):
             if _is_importing(frame):
                 return False
-            self.modules.add(name)
-            self.modules.update(self._homes_of_data(frame))
+            self._ran.add(name)
+            self._note_data(frame)
         self._seen[id(code)] = code
         return True
 
-    def _homes_of_data(self, frame):
-        """Yield the modules of what this function reads and does not call: no trace shows them."""
+    def _note_data(self, frame):
+        """Note what this function reads from other modules, since no call shows that."""
         file, scope = frame.f_code.co_filename, frame.f_globals
         if file not in self._trees:
-            tree = ast.parse(Path(file).read_text("utf-8"))
-            self._trees[file] = _imported_names(tree, scope.get("__package__")), _constants(tree)
-        imported, constants = self._trees[file]
-        read = {name for name in frame.f_code.co_names if name in scope and name[:2] != "__"}
-        names = {name for name in read if not isfunction(unwrap(scope[name]))}
-        while further := set().union(*(constants.get(name, ()) for name in names)) - names:
-            names |= further
-        for name in names & imported.keys() & scope.keys():
-            home = scope[name] if ismodule(scope[name]) else sys.modules.get(imported[name])
-            if found := self._name_of(getattr(home, "__file__", None)):
-                yield found
+            self._trees[file] = ast.parse(Path(file).read_text("utf-8"))
+        mentioned = {name for name in frame.f_code.co_names if not name.startswith("__")}
+        data = {name for name in mentioned & scope.keys() if not isfunction(unwrap(scope[name]))}
+        constants = [s for s in self._trees[file].body if not isinstance(s, _DOCUMENTED)]
+        found = _defining(ast.Module(constants, []), data) if data else []
+        for statement in (each for each in found if isinstance(each, ast.ImportFrom)):
+            (alias,), relative = statement.names, "." * statement.level + (statement.module or "")
+            value, names = scope.get(alias.asname or alias.name), {alias.name}
+            home = sys.modules.get(resolve_name(relative, scope.get("__package__")))
+            if ismodule(value):
+                home, names = value, mentioned | _attributes_in(found)
+            if name := self._name_of(getattr(home, "__file__", None)):
+                self._read.setdefault(name, set()).update(names & vars(home).keys())
 
 
-def _imported_names(tree, package):
-    """Map each name that a module imports to the module that it comes from."""
-    return {
-        alias.asname or alias.name: resolve_name(
-            "." * getattr(node, "level", 0) + (getattr(node, "module", alias.name) or ""), package
-        )
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Import | ast.ImportFrom)
-        for alias in node.names
-    }
-
-
-def _constants(tree):
-    """Map each constant of a module to the names in the statement that makes it."""
-    found = {}
-    for statement in tree.body:
-        if isinstance(statement, ast.Assign | ast.AnnAssign | ast.AugAssign):
-            names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
-            for made in (name.id for name in names if isinstance(name.ctx, ast.Store)):
-                found.setdefault(made, set()).update(name.id for name in names)
-    return found
+def _attributes_in(statements):
+    nodes = (node for statement in statements for node in ast.walk(statement))
+    return {node.attr for node in nodes if isinstance(node, ast.Attribute)}
 
 
 def _is_importing(frame):

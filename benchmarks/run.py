@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [--stale | --replay] [--jobs N] [ROW ...]
 
-Each ROW is the start of a row's name, such as `sbc` or `calibration/weibull`.
+Each ROW is a row's name or the start of some, such as `sbc` or `calibration/weibull`.
 """
 
 import argparse
@@ -59,9 +59,11 @@ def renew(job):
     gc.set_threshold(50_000)  # by default, collections keep searching the libraries' objects
     start, holds, outcome = time.process_time(), True, "computed"
     try:
-        if by_replay:
+        if by_replay and STORE.read(name) is None:
+            holds, outcome = False, "missing, so it must be run"
+        elif by_replay:
             holds = STORE.carry_over(ROWS[name])
-            outcome = "carried over" if holds else "not reproduced, so it stays stale"
+            outcome = "carried over" if holds else "not reproduced, so it must be run"
         else:
             STORE.compute(ROWS[name])
     except Exception as error:  # the other rows are still worth their hour
@@ -94,11 +96,12 @@ def main(words=None):
     asked = parser.parse_args(words)
     if not Path(bayesfrac.__file__).resolve().is_relative_to(ROOT / "bayesfrac"):
         parser.error("bayesfrac is not this checkout's, so no trace would see it: pip install -e .")
-    for start in asked.rows:
-        if not any(name.startswith(start) for name in ROWS):
+    chosen = []
+    for start in asked.rows or [""]:
+        if not (names := [start] if start in ROWS else [n for n in ROWS if n.startswith(start)]):
             parser.error(f"no row starts with {start!r}")
+        chosen += [name for name in names if name not in chosen]
 
-    chosen = {name: None for start in asked.rows or [""] for name in ROWS if name.startswith(start)}
     stale = {name: why for name in chosen if (why := STORE.why_stale(ROWS[name]))}
     if asked.stale:
         print(*(f"{name}: {why}" for name, why in stale.items()), sep="\n", end="\n" * bool(stale))

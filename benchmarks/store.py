@@ -58,10 +58,10 @@ class Store:
         start, tracer = time.process_time(), Tracer(self.root, self.traced)
         results, kept = [], {}
         for index in range(row.samples):
-            known = len(tracer.modules)
+            known = tracer.modules
             results.append(_result(tracer, row.sample, index))
             # A replay must also reach the code that only a rare sample runs.
-            if index < min(MOST_REPLAYED, row.samples / 10) or len(tracer.modules) > known:
+            if index < min(MOST_REPLAYED, row.samples / 10) or tracer.modules != known:
                 kept[str(index)] = results[-1]
         record = {
             "samples": row.samples,
@@ -99,7 +99,7 @@ class Store:
 
     def _save(self, row, record, modules):
         edited = self._times_of_edits()
-        for name in sorted(modules):
+        for name in sorted(module.partition(":")[0] for module in modules):
             if edited.get(self.root / name) != self._edited.get(self.root / name):
                 raise RuntimeError(f"{name} was edited during the run, so the row is not saved")
         digests = fingerprint(modules, self.root)

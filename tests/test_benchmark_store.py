@@ -42,7 +42,7 @@ def fit(index):
     return index + _offset()  # a comment
 ''',
     "offsets": "def offset():\n    return 0.25\n",
-    "constants": "SCALE = 2\n",
+    "constants": "HALF = 1\nSCALE = 2 * HALF\nOTHER = 7\n",
     "grids": "def grid():\n    return [0]\n",
     "rare": "def rescue():\n    return -1.0\n",
     "report": "def words():\n    return 'met'\n",
@@ -95,8 +95,8 @@ def test_a_row_is_saved_with_its_counts_and_the_modules_that_it_used(toy):
     record = store.read(row.name)
     # 2 i + 0.5 passes 10 from i = 5 on, but not in the rare sample.
     assert (record["samples"], record["counts"]) == (200, {"above_ten": 194})
-    used = ("constants", "fitting", "grids", "offsets", "rare", "rows")
-    assert list(record["modules"]) == [f"toy/{name}.py" for name in used]
+    used = ("constants.py:SCALE", "fitting.py", "grids.py:grid", "offsets.py", "rare.py", "rows.py")
+    assert list(record["modules"]) == [f"toy/{name}" for name in used]
     assert list(record["replay"]["results"]) == [*map(str, range(20)), "150"]
     assert record["versions"]["numpy"] == importlib.import_module("numpy").__version__
     assert record["carried_over"] is None
@@ -104,6 +104,7 @@ def test_a_row_is_saved_with_its_counts_and_the_modules_that_it_used(toy):
 
 
 def test_words_and_code_that_did_not_run_leave_a_row_as_it_is(toy):
+    toy.edit("constants", "OTHER = 7", "OTHER = 8")
     toy.edit("report", "'met'", "'not met'")
     toy.edit("fitting", "Return a fit.", "Fit.")
     toy.edit("fitting", '"""Fits."""', "")
@@ -116,7 +117,8 @@ def test_words_and_code_that_did_not_run_leave_a_row_as_it_is(toy):
     ("module", "old", "new"),
     [
         ("fitting", "index +", "index -"),
-        ("constants", "2", "3"),
+        ("constants", "HALF = 1", "HALF = 3"),
+        ("constants", "OTHER = 7", "SCALE += 1"),
         ("grids", "[0]", "[1]"),
         ("offsets", "0.25", "0.2501"),
         ("rare", "-1.0", "-2.0"),
@@ -128,7 +130,7 @@ def test_a_changed_result_makes_a_row_stale_and_no_replay_keeps_it(toy, module, 
     store, row = toy.open()
     before = store.read(row.name)
     assert not store.carry_over(row)
-    assert store.why_stale(row) == f"changed: toy/{module}.py"
+    assert store.why_stale(row).partition(".py")[0] == f"changed: toy/{module}"
     assert store.read(row.name) == before
 
 
@@ -170,7 +172,7 @@ def test_code_that_is_edited_during_a_run_is_not_credited_with_its_result(toy):
     toy.edit("constants", "2", "30")
     with pytest.raises(RuntimeError, match=r"constants\.py was edited"):
         store.compute(row)
-    assert store.why_stale(row) == "changed: toy/constants.py"
+    assert store.why_stale(row) == "changed: toy/constants.py:SCALE"
 
 
 def test_the_digest_tells_code_apart_that_is_equal_in_python():

@@ -89,10 +89,11 @@ def test_a_row_of_fits_depends_on_the_model_and_not_on_the_verdict_or_the_report
     for _ in range(2):  # the second time, nothing is compiled or loaded
         store.compute(row._replace(samples=2))
     modules = store.read(row.name)["modules"]
-    names = {Path(module).stem for module in modules}
+    names = {Path(module).stem for module in modules if module.endswith(".py")}
     assert {"weibull", "likelihood", "model", "maps", "sampling", "simulated"} <= names
-    assert not names & {"judging", "verdict", "objections", "choices", "predicting"}
+    assert not names & {"judging", "rivals", "predicting"}
     assert not [module for module in modules if module.startswith("bayesfrac/report/")]
+    assert not [module for module in modules if "/topics/" in module and module.endswith(".py")]
 
 
 def test_judging_a_kept_fit_raises_the_objections_of_a_whole_review():
