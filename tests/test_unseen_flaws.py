@@ -135,6 +135,14 @@ def test_doubt_about_crack_growth_enters_the_bound(credibility):
     assert review.design_value == pytest.approx(optimize.brentq(excess, 1, 100), abs=4 * error)
 
 
+def test_the_few_draws_that_a_huge_study_leaves_room_for_err_on_the_safe_side(monkeypatch):
+    uncertain = GROWTH | {"B": {"between": ["1e-4 MPa^2 h", "100 MPa^2 h"]}}
+    keys = {"parameters": uncertain, "least_modulus": 5, "life": "1 yr"}
+    usual = reviewed({"data": strengths(SAMPLE)}, **keys).design_value
+    monkeypatch.setattr("bayesfrac.design.unseen._MOST_VALUES", 0)
+    assert 0.7 * usual < reviewed({"data": strengths(SAMPLE)}, **keys).design_value < usual
+
+
 @pytest.mark.slow
 def test_slow_unloading_leaves_the_flaws_that_a_quick_one_removes():
     def break_even(unloading):

@@ -154,13 +154,3 @@ class Ageing:
         """Return the error for a key of the study whose effect this ageing does not give."""
         lacks = f"; {self.name} does not say what it does to a flaw" if self.acts else ""
         return UnidentifiedError(f"a {key} needs crack growth, with n and B{lacks}")
-
-    # Earlier names.
-
-    @property
-    def follows_load(self) -> bool:
-        return self.takes_unloading
-
-    @property
-    def lifetimes_alone(self) -> bool:
-        return False

@@ -252,14 +252,6 @@ class Material:
         return Reach.common_to(population.ageing.reach for population in self.populations)
 
     @property
-    def lifetimes_alone(self) -> bool:
-        return not self.reach.fast_fracture
-
-    @property
-    def holds_at_one_stress(self) -> bool:
-        return not self.reach.other_stresses
-
-    @property
     def has_batches(self) -> bool:
         return any(population.spreads for population in self.populations)
 

@@ -9,7 +9,7 @@ import scipy
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.conditions import DURING_TEST, PROOF, RATE, TEMPERATURE
 from bayesfrac.core.observations import Flags, Observations
-from bayesfrac.laws.maths import Tensor
+from bayesfrac.laws.maths import Tensor, log_hazard_at
 from bayesfrac.units import figure
 
 SAME_STRESS, SAME_SIZE = 1.04, 1.5
@@ -79,4 +79,4 @@ def weibull_ranks(values: Floats, broke: Flags, among: Flags) -> tuple[Tensor, F
     first, beyond = (np.searchsorted(failures, failures, side) for side in ("left", "right"))
     before, after = curve.evaluate(np.nextafter(failures, -1)), curve.evaluate(failures)
     share = (np.arange(len(failures)) - first + 0.5) / (beyond - first)
-    return index, np.log(-np.log1p(-(before + share * (after - before))))
+    return index, log_hazard_at(before + share * (after - before))

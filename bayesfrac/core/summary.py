@@ -13,7 +13,7 @@ import scipy
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.laws.law import Hazard
-from bayesfrac.laws.maths import Maths, Tensor
+from bayesfrac.laws.maths import Maths, Tensor, log_hazard_at
 
 # (i - a)/(N + b) is the failure probability of the i-th weakest.
 RANKS = {"midpoint": (0.5, 0.0), "mean": (0.0, 1.0), "median": (0.3, 0.4)}
@@ -35,7 +35,7 @@ def _estimates(logs: Floats, method: str) -> tuple[Floats, Floats]:
     centred = logs - mean[:, None]
     if method in RANKS:
         a, b = RANKS[method]
-        ordinates = np.log(-np.log1p(-(np.arange(1, count + 1) - a) / (count + b)))
+        ordinates = log_hazard_at((np.arange(1, count + 1) - a) / (count + b))
         m = centred @ ordinates / (centred**2).sum(axis=1)
         return m, mean - ordinates.mean() / m
     m = 1.28 / centred.std(axis=1)

@@ -90,7 +90,7 @@ def _log_hazard_at(fit: Fitted, observed: Floats) -> Floats:
         return log_hazards(fit.material, replace(tests, lower=values, upper=values), draws)
 
     found = at(observed).clip(-600, 600)
-    if tests.static.any() and not fit.material.lifetimes_alone:
+    if tests.static.any() and fit.material.reach.fast_fracture:
         on_loading = np.where(tests.static, at(np.where(tests.static, 0.0, observed)), -np.inf)
         found = found + np.log(-np.expm1(np.minimum(on_loading - found, -1e-300)))
     return np.median(found, axis=0)

@@ -18,6 +18,7 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.observations import STRENGTH_TESTS, Flags, Observations
 from bayesfrac.core.setting import Setting
 from bayesfrac.errors import listed
+from bayesfrac.laws.maths import log_hazard_at
 from bayesfrac.units import figure
 
 LEAST_FAILURES = 5
@@ -171,7 +172,7 @@ def _basis_residuals(residuals: Floats) -> list[float]:
     ratios = _ratios(len(residuals), 400)
     weights, log_sums = _given_residuals(residuals[None], ratios)
     return [
-        _limit(len(residuals), ratios, weights, log_sums + np.log(-np.log1p(-share)), 0.95)
+        _limit(len(residuals), ratios, weights, log_sums + log_hazard_at(share), 0.95)
         for share in (0.01, 0.1)
     ]
 

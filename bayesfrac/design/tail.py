@@ -15,7 +15,7 @@ from bayesfrac.core.fitted import Fitted, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import log_hazards, row_blocks
 from bayesfrac.errors import Caution, Objection
-from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability
+from bayesfrac.laws.maths import NUMPY, Tensor, log_failure_probability, log_hazard_at
 from bayesfrac.laws.titles import under_law
 from bayesfrac.units import figure
 
@@ -88,7 +88,7 @@ def _measures(ordered: Floats) -> Floats:
     """For rows of rising ln H: the weakest and the weakest fifth against the line; the fifth."""
     count = ordered.shape[1]
     weak = max(2, count // 5)
-    expected = np.log(-np.log1p(-(np.arange(weak, count) + 0.5) / count))
+    expected = log_hazard_at((np.arange(weak, count) + 0.5) / count)
     centred, others = expected - expected.mean(), ordered[:, weak:]
     slope = np.maximum(others @ centred / (centred @ centred), 1e-12)
     level, fifth = others.mean(axis=1) - slope * expected.mean(), ordered[:, :weak].mean(axis=1)

@@ -31,6 +31,7 @@ from bayesfrac.laws.parameter import Values
 FAILURES = 3
 MODULI = (0.1, 200.0)  # the reach of the search for the break-even modulus
 _STRATA, _RANKING_TESTS, _ROUNDING = 120, 200, 1e-9
+_MOST_VALUES, _LEAST_STRATA = 20_000_000, 6  # by stratum, specimen and entry
 
 
 class _Cleared(NamedTuple):
@@ -157,7 +158,8 @@ def _in_strata(risk: Risk, tests: Observations) -> tuple[Risk, Floats, float]:
     """Draws that stand for all, each with its share, and the Monte Carlo error of all.
 
     The draws are ranked by what service asks, over what the tests have shown. The worst are all
-    kept, and ever fewer of the rest.
+    kept, and ever fewer of the rest. Very many specimens leave room for fewer strata, and the
+    worst draw of each then stands for it.
     """
     service, few = risk.service, tests.only(tests.order[:: 1 + len(tests) // _RANKING_TESTS])
     log_stress, severity = np.log(service.stress or tests.stress.min() / 2), np.zeros(len(risk))
@@ -167,9 +169,13 @@ def _in_strata(risk: Risk, tests: Observations) -> tuple[Risk, Floats, float]:
         ends = equivalent_stresses(population, few, values, np.zeros((len(few), 1)))[..., 0]
         shown = np.minimum(_third_failure(ends, few)[:, 0], ends.max(axis=1))
         severity = severity + asked - shown
-    edges = np.unique([0, *np.geomspace(1, len(risk), _STRATA).round().astype(int)])
+    kinds = (population.flaws for population in risk.material.populations)
+    entries = max(len(body.spectrum.size) for kind in kinds for body in tests.bodies_for(kind))
+    count = int(np.clip(_MOST_VALUES // (len(tests) * entries), _LEAST_STRATA, _STRATA))
+    edges = np.unique([0, *np.geomspace(1, len(risk), count).round().astype(int)])
     edges = edges if np.ptp(severity) else edges[[0, -1]]
-    chosen = np.argsort(-severity)[(edges[:-1] + edges[1:] - 1) // 2]
+    ranks = (edges[:-1] + edges[1:] - 1) // 2 if count == _STRATA else edges[:-1]
+    chosen = np.argsort(-severity)[ranks]
     draws = {name: values[chosen] for name, values in risk.draws.items()}
     error = quantile_with_error(severity, service.credibility)[1]
     return risk.of_one_lot(draws), np.diff(edges) / len(risk), error

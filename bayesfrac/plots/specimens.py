@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.design.review import Assessment
 from bayesfrac.errors import unknown
+from bayesfrac.laws.maths import log_hazard_at
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
 from bayesfrac.plots.positions import groups, log_hazard_like
@@ -113,7 +114,7 @@ def probability(
         )
 
     least = min((group.ordinates.min(initial=-3.0) for group in found), default=-3.0)
-    ax.set_yticks(np.log(-np.log1p(-_PERCENT_TICKS / 100)), map(figure, _PERCENT_TICKS))
+    ax.set_yticks(log_hazard_at(_PERCENT_TICKS / 100), map(figure, _PERCENT_TICKS))
     ax.set(ylim=(least - 0.7, 2.3), ylabel="Failure probability [%]")
     ax.set_title(title, size=10, parse_math=False)
     if coordinates == "weibull":

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.fitted import Fitted, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
@@ -69,7 +68,7 @@ def _unknown_inert_strength(predicted: Predicted, inquiry: Inquiry) -> Iterator[
 def _needs_assumed_strength(fit: Fitted, inquiry: Inquiry, stress: float | None) -> bool:
     """Whether service needs the inert strength of one population, which only stress rates tell."""
     risk, service = inquiry.risk_of_population(fit), inquiry.service
-    if not (isinstance(risk.ageing, CrackGrowth) and risk.ageing.rates_alone):
+    if not fit.material.populations[0].evidence.rates_alone:
         return False
     if fit.posterior["B"].attrs["status"] != "assumed":
         return False
