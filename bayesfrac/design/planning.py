@@ -9,12 +9,12 @@ import scipy
 import xarray as xr
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.combinations import check_planned
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.likelihood import columns_of
 from bayesfrac.core.material import Material
 from bayesfrac.core.observations import FAILED, LOADING, RUNOUT, Observations, Test
+from bayesfrac.core.planned import Planned
 from bayesfrac.core.setting import Setting
 from bayesfrac.core.simulation import simulate
 from bayesfrac.design.monte_carlo import error_of_mean
@@ -22,35 +22,8 @@ from bayesfrac.design.review import Assessment
 from bayesfrac.design.reviewing import review_study
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.progress import step
-from bayesfrac.units import duration, figure
 
 _DRAWS = 500
-
-
-@dataclass(frozen=True)
-class Planned:
-    """One test for each stress, whose time is the longest. `batch` is None for a new one.
-
-    They are simulated `repeats` times for each of the `counts` of specimens.
-    """
-
-    tests: list[Test]
-    batch: str | None
-    counts: list[int]
-    repeats: int
-
-    @property
-    def words(self) -> str:
-        first = self.tests[0]
-        kind = "inert strength tests"
-        if first.rate:
-            kind = f"strength tests at {figure(first.rate / 3600)} MPa/s"
-        elif first.time:
-            stresses = ", ".join(figure(test.stress) for test in self.tests)
-            kind = f"lifetime tests at {stresses} MPa for up to {duration(first.time)}"
-        kind += f" at {figure(first.temperature, 5)} K" if first.temperature else ""
-        batch = f"; batch {self.batch or NEW_BATCH}" if first.batch else ""
-        return f"{kind}; {first.body.description}{batch}"
 
 
 class Outlook(NamedTuple):

@@ -18,6 +18,7 @@ from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.service import Service
 from bayesfrac.core.setting import Setting
+from bayesfrac.core.witnesses import why_no_bound
 from bayesfrac.design import crack_velocity, datasets
 from bayesfrac.design.budget import Step, strength_budget
 from bayesfrac.design.bundle_history import bundle_history
@@ -29,7 +30,7 @@ from bayesfrac.design.risk import Risk
 from bayesfrac.design.scatter import ScatterCheck, check_scatter
 from bayesfrac.design.sensitivity import Sensitivity
 from bayesfrac.design.tail import TailCheck, check_tail
-from bayesfrac.design.unseen import UnseenFlaws, why_no_bound
+from bayesfrac.design.unseen import UnseenFlaws
 from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.inference.comparison import Score
 from bayesfrac.laws.maths import LOG_ZERO

@@ -21,10 +21,10 @@ from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import equivalent_stresses
 from bayesfrac.core.requirement import Requirement
+from bayesfrac.core.witnesses import check_least_modulus, witnesses
 from bayesfrac.design.engine import EVERY_DRAW
 from bayesfrac.design.monte_carlo import quantile_with_error
 from bayesfrac.design.risk import Risk
-from bayesfrac.errors import InputError
 from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Tensor, log_hazard_at
 from bayesfrac.laws.parameter import Values
 
@@ -44,22 +44,6 @@ class _Cleared(NamedTuple):
     log_proof: Floats
     size: Floats
     part: Spectrum
-
-
-def witnesses(tests: Observations, service: Requirement) -> Observations:
-    """The single specimens: of the part's own batch, if that is named."""
-    return tests.only(((tests.batch == service.batch) | (not service.batch)) & ~tests.summarised)
-
-
-def check_least_modulus(tests: Observations, part: Part, service: Requirement) -> None:
-    if service.least_modulus and (reason := why_no_bound(tests, part, service)):
-        raise InputError(f"least_modulus cannot be used, since {reason}")
-
-
-def why_no_bound(tests: Observations, part: Part, service: Requirement) -> str:
-    if tests.has_bundles or part.body.spectrum.fibres:
-        return "a bundle does not fail at its weakest link"
-    return "" if len(witnesses(tests, service)) else "it needs the results of single specimens"
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from bayesfrac.core.fitted import Fitted, once_per_fit
 from bayesfrac.core.observations import Flags, Integers
 from bayesfrac.core.pointwise import Draws, log_likelihoods, row_blocks
 from bayesfrac.errors import Caution, FitError, InputError, listed
-from bayesfrac.inference.fitting import refit
+from bayesfrac.inference.fitting import log_likelihood_of, refit
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.laws.titles import under_law
 from bayesfrac.progress import step
@@ -102,14 +102,6 @@ def _scored(fit: Fitted) -> tuple[Floats, Floats, int]:
                 draws = refit(fit, np.arange(len(elpd)) != row, _REFIT_DRAWS)
                 elpd[row], refits = predicted_density(fit, draws, [row])[0], refits + 1
     return elpd[order], pareto_k[varying], refits
-
-
-def log_likelihood_of(fit: Fitted, rows: Tensor = slice(None)) -> Floats:
-    """Return it by chain, draw and specimen: as the fit holds it, or else computed anew."""
-    if "log_likelihood" in fit.groups:
-        return fit.groups["log_likelihood"]["specimens"].values[..., rows]
-    found = log_likelihoods(fit.material, fit.observations, fit.draws(), rows)
-    return found.reshape(fit.posterior.sizes["chain"], fit.posterior.sizes["draw"], -1)
 
 
 def _by_importance(log_likelihood: Floats, relative_ess: float) -> tuple[Floats, Floats, Flags]:

@@ -11,9 +11,8 @@ from bayesfrac.core.likelihood import columns_of
 from bayesfrac.core.pointwise import replicates
 from bayesfrac.core.priors import SUPPLIED
 from bayesfrac.errors import InputError
-from bayesfrac.inference.comparison import log_likelihood_of
 from bayesfrac.inference.coordinates import Coordinates
-from bayesfrac.inference.fitting import by_draw
+from bayesfrac.inference.fitting import by_draw, log_likelihood_of
 
 
 def _points(fit: Fitted) -> tuple[Coordinates, Floats]:

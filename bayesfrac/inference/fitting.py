@@ -28,7 +28,7 @@ from bayesfrac.inference.labels import (
 from bayesfrac.inference.route import CHAINS
 from bayesfrac.laws import is_built_in
 from bayesfrac.laws.law import Law
-from bayesfrac.laws.maths import NUMPY
+from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.version import __version__
 
 
@@ -93,6 +93,14 @@ def refit(fit: Fitted, kept: Flags, count: int) -> Draws:
     order = fit.observations.order
     coordinates = Coordinates(fit.material, fit.observations.only(order))
     return coordinates.draws(sample(coordinates, fit.setting, count, kept[order], []).points)
+
+
+def log_likelihood_of(fit: Fitted, rows: Tensor = slice(None)) -> Floats:
+    """Return it by chain, draw and specimen: as the fit holds it, or else computed anew."""
+    if "log_likelihood" in fit.groups:
+        return fit.groups["log_likelihood"]["specimens"].values[..., rows]
+    found = log_likelihoods(fit.material, fit.observations, fit.draws(), rows)
+    return found.reshape(fit.posterior.sizes["chain"], fit.posterior.sizes["draw"], -1)
 
 
 @cache

@@ -11,12 +11,12 @@ from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
 from bayesfrac.core.fitted import Fitted
 from bayesfrac.core.observations import nominal_size
 from bayesfrac.core.pointwise import equivalent_stresses, row_blocks
+from bayesfrac.core.witnesses import witnesses
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.predictions import deciding_bound
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.topics.topic import Topic
-from bayesfrac.design.unseen import witnesses
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.units import figure
 

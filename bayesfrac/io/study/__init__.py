@@ -16,7 +16,7 @@ from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.service import resolve
 from bayesfrac.core.setting import Setting, default_laws
-from bayesfrac.design.unseen import check_least_modulus
+from bayesfrac.core.witnesses import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
 from bayesfrac.io.study.origins import read_origins

@@ -11,9 +11,9 @@ from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.conditions import DURING_TEST, RATE
 from bayesfrac.core.observations import Test
+from bayesfrac.core.planned import Planned
 from bayesfrac.core.ranks import SAME_STRESS, alike
 from bayesfrac.core.setting import Setting
-from bayesfrac.design.planning import Planned
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.io.study.geometry import read_geometry
 from bayesfrac.io.study.schema import TestKeys, validate
@@ -42,7 +42,7 @@ def read_planned(
     study: Setting, specimens: Any, repeats: Any, entries: Mapping[str, Any]
 ) -> Planned:
     """Read a plan's `entries`: `stress`, `duration`, and the keys that describe a test."""
-    setting, counts = study, _read_counts(specimens, repeats)
+    counts = _read_counts(specimens, repeats)
     with located(study.source):
         if setting.requirement.failure_probability is None:
             raise InputError("a plan needs a failure_probability under [requirement]")
