@@ -12,7 +12,7 @@ from bayesfrac.version import __version__ as __version__
 if TYPE_CHECKING:
     from bayesfrac import distributions, plots
     from bayesfrac.api import body, compare, example, fit, load, plan, predict, review, size
-    from bayesfrac.core.fitted import Fit
+    from bayesfrac.core.fit import Fit
     from bayesfrac.core.material import Material
     from bayesfrac.core.observations import Observations
     from bayesfrac.design.review import Review
@@ -43,7 +43,7 @@ __all__ = [
     "size",
 ]
 _HOMES = {"Law": "laws.law", "Parameter": "laws.parameter", "Material": "core.material"}
-_HOMES |= {"Observations": "core.observations", "Fit": "core.fitted", "Review": "design.review"}
+_HOMES |= {"Observations": "core.observations", "Fit": "core.fit", "Review": "design.review"}
 
 
 def __getattr__(name: str) -> Any:

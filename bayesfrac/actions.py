@@ -6,7 +6,7 @@ Their methods load this module when they are called. No other import points upwa
 from pathlib import Path
 from typing import Any
 
-from bayesfrac.core.fitted import Fit
+from bayesfrac.core.fit import Fit
 from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import with_all_rivals
 from bayesfrac.design.standard import standard_numbers

@@ -18,7 +18,7 @@ from typing import Any, Literal, Protocol
 import xarray as xr
 
 from bayesfrac.bodies.body import Body
-from bayesfrac.core.fitted import Fit
+from bayesfrac.core.fit import Fit
 from bayesfrac.design.planning import make_plan
 from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import comparable, compare_fits, fit_chosen, review_study

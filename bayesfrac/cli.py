@@ -18,8 +18,8 @@ from bayesfrac.progress import step
 from bayesfrac.version import __version__
 
 if TYPE_CHECKING:
-    from bayesfrac.core.setting import Setting
-    from bayesfrac.design.review import Assessment
+    from bayesfrac.core.study import Study
+    from bayesfrac.design.review import Review
 
 INPUT_REFUSED = 2
 NO_POSTERIOR = 3
@@ -82,7 +82,7 @@ def _running() -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from None
 
 
-def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Setting":
+def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Study":
     from bayesfrac.io.study import read_study
     from bayesfrac.io.study.schema import read_assignments
 
@@ -107,7 +107,7 @@ def _warn(cautions: Iterable[Caution]) -> None:
         typer.echo(f"warning: {caution}", err=True)
 
 
-def _show(result: "Assessment", command: str, as_json: bool, verbose: bool) -> None:
+def _show(result: "Review", command: str, as_json: bool, verbose: bool) -> None:
     """The warnings come first, so that the verdict stays in view."""
     from bayesfrac.report.results import as_json as to_json
     from bayesfrac.report.results import results
@@ -173,7 +173,7 @@ def fit(
             check_fit_destination(output)
         study = _read(source, key, unit=unit, shape=shape, flaws=flaws)
         fitted = fit_chosen(study, law)
-        result = review_fit(fitted, fitted.setting, is_thorough=True)
+        result = review_fit(fitted, fitted.study, is_thorough=True)
         if output is not None:
             fitted.save(output)
     _show(result, "fit", as_json, verbose)

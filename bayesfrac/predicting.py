@@ -10,14 +10,14 @@ import numpy as np
 import xarray as xr
 
 from bayesfrac.bodies.body import LOAD_UNITS
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.service import resolve
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.design.datasets import prediction_arrays
 from bayesfrac.design.estimates import ESTIMATES
 from bayesfrac.design.finding import Finding, warning
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import review_fit
 from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.errors import Caution, InputError, distinct, listed
@@ -34,11 +34,11 @@ _AXES = {
 _OF_POINT = ("objections", "verdict")
 
 
-def predict_review(fit: Fitted, part_source: Any, **entries: Any) -> Assessment:
+def predict_review(fit: Fit, part_source: Any, **entries: Any) -> Review:
     return _answer(fit, _asker(fit, part_source)(entries), SharedWork())
 
 
-def predict_grid(fit: Fitted, part_source: Any, **entries: Any) -> tuple[xr.Dataset, list[Caution]]:
+def predict_grid(fit: Fit, part_source: Any, **entries: Any) -> tuple[xr.Dataset, list[Caution]]:
     """Predict for every combination of the entries that are arrays, and gather the warnings."""
     ask, shared = _asker(fit, part_source), SharedWork()
     arrays = {key: items for key in _AXES if (items := _items(key, entries.get(key))) is not None}
@@ -50,7 +50,7 @@ def predict_grid(fit: Fitted, part_source: Any, **entries: Any) -> tuple[xr.Data
     return _as_dataset(points, {key: len(items) for key, items in arrays.items()}), list(cautions)
 
 
-def _as_dataset(points: list[Assessment], counts: dict[str, int]) -> xr.Dataset:
+def _as_dataset(points: list[Review], counts: dict[str, int]) -> xr.Dataset:
     """Lay the points out over one dimension for each key that `counts` has."""
     (law,), sizes = points[0].fits, {_AXES[key][0]: count for key, count in counts.items()}
     coordinates: dict[str, Any] = {"law": law, "estimate": list(ESTIMATES)}
@@ -82,9 +82,9 @@ def _items(key: str, entry: Any) -> list[Any] | None:
     return list(numbers) if unit is None else [f"{number} {unit}" for number in numbers]
 
 
-def _asker(fit: Fitted, part_source: Any) -> Callable[[dict[str, Any]], Setting]:
+def _asker(fit: Fit, part_source: Any) -> Callable[[dict[str, Any]], Study]:
     """Read any other part once, and return what makes the study of each question about it."""
-    study = fit.setting
+    study = fit.study
     start: Requirement = study.service
     part, accepted, source = study.part, study.accepted, ""
     if part_source is not None:
@@ -92,7 +92,7 @@ def _asker(fit: Fitted, part_source: Any) -> Callable[[dict[str, Any]], Setting]
 
         part, start, accepted, source = read_other_part(part_source, study)
 
-    def ask(entries: dict[str, Any]) -> Setting:
+    def ask(entries: dict[str, Any]) -> Study:
         asked = read_over(start, entries, Path(), part.body)
         if not asked.asks_something:
             raise InputError(
@@ -107,13 +107,13 @@ def _asker(fit: Fitted, part_source: Any) -> Callable[[dict[str, Any]], Setting]
     return ask
 
 
-def _answer(fit: Fitted, study: Setting, shared: SharedWork) -> Assessment:
+def _answer(fit: Fit, study: Study, shared: SharedWork) -> Review:
     review = review_fit(fit, study, shared)
     return replace(review, findings=(*(review.findings or ()), *_lapsed_acceptances(fit, review)))
 
 
-def _lapsed_acceptances(fit: Fitted, review: Assessment) -> Iterator[Finding]:
-    if codes := sorted({found.code for found in review.objections} & fit.setting.accepted.keys()):
+def _lapsed_acceptances(fit: Fit, review: Review) -> Iterator[Finding]:
+    if codes := sorted({found.code for found in review.objections} & fit.study.accepted.keys()):
         yield warning(
             "acceptance-lapsed",
             f"The study accepted {listed(codes)} only for its own part and requirement, at no "

@@ -16,8 +16,8 @@ def review_without_refits(study):
 
 def unseen_bound(fit, least_modulus):
     """Return the bound for unseen flaws alone. `predict` gives the lower of it and the law's."""
-    setting = fit.setting
-    unseen = UnseenFlaws.of(fit, setting.part, setting.requirement, least_modulus)
+    setting = fit.study
+    unseen = UnseenFlaws.of(fit, setting.part, setting.service, least_modulus)
     return admissible_bound(unseen).value
 
 

@@ -14,7 +14,7 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac.core.fitted import Diagnostics
+from bayesfrac.core.fit import Diagnostics
 from bayesfrac.inference import sampling
 from bayesfrac.inference.causes import likely_cause
 

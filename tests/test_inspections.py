@@ -92,7 +92,7 @@ def test_the_bound_for_unseen_flaws_takes_each_break_as_early_as_it_can_have_bee
 
     def bound(time, last_intact):
         fit = bayesfrac.fit(study(held(time, last_intact), parameters=stated, requirement=service))
-        unseen = UnseenFlaws.of(fit, fit.setting.part, fit.setting.requirement, 5.0)
+        unseen = UnseenFlaws.of(fit, fit.study.part, fit.study.service, 5.0)
         return unseen.log_hazard(np.log(100), np.log(10))[0]
 
     early = np.array([1.0, 2, 3, 4, 5])

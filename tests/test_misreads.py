@@ -311,7 +311,7 @@ def test_groups_above_the_header_and_columns_by_letter_or_number(read, advised, 
 @pytest.mark.parametrize(
     ("text", "keys"),
     [
-        ("".join(f"Setting {n};on\n" for n in range(700)) + TABLE.replace(",", ";"), {}),
+        ("".join(f"Study {n};on\n" for n in range(700)) + TABLE.replace(",", ";"), {}),
         ("Bars\n\nStrength\n--------\n" + text_of(*zip(BROKEN)), {"unit": "MPa"}),
         (
             "Flexural strength results\n\n"

@@ -303,11 +303,11 @@ def test_the_present_format_keeps_its_keys(path, tmp_path):
 
 def test_a_released_file_keeps_its_rivals_and_what_its_study_accepted():
     fit = bayesfrac.load(ROOT / "tests/saved/format_4_rivals.nc")
-    assert (fit.law, fit.governed, fit.setting.part.lots) == ("duxbury-leath", False, 2)
+    assert (fit.law, fit.governed, fit.study.part.lots) == ("duxbury-leath", False, 2)
     assert fit.rivals.keys() == {("other-law", "weibull"), ("flaws-unstated", "weibull")}
     found = bayesfrac.predict(fit, stress=["10 MPa", "70 MPa"])
     assert found.objections.values.tolist() == ["", "other-law"]
-    assert fit.setting.accepted == {"mesh-error": "A made-up reason."}
+    assert fit.study.accepted == {"mesh-error": "A made-up reason."}
 
 
 def test_released_files_keep_their_fields_residual_stress_and_inspections():

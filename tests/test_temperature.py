@@ -107,7 +107,7 @@ def test_the_temperature_and_the_medium_of_the_tests_are_recorded(tmp_path):
     assert review.to_dict()["crack_growth"] == {"reference_temperature": 343.15, "medium": "brine"}
     warmer = bayesfrac.predict(tmp_path / "weibull.nc", temperature="90 degC")
     assert warmer.objections == "warmer-service"
-    assert bayesfrac.load(tmp_path / "weibull.nc").setting.medium == "brine"
+    assert bayesfrac.load(tmp_path / "weibull.nc").study.medium == "brine"
 
 
 def test_the_likelihood_has_each_tests_own_temperature():

@@ -21,18 +21,18 @@ from bayesfrac.core.identifiability import explain_unidentified, unidentified
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import NOMINAL_MODULUS, Observations
 from bayesfrac.core.priors import SUPPLIED, Prior
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import InputError, UnidentifiedError, listed, located
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import LOCAL_MODULUS, Parameter
 from bayesfrac.laws.weibull import Weibull
 
 
-def formulate(law: Law, setting: Setting) -> Material:
+def formulate(law: Law, study: Study) -> Material:
     """Return the material to fit under this law, or refuse what the data cannot determine."""
-    views = {origin: setting.seen_by(origin) for origin in setting.origins or [""]}
-    material = Material(tuple(_population(law, views[o], setting.priors[o], o) for o in views))
-    check_material(material, setting.observations, setting.part.body)
+    views = {origin: study.seen_by(origin) for origin in study.origins or [""]}
+    material = Material(tuple(_population(law, views[o], study.priors[o], o) for o in views))
+    check_material(material, study.observations, study.part.body)
     for population, view in zip(material.populations, views.values(), strict=True):
         if reasons := unidentified(population, view.observations, population.known):
             with located(population.origin and f"origin {population.origin}"):
@@ -45,16 +45,16 @@ def default_prior(parameter: Parameter) -> Prior:
     return Prior.default(parameter) if value is None else Prior.fixed(value)
 
 
-def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin: str) -> Population:
-    tests, kind = setting.observations, ageing_for(setting.observations, stated)
+def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str) -> Population:
+    tests, kind = study.observations, ageing_for(study.observations, stated)
     check_law(law, kind, ())
-    size = tests.tested_size if len(tests) else setting.reference_size
+    size = tests.tested_size if len(tests) else study.reference_size
     evidence = evidence_of(kind())
     is_unknown = not evidence.is_called_for(tests, stated)
     if is_unknown and type(law) is Weibull and _are_at_one_stress(tests, stated):
         alike = OneStress(stress=float(tests.stress.max()), modulus=NOMINAL_MODULUS)
         own = {parameter.name: Prior.default(parameter) for parameter in alike.parameters}
-        return Population(law, alike, own, setting.flaws, size, size, origin)
+        return Population(law, alike, own, study.flaws, size, size, origin)
     if law.also_sized and len({name in stated for name in (law.level, *law.also_sized)}) > 1:
         raise InputError(
             f"{listed([law.level, *law.also_sized])} both change with the size that they refer to, "
@@ -75,7 +75,7 @@ def _population(law: Law, setting: Setting, stated: Mapping[str, Prior], origin:
     priors |= {p.name: stated[p.name] for p in ageing.statable if p.name in stated}
     for spread in _spreads(law, ageing, priors, tests, stated):
         priors[spread.name] = stated.get(spread.name, Prior.default(spread))
-    return Population(law, ageing, priors, setting.flaws, setting.reference_size, size, origin)
+    return Population(law, ageing, priors, study.flaws, study.reference_size, size, origin)
 
 
 def _are_at_one_stress(tests: Observations, stated: Collection[str]) -> bool:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.body import Part, reference_body
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.requirement import Requirement
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.predictions import admissible_bound
 from bayesfrac.design.risk import Risk
@@ -27,25 +27,25 @@ class Step(NamedTuple):
     stress: float
 
 
-def _typical_specimen(setting: Setting) -> Part:
-    observations = setting.observations
+def _typical_specimen(study: Study) -> Part:
+    observations = study.observations
     if not len(observations):
-        return Part(reference_body(setting.reference_size, setting.flaws))
+        return Part(reference_body(study.reference_size, study.flaws))
     index = observations.middle_body
     others = {flaws: bodies[index] for flaws, bodies in observations.others.items()}
     return Part(observations.bodies[index], 1, others)
 
 
 def strength_budget(
-    best: Fitted,
+    best: Fit,
     part: Part,
     service: Requirement,
     of_best: Prediction,
     governing: tuple[str, Prediction],
 ) -> list[Step] | None:
     """Posterior medians under the `best` law, then its bound, then that of the governing law."""
-    setting, target = best.setting, service.failure_probability or 0
-    specimen, observations = _typical_specimen(setting), setting.observations
+    study, target = best.study, service.failure_probability or 0
+    specimen, observations = _typical_specimen(study), study.observations
     at_once = Requirement(batch=service.batch, temperature=service.warmest)
     start = "Characteristic strength of " + (
         "the specimens" if len(observations) else "the reference size"

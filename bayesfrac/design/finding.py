@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple, Self
 
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.errors import Caution, Objection
 from bayesfrac.laws.titles import law_in_words
 
@@ -32,7 +32,7 @@ class Scenario:
     code: str
     words: str
     bound: float = math.nan
-    fit: Fitted | None = None
+    fit: Fit | None = None
     base: "Scenario | None" = None
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.identifiability import unidentified
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.pointwise import log_hazards, row_blocks
@@ -59,7 +59,7 @@ class HeldOut:
         return np.concatenate(found) if len(found) == len(self.groups) else None
 
 
-def hold_out(fits: Sequence[Fitted]) -> dict[str, dict[str, HeldOut]]:
+def hold_out(fits: Sequence[Fit]) -> dict[str, dict[str, HeldOut]]:
     """By "size", "stress" or "rate", where the tests have several, and by law."""
     found = {}
     groups_by_fit = [_groups_by_kind(fit) for fit in fits]  # their rows may differ in order
@@ -72,8 +72,8 @@ def hold_out(fits: Sequence[Fitted]) -> dict[str, dict[str, HeldOut]]:
     return found
 
 
-def _groups_by_kind(fit: Fitted) -> dict[str, list[Group]]:
-    tests, unit = fit.observations, SIZE_UNITS[fit.setting.flaws]
+def _groups_by_kind(fit: Fit) -> dict[str, list[Group]]:
+    tests, unit = fit.observations, SIZE_UNITS[fit.study.flaws]
     kinds = {
         "size": _groups(tests.size, np.full(len(tests), True), SAME_SIZE, unit),
         "stress": _groups(tests.stress, tests.static, SAME_STRESS, "MPa"),
@@ -99,7 +99,7 @@ def _ranked(by_law: dict[str, HeldOut]) -> dict[str, HeldOut]:
     return by_law
 
 
-def _forecast(fit: Fitted, group: Group) -> Forecast | str:
+def _forecast(fit: Fit, group: Group) -> Forecast | str:
     rows, observations = group.rows, fit.observations
     for flaws in fit.material.populations:
         others = observations.seen_by(flaws.origin, flaws.flaws).only(~rows)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.combinations import check_material, check_service
-from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.finding import Finding, Scenario, alternative
 from bayesfrac.design.predictions import deciding_bound, predict_for_any_stress
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW, Rivals
 from bayesfrac.design.shared_work import SharedWork
@@ -29,7 +29,7 @@ _OF_RIVAL_LAW = {
 class Predicted(NamedTuple):
     """One law's fit, with its risk in the part's service and its predictions by name."""
 
-    fit: Fitted
+    fit: Fit
     risk: Risk
     predictions: dict[str, Prediction]
 
@@ -40,9 +40,9 @@ class Inquiry:
     `shared` keeps what does not depend on the service stress, for a review at the next one.
     """
 
-    def __init__(self, review: Assessment, rivals: Rivals, shared: SharedWork) -> None:
+    def __init__(self, review: Review, rivals: Rivals, shared: SharedWork) -> None:
         self.review, self.rivals, self.shared = review, rivals, shared
-        self.study, self.part, self.service = review.setting, review.part, review.requirement
+        self.study, self.part, self.service = review.study, review.part, review.requirement
 
     # The laws and their predictions.
 
@@ -70,15 +70,15 @@ class Inquiry:
         return found
 
     @cached_property
-    def governing(self) -> dict[str, Fitted]:
+    def governing(self) -> dict[str, Fit]:
         """The fit of each population of flaws under the governing law, by its origin or by ""."""
         if (law := self.review.governing_law) is None:
             return {}
         return self.review.fits[law].by_origin or {"": self.review.fits[law]}
 
-    def risk_of_population(self, fit: Fitted) -> Risk:
+    def risk_of_population(self, fit: Fit) -> Risk:
         """The part's risk from the one population that this fit holds."""
-        return Risk.of(fit, self.part.holding(fit.setting.flaws), self.service)
+        return Risk.of(fit, self.part.holding(fit.study.flaws), self.service)
 
     # The study read in other ways.
 
@@ -102,7 +102,7 @@ class Inquiry:
         return sorted(found, key=lambda law: law.bound, reverse=review.target is None)
 
     @cached_property
-    def bases(self) -> list[tuple[Fitted, Scenario]]:
+    def bases(self) -> list[tuple[Fit, Scenario]]:
         """The laws under which to work out any other scenario.
 
         A rival law that objects by itself, or that the study accepts, needs no further ones.
@@ -119,7 +119,7 @@ class Inquiry:
         return self.review.is_within_bound and scenario.bound >= (self.service.stress or 0)
 
     def bound(
-        self, fit: Fitted, part: Part | None = None, service: Requirement | None = None
+        self, fit: Fit, part: Part | None = None, service: Requirement | None = None
     ) -> float:
         """Work out a scenario's bound: by default for the study's own part and service."""
         part, service = part or self.part, service or self.service
@@ -132,7 +132,7 @@ class Inquiry:
         code: str,
         words: str,
         remedy: str,
-        maker: Callable[[Fitted], Callable[[], Rival] | None],
+        maker: Callable[[Fit], Callable[[], Rival] | None],
     ) -> Iterator[Finding]:
         """Yield the findings of a scenario that needs a fit of its own, under each law.
 
@@ -157,7 +157,7 @@ class Inquiry:
     def _has_bounds(self) -> bool:
         return self.review.governing_law is not None and not self.review.holds_at_one_stress
 
-    def _can_answer(self, fit: Fitted) -> bool:
+    def _can_answer(self, fit: Fit) -> bool:
         """Whether a review of this part and service would have used this fit."""
         try:
             check_material(fit.material, fit.observations, self.part.body)

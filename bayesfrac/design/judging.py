@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from bayesfrac.design.finding import Finding, Scenario, Status, warning
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.units import figure, safe_figure
@@ -15,7 +15,7 @@ TOGETHER = "open-choices"
 _LOWER_STRESS, _HIGHER_RISK = 0.98, 1.2
 
 
-def judge(review: Assessment, found: Sequence[Finding]) -> Assessment:
+def judge(review: Review, found: Sequence[Finding]) -> Review:
     """Weigh the scenarios, apply what the study accepts, and put the objections first."""
     outright = {(own.code, own.message): own for own in found if not own.scenario}.values()
     if not review.requirement.asks_something:  # so there is nothing to object to
@@ -29,7 +29,7 @@ def judge(review: Assessment, found: Sequence[Finding]) -> Assessment:
         findings += _together(worst, [own.scenario for own in found if own.scenario], review)
     findings += _marginal(review)
 
-    reasons = review.setting.accepted
+    reasons = review.study.accepted
     findings = [
         replace(finding, status=Status.ACCEPTED, reason=reasons[finding.code])
         if finding.objects and finding.code in reasons
@@ -40,7 +40,7 @@ def judge(review: Assessment, found: Sequence[Finding]) -> Assessment:
     return replace(review, findings=tuple(findings))
 
 
-def _with_effect(finding: Finding, review: Assessment) -> Finding:
+def _with_effect(finding: Finding, review: Review) -> Finding:
     """Add what an objection without a scenario puts in doubt."""
     value = review.design_value
     result = f"design value of {review.stress_in_figures(value)} MPa" if value else "result"
@@ -48,7 +48,7 @@ def _with_effect(finding: Finding, review: Assessment) -> Finding:
     return replace(finding, remedy=f"{finding.remedy} {effect}".strip())
 
 
-def _worst_of_each(found: Sequence[Finding], review: Assessment) -> list[tuple[Finding, Scenario]]:
+def _worst_of_each(found: Sequence[Finding], review: Review) -> list[tuple[Finding, Scenario]]:
     """Keep each rival law, and of any other scenario its worst outcome under all the laws."""
     sign = 1 if review.target else -1
 
@@ -64,7 +64,7 @@ def _worst_of_each(found: Sequence[Finding], review: Assessment) -> list[tuple[F
     return [min(group, key=leniency) for group in groups.values()]
 
 
-def _weighed(finding: Finding, scenario: Scenario, review: Assessment) -> Finding:
+def _weighed(finding: Finding, scenario: Scenario, review: Review) -> Finding:
     """Give a scenario's finding its status and its words."""
     present, bound = review.deciding_bound(str(review.governing_law)), scenario.bound
     status = Status.ASSUMED if math.isnan(bound) else Status.BOUNDED
@@ -93,14 +93,14 @@ def _weighed(finding: Finding, scenario: Scenario, review: Assessment) -> Findin
 
 
 def _together(
-    worst: Sequence[tuple[Finding, Scenario]], every: Sequence[Scenario], review: Assessment
+    worst: Sequence[tuple[Finding, Scenario]], every: Sequence[Scenario], review: Review
 ) -> Iterator[Finding]:
     """Object to scenarios of which none turns the verdict alone, but all at once do."""
     stress, design_value = review.requirement.stress or 0, review.design_value or 0
     remedies = {
         scenario: finding.remedy
         for finding, scenario in worst
-        if scenario.bound >= stress and scenario.code not in review.setting.accepted
+        if scenario.bound >= stress and scenario.code not in review.study.accepted
     }
     joint, lowering = lowest_together(list(remedies), every, design_value)
     if joint < stress:
@@ -146,7 +146,7 @@ def lowest_together(
     return min(map(under, laws), key=lambda outcome: outcome[0])
 
 
-def _marginal(review: Assessment) -> Iterator[Finding]:
+def _marginal(review: Review) -> Iterator[Finding]:
     stress = review.requirement.stress
     found = review.estimates.get(review.governing_law or "", {}).get("admissible_stress")
     if stress and found and abs(found.bound.value - stress) < 2 * found.bound.mc_error:

@@ -10,15 +10,15 @@ import xarray as xr
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.combinations import check_planned
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.likelihood import columns_of
 from bayesfrac.core.material import Material
 from bayesfrac.core.observations import FAILED, LOADING, RUNOUT, Observations, Test
 from bayesfrac.core.planned import Planned
-from bayesfrac.core.setting import Setting
 from bayesfrac.core.simulation import simulate
+from bayesfrac.core.study import Study
 from bayesfrac.design.monte_carlo import error_of_mean
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import review_study
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.progress import step
@@ -43,7 +43,7 @@ class Outlook(NamedTuple):
 class Plan:
     """`outlooks` are by the count of further specimens, and by the law that is taken as true."""
 
-    review: Assessment
+    review: Review
     planned: Planned
     outlooks: dict[int, dict[str, Outlook]]
 
@@ -74,7 +74,7 @@ class Plan:
         )
 
 
-def make_plan(study: Setting, planned: Planned) -> Plan:
+def make_plan(study: Study, planned: Planned) -> Plan:
     review = review_study(study)
     if review.governing_law is None:
         raise FitError("no law has a trustworthy posterior, so no tests can be simulated")
@@ -91,9 +91,7 @@ def make_plan(study: Setting, planned: Planned) -> Plan:
     return Plan(review, planned, outlooks)
 
 
-def _outlook(
-    study: Setting, review: Assessment, truth: Fitted, planned: Planned, count: int
-) -> Outlook:
+def _outlook(study: Study, review: Review, truth: Fit, planned: Planned, count: int) -> Outlook:
     made, outcomes = study.observations.as_tests(), []
     draws, repeats = truth.draws_of_batch(planned.batch), planned.repeats
     for repeat in range(repeats):
@@ -108,7 +106,7 @@ def _outlook(
                 _reviewed(study.with_observations(observations, _DRAWS, seed=repeat), truth.law)
             )
     bounds, centres, is_met, is_decided = np.array(outcomes).T
-    has_result, stress = np.isfinite(bounds), study.requirement.stress
+    has_result, stress = np.isfinite(bounds), study.service.stress
     if has_result.sum() < 3:
         raise FitError(f"with {count} more simulated specimens, hardly any review gave a result")
     found, present = bounds[has_result], review.estimates[truth.law]["admissible_stress"]
@@ -139,7 +137,7 @@ def _expected(bounds: Floats, centres: Floats, present: Floats) -> tuple[float, 
     )
 
 
-def _reviewed(study: Setting, true_law: str) -> tuple[float, float, bool, bool]:
+def _reviewed(study: Study, true_law: str) -> tuple[float, float, bool, bool]:
     """The design value, the true law's mean ln stress, the verdict, and if it alone is left."""
     review = review_study(study, is_thorough=False)
     if review.failed_laws or review.design_value is None:

@@ -14,10 +14,10 @@ from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import NEW_BATCH
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.service import Service
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.core.witnesses import why_no_bound
 from bayesfrac.design import crack_velocity, datasets
 from bayesfrac.design.budget import Step, strength_budget
@@ -74,8 +74,8 @@ class Review:
     ('weibull', 'met', ())
     """
 
-    setting: Setting
-    fits: Mapping[str, Fitted]
+    study: Study
+    fits: Mapping[str, Fit]
     scores: dict[str, Score]
     estimates: dict[str, dict[str, Prediction]]  # by law and by name
     sensitivities: dict[str, Sensitivity | None]
@@ -87,11 +87,11 @@ class Review:
 
     @property
     def part(self) -> Part:
-        return self.setting.part
+        return self.study.part
 
     @property
     def requirement(self) -> Service:
-        return self.setting.requirement
+        return self.study.service
 
     @property
     def target(self) -> float | None:
@@ -225,7 +225,7 @@ class Review:
         if not self.fits:
             return None
         risk = self.limiting(next(iter(self.fits)))[1]
-        return datasets.of_crack_velocity(risk, self.setting.observations)
+        return datasets.of_crack_velocity(risk, self.study.observations)
 
     @property
     def bundle_history(self) -> xr.Dataset | None:
@@ -269,7 +269,7 @@ class Review:
         return {
             law: {
                 label: predict_all(
-                    Risk.of(own, self.part.holding(own.setting.flaws), self.requirement)
+                    Risk.of(own, self.part.holding(own.study.flaws), self.requirement)
                 )
                 for label, own in fit.by_origin.items()
             }
@@ -283,7 +283,7 @@ class Review:
             risk := self.limiting(next(iter(self.fits)))[1]
         ):
             return None
-        return risk.medians.get(REFERENCE.name), self.setting.medium
+        return risk.medians.get(REFERENCE.name), self.study.medium
 
     @property
     def governing_origin(self) -> str | None:
@@ -561,7 +561,7 @@ class Review:
         """
         from bayesfrac import actions
 
-        return actions.standard_numbers(self.setting)
+        return actions.standard_numbers(self.study)
 
     def to_dict(self) -> dict[str, Any]:
         """Return all the results as plain Python values.
@@ -631,7 +631,7 @@ class Review:
     def why_no_break_even(self) -> str:
         if self.holds_at_one_stress:
             return "all lifetimes are at one stress"
-        return why_no_bound(self.setting.observations, self.part, self.requirement)
+        return why_no_bound(self.study.observations, self.part, self.requirement)
 
     @cached_property
     def budget(self) -> list[Step] | None:
@@ -658,12 +658,12 @@ class Review:
         stresses = self.requirement.stress, admissible.bound.value if admissible else None
         return next((stress for stress in stresses if stress and np.isfinite(stress)), None)
 
-    def limiting(self, law: str) -> tuple[Fitted, Risk]:
+    def limiting(self, law: str) -> tuple[Fit, Risk]:
         """The fit and the risk of that population alone which limits the part most."""
         fit = self.fits[law]
         if origin := _strictest(self.origin_estimates[law]) or next(iter(fit.by_origin), ""):
             fit = fit.by_origin[origin]
-        return fit, Risk.of(fit, self.part.holding(fit.setting.flaws), self.requirement)
+        return fit, Risk.of(fit, self.part.holding(fit.study.flaws), self.requirement)
 
     @cached_property
     def log_risks_by_element(self) -> Floats | None:
@@ -692,6 +692,3 @@ def _strictest(candidates: Mapping[str, Mapping[str, Prediction]]) -> str | None
 
     names = [name for name in candidates if candidates[name]]
     return min(names, key=leniency) if len(names) > 1 else next(iter(names), None)
-
-
-Assessment = Review

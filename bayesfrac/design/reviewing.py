@@ -8,15 +8,15 @@ import numpy as np
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.combinations import check_material, check_service
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.formulation import formulate
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.held_out import hold_out
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.judging import TOGETHER, judge
 from bayesfrac.design.predictions import admissible_bound, predict_all
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import Rivals, with_rivals
 from bayesfrac.design.sensitivity import prior_sensitivity
@@ -48,7 +48,7 @@ _MOST_DRAWS = 16_000  # in each chain
 _MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit
 
 
-def review_study(study: Setting, *, is_thorough: bool = True) -> Assessment:
+def review_study(study: Study, *, is_thorough: bool = True) -> Review:
     """Run all five steps.
 
     Unless it `is_thorough`, it leaves out the provenance and every fit that cannot change the
@@ -66,8 +66,8 @@ def review_study(study: Setting, *, is_thorough: bool = True) -> Assessment:
 
 
 def review_fit(
-    fit: Fitted, study: Setting, shared: SharedWork | None = None, *, is_thorough: bool = False
-) -> Assessment:
+    fit: Fit, study: Study, shared: SharedWork | None = None, *, is_thorough: bool = False
+) -> Review:
     """Run the last three steps for one law, and for the part and the service of this `study`.
 
     The verdict allows for the other laws too. Many such calls may have their work `shared`.
@@ -76,12 +76,12 @@ def review_fit(
     return judged(review, Rivals(review, fit.rivals or {}, is_thorough=is_thorough), shared)
 
 
-def with_all_rivals(fit: Fitted) -> Fitted:
+def with_all_rivals(fit: Fit) -> Fit:
     """Give a fit that comes from no review the rivals that its own study calls for."""
     if fit.rivals is not None:
         return fit
     try:
-        review = predicted_under(fit, fit.setting)
+        review = predicted_under(fit, fit.study)
     except InputError:  # it cannot answer for its own study, but may for another
         return replace(fit, rivals={})
     rivals = Rivals(review, {}, is_thorough=True)
@@ -89,7 +89,7 @@ def with_all_rivals(fit: Fitted) -> Fitted:
     return replace(fit, rivals=rivals.known)
 
 
-def fit_chosen(study: Setting, law: str | Law | None) -> Fitted:
+def fit_chosen(study: Study, law: str | Law | None) -> Fit:
     """Fit one law: by default the study's first."""
     study = _checked(study)
     with located(study.source):
@@ -98,18 +98,18 @@ def fit_chosen(study: Setting, law: str | Law | None) -> Fitted:
         )
 
 
-def compare_fits(fits: Sequence[Fitted]) -> Assessment:
+def compare_fits(fits: Sequence[Fit]) -> Review:
     """Score fits that were made earlier, and predict nothing."""
     if not all(len(fit.observations) for fit in fits):
         raise InputError("a fit without specimens cannot be compared")
     by_law = {fit.law: fit for fit in fits}
     nothing: dict[str, dict[str, Prediction]] = {law: {} for law in by_law}
-    review = Assessment(fits[0].setting, by_law, score_laws(fits), nothing, dict.fromkeys(by_law))
+    review = Review(fits[0].study, by_law, score_laws(fits), nothing, dict.fromkeys(by_law))
     review = replace(review, held_out=hold_out(fits))
     return judged(review, Rivals(review, {}, is_thorough=False))
 
 
-def comparable(study: Setting) -> Setting:
+def comparable(study: Study) -> Study:
     """Return the study, or refuse it if LOO cannot score its laws."""
     with located(study.source):
         if not len(study.observations):
@@ -124,7 +124,7 @@ def acceptable_codes() -> list[str]:
     return list(dict.fromkeys([*(code for topic in TOPICS for code in topic.objections), TOGETHER]))
 
 
-def _checked(study: Setting) -> Setting:
+def _checked(study: Study) -> Study:
     """Refuse the acceptance of an objection that no topic has. Let go of the study's input."""
     with located(study.source), located("[accepted]"):
         for code in study.accepted.keys() - {*acceptable_codes()}:
@@ -135,24 +135,24 @@ def _checked(study: Setting) -> Setting:
 # Fitting and scoring.
 
 
-def _fitted(study: Setting, law: Law) -> Fitted:
+def _fitted(study: Study, law: Law) -> Fit:
     material = formulate(law, study)
-    check_service(material, study.observations, study.part.body, study.requirement)
+    check_service(material, study.observations, study.part.body, study.service)
     with step(f"Fitting {law.name}"):
         fit = fit_material(material, study, study.draws)
-        has_design_value = study.requirement.failure_probability and material.reach.other_stresses
+        has_design_value = study.service.failure_probability and material.reach.other_stresses
         if has_design_value and not study.draws_are_named:
             fit = _with_enough_draws(fit)
     return replace(fit, cautions=(*fit.cautions, *tail_cautions({fit.law: check_tail(fit)})))
 
 
-def _with_enough_draws(fit: Fitted) -> Fitted:
+def _with_enough_draws(fit: Fit) -> Fit:
     """Sample for longer until the design value is steady. The review tells of a shortfall."""
-    study, (chains, count) = fit.setting, fit.posterior.sizes.values()
+    study, (chains, count) = fit.study, fit.posterior.sizes.values()
     _check_bundle_moduli(fit, study.part)
     most = min(_MOST_DRAWS, _MOST_VALUES // (chains * max(1, len(study.observations))))
     while 1 < count < most:
-        value, error = admissible_bound(Risk.of(fit, study.part, study.requirement))
+        value, error = admissible_bound(Risk.of(fit, study.part, study.service))
         if not error > MOST_MC_ERROR * value:
             break
         # With a margin, since the error is itself an estimate.
@@ -167,7 +167,7 @@ def _with_enough_draws(fit: Fitted) -> Fitted:
     return fit
 
 
-def _check_bundle_moduli(fit: Fitted, part: Part) -> None:
+def _check_bundle_moduli(fit: Fit, part: Part) -> None:
     if fit.observations.has_bundles or part.body.spectrum.fibres:
         lower, upper = np.quantile(fit.draws()["m"], [0.01, 0.99])
         if lower < MODULI[0] or upper > MODULI[1]:
@@ -177,7 +177,7 @@ def _check_bundle_moduli(fit: Fitted, part: Part) -> None:
             )
 
 
-def _predicted_under_all_laws(study: Setting) -> Assessment:
+def _predicted_under_all_laws(study: Study) -> Review:
     """Fit, score and predict. Input that suits no law is refused."""
     fits, failed, refusals, notes = [], {}, [], list(study.left_out)
     for law in study.laws:
@@ -212,12 +212,12 @@ def _left_out(law: str, error: Exception) -> Caution:
     return Caution("law-left-out", f"{law_in_words(law)} is left out: {error}.")
 
 
-def _scores(fits: Sequence[Fitted]) -> dict[str, Score]:
+def _scores(fits: Sequence[Fit]) -> dict[str, Score]:
     can_score = fits and len(tests := fits[0].observations) and not tests.summarised.any()
     return score_laws(fits) if can_score else {}
 
 
-def _shows_second_population(review: Assessment) -> bool:
+def _shows_second_population(review: Review) -> bool:
     """Whether the weakest specimens are weaker than the governing law has them, or than any has."""
     laws = [review.governing_law] if review.governing_law else list(review.fits)
     are_poor = [tail and tail.is_poor for tail in review.tails.values()]
@@ -228,13 +228,13 @@ def _shows_second_population(review: Assessment) -> bool:
 # Predicting and judging.
 
 
-def predicted_under(fit: Fitted, study: Setting, shared: SharedWork | None = None) -> Assessment:
+def predicted_under(fit: Fit, study: Study, shared: SharedWork | None = None) -> Review:
     """Predict under one law, with no findings and no verdict."""
     fit.check_law_unchanged()
     check_material(fit.material, fit.observations, study.part.body)
-    check_service(fit.material, fit.observations, study.part.body, study.requirement)
+    check_service(fit.material, fit.observations, study.part.body, study.service)
     notes, others = [], [law_in_words(law) for law in study.laws if law != fit.law]
-    if study.requirement.asks_something and others and not (fit.governed and study is fit.setting):
+    if study.service.asks_something and others and not (fit.governed and study is fit.study):
         remedy = (
             "another law governed the review"
             if fit.governed is False
@@ -249,11 +249,11 @@ def predicted_under(fit: Fitted, study: Setting, shared: SharedWork | None = Non
 
 
 def _predicted(
-    study: Setting,
-    fits: Sequence[Fitted],
+    study: Study,
+    fits: Sequence[Fit],
     scores: dict[str, Score],
     shared: SharedWork | None = None,
-) -> Assessment:
+) -> Review:
     part, service, shared = study.part, study.service, shared or SharedWork()
     estimates, sensitivities = {}, {}
     for fit in fits:
@@ -267,10 +267,10 @@ def _predicted(
         sensitivities[fit.law] = (
             shared.of(risk).once("priors", of_priors) if is_shared else of_priors()
         )
-    return Assessment(study, {fit.law: fit for fit in fits}, scores, estimates, sensitivities)
+    return Review(study, {fit.law: fit for fit in fits}, scores, estimates, sensitivities)
 
 
-def judged(review: Assessment, rivals: Rivals, shared: SharedWork | None = None) -> Assessment:
+def judged(review: Review, rivals: Rivals, shared: SharedWork | None = None) -> Review:
     """Ask each topic, and weigh what they find."""
     inquiry = Inquiry(review, rivals, shared or SharedWork())
     return judge(review, [finding for topic in TOPICS for finding in topic.findings(inquiry)])

@@ -10,7 +10,7 @@ from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.pointwise import Draws
 from bayesfrac.core.requirement import Requirement
@@ -45,7 +45,7 @@ class Risk:
     typical: dict[str, Floats] | None = None
 
     @classmethod
-    def of(cls, fit: Fitted, part: Part, service: Requirement) -> Self:
+    def of(cls, fit: Fit, part: Part, service: Requirement) -> Self:
         typical = None
         if fit.material.has_batches and (part.lots or 1) > 1 and service.batch is None:
             typical = {name: fit.posterior[name].values.ravel() for name in fit.material.priors}

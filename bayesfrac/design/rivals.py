@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
-from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.formulation import formulate
 from bayesfrac.core.material import Material
 from bayesfrac.core.observations import Observations, nominal_size
 from bayesfrac.core.ranks import like_tests
-from bayesfrac.core.setting import Setting, default_laws
-from bayesfrac.design.review import Assessment
+from bayesfrac.core.study import Study, default_laws
+from bayesfrac.design.review import Review
 from bayesfrac.errors import FitError, InputError
 from bayesfrac.inference.comparison import is_rejected_by
 from bayesfrac.inference.fitting import fit_material
@@ -38,7 +38,7 @@ class Rivals:
     it `is_thorough`, it samples only what is vital, or what a "met" would need.
     """
 
-    def __init__(self, review: Assessment, known: Known, *, is_thorough: bool) -> None:
+    def __init__(self, review: Review, known: Known, *, is_thorough: bool) -> None:
         self.review, self.known, self.is_thorough = review, dict(known), is_thorough
         self.seen = [fit for law, fit in review.fits.items() if not review.is_rejected(law)]
 
@@ -62,7 +62,7 @@ class Rivals:
 
     def of_other_laws(self) -> dict[tuple[str, str], Rival | None]:
         """Return the laws that the review has not fitted, and Weibull's tail if it was rejected."""
-        review, study = self.review, self.seen[0].setting
+        review, study = self.review, self.seen[0].study
         is_vital = not any(fit.material.law.is_power_law for fit in review.fits.values())
         found: dict[tuple[str, str], Rival | None] = {
             key: rival for key, rival in self.known.items() if key[0] == OTHER_LAW
@@ -78,23 +78,23 @@ class Rivals:
         return found
 
     @property
-    def standing(self) -> list[Fitted]:
+    def standing(self) -> list[Fit]:
         """The fits of all laws that the tests do not rule out, as far as they are known."""
         others = (rival.fit for (code, _), rival in self.known.items() if code == OTHER_LAW)
         return [*self.seen, *filter(None, others)]
 
-    def may_govern(self, fit: Fitted) -> bool:
+    def may_govern(self, fit: Fit) -> bool:
         """Whether its own rivals are worth sampling."""
         laws = [other.law for other in self.standing]
         return not _is_more_lenient(fit.material.law, laws, self.review)
 
 
-def with_rivals(review: Assessment, known: Known) -> dict[str, Fitted]:
+def with_rivals(review: Review, known: Known) -> dict[str, Fit]:
     """Give each of the review's fits all the others as its rivals, so that it can answer alone."""
     every = dict(known)
     every |= {(OTHER_LAW, law): Rival(None, why) for law, why in review.failed_laws.items()}
     for law, fit in review.fits.items():
-        every[OTHER_LAW, law] = RULED_OUT if review.is_rejected(law) else fit.as_rival(fit.setting)
+        every[OTHER_LAW, law] = RULED_OUT if review.is_rejected(law) else fit.as_rival(fit.study)
     return {
         law: replace(
             fit,
@@ -105,7 +105,7 @@ def with_rivals(review: Assessment, known: Known) -> dict[str, Fitted]:
     }
 
 
-def refitted(material: Material, study: Setting, tests: Observations) -> Rival:
+def refitted(material: Material, study: Study, tests: Observations) -> Rival:
     """Fit the same material to the specimens as `tests` has them."""
     return fit_material(material, replace(study, observations=tests), study.draws).as_rival(study)
 
@@ -117,8 +117,8 @@ def _attempt(make: Callable[[], Rival]) -> Rival:
         return Rival(None, str(error))
 
 
-def _unseen_laws(review: Assessment) -> Iterator[str]:
-    study = review.setting
+def _unseen_laws(review: Review) -> Iterator[str]:
+    study = review.study
     defaults = default_laws(study.observations, study.priors[""])[0]
     for name in dict.fromkeys([*study.laws, *(defaults if len(study.observations) else ())]):
         is_lenient = name in USUAL_LAWS and _is_more_lenient(USUAL_LAWS[name], review.fits, review)
@@ -126,12 +126,12 @@ def _unseen_laws(review: Assessment) -> Iterator[str]:
             yield name
 
 
-def _is_more_lenient(law: Law, others: Collection[str], review: Assessment) -> bool:
+def _is_more_lenient(law: Law, others: Collection[str], review: Review) -> bool:
     """Whether it must allow more than Weibull's, as a thin tail does for rare flaws.
 
     After a proof test the slope of the hazard counts, and not its level.
     """
-    tests, service = review.setting.observations, review.requirement
+    tests, service = review.study.observations, review.requirement
     if not (law.has_thin_tail and "weibull" in others and len(tests)) or service.proof_stress:
         return False
     risk = review.target or review.deciding_bound(str(review.governing_law))
@@ -139,7 +139,7 @@ def _is_more_lenient(law: Law, others: Collection[str], review: Assessment) -> b
     return bool(risk * (tests.count * tests.size).sum() < size)
 
 
-def _under_law(name: str, study: Setting, seen: list[Fitted]) -> Rival:
+def _under_law(name: str, study: Study, seen: list[Fit]) -> Rival:
     if name not in USUAL_LAWS:
         return Rival(None, "it is fitted only by a review")
     try:
@@ -150,7 +150,7 @@ def _under_law(name: str, study: Setting, seen: list[Fitted]) -> Rival:
     return RULED_OUT if is_rejected_by(fit, seen) else fit.as_rival(study)
 
 
-def _weakest_fifth(study: Setting) -> Rival:
+def _weakest_fifth(study: Study) -> Rival:
     """Fit Weibull's law to the tail, which scatter from specimen to specimen does not bend."""
     try:
         material = formulate(USUAL_LAWS["weibull"], study)

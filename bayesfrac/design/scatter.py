@@ -13,7 +13,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import chdtrc, logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted, once_per_fit
+from bayesfrac.core.fit import Fit, once_per_fit
 from bayesfrac.core.observations import Flags
 from bayesfrac.core.pointwise import log_hazards
 from bayesfrac.core.ranks import like_tests
@@ -50,12 +50,12 @@ class ScatterCheck(NamedTuple):
 
 
 @once_per_fit
-def check_scatter(fit: Fitted) -> ScatterCheck | None:
+def check_scatter(fit: Fit) -> ScatterCheck | None:
     """None unless two groups have enough failures, which differ."""
     tests = fit.observations
     groups = [
         (name, rows & ~tests.broke_on_loading)
-        for name, rows in (like_tests(tests, fit.setting.flaws) if len(tests) else ())
+        for name, rows in (like_tests(tests, fit.study.flaws) if len(tests) else ())
         if len(np.unique(tests.lower[rows & tests.failed])) >= _LEAST_FAILURES
     ]
     if len(groups) < 2:
@@ -72,17 +72,17 @@ def check_scatter(fit: Fitted) -> ScatterCheck | None:
     return ScatterCheck(float(chdtrc(len(groups) - 1, ratio)), found)
 
 
-def _with_inspections(fit: Fitted, ended: Floats) -> Floats:
+def _with_inspections(fit: Fit, ended: Floats) -> Floats:
     """Ties at an inspection would pass for too little scatter, so each break gets its own place."""
     tests, completed = fit.observations, ended.copy()
     if len(unseen := tests.order[tests.broke_earlier[tests.order]]):
         started = np.where(tests.failed, _log_hazard_at(fit, tests.lower), -np.inf)
-        rng = np.random.default_rng([fit.setting.seed, 0, 2])
+        rng = np.random.default_rng([fit.study.seed, 0, 2])
         completed[unseen] = drawn_between(started[unseen], ended[unseen], rng)
     return completed
 
 
-def _log_hazard_at(fit: Fitted, observed: Floats) -> Floats:
+def _log_hazard_at(fit: Fit, observed: Floats) -> Floats:
     """Its posterior median. A lifetime test counts from when it has borne its load."""
     tests, draws = fit.observations, fit.draws(_DRAWS)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.priors import SUPPLIED
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.errors import Caution
@@ -33,7 +33,7 @@ class Sensitivity(NamedTuple):
     alternatives: list[Alternative]
 
 
-def _other_priors(fit: Fitted) -> Iterator[tuple[str, Floats, str]]:
+def _other_priors(fit: Fit) -> Iterator[tuple[str, Floats, str]]:
     """Each by its key, with ln of its density over the present one's, and its plain words."""
     for population in fit.material.populations:
         moduli = (*population.law.scatter[:1], population.ageing.time_exponent)
@@ -64,7 +64,7 @@ def _other_priors(fit: Fitted) -> Iterator[tuple[str, Floats, str]]:
 
 
 def prior_sensitivity(
-    fit: Fitted, predictions: Mapping[str, Prediction], credibility: float
+    fit: Fit, predictions: Mapping[str, Prediction], credibility: float
 ) -> Sensitivity | None:
     name = next((name for name in _NOTABLE if name in predictions), None)
     if name is None or not 0 < (bound := predictions[name].bound.value) < np.inf:

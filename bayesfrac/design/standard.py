@@ -16,7 +16,7 @@ import scipy
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.observations import STRENGTH_TESTS, Flags, Observations
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import listed
 from bayesfrac.laws.maths import log_hazard_at
 from bayesfrac.units import figure
@@ -57,18 +57,18 @@ class Factors(NamedTuple):
     strength_upper: float
 
 
-def standard_numbers(setting: Setting) -> list[Standard]:
+def standard_numbers(study: Study) -> list[Standard]:
     """For each series that holds strengths."""
-    tests = setting.observations
+    tests = study.observations
     return [
-        _of_series(int(number), tests.only(tests.series == number), setting)
+        _of_series(int(number), tests.only(tests.series == number), study)
         for number in np.unique(tests.series[~tests.static])
     ]
 
 
-def _of_series(number: int, tests: Observations, setting: Setting) -> Standard:
+def _of_series(number: int, tests: Observations, study: Study) -> Standard:
     entry = Standard(number, int(tests.count.sum()))
-    if reason := _why_none(tests, setting):
+    if reason := _why_none(tests, study):
         return entry._replace(note=f"No numbers apply, since {reason}.")
     order = np.argsort(tests.stress)
     logs, failed = np.log(tests.stress[order]), tests.broke[order]
@@ -105,11 +105,11 @@ def _of_series(number: int, tests: Observations, setting: Setting) -> Standard:
     )
 
 
-def _why_none(tests: Observations, setting: Setting) -> str | None:
+def _why_none(tests: Observations, study: Study) -> str | None:
     """Why these are no plain sample of one Weibull population."""
     failures, origins = tests.stress[tests.broke], set(map(str, tests.origin[tests.broke]))
     if "" in origins:  # a failure of unknown origin may be from any that the study knows
-        origins = (origins - {""}) | set(setting.origins)
+        origins = (origins - {""}) | set(study.origins)
     apart = "; give each its own [[tests]] entry"
     if tests.summarised.any():
         return "it is a published summary, and they need the single strengths"
@@ -127,7 +127,7 @@ def _why_none(tests: Observations, setting: Setting) -> str | None:
         return f"it holds {len(tests.batches)} batches{apart}"
     if (ratio := tests.size.max() / tests.size.min()) > SAME_SIZE:
         return f"it holds several sizes, up to {figure(ratio, 3)} times apart{apart}"
-    if np.ptp(tests.temperature) or _has_mixed_conditions(setting):
+    if np.ptp(tests.temperature) or _has_mixed_conditions(study):
         return "the strength tests differ in temperature or environment"
     if len(failures) < LEAST_FAILURES:
         return f"fewer than {LEAST_FAILURES} specimens broke"
@@ -136,11 +136,11 @@ def _why_none(tests: Observations, setting: Setting) -> str | None:
     return None
 
 
-def _has_mixed_conditions(setting: Setting) -> bool:
+def _has_mixed_conditions(study: Study) -> bool:
     """Such columns are not stored, so only the warning tells, and not of which series."""
     return any(
         (caution.code, caution.subject) == ("mixed-conditions", STRENGTH_TESTS)
-        for caution in setting.cautions
+        for caution in study.cautions
     )
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted, once_per_fit
+from bayesfrac.core.fit import Fit, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import log_hazards, row_blocks
 from bayesfrac.errors import Caution, Objection
@@ -41,13 +41,13 @@ class TailCheck(NamedTuple):
 
 
 @once_per_fit
-def check_tail(fit: Fitted) -> TailCheck | None:
+def check_tail(fit: Fit) -> TailCheck | None:
     """None where there are too few single specimens to show anything."""
     observations = fit.observations.only(fit.observations.order)
     rows = ~observations.summarised
     if rows.sum() < _LEAST_SPECIMENS:
         return None
-    rng = np.random.default_rng([fit.setting.seed, 0, 1])
+    rng = np.random.default_rng([fit.study.seed, 0, 1])
     ended = log_hazards(fit.material, observations, draws := fit.draws(_DRAWS), rows)
     completed = _completed(ended, observations, rows, rng)
     if (unseen := observations.broke_earlier[rows]).any():

@@ -16,7 +16,7 @@ from scipy.special import gammaincc, gammainccinv
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.core.exposure import Exposure, body_arrays
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import equivalent_stresses
@@ -61,7 +61,7 @@ class UnseenFlaws:
     modulus: float
 
     @classmethod
-    def of(cls, fit: Fitted, part: Part, service: Requirement, modulus: float) -> Self:
+    def of(cls, fit: Fit, part: Part, service: Requirement, modulus: float) -> Self:
         check_least_modulus(fit.observations, part, service)
         tests = witnesses(fit.observations, service)
         tests = tests.pinned_to(tests.lower)  # a break counts as early as it can have been
@@ -132,7 +132,7 @@ class UnseenFlaws:
         return np.inf if excess(MODULI[1]) > 0 else brentq(excess, *MODULI, xtol=1e-6)
 
 
-def stated_bound(fit: Fitted, part: Part, service: Requirement) -> UnseenFlaws | None:
+def stated_bound(fit: Fit, part: Part, service: Requirement) -> UnseenFlaws | None:
     """The bound for the least modulus that the requirement states, if it states one."""
     modulus = service.least_modulus
     return UnseenFlaws.of(fit, part, service, modulus) if modulus else None

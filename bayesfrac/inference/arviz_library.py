@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Diagnostics
+from bayesfrac.core.fit import Diagnostics
 from bayesfrac.inference.libraries import importing, quietly
 
 with importing():

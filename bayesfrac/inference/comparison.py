@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted, once_per_fit
+from bayesfrac.core.fit import Fit, once_per_fit
 from bayesfrac.core.observations import Flags, Integers
 from bayesfrac.core.pointwise import Draws, log_likelihoods, row_blocks
 from bayesfrac.errors import Caution, FitError, InputError, listed
@@ -49,7 +49,7 @@ def _is_decisive(lag: float, error: float) -> bool:
     return lag > MIN_DIFFERENCE and lag > MIN_STANDARD_ERRORS * error
 
 
-def is_rejected_by(fit: Fitted, others: Sequence[Fitted]) -> bool:
+def is_rejected_by(fit: Fit, others: Sequence[Fit]) -> bool:
     """Whether LOO rejects it beside these fits of the same specimens."""
     if not len(fit.observations) or fit.observations.summarised.any():
         return False
@@ -57,7 +57,7 @@ def is_rejected_by(fit: Fitted, others: Sequence[Fitted]) -> bool:
     return _is_decisive(float(lag.sum()), standard_error(lag))
 
 
-def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
+def score_laws(fits: Sequence[Fit]) -> dict[str, Score]:
     for fit in fits:
         fit.check_law_unchanged()
     if not all(fits[0].observations.same_specimens(fit.observations) for fit in fits):
@@ -86,7 +86,7 @@ def score_laws(fits: Sequence[Fitted]) -> dict[str, Score]:
 
 
 @once_per_fit
-def _scored(fit: Fitted) -> tuple[Floats, Floats, int]:
+def _scored(fit: Fit) -> tuple[Floats, Floats, int]:
     """Pointwise elpd in sorted order, Pareto k where importance sampling is needed, and refits."""
     order, refits = fit.observations.order, 0
     if fit.diagnostics is None:
@@ -117,7 +117,7 @@ def _by_importance(log_likelihood: Floats, relative_ess: float) -> tuple[Floats,
     return np.where(np.isfinite(elpd), elpd, log_likelihood.min(axis=(0, 1))), pareto_k, varying
 
 
-def predicted_density(fit: Fitted, draws: Draws, rows: Tensor) -> Floats:
+def predicted_density(fit: Fit, draws: Draws, rows: Tensor) -> Floats:
     """ln of the mean density of each of these specimens, over draws that have not seen them."""
 
     def of_block(block: Integers) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.likelihood import columns_of
 from bayesfrac.core.pointwise import replicates
 from bayesfrac.core.priors import SUPPLIED
@@ -15,13 +15,13 @@ from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.fitting import by_draw, log_likelihood_of
 
 
-def _points(fit: Fitted) -> tuple[Coordinates, Floats]:
+def _points(fit: Fit) -> tuple[Coordinates, Floats]:
     coordinates = Coordinates(fit.material, fit.observations)
     arrays = {**fit.posterior.data_vars, **fit.groups.get("batch_effects", {})}
     return coordinates, coordinates.points({str(n): array.values for n, array in arrays.items()})
 
 
-def pymc_model(fit: Fitted) -> Any:
+def pymc_model(fit: Fit) -> Any:
     from bayesfrac.inference.model import build_model  # PyMC is slow to load
     from bayesfrac.inference.pymc_library import pytensor
 
@@ -37,7 +37,7 @@ def pymc_model(fit: Fitted) -> Any:
     return build_model(coordinates, columns, points.reshape(points[..., :1].size or 1, -1))
 
 
-def arviz_data(fit: Fitted, groups: dict[str, xr.Dataset], *, predictive: bool) -> Any:
+def arviz_data(fit: Fit, groups: dict[str, xr.Dataset], *, predictive: bool) -> Any:
     """The `groups` of its file, with the free variables of its model and simulated specimens."""
     from bayesfrac.inference.arviz_library import as_arviz  # slow to load
 
@@ -56,7 +56,7 @@ def arviz_data(fit: Fitted, groups: dict[str, xr.Dataset], *, predictive: bool) 
         arrays = {"specimens": log_likelihood_of(fit)}
         groups["log_likelihood"] = by_draw(arrays, specimen=np.arange(len(tests)))
     if predictive and len(tests):
-        rng = np.random.default_rng([fit.setting.seed, 3])
+        rng = np.random.default_rng([fit.study.seed, 3])
         found = replicates(fit.material, tests, fit.draws(), rng)
         shape = groups["log_likelihood"]["specimens"].shape
         arrays = {"specimens": found.reshape(shape)}

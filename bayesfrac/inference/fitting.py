@@ -10,12 +10,12 @@ import xarray as xr
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import NEW_BATCH, effect_name
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.material import Material
 from bayesfrac.core.observations import Flags
 from bayesfrac.core.pointwise import MOST_KEPT_VALUES, Draws, log_likelihoods
 from bayesfrac.core.priors import PymcPrior, unconstrained
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import FitError, InputError
 from bayesfrac.inference.coordinates import Coordinates
 from bayesfrac.inference.labels import (
@@ -32,9 +32,9 @@ from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.version import __version__
 
 
-def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
+def fit_material(material: Material, study: Study, count: int) -> Fit:
     """`count` draws in each chain. Raises `FitError` rather than return untrustworthy ones."""
-    tests, groups = setting.observations, {}
+    tests, groups = study.observations, {}
     coordinates = Coordinates(material, tests.only(tests.order))
     views = [(flaws, tests.seen_by(flaws.origin, flaws.flaws)) for flaws in material.populations]
     diagnostics, best, cautions = None, None, []
@@ -47,11 +47,11 @@ def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
         if not all(has_plain_likelihood(*view) for view in views):
             moving = []
         points, statistics, diagnostics, best, notes = sample(
-            coordinates, setting, count, slice(None), moving
+            coordinates, study, count, slice(None), moving
         )
         groups["sample_stats"], cautions = by_draw(statistics), list(notes)
     else:
-        points = _prior_points(coordinates, count, setting.seed)
+        points = _prior_points(coordinates, count, study.seed)
 
     working, reported = coordinates.working_values(points), coordinates.reported(points)
     posterior: dict[str, Any] = {}
@@ -63,7 +63,7 @@ def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
         found = fit_cautions(population, view, statuses, has_maximum=best is not None)
         cautions += [caution.about(population.origin) for caution in found]
 
-    by_batch = _with_new_batch(coordinates, reported, points, setting.seed)
+    by_batch = _with_new_batch(coordinates, reported, points, study.seed)
     if by_batch:
         units = {name: {"units": posterior[name][1]["units"]} for name in by_batch}
         arrays = {name: (values, units[name]) for name, values in by_batch.items()}
@@ -81,21 +81,21 @@ def fit_material(material: Material, setting: Setting, count: int) -> Fitted:
             specimens = np.arange(len(tests))
             groups["log_likelihood"] = by_draw({"specimens": pointwise}, specimen=specimens)
     versions = dict(library_versions())
-    return Fitted(
-        material, by_draw(posterior), setting, diagnostics, tuple(cautions), groups, versions
+    return Fit(
+        material, by_draw(posterior), study, diagnostics, tuple(cautions), groups, versions
     ).sealed()
 
 
-def refit(fit: Fitted, kept: Flags, count: int) -> Draws:
+def refit(fit: Fit, kept: Flags, count: int) -> Draws:
     """The draws from the `kept` specimens alone, under the same priors."""
     from bayesfrac.inference.sampling import sample
 
     order = fit.observations.order
     coordinates = Coordinates(fit.material, fit.observations.only(order))
-    return coordinates.draws(sample(coordinates, fit.setting, count, kept[order], []).points)
+    return coordinates.draws(sample(coordinates, fit.study, count, kept[order], []).points)
 
 
-def log_likelihood_of(fit: Fitted, rows: Tensor = slice(None)) -> Floats:
+def log_likelihood_of(fit: Fit, rows: Tensor = slice(None)) -> Floats:
     """Return it by chain, draw and specimen: as the fit holds it, or else computed anew."""
     if "log_likelihood" in fit.groups:
         return fit.groups["log_likelihood"]["specimens"].values[..., rows]

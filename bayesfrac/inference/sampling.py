@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Diagnostics
+from bayesfrac.core.fit import Diagnostics
 from bayesfrac.core.likelihood import columns_of
 from bayesfrac.core.pointwise import log_likelihoods
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, FitError, InputError, listed
 from bayesfrac.inference.arviz_library import diagnose
 from bayesfrac.inference.causes import likely_cause
@@ -48,7 +48,7 @@ class _MismatchError(InputError):
 
 
 def sample(
-    coordinates: Coordinates, setting: Setting, count: int, rows: Tensor, moving: list[int]
+    coordinates: Coordinates, study: Study, count: int, rows: Tensor, moving: list[int]
 ) -> Sample:
     """`count` draws in each chain, from the specimens in `rows`.
 
@@ -57,14 +57,14 @@ def sample(
     columns = columns_of(coordinates.material, coordinates.tests, rows, for_priors=True)
 
     def by(route: Route) -> Sample:
-        return _sample(route, coordinates, setting.seed, count, rows, moving)
+        return _sample(route, coordinates, study.seed, count, rows, moving)
 
     def ordinary(nuts_sampler: str) -> Sample:
         from bayesfrac.inference.ordinary import OrdinaryRoute  # PyMC is slow to load
 
         return by(OrdinaryRoute(coordinates, columns, nuts_sampler))
 
-    if setting.sampler == "pymc":
+    if study.sampler == "pymc":
         return ordinary("pymc")
     try:
         with importing():

@@ -8,13 +8,13 @@ import xarray as xr
 from bayesfrac.bodies.body import Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.batches import SPREADS
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.formulation import supplied_population
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import SUPPLIED
 from bayesfrac.core.service import Service
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, InputError, Objection, listed, located
 from bayesfrac.inference.fitting import by_draw, library_versions
 from bayesfrac.inference.labels import labelled
@@ -45,7 +45,7 @@ def recorded_keys(source: Any) -> list[dict[str, str]]:
 
 def supplied_fit(
     source: Any, law: Law, flaws: str, reference_size: float, *, is_ambiguous: bool
-) -> Fitted:
+) -> Fit:
     """It `is_ambiguous` if the model has several references, and the caller has not chosen."""
     given = _posterior_in(source)
     arrays = {str(name): array for name, array in given.data_vars.items()}
@@ -66,7 +66,7 @@ def supplied_fit(
     draws = _draws_of(population, arrays, given.sizes)
     statuses = {n: "supplied" if p == SUPPLIED else "fixed" for n, p in population.priors.items()}
     service = Service(part=Part(reference_body(reference_size, flaws)))
-    setting = Setting(
+    study = Study(
         "Supplied draws", (law.name,), flaws, reference_size, Observations.collect(), service
     )
     posterior = by_draw(labelled(population, draws, statuses))
@@ -82,8 +82,8 @@ def supplied_fit(
         *(Objection("doubtful-draws", doubt) for doubt in doubts),
         _as_read(population, reference, is_certain=not varying),
     )
-    return Fitted(
-        Material((population,)), posterior, setting, None, cautions, {}, dict(library_versions())
+    return Fit(
+        Material((population,)), posterior, study, None, cautions, {}, dict(library_versions())
     ).sealed()
 
 

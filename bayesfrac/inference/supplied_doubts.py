@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
-from bayesfrac.core.fitted import MIN_ESS
+from bayesfrac.core.fit import MIN_ESS
 from bayesfrac.errors import listed
 from bayesfrac.inference.trace_notes import Reference
 from bayesfrac.laws import LAWS

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesfrac.ageing.arrhenius import REFERENCE
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.design import crack_velocity as velocity
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import unknown
 from bayesfrac.plots import canvas
@@ -23,9 +23,7 @@ def _title(law: str, temperature: float | None) -> str:
     return f"{law}, at {celsius(temperature)}" if temperature else law
 
 
-def crack_velocity(
-    source: Assessment | Fitted, ax: Axes | None = None, *, law: str | None = None
-) -> Axes:
+def crack_velocity(source: Review | Fit, ax: Axes | None = None, *, law: str | None = None) -> Axes:
     """Plot the crack velocity against the stress intensity.
 
     The points pair strengths and lifetimes by rank, after Fett and Munz, and assume no law. The
@@ -96,9 +94,7 @@ def crack_velocity(
     return ax
 
 
-def nomograph(
-    source: Assessment | Fitted, ax: Axes | None = None, *, law: str | None = None
-) -> Axes:
+def nomograph(source: Review | Fit, ax: Axes | None = None, *, law: str | None = None) -> Axes:
     """Plot the stress that the part may carry against its life under a constant load.
 
     There is a median and a 90 % band for each of three failure probabilities.
@@ -130,7 +126,7 @@ def nomograph(
     'Peak stress in the part [MPa]'
     """
     review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
-    service, observations = review.requirement, review.setting.observations
+    service, observations = review.requirement, review.study.observations
     canvas.check_follows_stress(review)
     steady = replace(service.without_proof(), history=None, temperature=service.warmest)
     risk = Risk.of(fit, review.part, steady).thinned(_DRAWS)
@@ -161,7 +157,7 @@ def nomograph(
 
 
 def bundle_history(
-    source: Assessment | Fitted, ax: Axes | None = None, *, quantity: str = "fibre_stress"
+    source: Review | Fit, ax: Axes | None = None, *, quantity: str = "fibre_stress"
 ) -> Axes:
     """Plot what happens in a large bundle of oxidising fibres, up to its collapse.
 

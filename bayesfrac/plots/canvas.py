@@ -7,8 +7,8 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from bayesfrac.core.fitted import Fitted
-from bayesfrac.design.review import Assessment
+from bayesfrac.core.fit import Fit
+from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import predicted_under
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.laws import LAWS
@@ -25,20 +25,20 @@ class NothingToPlotError(InputError):
     """The study has nothing of what a figure shows."""
 
 
-def as_review(source: Assessment | Fitted) -> Assessment:
-    if isinstance(source, Fitted):
-        return predicted_under(source, source.setting)
-    if not isinstance(source, Assessment):
+def as_review(source: Review | Fit) -> Review:
+    if isinstance(source, Fit):
+        return predicted_under(source, source.study)
+    if not isinstance(source, Review):
         raise InputError(f"expected a Review or a Fit to plot, not a {type(source).__name__}")
     if not source.fits:
         raise NothingToPlotError("no law has a fit")
     return source
 
 
-def chosen_fit(source: Assessment | Fitted, law: str | None) -> Fitted:
+def chosen_fit(source: Review | Fit, law: str | None) -> Fit:
     """By default that of the governing law."""
-    if isinstance(source, Fitted):
-        fits: Mapping[str, Fitted] = {source.law: source}
+    if isinstance(source, Fit):
+        fits: Mapping[str, Fit] = {source.law: source}
         law = law or source.law
     else:
         fits = as_review(source).fits
@@ -59,7 +59,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return ax
 
 
-def check_follows_stress(review: Assessment) -> None:
+def check_follows_stress(review: Review) -> None:
     if not all(fit.material.reach.other_stresses for fit in review.fits.values()):
         raise NothingToPlotError("lifetimes at one stress say nothing of any other")
 

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.requirement import Requirement
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.unseen import stated_bound
 from bayesfrac.inference.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
@@ -24,7 +24,7 @@ _DRAWS = 1000
 _LABEL_WIDTH = 50  # characters; a longer line takes the room of the bars
 
 
-def failure_probability(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
+def failure_probability(source: Review | Fit, ax: Axes | None = None) -> Axes:
     """Plot the part's failure probability against its peak stress, under each law.
 
     Solid curves are the safe-side bounds, and dashed curves are the medians.
@@ -60,7 +60,7 @@ def failure_probability(source: Assessment | Fitted, ax: Axes | None = None) -> 
     """
     review = canvas.as_review(source)
     canvas.check_follows_stress(review)
-    requirement, observations = review.requirement, review.setting.observations
+    requirement, observations = review.requirement, review.study.observations
     if not requirement.asks_something:
         raise NothingToPlotError("the study has no requirement")
     target, ax = requirement.failure_probability, canvas.axes_or_new(ax)
@@ -109,7 +109,7 @@ def failure_probability(source: Assessment | Fitted, ax: Axes | None = None) -> 
     return ax
 
 
-def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
+def size_scaling(source: Review | Fit, ax: Axes | None = None) -> Axes:
     """Plot how the median strength and the design value fall with size, out to the part.
 
     The curves are for uniform tension, and leave out any proof test. The markers are the part's own
@@ -149,7 +149,7 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
     fits = {law: fit.by_origin[origin] if origin else fit for law, fit in review.fits.items()}
     first = fits[canvas.chosen_fit(review, None).law]
     canvas.check_follows_stress(review)
-    flaws, reach = first.setting.flaws, first.material.reach
+    flaws, reach = first.study.flaws, first.material.reach
     part, observations = review.part.holding(flaws), first.observations
     if observations.has_bundles or part.body.spectrum.fibres:
         raise NothingToPlotError("a bundle has no effective size")
@@ -167,12 +167,12 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
     of_bodies = np.array([effective(body, typical, log_time) for body in observations.bodies])
     in_service = review.typical_stress(first.law) or typical
     of_part = part.count * effective(part.body, in_service, service.log_life or log_time)
-    ends = [of_part, *(of_bodies if len(observations) else [first.setting.reference_size])]
+    ends = [of_part, *(of_bodies if len(observations) else [first.study.reference_size])]
     if max(ends) < 1.5 * min(ends):
         raise NothingToPlotError("the specimens and the part are all of one size")
     sizes, ax = np.geomspace(min(ends) / 2, max(ends) * 2, 8), canvas.axes_or_new(ax)
 
-    def curve(fit: Fitted, state: Requirement, level: float, quantiles: list[float]) -> np.ndarray:
+    def curve(fit: Fit, state: Requirement, level: float, quantiles: list[float]) -> np.ndarray:
         risks = (Risk.of(fit, Part(reference_body(size, flaws)), state) for size in sizes)
         roots = [risk.thinned(_DRAWS).log_stress_at(level, state.log_life) for risk in risks]
         return np.exp(np.quantile(roots, quantiles, axis=1, method="inverted_cdf"))
@@ -214,7 +214,7 @@ def size_scaling(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def strength_budget(source: Assessment | Fitted, ax: Axes | None = None) -> Axes:
+def strength_budget(source: Review | Fit, ax: Axes | None = None) -> Axes:
     """Plot the steps from the specimens' characteristic strength down to the design value.
 
     Each bar shows what one cause costs, such as the low failure probability, the size of the part,
@@ -289,7 +289,7 @@ def strength_budget(source: Assessment | Fitted, ax: Axes | None = None) -> Axes
     return ax
 
 
-def comparison(source: Assessment, ax: Axes | None = None) -> Axes:
+def comparison(source: Review, ax: Axes | None = None) -> Axes:
     """Plot each law's leave-one-out (LOO) score against that of the best law.
 
     A law is rejected if its bar does not reach the line at zero.

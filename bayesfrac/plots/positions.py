@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.likelihood import columns_of, log_hazard
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.pointwise import log_hazards
@@ -57,7 +57,7 @@ def has_several_curves(observations: Observations, *, lifetimes: bool) -> bool:
     return bool(1 < len(counts) <= _MOST_GROUPS and counts.min() >= _LEAST_IN_GROUP)
 
 
-def groups(fit: Fitted, *, lifetimes: bool, normalised: bool = False) -> list[Group]:
+def groups(fit: Fit, *, lifetimes: bool, normalised: bool = False) -> list[Group]:
     """One group for each test condition; or, if asked or for many, all moved to the middle one."""
     observations = fit.observations.at_midpoints
     chosen, conditions = _conditions(observations, lifetimes)
@@ -106,19 +106,19 @@ def _group(
     return Group(", ".join(words) or unnamed, like, values[index][shown], ordinates[shown], runouts)
 
 
-def log_hazard_like(fit: Fitted, like: int, observed: Floats, draws: int) -> Floats:
+def log_hazard_like(fit: Fit, like: int, observed: Floats, draws: int) -> Floats:
     """By draw, ln H under the conditions of one specimen, at these strengths or lifetimes."""
     columns = columns_of(fit.material, fit.observations, [like])
     values = {name: array[:, None] for name, array in _draws_like(fit, like, draws).items()}
     return log_hazard(NUMPY, fit.material, values, columns, observed)
 
 
-def _draws_like(fit: Fitted, like: int, count: int) -> dict[str, Floats]:
+def _draws_like(fit: Fit, like: int, count: int) -> dict[str, Floats]:
     service = Requirement(batch=str(fit.observations.batch[like]))
-    return Risk.of(fit, fit.setting.part, service).thinned(count).draws
+    return Risk.of(fit, fit.study.part, service).thinned(count).draws
 
 
-def _moved(fit: Fitted, like: int) -> Floats:
+def _moved(fit: Fit, like: int) -> Floats:
     """The strength or life at which specimen `like` has each specimen's own median hazard."""
     material, observations = fit.material, fit.observations.at_midpoints
     own = np.median(log_hazards(material, observations, fit.draws(_DRAWS)), axis=0)

@@ -12,8 +12,8 @@ from scipy.special import softmax
 from bayesfrac.bodies.mesh.elements import ELEMENTS
 from bayesfrac.bodies.mesh.field import Block
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.fitted import Fitted
-from bayesfrac.design.review import Assessment
+from bayesfrac.core.fit import Fit
+from bayesfrac.design.review import Review
 from bayesfrac.errors import unknown
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.plots import canvas
@@ -25,9 +25,7 @@ _PIXELS, _MOST_OUTLINES, _FAINTEST = 360, 5000, 1e-4
 _VIEWS = ("xy", "xz", "yz")
 
 
-def risk_location(
-    source: Assessment | Fitted, ax: Axes | None = None, *, view: str | None = None
-) -> Axes:
+def risk_location(source: Review | Fit, ax: Axes | None = None, *, view: str | None = None) -> Axes:
     """Plot where on a finite-element mesh the risk of failure lies.
 
     The colour is each element's risk per size, as a fraction of the highest. Where elements lie
@@ -139,9 +137,7 @@ def _widest_view(centres: Floats, shares: Floats) -> str:
     return "xyz".replace("xyz"[spread.argmin()], "")
 
 
-def risk_in_time(
-    source: Assessment | Fitted, ax: Axes | None = None, *, law: str | None = None
-) -> Axes:
+def risk_in_time(source: Review | Fit, ax: Axes | None = None, *, law: str | None = None) -> Axes:
     """Plot the probability that the part has failed by each time in its life.
 
     The part is under its service stress, or at the design value if the requirement has no stress.

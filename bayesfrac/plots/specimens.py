@@ -5,8 +5,8 @@ import textwrap
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesfrac.core.fitted import Fitted
-from bayesfrac.design.review import Assessment
+from bayesfrac.core.fit import Fit
+from bayesfrac.design.review import Review
 from bayesfrac.errors import unknown
 from bayesfrac.laws.maths import log_hazard_at
 from bayesfrac.plots import canvas
@@ -20,7 +20,7 @@ _PERCENT_TICKS = np.array([0.01, 0.1, 1, 5, 20, 50, 90, 99.9])
 
 
 def probability(
-    source: Assessment | Fitted,
+    source: Review | Fit,
     ax: Axes | None = None,
     *,
     law: str | None = None,
@@ -133,7 +133,7 @@ def _wrapped(words: str, width: int = 48) -> str:
     return textwrap.fill(printable, width, max_lines=4, placeholder=" …")
 
 
-def _of_origin(fit: Fitted, origin: str | None) -> tuple[Fitted, str, float]:
+def _of_origin(fit: Fit, origin: str | None) -> tuple[Fit, str, float]:
     """Its fit, a title, and the share of failures of known origin, which stand for the others."""
     populations, observations = fit.by_origin, fit.observations
     if origin is None and not populations:

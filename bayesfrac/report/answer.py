@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bayesfrac.design.predictions import SAFE_IF_HIGH
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.report.content import estimate_in_words, label_of
@@ -28,18 +28,18 @@ class Line(NamedTuple):
     value: str
 
 
-def answer(review: Assessment) -> list[Line]:
+def answer(review: Review) -> list[Line]:
     if not review.requirement.asks_something:
         words = "none asked for; state a failure probability or a stress"
         return [Line("design_value", "Design value", words)]
     return [*_question(review), *_figures(review), *_verdict(review)]
 
 
-def _question(review: Assessment) -> Iterator[Line]:
+def _question(review: Review) -> Iterator[Line]:
     yield Line("part", "Part", review.part.words)
     yield Line("flaws", "Flaws", _flaws_in_words(review))
     yield Line("requirement", "Requirement", str(review.requirement))
-    if len(review.setting.observations.batches) > 1 and review.requirement.batch is None:
+    if len(review.study.observations.batches) > 1 and review.requirement.batch is None:
         yield Line("batch", "Batch", "a new one, like those tested")
     if holds := review.crack_growth_holds:
         temperature = celsius(holds[0]) if holds[0] else "a temperature that is not stated"
@@ -47,7 +47,7 @@ def _question(review: Assessment) -> Iterator[Line]:
         yield Line("crack_growth", "Crack growth", words)
 
 
-def _figures(review: Assessment) -> Iterator[Line]:
+def _figures(review: Review) -> Iterator[Line]:
     if (law := review.governing_law) is None:
         yield Line(
             "design_value", "Design value", "none, because no law has a trustworthy posterior"
@@ -59,7 +59,7 @@ def _figures(review: Assessment) -> Iterator[Line]:
         limit = ", of those that fitted" if review.failed_laws else ""
         yield Line("governing_law", "Governing law", law_in_words(law) + limit)
     if origin := review.governing_origin:
-        tests = review.setting.observations
+        tests = review.study.observations
         count = int((tests.failed & (tests.origin == origin)).sum())
         words = f"{origin}, which broke {count} of the {len(tests)} specimens"
         yield Line("governing_origin", "Governing origin", words)
@@ -79,7 +79,7 @@ def _figures(review: Assessment) -> Iterator[Line]:
         yield Line("break_even_modulus", "Unseen flaws", words)
 
 
-def _worst_bound(name: str, law: str, review: Assessment) -> str:
+def _worst_bound(name: str, law: str, review: Review) -> str:
     """The laws' curves can cross, so another than the governing may be the worst in service."""
     kept = [law, *(other for other in review.fits if not review.is_rejected(other))]
     found = {other: review.estimates[other][name] for other in kept}
@@ -90,7 +90,7 @@ def _worst_bound(name: str, law: str, review: Assessment) -> str:
     return f"{estimate_in_words(name, found[worst])} (safe-side bound{source})"
 
 
-def _verdict(review: Assessment) -> Iterator[Line]:
+def _verdict(review: Review) -> Iterator[Line]:
     yield from (Line("objection", "Objection", str(objection)) for objection in review.objections)
     for code, message, reason in review.accepted:
         yield Line("accepted", "Accepted", f"[{code}] {message} Reason: {reason}")
@@ -100,17 +100,17 @@ def _verdict(review: Assessment) -> Iterator[Line]:
         yield Line("verdict", "Verdict", review.verdict + review.verdict_holds)
 
 
-def _flaws_in_words(review: Assessment) -> str:
+def _flaws_in_words(review: Review) -> str:
     """Where they lie, and how a multiaxial stress acts on them."""
-    setting, part = review.setting, review.part
-    places = [f"{origin} {_PLACES[flaws]}" for origin, flaws in setting.origins.items()]
-    words = listed(places) if places else _PLACES[setting.flaws].capitalize()
-    if setting.open_flaws and part.others:
+    study, part = review.study, review.part
+    places = [f"{origin} {_PLACES[flaws]}" for origin, flaws in study.origins.items()]
+    words = listed(places) if places else _PLACES[study.flaws].capitalize()
+    if study.open_flaws and part.others:
         words += " (assumed; the verdict also allows for surface flaws)"
     return words + (f"; {_CRITERIA[part.body.criterion]}" if part.body.criterion else "")
 
 
-def range_in_words(review: Assessment) -> str:
+def range_in_words(review: Review) -> str:
     """Word the admissible loads on the varied field. It is empty where none is asked for."""
     varied = review.requirement.varied
     if varied is None or "least_load" not in review.estimates.get(review.governing_law or "", {}):
@@ -126,7 +126,7 @@ def range_in_words(review: Assessment) -> str:
     return f"from {least} to {most}" if ends[0] else f"up to {most}"
 
 
-def margin_in_figures(review: Assessment) -> str:
+def margin_in_figures(review: Review) -> str:
     """To a tenth of a per cent only where the Monte Carlo error is below one."""
     margin, found = review.margin or 0.0, review.estimates[str(review.governing_law)]
     value, error = found[
@@ -136,7 +136,7 @@ def margin_in_figures(review: Assessment) -> str:
     return f"{math.floor(100 * margin):+d} %" if is_rough else f"{100 * margin:+.1f} %"
 
 
-def margin_in_words(review: Assessment) -> str:
+def margin_in_words(review: Review) -> str:
     if vary := review.requirement.vary:
         return f"in the load of {vary}, with the others held"
     return (
@@ -144,9 +144,9 @@ def margin_in_words(review: Assessment) -> str:
     )
 
 
-def break_even_in_words(review: Assessment) -> str:
+def break_even_in_words(review: Review) -> str:
     """Empty where the study has no specimens or no target."""
-    tests, modulus = review.setting.observations, review.break_even_modulus
+    tests, modulus = review.study.observations, review.break_even_modulus
     if not (len(tests) and review.design_value):
         return ""
     if modulus is None:

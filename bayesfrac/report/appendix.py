@@ -9,7 +9,7 @@ from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.core.material import Population
 from bayesfrac.core.observations import FAILED, Observations
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.report.content import Table
 from bayesfrac.units import figure
@@ -17,11 +17,11 @@ from bayesfrac.units import figure
 _MOST_LISTED, _ROWS_IN_A_BLOCK = 2000, 15
 
 
-def _populations(review: Assessment) -> list[Population]:
+def _populations(review: Review) -> list[Population]:
     return [flaws for fit in review.fits.values() for flaws in fit.material.populations]
 
 
-def taken_as_exact(review: Assessment) -> list[str]:
+def taken_as_exact(review: Review) -> list[str]:
     """The parameters that the study fixes, where they bear on a prediction."""
     names = (
         name
@@ -34,9 +34,9 @@ def taken_as_exact(review: Assessment) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def assumptions(review: Assessment) -> Iterator[str]:
-    setting, part, service = review.setting, review.part, review.requirement
-    if not len(setting.observations):
+def assumptions(review: Review) -> Iterator[str]:
+    study, part, service = review.study, review.part, review.requirement
+    if not len(study.observations):
         yield "This study holds no tests. The specimens below are those behind its parameters."
     unseen = "that they did not show"
     if service.least_modulus:
@@ -48,7 +48,7 @@ def assumptions(review: Assessment) -> Iterator[str]:
     if part.body.spectrum.fibres:
         yield "The fibres share the load equally, and a broken one carries nothing."
     else:
-        kinds = dict.fromkeys(setting.origins.values()) or [setting.flaws]
+        kinds = dict.fromkeys(study.origins.values()) or [study.flaws]
         yield (
             f"Flaws lie at random over the {' and the '.join(kinds)}, and the worst one breaks the "
             "body. Only tension counts."
@@ -64,7 +64,7 @@ def assumptions(review: Assessment) -> Iterator[str]:
         yield "The stresses are known exactly, and all rise in step with the load."
     if part.count > 1:
         yield f"The failure probability is that of any of the {part.count} parts failing."
-    if len(setting.observations.batches) < 2:
+    if len(study.observations.batches) < 2:
         yield "Batches of the material do not differ, or the part is from the tested one."
     if fixed := taken_as_exact(review):
         yield f"What the study states for {listed(fixed)} is exact: the bounds allow for no error."

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 
 from bayesfrac.design.held_out import Forecast, HeldOut
 from bayesfrac.design.planning import Plan
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.scatter import UNEVEN
 from bayesfrac.design.tail import POOR_FIT
 from bayesfrac.report.content import Table, estimate_in_words, label_of
 from bayesfrac.units import figure, safe_figure
 
 
-def check_tables(review: Assessment) -> list[Table]:
+def check_tables(review: Review) -> list[Table]:
     makers = (_tail_table, _scatter_table, _held_out_tables, _sensitivity_table, _choice_table)
     return [table for make in makers for table in make(review)]
 
 
-def _tail_table(review: Assessment) -> Iterator[Table]:
+def _tail_table(review: Review) -> Iterator[Table]:
     rows = [
         [
             review.role(law),
@@ -32,7 +32,7 @@ def _tail_table(review: Assessment) -> Iterator[Table]:
         yield Table("Fit of the weakest specimens", ["law", "p-value", "they are"], rows, [note])
 
 
-def _scatter_table(review: Assessment) -> Iterator[Table]:
+def _scatter_table(review: Review) -> Iterator[Table]:
     checks = {law: check for law, check in review.scatters.items() if check}
     if not checks:
         return
@@ -50,7 +50,7 @@ def _scatter_table(review: Assessment) -> Iterator[Table]:
     yield Table("Scatter by group", ["tests", "failures", "own", *checks], rows, [note])
 
 
-def _choice_table(review: Assessment) -> Iterator[Table]:
+def _choice_table(review: Review) -> Iterator[Table]:
     has_target = review.requirement.failure_probability is not None
     rows = [
         [
@@ -69,7 +69,7 @@ def _choice_table(review: Assessment) -> Iterator[Table]:
         yield Table("Open choices, settled the other way", header, rows, [note])
 
 
-def _held_out_tables(review: Assessment) -> Iterator[Table]:
+def _held_out_tables(review: Review) -> Iterator[Table]:
     def cells(found: HeldOut) -> Iterator[str]:
         for forecast in found.forecasts:
             yield figure(forecast.risk_ratio, 2) if isinstance(forecast, Forecast) else "-"
@@ -95,7 +95,7 @@ def _held_out_tables(review: Assessment) -> Iterator[Table]:
         yield Table(f"Leaving one {kind} out", header, rows, notes)
 
 
-def _sensitivity_table(review: Assessment) -> Iterator[Table]:
+def _sensitivity_table(review: Review) -> Iterator[Table]:
     checked = {law: found for law, found in review.sensitivities.items() if found}
     rows = []
     for law, found in checked.items():

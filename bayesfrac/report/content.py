@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.loads import FIND
 from bayesfrac.design.estimates import (
     ESTIMATES,
@@ -14,7 +14,7 @@ from bayesfrac.design.estimates import (
     Prediction,
 )
 from bayesfrac.design.predictions import SAFE_IF_HIGH
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
 from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
@@ -52,7 +52,7 @@ def estimate_in_words(
     return f"{figure(value, digits)}{unit}{spread}"
 
 
-def label_of(name: str, review: Assessment) -> str:
+def label_of(name: str, review: Review) -> str:
     service = review.requirement
     if service.loads and name.endswith("_load"):
         sought = (load.name for load in service.proof_loads if load.kind == FIND)
@@ -71,7 +71,7 @@ def label_of(name: str, review: Assessment) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def prediction_tables(review: Assessment) -> list[Table]:
+def prediction_tables(review: Review) -> list[Table]:
     names = list(next(iter(review.estimates.values()), {}))
     if not any(
         own["least_load"].bound.value for own in review.estimates.values() if "least_load" in own
@@ -117,7 +117,7 @@ def prediction_tables(review: Assessment) -> list[Table]:
     return tables
 
 
-def _bounds(review: Assessment, found: dict[str, Prediction]) -> dict[str, str]:
+def _bounds(review: Review, found: dict[str, Prediction]) -> dict[str, str]:
     return {
         f"{label_of(name, review).lower()}, bound": estimate_in_words(name, prediction)
         for name, prediction in found.items()
@@ -133,7 +133,7 @@ def _interval(*median_and_ends: float) -> str:
     return "{} ({} to {})".format(*(figure(value, 3) for value in median_and_ends))
 
 
-def group_tables(review: Assessment) -> list[Table]:
+def group_tables(review: Review) -> list[Table]:
     """The results for each batch, or for each origin as if it were the only one."""
     tables = []
     for law, fit in review.fits.items():
@@ -147,7 +147,7 @@ def group_tables(review: Assessment) -> list[Table]:
             for label, own in fit.batch_parameters.items()
         ]
         origins = [
-            {"origin": label, "flaws": own.setting.flaws}
+            {"origin": label, "flaws": own.study.flaws}
             | {"failures": str(own.observations.failed.sum())}
             | _bounds(review, review.origin_estimates[law][label])
             for label, own in fit.by_origin.items()
@@ -162,7 +162,7 @@ def group_tables(review: Assessment) -> list[Table]:
     return tables
 
 
-def comparison_tables(review: Assessment) -> list[Table]:
+def comparison_tables(review: Review) -> list[Table]:
     if len(review.scores) < 2:
         return []
     rows = [
@@ -185,7 +185,7 @@ def comparison_tables(review: Assessment) -> list[Table]:
     return [Table("Comparison by leave-one-out", header, rows, notes)]
 
 
-def parameter_table(fit: Fitted) -> Table:
+def parameter_table(fit: Fit) -> Table:
     rows = []
     for name, summary in fit.parameters.items():
         unit, status = summary.attrs["units"], summary.attrs["status"]

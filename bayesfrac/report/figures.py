@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from bayesfrac import plots
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import own_warning_filters
 from bayesfrac.plots.canvas import NothingToPlotError, chosen_fit
 from bayesfrac.plots.positions import has_several_curves
@@ -36,7 +36,7 @@ class Image(NamedTuple):
     is_wide: bool
 
 
-def _wanted(review: Assessment) -> Iterator[Wanted]:
+def _wanted(review: Review) -> Iterator[Wanted]:
     yield Wanted(
         "budget",
         "Where the strength goes. The first steps are medians, under the best-scoring law if there "
@@ -47,7 +47,7 @@ def _wanted(review: Assessment) -> Iterator[Wanted]:
     yield Wanted(
         "design",
         "Failure probability against stress. The markers are the laws' design values."
-        + " Left of the grey range, nothing has been tested." * bool(review.setting.observations),
+        + " Left of the grey range, nothing has been tested." * bool(review.study.observations),
         plots.failure_probability,
         _WIDE,
     )
@@ -79,11 +79,11 @@ def _wanted(review: Assessment) -> Iterator[Wanted]:
     yield Wanted("comparison", caption, plots.comparison, (_WIDE[0], 1.8))
 
 
-def _probability_plots(review: Assessment) -> Iterator[Wanted]:
+def _probability_plots(review: Review) -> Iterator[Wanted]:
     def wanted(caption: str, **options: Any) -> Wanted:
         return Wanted("specimens", caption, plots.probability, _HALF, options)
 
-    observations = review.setting.observations
+    observations = review.study.observations
     has_strengths = observations.single_strengths.any()
     views = [(law, "duxbury-leath" if law == "duxbury-leath" else "weibull") for law in review.fits]
     if "duxbury-leath" not in review.fits and not observations.has_bundles:
@@ -102,7 +102,7 @@ def _probability_plots(review: Assessment) -> Iterator[Wanted]:
             )
 
 
-def figures(review: Assessment) -> Iterator[tuple[Wanted, Figure]]:
+def figures(review: Review) -> Iterator[tuple[Wanted, Figure]]:
     for wanted in _wanted(review) if review.fits else ():
         figure = Figure(figsize=wanted.size, layout="constrained")
         try:
@@ -112,7 +112,7 @@ def figures(review: Assessment) -> Iterator[tuple[Wanted, Figure]]:
         yield wanted, figure
 
 
-def images(review: Assessment) -> dict[str, list[Image]]:
+def images(review: Review) -> dict[str, list[Image]]:
     """By the section of the page."""
     found: dict[str, list[Image]] = {}
     with (

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from functools import partial
 from pathlib import Path
 
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import InputError
 from bayesfrac.files import Writer, write_whole
 from bayesfrac.io.mesh.risk_map import is_risk_map, risk_map
@@ -18,7 +18,7 @@ RISK_MAP = "risk_map.vtu"
 RESULTS = "results.json"
 
 
-def write_review(review: Assessment, folder: Path) -> str | None:
+def write_review(review: Review, folder: Path) -> str | None:
     """Write the review whole. For a mesh, return a sentence on its risk map, or why it has none."""
     writers: dict[str, Writer] = {
         f"{law}.nc": partial(write_fit, fit) for law, fit in review.fits.items()
@@ -34,7 +34,7 @@ def write_review(review: Assessment, folder: Path) -> str | None:
     # The report comes last, so that it is never there without the rest.
     writers[RESULTS] = lambda path: path.write_text(figures, encoding="utf-8")
     writers["report.html"] = lambda path: path.write_text(page, encoding="utf-8")
-    write_whole(folder, writers, partial(_earlier_files, folder, review.setting.laws, writers))
+    write_whole(folder, writers, partial(_earlier_files, folder, review.study.laws, writers))
     return note
 
 
@@ -59,7 +59,7 @@ def _laws_reviewed_in(folder: Path) -> list[str]:
         return []
 
 
-def _risk_map(review: Assessment, target: Path) -> Writer | None:
+def _risk_map(review: Review, target: Path) -> Writer | None:
     if (log_risks := review.log_risks_by_element) is None:
         return None
     return risk_map(

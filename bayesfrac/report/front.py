@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import Caution, listed
 from bayesfrac.laws.titles import law_in_words, parameter_in_words
 from bayesfrac.report.answer import (
@@ -44,7 +44,7 @@ class Front(NamedTuple):
     technical: list[Caution]
 
 
-def front(review: Assessment) -> Front:
+def front(review: Review) -> Front:
     others = [law for law in review.fits if review.governing_law not in (law, None)]
 
     def is_technical(caution: Caution) -> bool:
@@ -65,14 +65,14 @@ def front(review: Assessment) -> Front:
     )
 
 
-def _may_flatter(review: Assessment, caution: Caution) -> bool:
+def _may_flatter(review: Review, caution: Caution) -> bool:
     if caution.code == "poor-tail-fit":
         tail = review.tails[caution.law]
         return tail is not None and tail.weakest_are == "weaker"
     return caution.code not in ("non-additive-hazard", "hazard-ceiling", "assumed-parameter")
 
 
-def _explanation(review: Assessment) -> str:
+def _explanation(review: Review) -> str:
     requirement, design_value = review.requirement, review.design_value
     if not review.fits:
         return "No law could be fitted in a way that can be trusted, so there is no design value."
@@ -124,7 +124,7 @@ def _explanation(review: Assessment) -> str:
     return " ".join(sentences)
 
 
-def _figures(review: Assessment) -> list[tuple[str, str, str]]:
+def _figures(review: Review) -> list[tuple[str, str, str]]:
     figures, stress = [], review.requirement.stress
     peak, varied = review.requirement.stress_in_words, review.requirement.varied
     if varied and (words := range_in_words(review)):

@@ -1,17 +1,17 @@
 """A fit or a review as a notebook shows it."""
 
-from bayesfrac.core.fitted import Fitted
-from bayesfrac.design.review import Assessment
+from bayesfrac.core.fit import Fit
+from bayesfrac.design.review import Review
 from bayesfrac.report import content
 from bayesfrac.report.front import front
 from bayesfrac.report.templating import render
 
 
-def fit_html(fit: Fitted) -> str:
+def fit_html(fit: Fit) -> str:
     return render("fit.html", fit=fit, tables=[content.parameter_table(fit)])
 
 
-def review_html(review: Assessment) -> str:
+def review_html(review: Review) -> str:
     tables = [*content.prediction_tables(review), *content.comparison_tables(review)]
     tables += map(content.parameter_table, review.fits.values())
     return render("review.html", review=review, front=front(review), tables=tables)

@@ -1,6 +1,6 @@
 """report.html: one file that needs nothing else."""
 
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.report import appendix, content
 from bayesfrac.report.check_tables import check_tables
 from bayesfrac.report.figures import images
@@ -10,10 +10,10 @@ from bayesfrac.report.templating import render
 from bayesfrac.version import __version__
 
 
-def render_page(review: Assessment, risk_map_note: str | None) -> str:
+def render_page(review: Review, risk_map_note: str | None) -> str:
     return render(
         "report.html",
-        setting=review.setting,
+        study=review.study,
         part=review.part,
         is_asked=review.requirement.asks_something,
         verdict=review.verdict,
@@ -22,13 +22,13 @@ def render_page(review: Assessment, risk_map_note: str | None) -> str:
         front=front(review),
         images=images(review),
         prediction_tables=content.prediction_tables(review) + content.group_tables(review),
-        standard_tables=standard_tables(review.setting),
+        standard_tables=standard_tables(review.study),
         comparison_tables=content.comparison_tables(review),
         check_tables=check_tables(review),
         parameter_tables=[content.parameter_table(fit) for fit in review.fits.values()],
         diagnostics={law: fit.diagnostics for law, fit in review.fits.items()},
         assumptions=list(appendix.assumptions(review)),
-        specimen_tables=list(appendix.specimen_tables(review.setting.observations)),
+        specimen_tables=list(appendix.specimen_tables(review.study.observations)),
         provenance=review.provenance,
         risk_map_note=risk_map_note,
         version=__version__,

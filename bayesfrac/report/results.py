@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from bayesfrac.core.fitted import STATISTICS, Fitted
+from bayesfrac.core.fit import STATISTICS, Fit
 from bayesfrac.design.crack_velocity import velocity_ratio
 from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.design.finding import Scenario
 from bayesfrac.design.held_out import Forecast, HeldOut
 from bayesfrac.design.planning import Plan
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.design.standard import standard_numbers
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
@@ -47,8 +47,8 @@ def plan_results(plan: Plan) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": __version__,
-        "title": plan.review.setting.title,
-        "seed": plan.review.setting.seed,
+        "title": plan.review.study.title,
+        "seed": plan.review.study.seed,
         "present": plan.present,
         "governing_law": plan.review.governing_law,
         "tests": plan.planned.words,
@@ -67,8 +67,8 @@ def _warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
     return [caution.as_record() for caution in cautions]
 
 
-def results(review: Assessment) -> dict[str, Any]:
-    setting, requirement = review.setting, review.requirement
+def results(review: Review) -> dict[str, Any]:
+    study, requirement = review.study, review.requirement
     holds = review.crack_growth_holds
     # It costs several predictions, so an answer from one saved fit goes without.
     laws, budget = {}, review.provenance and review.budget
@@ -85,7 +85,7 @@ def results(review: Assessment) -> dict[str, Any]:
             }
         for label, population in fit.by_origin.items():
             laws[law].setdefault("origins", {})[label] = {
-                "flaws": population.setting.flaws,
+                "flaws": population.study.flaws,
                 "failures": int(population.observations.failed.sum()),
                 "parameters": _parameters(population.parameters),
                 **{name: _prediction(p) for name, p in review.origin_estimates[law][label].items()},
@@ -98,13 +98,13 @@ def results(review: Assessment) -> dict[str, Any]:
             {
                 "format": FORMAT,
                 "version": __version__,
-                "title": setting.title,
-                "seed": setting.seed,
-                "flaws": setting.flaws,
-                "reference_size": setting.reference_size,
-                "specimens": int(setting.observations.count.sum()),
-                "tests": list(setting.observations.accounts),
-                "standard": [entry._asdict() for entry in standard_numbers(setting)] or None,
+                "title": study.title,
+                "seed": study.seed,
+                "flaws": study.flaws,
+                "reference_size": study.reference_size,
+                "specimens": int(study.observations.count.sum()),
+                "tests": list(study.observations.accounts),
+                "standard": [entry._asdict() for entry in standard_numbers(study)] or None,
                 "part": str(review.part) if requirement.asks_something else None,
                 "requirement": requirement.as_record() if requirement.asks_something else None,
                 "laws": laws,
@@ -134,14 +134,14 @@ def results(review: Assessment) -> dict[str, Any]:
     )
 
 
-def _break_even(review: Assessment) -> dict[str, float | None]:
-    if not len(review.setting.observations) or review.requirement.failure_probability is None:
+def _break_even(review: Review) -> dict[str, float | None]:
+    if not len(review.study.observations) or review.requirement.failure_probability is None:
         return {}
     modulus = review.break_even_modulus
     return {"break_even_modulus": modulus and _number(modulus)}
 
 
-def _admissible_range(review: Assessment) -> dict[str, list[float | None] | None]:
+def _admissible_range(review: Review) -> dict[str, list[float | None] | None]:
     if not (review.requirement.varied and review.requirement.failure_probability):
         return {}
     ends = review.admissible_range
@@ -152,7 +152,7 @@ def _choice(choice: Scenario) -> dict[str, Any]:
     return {"code": choice.code, "words": choice.words, "bound": _number(choice.bound)}
 
 
-def _checks(review: Assessment, law: str) -> dict[str, Any]:
+def _checks(review: Review, law: str) -> dict[str, Any]:
     tail, priors, scatter = review.tails[law], review.sensitivities[law], review.scatters[law]
     return {
         "tail_check": tail and tail._asdict(),
@@ -213,7 +213,7 @@ def _parameters(summaries: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def _fit(fit: Fitted) -> dict[str, Any]:
+def _fit(fit: Fit) -> dict[str, Any]:
     return _present(
         {
             "parameters": _parameters(fit.parameters),

@@ -1,6 +1,6 @@
 """The numbers that standards ask for, as tables with a column for each series."""
 
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.design.standard import Standard, standard_numbers
 from bayesfrac.report.content import Table
 from bayesfrac.units import figure, safe_figure
@@ -18,9 +18,9 @@ _METHOD = (
 )
 
 
-def standard_tables(setting: Setting) -> list[Table]:
+def standard_tables(study: Study) -> list[Table]:
     """A table has no rows where no series has any number, and then holds only the reasons."""
-    entries, sources = standard_numbers(setting), setting.observations.sources
+    entries, sources = standard_numbers(study), study.observations.sources
     if not entries:
         return []
 

@@ -10,9 +10,9 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.design.planning import Plan
-from bayesfrac.design.review import Assessment
+from bayesfrac.design.review import Review
 from bayesfrac.errors import Caution
 from bayesfrac.report import content
 from bayesfrac.report.answer import answer
@@ -38,19 +38,19 @@ def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
     yield from map(Text, table.notes)
 
 
-def fit_blocks(fit: Fitted) -> Iterator[RenderableType]:
+def fit_blocks(fit: Fit) -> Iterator[RenderableType]:
     yield from (Text(f"Read {source.words}") for source in fit.observations.sources)
     yield from _parameter_blocks(fit)
-    for table in standard_tables(fit.setting):
+    for table in standard_tables(fit.study):
         yield from _table_blocks(table)
 
 
-def _parameter_blocks(fit: Fitted) -> Iterator[RenderableType]:
+def _parameter_blocks(fit: Fit) -> Iterator[RenderableType]:
     yield from _table_blocks(content.parameter_table(fit))
     yield Text(f"Sampler: {fit.diagnostics or 'not needed'}")
 
 
-def review_blocks(review: Assessment) -> Iterator[RenderableType]:
+def review_blocks(review: Review) -> Iterator[RenderableType]:
     """With all the tables."""
     yield from _heading(review)
     if review.requirement.asks_something:
@@ -58,7 +58,7 @@ def review_blocks(review: Assessment) -> Iterator[RenderableType]:
     for fit in review.fits.values():
         yield from _parameter_blocks(fit)
     tables = [
-        *standard_tables(review.setting),
+        *standard_tables(review.study),
         *content.group_tables(review),
         *content.comparison_tables(review),
         *check_tables(review),
@@ -67,7 +67,7 @@ def review_blocks(review: Assessment) -> Iterator[RenderableType]:
     yield from _answer_after(tables, review)
 
 
-def brief_blocks(review: Assessment, command: str) -> Iterator[RenderableType]:
+def brief_blocks(review: Review, command: str) -> Iterator[RenderableType]:
     """With only the tables that are themselves the answer to this command."""
     tables = []
     if command == "compare" or (command == "review" and not review.requirement.asks_something):
@@ -75,12 +75,12 @@ def brief_blocks(review: Assessment, command: str) -> Iterator[RenderableType]:
     if command == "fit" or not (tables or review.requirement.asks_something):
         tables = list(map(content.parameter_table, review.fits.values()))
     if command == "fit":
-        tables += standard_tables(review.setting)
+        tables += standard_tables(review.study)
     yield from _heading(review)
     yield from _answer_after(tables, review)
 
 
-def warnings_above(review: Assessment, *, is_verbose: bool) -> Iterator[Caution]:
+def warnings_above(review: Review, *, is_verbose: bool) -> Iterator[Caution]:
     """Yield the warnings to print before the answer. Each keeps its code, if not its message."""
     for finding in (finding for finding in review.findings or () if finding.is_notable):
         if finding.objects:
@@ -91,12 +91,12 @@ def warnings_above(review: Assessment, *, is_verbose: bool) -> Iterator[Caution]
             yield finding.as_caution()
 
 
-def _heading(review: Assessment) -> Iterator[RenderableType]:
-    yield Text(review.setting.title, style="bold")
-    yield from (Text(f"Read {source.words}") for source in review.setting.observations.sources)
+def _heading(review: Review) -> Iterator[RenderableType]:
+    yield Text(review.study.title, style="bold")
+    yield from (Text(f"Read {source.words}") for source in review.study.observations.sources)
 
 
-def _answer_after(tables: list[content.Table], review: Assessment) -> Iterator[RenderableType]:
+def _answer_after(tables: list[content.Table], review: Review) -> Iterator[RenderableType]:
     for table in tables:
         yield from _table_blocks(table)
     yield from (Text(f"\n{law} has no result: {why}") for law, why in review.failed_laws.items())
@@ -119,7 +119,7 @@ def as_text(blocks: Iterable[RenderableType]) -> str:
 
 def plan_blocks(plan: Plan) -> Iterator[RenderableType]:
     review = plan.review
-    yield Text(review.setting.title, style="bold")
+    yield Text(review.study.title, style="bold")
     yield Text(f"Requirement: {review.requirement}")
     present = review.stress_in_figures(plan.present)
     yield Text(f"Design value now: {present} MPa, under {review.governing_law}")

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from bayesfrac.bodies.body import Part
-from bayesfrac.core.fitted import Fitted, Rival, once_per_fit
+from bayesfrac.core.fit import Fit, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
 from bayesfrac.core.requirement import Requirement
@@ -65,7 +65,7 @@ def _unknown_inert_strength(predicted: Predicted, inquiry: Inquiry) -> Iterator[
         )
 
 
-def _needs_assumed_strength(fit: Fitted, inquiry: Inquiry, stress: float | None) -> bool:
+def _needs_assumed_strength(fit: Fit, inquiry: Inquiry, stress: float | None) -> bool:
     """Whether service needs the inert strength of one population, which only stress rates tell."""
     risk, service = inquiry.risk_of_population(fit), inquiry.service
     if not fit.material.populations[0].evidence.rates_alone:
@@ -160,17 +160,17 @@ def _at_loading(predicted: Predicted, inquiry: Inquiry) -> Iterator[Finding]:
 
 
 @once_per_fit
-def _without_high_intensities(fit: Fitted) -> Callable[[], Rival] | None:
+def _without_high_intensities(fit: Fit) -> Callable[[], Rival] | None:
     """Return what refits, or None where no lifetime that bears on n or B started too high."""
     tests = fit.observations
     for own in fit.one_by_one:
-        risk = Risk.of(own, Part(own.setting.part.body), Requirement())
+        risk = Risk.of(own, Part(own.study.part.body), Requirement())
         (population,) = own.material.populations
         is_fitted = any(p.name in population.free for p in population.ageing.parameters)
         if crack_velocity.grows_cracks(risk) and is_fitted and own.material.reach.fast_fracture:
             tests = crack_velocity.without_high_intensities(risk, tests)
     is_changed = (tests.lower < fit.observations.lower).any()
-    return partial(refitted, fit.material, fit.setting, tests) if is_changed else None
+    return partial(refitted, fit.material, fit.study, tests) if is_changed else None
 
 
 TOPIC = Topic("duration", ask, ("short-life", "inert-strength-assumed", "high-intensity"))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfrac.core.batches import MODULUS_SPREAD
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
 from bayesfrac.design.predictions import deciding_bound
@@ -75,7 +75,7 @@ def _tails(inquiry: Inquiry) -> Iterator[Finding | Caution]:
         )
 
 
-def _widest_scatter(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Iterator[Finding]:
+def _widest_scatter(fit: Fit, base: Scenario, inquiry: Inquiry) -> Iterator[Finding]:
     check = check_scatter(fit)
     if not (check and check.is_uneven and fit.material.law.scatter):
         return

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.formulation import formulate
 from bayesfrac.design.finding import Finding
 from bayesfrac.design.inquiry import Inquiry
@@ -28,8 +28,8 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
     )
 
 
-def _with_flaws(flaws: str, fit: Fitted, seen: list[Fitted]) -> Rival:
-    study = fit.setting.holding(flaws)
+def _with_flaws(flaws: str, fit: Fit, seen: list[Fit]) -> Rival:
+    study = fit.study.holding(flaws)
     try:
         material = formulate(fit.material.law, study)
     except InputError as error:

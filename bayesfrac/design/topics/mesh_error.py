@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfrac.bodies.worst_state import solution_of_field
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.finding import Finding, Scenario, alternative
 from bayesfrac.design.inquiry import Inquiry
@@ -20,7 +20,7 @@ _WORDS = "By the change of stress across its elements, the mesh may understate {
 _REMEDY = "Refine it where the risk lies, with quadratic elements and nodal stresses."
 
 
-def mesh_error(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Iterator[Finding]:
+def mesh_error(fit: Fit, base: Scenario, inquiry: Inquiry) -> Iterator[Finding]:
     """Yield the scenarios in which the whole mesh, or some of its fields, understate the stress."""
     review, service = inquiry.review, inquiry.service
     stress = review.typical_stress(str(review.governing_law))
@@ -28,7 +28,7 @@ def mesh_error(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Iterator[Findin
         return
     factors, moduli = [], []
     for own in fit.one_by_one:
-        risk = Risk.of(own, part := review.part.holding(own.setting.flaws), service).of_one_lot()
+        risk = Risk.of(own, part := review.part.holding(own.study.flaws), service).of_one_lot()
         moduli.append(np.median(risk.thinned(_DRAWS).modulus(np.log(stress), service.log_life)))
         factors += [part.body.mesh.allowance(float(moduli[-1]))] if part.body.mesh else []
     if factors:
@@ -41,7 +41,7 @@ def _percent(factor: float) -> str:
     return f"{figure(100 * (1 - 1 / factor), 2)} %"
 
 
-def _of_whole(fit: Fitted, base: Scenario, inquiry: Inquiry, factor: float) -> Finding:
+def _of_whole(fit: Fit, base: Scenario, inquiry: Inquiry, factor: float) -> Finding:
     if np.isnan(factor):
         note = "The fit was saved without an estimate of that; give it the part anew."
         return alternative(
@@ -57,9 +57,7 @@ def _of_whole(fit: Fitted, base: Scenario, inquiry: Inquiry, factor: float) -> F
     return alternative(Scenario(_CODE, words, bound, base=base), _REMEDY)
 
 
-def _of_each_field(
-    fit: Fitted, base: Scenario, inquiry: Inquiry, modulus: float
-) -> Iterator[Finding]:
+def _of_each_field(fit: Fit, base: Scenario, inquiry: Inquiry, modulus: float) -> Iterator[Finding]:
     """Raise each field in turn: where they all but cancel, one's error may hide a tension."""
     service, part, factors = inquiry.service, inquiry.part, {}
     columns = dict(service.history.fields) if service.history else {}

@@ -8,7 +8,7 @@ from scipy.special import gammainc
 
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import nominal_size
 from bayesfrac.core.pointwise import equivalent_stresses, row_blocks
 from bayesfrac.core.witnesses import witnesses
@@ -77,7 +77,7 @@ def _distances(inquiry: Inquiry) -> Iterator[str]:
             yield f"the {name} stress is {figure(ratio, 2)} times the highest tested"
 
 
-def _without_threshold(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Iterator[Finding]:
+def _without_threshold(fit: Fit, base: Scenario, inquiry: Inquiry) -> Iterator[Finding]:
     """Work out what a stated threshold is worth. With tests, Weibull's law as a rival does."""
     law, populations = fit.material.law, fit.material.populations
     if not (law.threshold_parameter and law.level) or len(fit.observations):
@@ -99,7 +99,7 @@ def _without_threshold(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Iterato
     )
 
 
-def _contradiction(fit: Fitted, inquiry: Inquiry) -> Iterator[Finding]:
+def _contradiction(fit: Fit, inquiry: Inquiry) -> Iterator[Finding]:
     """Object if more specimens broke under less than the design value asks than it allows.
 
     The law only carries the target over to the specimens' sizes. The `fit` is of one population.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
@@ -43,7 +43,7 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
         yield from _slow_unloading(inquiry)
 
 
-def _grows_cracks(fit: Fitted) -> bool:
+def _grows_cracks(fit: Fit) -> bool:
     return any(ageing.takes_unloading for ageing in fit.material.ageings)
 
 
@@ -57,7 +57,7 @@ def _of_survivors(predicted: Predicted, service: Requirement) -> Iterator[Findin
             "Check the proof's value.",
             law=fit.law,
         )
-    if (series := fit.setting.assumed_inert) and _grows_cracks(fit) and service.life:
+    if (series := fit.study.assumed_inert) and _grows_cracks(fit) and service.life:
         # The verdict beside a proof that is yet to be found is for parts without one.
         yield (objection if service.proof_stress else warning)(
             "rate-unstated",
@@ -94,7 +94,7 @@ def _slow_unloading(inquiry: Inquiry) -> Iterator[Finding]:
     return (alternative(scenario, remedy, **figures) for scenario in scenarios)
 
 
-def _worst_unloading(fit: Fitted, base: Scenario, inquiry: Inquiry) -> Scenario:
+def _worst_unloading(fit: Fit, base: Scenario, inquiry: Inquiry) -> Scenario:
     """Slow unloading lets cracks grow in the survivors, but the slowest breaks the weak ones."""
     part, service = inquiry.part, inquiry.service
     risk, unseen = Risk.of(fit, part, service).thinned(_DRAWS), stated_bound(fit, part, service)

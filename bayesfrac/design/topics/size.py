@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import nominal_size
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.roots import LOG_LIMIT
@@ -64,7 +64,7 @@ def _shapes(inquiry: Inquiry) -> Iterator[Finding]:
         )
 
 
-def _size_exponent(fit: Fitted) -> Iterator[Finding]:
+def _size_exponent(fit: Fit) -> Iterator[Finding]:
     """Warn of series that differ in more than size, which can raise the modulus and the bound."""
     for population in fit.one_by_one:
         exponent = population.posterior.get(fit.material.law.size_exponent)
@@ -81,7 +81,7 @@ def _size_exponent(fit: Fitted) -> Iterator[Finding]:
             )
 
 
-def _reach_of_law(fit: Fitted, risk: Risk) -> Iterator[Finding]:
+def _reach_of_law(fit: Fit, risk: Risk) -> Iterator[Finding]:
     """Warn where the form of a law does not suit a part of this size."""
     tests, size, law = fit.observations, nominal_size(risk.part.body), fit.material.law
     is_tested_size = len(tests) and tests.size.min() <= size <= tests.size.max()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfrac.bodies.body import Body, Part
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.finding import Finding, objection, warning
 from bayesfrac.design.inquiry import Inquiry
@@ -32,12 +32,12 @@ def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
         yield from mesh_error(fit, base, inquiry)
 
 
-def _concentrated_risk(fit: Fitted, inquiry: Inquiry) -> Iterator[Caution]:
+def _concentrated_risk(fit: Fit, inquiry: Inquiry) -> Iterator[Caution]:
     """Look at the meshes of the part and of the specimens, as one population sees them."""
     tests, service, part = (
         fit.observations,
         inquiry.service,
-        inquiry.part.holding(fit.setting.flaws),
+        inquiry.part.holding(fit.study.flaws),
     )
     cases = [(part.body, inquiry.review.typical_stress(fit.law), service.log_life)]
     cases += [

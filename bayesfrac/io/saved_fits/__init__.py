@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 import xarray as xr
 
-from bayesfrac.core.fitted import Fitted
+from bayesfrac.core.fit import Fit
 from bayesfrac.errors import InputError, located
 from bayesfrac.files import check_destination, write_whole
 from bayesfrac.io.saved_fits.contents import (
@@ -35,13 +35,13 @@ def check_fit_destination(path: Path) -> None:
     check_destination(path, is_folder=False)
 
 
-def save_fit(fit: Fitted, path: Path) -> None:
+def save_fit(fit: Fit, path: Path) -> None:
     """Whole or not at all."""
     check_fit_destination(path)
     write_whole(path.parent, {path.name: partial(write_fit, fit)})
 
 
-def write_fit(fit: Fitted, path: Path) -> None:
+def write_fit(fit: Fit, path: Path) -> None:
     groups = groups_of(fit) | rival_groups(fit) | field_groups(fit)
     record = json.dumps(record_of(fit), indent=1, ensure_ascii=False)
     tree = xr.DataTree.from_dict(groups)
@@ -51,7 +51,7 @@ def write_fit(fit: Fitted, path: Path) -> None:
         tree.to_netcdf(file, engine="h5netcdf")
 
 
-def read_fit(path: Path, law: Law | None = None) -> Fitted:
+def read_fit(path: Path, law: Law | None = None) -> Fit:
     """`law` is the user's own, if the fit has one: a file holds no code."""
     with located(str(path)):
         if path.is_dir():

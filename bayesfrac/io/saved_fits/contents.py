@@ -10,13 +10,13 @@ import xarray as xr
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
-from bayesfrac.core.fitted import Fitted, Rival
+from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.service import Service
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import InputError
 from bayesfrac.io.saved_fits.fields import fields_group, fields_record, read_fields
 from bayesfrac.io.saved_fits.records import (
@@ -45,41 +45,41 @@ _OF_BODY = (
     "youngs_modulus",
     "strain_limit",
 )
-_OF_SETTING = ("title", "flaws", "reference_size", "seed", "draws", "sampler", "medium")
+_OF_STUDY = ("title", "flaws", "reference_size", "seed", "draws", "sampler", "medium")
 _OF_POPULATION = ("origin", "flaws", "reference_size", "tested_size")
 _OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects")
 
 
-def _bodies(setting: Setting) -> dict[str, list[Body]]:
+def _bodies(study: Study) -> dict[str, list[Body]]:
     """By kind of flaws, those of the specimens and then the part's."""
     return {
-        flaws: [*setting.observations.bodies_for(flaws), setting.part.holding(flaws).body]
-        for flaws in (setting.flaws, *setting.origins.values(), *setting.open_flaws)
+        flaws: [*study.observations.bodies_for(flaws), study.part.holding(flaws).body]
+        for flaws in (study.flaws, *study.origins.values(), *study.open_flaws)
     }
 
 
-def _fields(setting: Setting) -> dict[str, Fields]:
+def _fields(study: Study) -> dict[str, Fields]:
     """The part's, by kind of flaws."""
-    bodies = {setting.flaws: setting.part.body, **setting.part.others}
+    bodies = {study.flaws: study.part.body, **study.part.others}
     return {flaws: body.fields for flaws, body in bodies.items() if body.fields}
 
 
-def field_groups(fit: Fitted) -> dict[str, xr.Dataset]:
-    return {f"fields_{flaws}": fields_group(own) for flaws, own in _fields(fit.setting).items()}
+def field_groups(fit: Fit) -> dict[str, xr.Dataset]:
+    return {f"fields_{flaws}": fields_group(own) for flaws, own in _fields(fit.study).items()}
 
 
 def spectra_group(flaws: str, own: str) -> str:
     return "constant_data" if flaws == own else f"spectra_{flaws}"
 
 
-def groups_of(fit: Fitted) -> dict[str, xr.Dataset]:
+def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
     fit.check_law_unchanged()
     groups = {"posterior": fit.posterior, **fit.groups}
-    for flaws, bodies in _bodies(fit.setting).items():
+    for flaws, bodies in _bodies(fit.study).items():
         spectra = [body.spectrum for body in bodies]
         spectra += [spectrum.uniaxial for spectrum in spectra if spectrum.uniaxial]
         sizes = np.concatenate([spectrum.size for spectrum in spectra])
-        groups[spectra_group(flaws, fit.setting.flaws)] = xr.Dataset(
+        groups[spectra_group(flaws, fit.study.flaws)] = xr.Dataset(
             {
                 "log_stress": ("entry", np.concatenate([s.log_stress for s in spectra])),
                 "size": ("entry", sizes, {"units": SIZE_UNITS[flaws]}),
@@ -91,26 +91,26 @@ def groups_of(fit: Fitted) -> dict[str, xr.Dataset]:
     return groups
 
 
-def record_of(fit: Fitted) -> dict[str, Any]:
-    setting = fit.setting
+def record_of(fit: Fit) -> dict[str, Any]:
+    study = fit.study
     return {
         "law": fit.law,
         "own_law_hazards": fit.own_law_hazards,
-        **{key: getattr(setting, key) for key in _OF_SETTING},
-        "laws": setting.laws,
+        **{key: getattr(study, key) for key in _OF_STUDY},
+        "laws": study.laws,
         "populations": _populations_record(fit.material),
-        "stated_priors": {origin: _priors_record(own) for origin, own in setting.priors.items()},
-        "assumed_inert": setting.assumed_inert,
-        "accepted": setting.accepted,
-        "bodies": {flaws: list(map(_body_record, own)) for flaws, own in _bodies(setting).items()},
-        "sources": list(map(SOURCE.write, setting.observations.sources)),
-        "count": setting.part.count,
-        "lots": setting.part.lots,
-        "fields": {flaws: fields_record(own) for flaws, own in _fields(setting).items()},
-        "residual_stress": setting.part.body.residual_stress,
-        "part_flaws": [setting.flaws, *setting.part.others],
-        "requirement": setting.requirement.as_record(),
-        "study_warnings": write_warnings(setting.cautions),
+        "stated_priors": {origin: _priors_record(own) for origin, own in study.priors.items()},
+        "assumed_inert": study.assumed_inert,
+        "accepted": study.accepted,
+        "bodies": {flaws: list(map(_body_record, own)) for flaws, own in _bodies(study).items()},
+        "sources": list(map(SOURCE.write, study.observations.sources)),
+        "count": study.part.count,
+        "lots": study.part.lots,
+        "fields": {flaws: fields_record(own) for flaws, own in _fields(study).items()},
+        "residual_stress": study.part.body.residual_stress,
+        "part_flaws": [study.flaws, *study.part.others],
+        "requirement": study.service.as_record(),
+        "study_warnings": write_warnings(study.cautions),
         "warnings": write_warnings(fit.cautions),
         "diagnostics": fit.diagnostics and DIAGNOSTICS.write(fit.diagnostics),
         "versions": fit.versions,
@@ -123,7 +123,7 @@ def record_of(fit: Fitted) -> dict[str, Any]:
     }
 
 
-def _rivals(fit: Fitted) -> dict[tuple[str, str], Rival]:
+def _rivals(fit: Fit) -> dict[tuple[str, str], Rival]:
     """A file holds no code, so of another law of the user's only this is kept: who governed."""
     lost = Rival(None, "" if fit.governed else "it is a law of your own, which a file cannot hold")
     return {
@@ -134,7 +134,7 @@ def _rivals(fit: Fitted) -> dict[tuple[str, str], Rival]:
     }
 
 
-def rival_groups(fit: Fitted) -> dict[str, xr.Dataset]:
+def rival_groups(fit: Fit) -> dict[str, xr.Dataset]:
     return {
         f"rival_{index}_{name}": group
         for index, (other, _) in enumerate(_rivals(fit).values())
@@ -191,24 +191,24 @@ def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
     ]
 
 
-def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law | None) -> Fitted:
+def assemble(record: dict[str, Any], groups: dict[str, xr.Dataset], own_law: Law | None) -> Fit:
     name, hazards = record["law"], record["own_law_hazards"]
     if hazards is not None and own_law is None:
         raise InputError(f"this fit is of your own law {name}; open it with load(path, law=...)")
     law = as_law(own_law or name)
     if law.name != name:
         raise InputError(f"this fit is of the law {name}, not of {law.name}")
-    setting = _read_setting(record, groups)
-    fit = Fitted(
+    study = _read_study(record, groups)
+    fit = Fit(
         _read_material(law, record["populations"]),
         groups["posterior"],
-        setting,
+        study,
         record["diagnostics"] and DIAGNOSTICS.read(record["diagnostics"]),
         read_warnings(record["warnings"]),
         {key: groups[key] for key in _OF_SAMPLER if key in groups},
         record["versions"],
         hazards and tuple(hazards),
-        dict(_read_rivals(record["rivals"], groups, law, setting)),
+        dict(_read_rivals(record["rivals"], groups, law, study)),
         record["governed"],
     )
     fit.check_law_unchanged()
@@ -234,7 +234,7 @@ def _read_priors(records: dict[str, Any]) -> dict[str, Prior]:
 
 
 def _read_rivals(
-    records: list[dict[str, Any]], groups: dict[str, xr.Dataset], own_law: Law, setting: Setting
+    records: list[dict[str, Any]], groups: dict[str, xr.Dataset], own_law: Law, study: Study
 ) -> Iterator[tuple[tuple[str, str], Rival]]:
     for index, record in enumerate(records):
         fit = None
@@ -242,16 +242,16 @@ def _read_rivals(
             law = own_law if record["law"] == own_law.name else LAWS[record["law"]]
             material = _read_material(law, record["populations"])
             flaws, own = material.populations[0].flaws, f"rival_{index}_"
-            fit = Fitted(
+            fit = Fit(
                 material,
                 groups[f"{own}posterior"],
-                setting.holding(flaws) if flaws in setting.open_flaws else setting,
+                study.holding(flaws) if flaws in study.open_flaws else study,
                 groups={"batches": groups[f"{own}batches"]} if material.has_batches else {},
             )
         yield (record["code"], record["law"]), Rival(fit, record["failure"])
 
 
-def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Setting:
+def _read_study(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Study:
     others = {
         flaws: read_bodies(own, groups[spectra_group(flaws, record["flaws"])])
         for flaws, own in record["bodies"].items()
@@ -274,8 +274,8 @@ def _read_setting(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Sett
             others={flaws: tuple(own[:-1]) for flaws, own in others.items()},
             sources=tuple(map(SOURCE.read, record["sources"])),
         )
-    return Setting(
-        **{key: record[key] for key in _OF_SETTING},
+    return Study(
+        **{key: record[key] for key in _OF_STUDY},
         laws=tuple(record["laws"]),
         observations=observations,
         service=Service.of(

@@ -16,7 +16,7 @@ from bayesfrac.ageing.behaviour import behaviour_of
 from bayesfrac.bodies.body import Load, Solution
 from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.superposition.fields import Field
-from bayesfrac.core.fitted import Diagnostics
+from bayesfrac.core.fit import Diagnostics
 from bayesfrac.core.observations import Source
 from bayesfrac.core.priors import Prior, PymcPrior
 from bayesfrac.errors import Caution, InputError, Objection

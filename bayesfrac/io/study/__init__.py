@@ -15,7 +15,7 @@ from bayesfrac.core.combinations import ageing_for, check_law
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.service import resolve
-from bayesfrac.core.setting import Setting, default_laws
+from bayesfrac.core.study import Study, default_laws
 from bayesfrac.core.witnesses import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
@@ -34,7 +34,7 @@ from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
 
 
-def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None = None) -> Setting:
+def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None = None) -> Study:
     """Beside a bare table, `overrides` may also hold the keys of its one [[tests]] entry.
 
     `law` is one that will be fitted, whether or not the study lists it.
@@ -64,7 +64,7 @@ def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None 
 
 def _checked(
     inputs: Inputs, law: str | Law | None, source: str, title: str, *, is_table: bool = False
-) -> Setting:
+) -> Study:
     keys, folder = inputs.keys, None if is_table else inputs.folder
     with located("laws"):
         named = [as_law(entry) for entry in keys.laws or []]
@@ -118,7 +118,7 @@ def _checked(
         service = resolve(requirement, part, ages=ageings != {Ageing})
         check_least_modulus(observations, service.part, service)
 
-    return Setting(
+    return Study(
         title=keys.title or title,
         laws=tuple(laws),
         flaws=keys.flaws,

@@ -13,7 +13,7 @@ from bayesfrac.core.conditions import DURING_TEST, RATE
 from bayesfrac.core.observations import Test
 from bayesfrac.core.planned import Planned
 from bayesfrac.core.ranks import SAME_STRESS, alike
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.io.study.geometry import read_geometry
 from bayesfrac.io.study.schema import TestKeys, validate
@@ -38,13 +38,11 @@ def _read_counts(specimens: Any, repeats: Any) -> tuple[list[int], int]:
     return sorted(counts), whole("repeats", repeats, *_REPEATS)
 
 
-def read_planned(
-    study: Setting, specimens: Any, repeats: Any, entries: Mapping[str, Any]
-) -> Planned:
+def read_planned(study: Study, specimens: Any, repeats: Any, entries: Mapping[str, Any]) -> Planned:
     """Read a plan's `entries`: `stress`, `duration`, and the keys that describe a test."""
     counts = _read_counts(specimens, repeats)
     with located(study.source):
-        if setting.requirement.failure_probability is None:
+        if study.service.failure_probability is None:
             raise InputError("a plan needs a failure_probability under [requirement]")
     with located("the planned tests"):
         given = {key: entry for key, entry in entries.items() if entry is not None}
@@ -63,16 +61,16 @@ def read_planned(
         for key in sorted(keys.model_fields_set & TestKeys.model_fields.keys() - _OWN_KEYS):
             raise InputError(f"{key} does not apply to tests that are yet to be made")
         batch, label = _batch(study, keys.batch)
-        body = _body(study, keys, setting.flaws)
-        others = {flaws: _body(study, keys, flaws) for flaws in setting.origins.values()}
-        others.pop(setting.flaws, None)
+        body = _body(study, keys, study.flaws)
+        others = {flaws: _body(study, keys, flaws) for flaws in study.origins.values()}
+        others.pop(study.flaws, None)
         with suppress(InputError):
-            others |= {flaws: _body(study, keys, flaws) for flaws in setting.open_flaws}
+            others |= {flaws: _body(study, keys, flaws) for flaws in study.open_flaws}
         test = Test(body, 0.0, time, conditions=conditions, batch=label, others=others)
         return Planned([test._replace(stress=stress) for stress in stresses], batch, *counts)
 
 
-def _stresses(study: Setting, given: Any, *, is_static: bool) -> list[float]:
+def _stresses(study: Study, given: Any, *, is_static: bool) -> list[float]:
     if not is_static:
         if given is not None:
             raise InputError("a stress needs the duration for which it is held")
@@ -91,27 +89,27 @@ def _stresses(study: Setting, given: Any, *, is_static: bool) -> list[float]:
     return stresses
 
 
-def _body(study: Setting, keys: TestKeys, flaws: str) -> Body:
-    setting, observations = study, study.observations
-    reference = reference_body(setting.reference_size if flaws == setting.flaws else 1.0, flaws)
+def _body(study: Study, keys: TestKeys, flaws: str) -> Body:
+    study, observations = study, study.observations
+    reference = reference_body(study.reference_size if flaws == study.flaws else 1.0, flaws)
     body = read_geometry(keys, Path(), flaws, reference).body()
     if keys.shape is None and len(observations):
         return observations.bodies_for(flaws)[observations.middle_body]
-    if keys.shape is None and setting.part.body.shape:
+    if keys.shape is None and study.part.body.shape:
         raise InputError("needs a shape, since the study has no specimens to copy")
     if keys.shape and any(tested.shape is None for tested in observations.bodies):
         raise InputError("the study's specimens have no shape, so these cannot have one")
     return body
 
 
-def _batch(study: Setting, given: str | None) -> tuple[str | None, str]:
+def _batch(study: Study, given: str | None) -> tuple[str | None, str]:
     """The batch to simulate from, and the label of its specimens."""
     tested = study.observations.batches
     if len(tested) < 2:
         if given is not None and given not in tested:
             raise InputError("another batch can be simulated only where two or more were tested")
         return (tested[0], tested[0]) if tested else (None, "")
-    batch = given or study.requirement.batch or NEW_BATCH
+    batch = given or study.service.batch or NEW_BATCH
     if batch not in (*tested, NEW_BATCH):
         raise unknown("batch", batch, [*tested, NEW_BATCH])
     return (None, f"after {tested[-1]}") if batch == NEW_BATCH else (batch, batch)

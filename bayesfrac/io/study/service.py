@@ -12,7 +12,7 @@ from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.service import resolve
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.requirement import read_over
 from bayesfrac.io.study.geometry import read_part
@@ -86,21 +86,21 @@ class OtherPart(NamedTuple):
     source: str
 
 
-def read_other_part(source: Any, setting: Setting) -> OtherPart:
+def read_other_part(source: Any, study: Study) -> OtherPart:
     """Read another part for an existing fit, with any requirement that comes with it.
 
     What was accepted for the one part is not for the other, unless its own study says so.
     """
     with _holding_a_part(source) as (keys, part_keys, folder):
-        observations = setting.observations
+        observations = study.observations
         if "flaws" in keys.model_fields_set:
-            if keys.flaws != setting.flaws:
-                raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{setting.flaws}"')
+            if keys.flaws != study.flaws:
+                raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{study.flaws}"')
             observations = replace(observations, others={})
-        reference = reference_body(setting.reference_size, setting.flaws)
-        kinds = [setting.flaws, *setting.origins.values()]
+        reference = reference_body(study.reference_size, study.flaws)
+        kinds = [study.flaws, *study.origins.values()]
         part = part_for(kinds, part_keys, folder, reference, observations)
-        asked: Requirement = setting.service
+        asked: Requirement = study.service
         if keys.requirement:
             asked = read_requirement(keys.requirement, folder, part.body)
         elif asked.loads and (part.body.fields is None or part.body.residual_stress):

@@ -16,7 +16,7 @@ from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.exposure import Exposure, of_one_body
 from bayesfrac.core.material import Material, merged
 from bayesfrac.core.observations import Observations
-from bayesfrac.core.setting import Setting
+from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, InputError
 from bayesfrac.laws import is_built_in
 from bayesfrac.laws.law import Law
@@ -103,7 +103,7 @@ class Fit:
 
     material: Material
     posterior: xr.Dataset
-    setting: Setting
+    study: Study
     diagnostics: Diagnostics | None = None
     cautions: tuple[Caution, ...] = ()
     # Any of "log_likelihood", "sample_stats", "batches" and "batch_effects".
@@ -127,20 +127,20 @@ class Fit:
 
     def sealed(self) -> Self:
         """Record the size to which the draws refer, and what a user's law gives for them now."""
-        setting, hazards = self.setting, self.own_law_hazards
-        size = f"{setting.reference_size:.12g} {SIZE_UNITS[setting.flaws]}"
+        study, hazards = self.study, self.own_law_hazards
+        size = f"{study.reference_size:.12g} {SIZE_UNITS[study.flaws]}"
         if hazards is None and not is_built_in(self.material.law):
             hazards = tuple(self._hazards())
             if (np.diff(hazards) < -1e-9).any():
                 raise InputError(f"{self.law}: log_hazard must rise with the stress")
-        posterior = self.posterior.assign_attrs(flaws=setting.flaws, reference_size=size)
+        posterior = self.posterior.assign_attrs(flaws=study.flaws, reference_size=size)
         return replace(self, posterior=posterior, own_law_hazards=hazards)
 
-    def as_rival(self, setting: Setting) -> Rival:
-        """With no more than a prediction needs, and with the specimens as `setting` has them."""
+    def as_rival(self, study: Study) -> Rival:
+        """With no more than a prediction needs, and with the specimens as `study` has them."""
         groups = {"batches": self.batches} if self.batches else {}
         hazards = self.own_law_hazards
-        return Rival(Fit(self.material, self.posterior, setting, None, (), groups, {}, hazards))
+        return Rival(Fit(self.material, self.posterior, study, None, (), groups, {}, hazards))
 
     def check_law_unchanged(self) -> None:
         """A user's law may read anything, such as a notebook's variable, and so change later."""
@@ -150,7 +150,7 @@ class Fit:
     def _hazards(self) -> list[float]:
         """The part's ln H in one draw, from 0.1 MPa to 8 GPa."""
         population, stage = self.material.populations[0], Stage(np.linspace(-2.0, 9.0, 45))
-        body = of_one_body(self.setting.part.body.spectrum, 1.0)
+        body = of_one_body(self.study.part.body.spectrum, 1.0)
         values = population.own({n: draws[0] for n, draws in self.draws_of_batch(None).items()})
         with np.errstate(all="ignore"):
             found = population.hazard(NUMPY, values, Exposure(body, stage)).log_total
@@ -192,7 +192,7 @@ class Fit:
         >>> np.allclose(fit.observations.stress, simulated)
         True
         """
-        return self.setting.observations
+        return self.study.observations
 
     @property
     def warnings(self) -> tuple[Caution, ...]:
@@ -212,7 +212,7 @@ class Fit:
         >>> [caution.code for caution in fit.warnings]
         ['few-failures']
         """
-        return (*self.cautions, *self.setting.cautions)
+        return (*self.cautions, *self.study.cautions)
 
     @property
     def priors(self) -> dict[str, str]:
@@ -351,7 +351,7 @@ class Fit:
         """
         from bayesfrac import actions
 
-        return actions.standard_numbers(self.setting)
+        return actions.standard_numbers(self.study)
 
     def to_pymc(self) -> Any:
         """Build a new PyMC model with the priors and the likelihood of this fit.
@@ -468,7 +468,7 @@ class Fit:
                 self,
                 material=Material((replace(population, origin=""),)),
                 posterior=self.posterior[list(names)].rename(names),
-                setting=self.setting.seen_by(population.origin),
+                study=self.study.seen_by(population.origin),
                 groups=groups,
                 own_law_hazards=None,
             )
@@ -492,9 +492,6 @@ class Fit:
             name: draws if draws.ndim == 1 else draws[:, labels.index(batch or NEW_BATCH)]
             for name, draws in self.draws().items()
         }
-
-
-Fitted = Fit
 
 
 def once_per_fit(check: Callable[[Fit], Result]) -> Callable[[Fit], Result]:

@@ -17,7 +17,7 @@ from bayesfrac.laws.titles import law_in_words
 
 
 @dataclass(frozen=True)
-class Setting:
+class Study:
     """`service` is the requirement, resolved once for the part. `origins` says where each
     population of flaws lies. `draws` counts those of one chain.
 
@@ -56,10 +56,6 @@ class Setting:
     @property
     def part(self) -> Part:
         return self.service.part
-
-    @property
-    def requirement(self) -> Service:
-        return self.service
 
     def law(self, name: str) -> Law:
         """Return the user's own law of this name, or else the package's."""
