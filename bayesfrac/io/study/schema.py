@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
+from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.errors import Caution, InputError, unknown
 from bayesfrac.io.study.toml_text import parse_toml
 from bayesfrac.texts import read_any_text
@@ -40,7 +41,11 @@ class SummaryKeys(BaseModel):
     ranks: Literal["midpoint", "mean", "median"] | None = None
 
 
-class TestKeys(_Shaped):
+_CONDITION_FIELDS: dict[str, Any] = {condition.key: (Any, None) for condition in CONDITIONS}
+_ConditionKeys: type[BaseModel] = create_model("_ConditionKeys", **_CONDITION_FIELDS)
+
+
+class TestKeys(_Shaped, _ConditionKeys):  # type: ignore[valid-type, misc]
     summary: dict[str, Any] | None = None
     batch: str | None = None
     file: str | Path | None = None
@@ -57,9 +62,6 @@ class TestKeys(_Shaped):
     skip_rows: Any = []
     keep_rows: Any = []
     curve: Literal[False] | None = None
-    stress_rate: Any = None
-    proof_stress: Any = None
-    temperature: Any = None
 
     @property
     def is_inert(self) -> bool:
