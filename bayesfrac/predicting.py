@@ -11,8 +11,6 @@ import xarray as xr
 
 from bayesfrac.bodies.body import LOAD_UNITS
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.requirement import Requirement
-from bayesfrac.core.service import resolve
 from bayesfrac.core.study import Study
 from bayesfrac.design.datasets import prediction_arrays
 from bayesfrac.design.estimates import ESTIMATES
@@ -22,6 +20,8 @@ from bayesfrac.design.reviewing import review_fit
 from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.errors import Caution, InputError, distinct, listed
 from bayesfrac.io.requirement import read_over
+from bayesfrac.service.requirement import Requirement
+from bayesfrac.service.service import resolve
 from bayesfrac.units import split_unit
 
 # The keys that may be arrays, with the dimension that each then adds, and its unit.

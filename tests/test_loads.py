@@ -12,9 +12,9 @@ from support import ALUMINA, BAR, ROOT, codes, strengths, strict_json, study, we
 import bayesfrac
 from bayesfrac import InputError, plots
 from bayesfrac.ageing.history import History
-from bayesfrac.core.loads import FieldLoad
-from bayesfrac.core.requirement import Requirement
-from bayesfrac.core.service import resolve
+from bayesfrac.service.loads import FieldLoad
+from bayesfrac.service.requirement import Requirement
+from bayesfrac.service.service import resolve
 
 INERT = {"m": 10, "sigma_0": "400 MPa"}
 TUBE = ROOT.parent / "shared/cases/service/tube.frd"

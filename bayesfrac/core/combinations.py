@@ -13,11 +13,11 @@ from bayesfrac.core.evidence import evidence_of
 from bayesfrac.core.likelihood import DATA_NAMES
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import InputError, UnidentifiedError, listed, unknown
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.laws.weibull import Weibull
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import duration, figure
 
 SAME_AS_TESTED = 1e-4  # in stress; under n = 100 that is 1 % of life

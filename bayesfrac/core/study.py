@@ -9,11 +9,11 @@ from bayesfrac.core.identifiability import SIZE_EXPONENT_USEFUL, size_exponent_e
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.provenance import Provenance
-from bayesfrac.core.service import Service
 from bayesfrac.errors import Caution
 from bayesfrac.laws import USUAL_LAWS, as_law
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.titles import law_in_words
+from bayesfrac.service.service import Service
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.observations import Observations
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import InputError
+from bayesfrac.service.requirement import Requirement
 
 
 def witnesses(tests: Observations, service: Requirement) -> Observations:

@@ -13,16 +13,16 @@ from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.superposition.loading import Loading
 from bayesfrac.core.exposure import Exposure
-from bayesfrac.core.load_states import history_for, is_convex, loadings, of_proof
 from bayesfrac.core.material import Population
 from bayesfrac.core.roots import Rising
-from bayesfrac.core.service import Service
 from bayesfrac.design.engine import EVERY_DRAW, Engine
 from bayesfrac.design.guaranteed_life import log_guaranteed_life
 from bayesfrac.design.summation import Question, Summation
 from bayesfrac.design.sweep import Span, swept
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.laws.parameter import Values
+from bayesfrac.service.load_states import history_for, is_convex, loadings, of_proof
+from bayesfrac.service.service import Service
 
 _REACH, _REMEMBERED = 40.0, 32
 _LOAD_ALONE = Loading(((1.0, 0.0),))  # a peak of 1 MPa in a shape, without its residual stress

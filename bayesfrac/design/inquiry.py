@@ -7,7 +7,6 @@ from typing import NamedTuple
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit, Rival
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.finding import Finding, Scenario, alternative
 from bayesfrac.design.predictions import deciding_bound, predict_for_any_stress
@@ -18,6 +17,7 @@ from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.design.unseen import stated_bound
 from bayesfrac.errors import InputError
 from bayesfrac.laws.titles import law_in_words
+from bayesfrac.service.requirement import Requirement
 
 _OF_RIVAL_LAW = {
     OTHER_LAW: "Under {law}, which the tests do not rule out",

@@ -16,7 +16,6 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.provenance import Provenance
-from bayesfrac.core.service import Service
 from bayesfrac.core.study import Study
 from bayesfrac.core.witnesses import why_no_bound
 from bayesfrac.design import crack_velocity, datasets
@@ -34,6 +33,7 @@ from bayesfrac.design.unseen import UnseenFlaws
 from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.inference.comparison import Score
 from bayesfrac.laws.maths import LOG_ZERO
+from bayesfrac.service.service import Service
 from bayesfrac.units import safe_figure
 
 

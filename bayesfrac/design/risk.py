@@ -13,7 +13,6 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.pointwise import Draws
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.engine import EVERY_DRAW, Engine
 from bayesfrac.design.estimates import log_limits
 from bayesfrac.design.fields_engine import FieldsEngine
@@ -21,6 +20,7 @@ from bayesfrac.design.lots import lots_of
 from bayesfrac.design.spectrum_engine import SpectrumEngine
 from bayesfrac.design.sweep import Span
 from bayesfrac.laws.maths import Tensor
+from bayesfrac.service.requirement import Requirement
 
 _USUAL_TARGET, _USUAL_STRESS = 1e-3, 100.0
 

@@ -20,13 +20,13 @@ from bayesfrac.core.fit import Fit
 from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import equivalent_stresses
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.witnesses import check_least_modulus, witnesses
 from bayesfrac.design.engine import EVERY_DRAW
 from bayesfrac.design.monte_carlo import quantile_with_error
 from bayesfrac.design.risk import Risk
 from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Tensor, log_hazard_at
 from bayesfrac.laws.parameter import Values
+from bayesfrac.service.requirement import Requirement
 
 FAILURES = 3
 MODULI = (0.1, 200.0)  # the reach of the search for the break-even modulus

@@ -13,7 +13,6 @@ from bayesfrac.core.formulation import supplied_population
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import SUPPLIED
-from bayesfrac.core.service import Service
 from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, InputError, Objection, listed, located
 from bayesfrac.inference.fitting import by_draw, library_versions
@@ -27,6 +26,7 @@ from bayesfrac.inference.supplied_doubts import (
 from bayesfrac.inference.trace_notes import Reference, noted_constants, noted_references
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import Parameter
+from bayesfrac.service.service import Service
 from bayesfrac.units import check_stress, in_unit
 
 _DIMS = ("chain", "draw")

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from bayesfrac.bodies.body import Body
-from bayesfrac.core.load_checks import as_solved
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import located
+from bayesfrac.service.load_checks import as_solved
+from bayesfrac.service.requirement import Requirement
 
 
 def names_a_history(entry: Any) -> bool:

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.review import Review
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.unseen import stated_bound
@@ -18,6 +17,7 @@ from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import COLOURS, NothingToPlotError
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 
 _DRAWS = 1000

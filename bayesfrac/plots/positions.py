@@ -10,10 +10,10 @@ from bayesfrac.core.likelihood import columns_of, log_hazard
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.pointwise import log_hazards
 from bayesfrac.core.ranks import SAME_TEMPERATURE, alike, weibull_ranks
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.simulation import observed_at
 from bayesfrac.design.risk import Risk
 from bayesfrac.laws.maths import NUMPY
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 
 _MOST_GROUPS = 5

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.loads import FIND
 from bayesfrac.design.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,
@@ -17,6 +16,7 @@ from bayesfrac.design.predictions import SAFE_IF_HIGH
 from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.inference.comparison import conclusion
+from bayesfrac.service.loads import FIND
 from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left

@@ -9,13 +9,13 @@ from bayesfrac.bodies.body import Part
 from bayesfrac.core.fit import Fit, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.finding import Finding, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import refitted
 from bayesfrac.design.topics.topic import Topic
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 
 _MAY_WEAKEN = "Most brittle materials weaken under a lasting load"

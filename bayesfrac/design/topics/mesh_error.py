@@ -7,12 +7,12 @@ import numpy as np
 
 from bayesfrac.bodies.worst_state import solution_of_field
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.finding import Finding, Scenario, alternative
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.predictions import deciding_bound
 from bayesfrac.design.risk import Risk
 from bayesfrac.errors import listed
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 
 _CODE, _DRAWS = "mesh-error", 1000

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
 from bayesfrac.design.predictions import deciding_bound
@@ -15,6 +14,7 @@ from bayesfrac.design.risk import Risk
 from bayesfrac.design.topics.topic import Topic
 from bayesfrac.design.unseen import stated_bound
 from bayesfrac.errors import listed
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure, safe_figure
 
 _NEARLY_ALL, _DRAWS = 0.9, 1000

@@ -7,7 +7,6 @@ import numpy as np
 
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import nominal_size
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.core.roots import LOG_LIMIT
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.held_out import held_out_cautions
@@ -16,6 +15,7 @@ from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW
 from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 
 _REMEDIES = {

@@ -6,13 +6,13 @@ import numpy as np
 
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.design.finding import Finding, objection, warning
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.risk import Risk
 from bayesfrac.design.topics.mesh_error import mesh_error
 from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 
 _OF_BODIES = ("outside-validity", "unsafe-solution", "possible-sector", "material-unstated")

@@ -14,8 +14,6 @@ from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
-from bayesfrac.core.requirement import Requirement
-from bayesfrac.core.service import Service
 from bayesfrac.core.study import Study
 from bayesfrac.errors import InputError
 from bayesfrac.io.saved_fits.fields import fields_group, fields_record, read_fields
@@ -34,6 +32,8 @@ from bayesfrac.io.saved_fits.records import (
 from bayesfrac.io.saved_fits.specimens import read_columns, specimens_group
 from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
+from bayesfrac.service.requirement import Requirement
+from bayesfrac.service.service import Service
 
 _OF_BODY = (
     "shape",

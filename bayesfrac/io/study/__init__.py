@@ -14,7 +14,6 @@ from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.combinations import ageing_for, check_law
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
-from bayesfrac.core.service import resolve
 from bayesfrac.core.study import Study, default_laws
 from bayesfrac.core.witnesses import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
@@ -32,6 +31,7 @@ from bayesfrac.io.study.service import (
 from bayesfrac.io.study.temperature import with_reference
 from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
+from bayesfrac.service.service import resolve
 
 
 def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None = None) -> Study:

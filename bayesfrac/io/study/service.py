@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.observations import Observations
-from bayesfrac.core.requirement import Requirement
-from bayesfrac.core.service import resolve
 from bayesfrac.core.study import Study
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.requirement import read_over
 from bayesfrac.io.study.geometry import read_part
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
+from bayesfrac.service.requirement import Requirement
+from bayesfrac.service.service import resolve
 from bayesfrac.units import quantity
 
 

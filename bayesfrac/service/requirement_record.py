@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bayesfrac.ageing.history import History
-from bayesfrac.core.loads import FieldLoad, Loads
+from bayesfrac.service.loads import FieldLoad, Loads
 
 # The field of a `Requirement` that each key of the record holds.
 _FIELD_OF_KEY = {

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from bayesfrac.bodies.body import LOAD_UNITS
 from bayesfrac.bodies.superposition.fields import Field, Fields
-from bayesfrac.core.loads import FIND, FieldLoad, Loads
-from bayesfrac.core.requirement import Requirement
 from bayesfrac.errors import InputError, listed, located, unknown
+from bayesfrac.service.loads import FIND, FieldLoad, Loads
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 
 _MOST_RANGES = 4

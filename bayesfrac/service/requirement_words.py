@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from bayesfrac.ageing.history import History
 from bayesfrac.bodies.body import LOAD_UNITS
-from bayesfrac.core.loads import Loads
 from bayesfrac.errors import listed
+from bayesfrac.service.loads import Loads
 from bayesfrac.units import celsius, duration, figure
 
 

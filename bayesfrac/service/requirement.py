@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from bayesfrac.ageing.history import History
 from bayesfrac.ageing.stage import Stage
-from bayesfrac.core import requirement_keys, requirement_record, requirement_words
-from bayesfrac.core.loads import FieldLoad, Loads
 from bayesfrac.errors import InputError
+from bayesfrac.service import requirement_keys, requirement_record, requirement_words
+from bayesfrac.service.loads import FieldLoad, Loads
 
 
 @dataclass(frozen=True, eq=False)

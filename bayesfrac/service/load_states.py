@@ -10,8 +10,8 @@ from bayesfrac.ageing.history import History
 from bayesfrac.bodies.residual import LOAD, RESIDUAL
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.superposition.loading import Loading
-from bayesfrac.core.loads import FieldLoad
-from bayesfrac.core.requirement import Requirement
+from bayesfrac.service.loads import FieldLoad
+from bayesfrac.service.requirement import Requirement
 
 # Where the risk may peak inside a range: the steps along each, by the count of ranges.
 _STEPS = {1: 8, 2: 4, 3: 2, 4: 2}

@@ -7,12 +7,12 @@ from typing import Any, Self
 from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.worst_state import in_worst_state
-from bayesfrac.core.load_checks import matched_to_fields
-from bayesfrac.core.load_states import loadings, of_proof
-from bayesfrac.core.loads import FIND, Loads
-from bayesfrac.core.requirement import Requirement
-from bayesfrac.core.requirement_keys import STRESS_OF_LOAD
 from bayesfrac.errors import InputError, located
+from bayesfrac.service.load_checks import matched_to_fields
+from bayesfrac.service.load_states import loadings, of_proof
+from bayesfrac.service.loads import FIND, Loads
+from bayesfrac.service.requirement import Requirement
+from bayesfrac.service.requirement_keys import STRESS_OF_LOAD
 from bayesfrac.units import HIGHEST_STRESS, check_stress
 
 _LEAST_NOMINAL = 0.5

@@ -5,8 +5,8 @@ from typing import Any
 
 from bayesfrac.ageing.history import History
 from bayesfrac.bodies.body import read_load
-from bayesfrac.core.loads import FIND, FieldLoad, Loads, read_loads, with_load
 from bayesfrac.errors import InputError, located, unknown
+from bayesfrac.service.loads import FIND, FieldLoad, Loads, read_loads, with_load
 from bayesfrac.units import duration, quantity, read_range
 
 _UNITS = {
