@@ -13,13 +13,13 @@ from bayesfrac.bodies.body import LOAD_UNITS
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.study import Study
 from bayesfrac.design.datasets import prediction_arrays
-from bayesfrac.design.estimates import ESTIMATES
 from bayesfrac.design.finding import Finding, warning
 from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import review_fit
-from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.errors import Caution, InputError, distinct, listed
 from bayesfrac.io.requirement import read_over
+from bayesfrac.prediction.estimates import ESTIMATES
+from bayesfrac.prediction.shared_work import SharedWork
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.service.service import resolve
 from bayesfrac.units import split_unit

@@ -10,9 +10,9 @@ import bayesfrac
 from bayesfrac.core.formulation import supplied_population
 from bayesfrac.core.material import Material
 from bayesfrac.core.pointwise import log_likelihoods
-from bayesfrac.design.unseen import UnseenFlaws
 from bayesfrac.io.study import read_study
 from bayesfrac.laws import LAWS
+from bayesfrac.prediction.unseen import UnseenFlaws
 
 LIVES = 100 * np.random.default_rng(1).weibull(0.8, 40)
 ROUNDS = np.array([0, 3, 10, 30, 100, 300])

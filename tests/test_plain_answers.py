@@ -10,7 +10,7 @@ from test_shapes import EXAMPLES
 import bayesfrac
 from bayesfrac.bodies import SHAPES, make_body
 from bayesfrac.bodies.body import Part
-from bayesfrac.design.estimates import Estimate, Prediction
+from bayesfrac.prediction.estimates import Estimate, Prediction
 from bayesfrac.report.content import estimate_in_words
 
 SIMULATED = weibull(np.random.default_rng(1), np.ones(30))

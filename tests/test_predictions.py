@@ -6,7 +6,7 @@ from scipy import integrate, optimize, signal, stats
 from support import ALUMINA, BAR, codes, strict_json
 
 import bayesfrac
-from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
+from bayesfrac.prediction.monte_carlo import error_of_mean, quantile_with_error
 from bayesfrac.report.results import as_json
 
 YEAR = 8760

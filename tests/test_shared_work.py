@@ -8,9 +8,9 @@ from support import BAR
 
 import bayesfrac
 from bayesfrac.core.warm_search import WarmSearch
-from bayesfrac.design.predictions import deciding_bound, predict_all, predict_for_any_stress
-from bayesfrac.design.risk import Risk
-from bayesfrac.design.shared_work import SharedWork
+from bayesfrac.prediction.predictions import deciding_bound, predict_all, predict_for_any_stress
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.shared_work import SharedWork
 
 MATERIAL = {"m": 10, "sigma_0": "400 MPa", "n": 20, "B": "0.3 MPa^2 h"}
 ASKED = {"failure_probability": 1e-3, "life": "100 h", "stress": "50 MPa"}

@@ -139,7 +139,7 @@ def test_the_few_draws_that_a_huge_study_leaves_room_for_err_on_the_safe_side(mo
     uncertain = GROWTH | {"B": {"between": ["1e-4 MPa^2 h", "100 MPa^2 h"]}}
     keys = {"parameters": uncertain, "least_modulus": 5, "life": "1 yr"}
     usual = reviewed({"data": strengths(SAMPLE)}, **keys).design_value
-    monkeypatch.setattr("bayesfrac.design.unseen._MOST_VALUES", 0)
+    monkeypatch.setattr("bayesfrac.prediction.unseen._MOST_VALUES", 0)
     assert 0.7 * usual < reviewed({"data": strengths(SAMPLE)}, **keys).design_value < usual
 
 

@@ -11,7 +11,7 @@ from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_SIZE, SAME_STRESS, alike, weibull_ranks
-from bayesfrac.design.risk import Risk
+from bayesfrac.prediction.risk import Risk
 
 # Fett et al. saw the power law hold up to this K/K_Ic.
 POWER_LAW_LIMIT = 0.75

@@ -9,11 +9,11 @@ import xarray as xr
 
 from bayesfrac.core.observations import Observations
 from bayesfrac.design import crack_velocity
-from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.design.held_out import HeldOut
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.tail import TailCheck
 from bayesfrac.inference.comparison import Score, conclusion
+from bayesfrac.prediction.estimates import ESTIMATES, Prediction
+from bayesfrac.prediction.risk import Risk
 
 
 def of_predictions(by_law: Mapping[str, Mapping[str, Prediction]]) -> xr.Dataset:

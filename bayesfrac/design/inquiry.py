@@ -7,16 +7,16 @@ from typing import NamedTuple
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit, Rival
-from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.finding import Finding, Scenario, alternative
-from bayesfrac.design.predictions import deciding_bound, predict_for_any_stress
 from bayesfrac.design.review import Review
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW, Rivals
-from bayesfrac.design.shared_work import SharedWork
-from bayesfrac.design.unseen import stated_bound
 from bayesfrac.errors import InputError
 from bayesfrac.laws.titles import law_in_words
+from bayesfrac.prediction.estimates import Prediction
+from bayesfrac.prediction.predictions import deciding_bound, predict_for_any_stress
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.shared_work import SharedWork
+from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
 
 _OF_RIVAL_LAW = {

@@ -17,10 +17,10 @@ from bayesfrac.core.observations import FAILED, LOADING, RUNOUT, Observations, T
 from bayesfrac.core.planned import Planned
 from bayesfrac.core.simulation import simulate
 from bayesfrac.core.study import Study
-from bayesfrac.design.monte_carlo import error_of_mean
 from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import review_study
 from bayesfrac.errors import Caution, FitError, InputError, located
+from bayesfrac.prediction.monte_carlo import error_of_mean
 from bayesfrac.progress import step
 
 _DRAWS = 500

@@ -19,20 +19,20 @@ from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.study import Study
 from bayesfrac.core.witnesses import why_no_bound
 from bayesfrac.design import crack_velocity, datasets
-from bayesfrac.design.budget import Step, strength_budget
-from bayesfrac.design.bundle_history import bundle_history
-from bayesfrac.design.estimates import Estimate, Prediction
 from bayesfrac.design.finding import Acceptance, Finding, Scenario, Status
 from bayesfrac.design.held_out import HeldOut
-from bayesfrac.design.predictions import predict_all
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.scatter import ScatterCheck, check_scatter
 from bayesfrac.design.sensitivity import Sensitivity
 from bayesfrac.design.tail import TailCheck, check_tail
-from bayesfrac.design.unseen import UnseenFlaws
 from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.inference.comparison import Score
 from bayesfrac.laws.maths import LOG_ZERO
+from bayesfrac.prediction.budget import Step, strength_budget
+from bayesfrac.prediction.bundle_history import bundle_history
+from bayesfrac.prediction.estimates import Estimate, Prediction
+from bayesfrac.prediction.predictions import predict_all
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.unseen import UnseenFlaws
 from bayesfrac.service.service import Service
 from bayesfrac.units import safe_figure
 

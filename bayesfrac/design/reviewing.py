@@ -11,20 +11,15 @@ from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.formulation import formulate
 from bayesfrac.core.study import Study
-from bayesfrac.design.estimates import Prediction
 from bayesfrac.design.held_out import hold_out
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.judging import TOGETHER, judge
-from bayesfrac.design.predictions import admissible_bound, predict_all
 from bayesfrac.design.review import Review
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import Rivals, with_rivals
 from bayesfrac.design.sensitivity import prior_sensitivity
-from bayesfrac.design.shared_work import SharedWork
 from bayesfrac.design.tail import check_tail, tail_cautions
 from bayesfrac.design.topics import TOPICS
 from bayesfrac.design.topics.fit import MOST_MC_ERROR
-from bayesfrac.design.unseen import stated_bound
 from bayesfrac.errors import (
     Caution,
     FitError,
@@ -41,6 +36,11 @@ from bayesfrac.laws.bundle import MODULI
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.titles import law_in_words, under_law
 from bayesfrac.laws.two_weibull import TwoWeibull
+from bayesfrac.prediction.estimates import Prediction
+from bayesfrac.prediction.predictions import admissible_bound, predict_all
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.shared_work import SharedWork
+from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.progress import step
 from bayesfrac.units import figure
 

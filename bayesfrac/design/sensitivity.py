@@ -8,9 +8,9 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.priors import SUPPLIED
-from bayesfrac.design.estimates import Prediction
 from bayesfrac.errors import Caution
 from bayesfrac.laws.titles import parameter_in_words, under_law
+from bayesfrac.prediction.estimates import Prediction
 from bayesfrac.units import figure
 
 # The change towards the safe side that is worth a warning.

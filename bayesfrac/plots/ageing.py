@@ -9,10 +9,10 @@ from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.core.fit import Fit
 from bayesfrac.design import crack_velocity as velocity
 from bayesfrac.design.review import Review
-from bayesfrac.design.risk import Risk
 from bayesfrac.errors import unknown
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import BAND, COLOURS, NothingToPlotError
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import HOURS_PER_YEAR, celsius, figure
 
 _DRAWS = 400

@@ -10,13 +10,13 @@ from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.review import Review
-from bayesfrac.design.risk import Risk
-from bayesfrac.design.unseen import stated_bound
 from bayesfrac.inference.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import COLOURS, NothingToPlotError
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 

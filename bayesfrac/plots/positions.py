@@ -11,8 +11,8 @@ from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.pointwise import log_hazards
 from bayesfrac.core.ranks import SAME_TEMPERATURE, alike, weibull_ranks
 from bayesfrac.core.simulation import observed_at
-from bayesfrac.design.risk import Risk
 from bayesfrac.laws.maths import NUMPY
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 

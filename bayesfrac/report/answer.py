@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bayesfrac.design.predictions import SAFE_IF_HIGH
 from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.laws.titles import law_in_words
+from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import celsius, safe_figure
 

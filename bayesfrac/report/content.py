@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.estimates import (
+from bayesfrac.design.review import Review
+from bayesfrac.errors import listed
+from bayesfrac.inference.comparison import conclusion
+from bayesfrac.prediction.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,
     LONGEST_LIFE,
     Estimate,
     Prediction,
 )
-from bayesfrac.design.predictions import SAFE_IF_HIGH
-from bayesfrac.design.review import Review
-from bayesfrac.errors import listed
-from bayesfrac.inference.comparison import conclusion
+from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.service.loads import FIND
 from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
 

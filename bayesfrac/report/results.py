@@ -10,7 +10,6 @@ import xarray as xr
 
 from bayesfrac.core.fit import STATISTICS, Fit
 from bayesfrac.design.crack_velocity import velocity_ratio
-from bayesfrac.design.estimates import ESTIMATES, Prediction
 from bayesfrac.design.finding import Scenario
 from bayesfrac.design.held_out import Forecast, HeldOut
 from bayesfrac.design.planning import Plan
@@ -18,6 +17,7 @@ from bayesfrac.design.review import Review
 from bayesfrac.design.standard import standard_numbers
 from bayesfrac.errors import Caution
 from bayesfrac.inference.comparison import conclusion
+from bayesfrac.prediction.estimates import ESTIMATES, Prediction
 from bayesfrac.version import __version__
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.finding import Finding, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import refitted
 from bayesfrac.design.topics.topic import Topic
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 

@@ -9,8 +9,6 @@ from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
-from bayesfrac.design.predictions import deciding_bound
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW
 from bayesfrac.design.scatter import check_scatter, scatter_cautions
 from bayesfrac.design.sensitivity import sensitivity_cautions
@@ -19,6 +17,8 @@ from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution, listed
 from bayesfrac.inference.comparison import loo_cautions
 from bayesfrac.laws.titles import law_in_words
+from bayesfrac.prediction.predictions import deciding_bound
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure, safe_figure
 
 MOST_MC_ERROR = 0.01

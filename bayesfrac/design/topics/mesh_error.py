@@ -9,9 +9,9 @@ from bayesfrac.bodies.worst_state import solution_of_field
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.finding import Finding, Scenario, alternative
 from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.predictions import deciding_bound
-from bayesfrac.design.risk import Risk
 from bayesfrac.errors import listed
+from bayesfrac.prediction.predictions import deciding_bound
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 

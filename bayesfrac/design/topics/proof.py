@@ -9,11 +9,11 @@ from scipy.optimize import brentq
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
-from bayesfrac.design.predictions import deciding_bound
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.topics.topic import Topic
-from bayesfrac.design.unseen import stated_bound
 from bayesfrac.errors import listed
+from bayesfrac.prediction.predictions import deciding_bound
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure, safe_figure
 

@@ -11,10 +11,10 @@ from bayesfrac.core.roots import LOG_LIMIT
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.held_out import held_out_cautions
 from bayesfrac.design.inquiry import Inquiry, rival_law_in_words, unknown
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW
 from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 

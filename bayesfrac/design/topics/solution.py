@@ -8,10 +8,10 @@ from bayesfrac.bodies.body import Body, Part
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.finding import Finding, objection, warning
 from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.topics.mesh_error import mesh_error
 from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
 

@@ -9,8 +9,8 @@ from bayesfrac.core.observations import Observations
 from bayesfrac.design import crack_velocity
 from bayesfrac.design.finding import Finding, objection
 from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.risk import Risk
 from bayesfrac.design.topics.topic import Topic
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import celsius, figure
 
 _WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol

@@ -12,8 +12,8 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.bodies.superposition.entries import Entries
 from bayesfrac.core.roots import LOG_LIMIT, solve_rising
-from bayesfrac.design.summation import Question, Summation
 from bayesfrac.laws.maths import Tensor
+from bayesfrac.prediction.summation import Question, Summation
 
 # The draws that look at every entry: about so many values, by draw, entry and state.
 _VALUES, _LEAST_DRAWS = 3_000_000, 64

@@ -13,13 +13,13 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.pointwise import Draws
-from bayesfrac.design.engine import EVERY_DRAW, Engine
-from bayesfrac.design.estimates import log_limits
-from bayesfrac.design.fields_engine import FieldsEngine
-from bayesfrac.design.lots import lots_of
-from bayesfrac.design.spectrum_engine import SpectrumEngine
-from bayesfrac.design.sweep import Span
 from bayesfrac.laws.maths import Tensor
+from bayesfrac.prediction.engine import EVERY_DRAW, Engine
+from bayesfrac.prediction.estimates import log_limits
+from bayesfrac.prediction.fields_engine import FieldsEngine
+from bayesfrac.prediction.lots import lots_of
+from bayesfrac.prediction.spectrum_engine import SpectrumEngine
+from bayesfrac.prediction.sweep import Span
 from bayesfrac.service.requirement import Requirement
 
 _USUAL_TARGET, _USUAL_STRESS = 1e-3, 100.0

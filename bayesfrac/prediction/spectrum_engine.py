@@ -13,10 +13,10 @@ from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.core.exposure import POINT, Exposure, of_one_body
 from bayesfrac.core.material import Population
 from bayesfrac.core.roots import Rising, in_blocks, solve_rising
-from bayesfrac.design.engine import EVERY_DRAW, Engine
-from bayesfrac.design.sweep import Span
 from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.laws.parameter import Values
+from bayesfrac.prediction.engine import EVERY_DRAW, Engine
+from bayesfrac.prediction.sweep import Span
 
 _VALUES_AT_ONCE = 65_000  # by draw and entry, to keep the temporaries in the processor's cache
 

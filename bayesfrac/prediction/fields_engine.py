@@ -15,12 +15,12 @@ from bayesfrac.bodies.superposition.loading import Loading
 from bayesfrac.core.exposure import Exposure
 from bayesfrac.core.material import Population
 from bayesfrac.core.roots import Rising
-from bayesfrac.design.engine import EVERY_DRAW, Engine
-from bayesfrac.design.guaranteed_life import log_guaranteed_life
-from bayesfrac.design.summation import Question, Summation
-from bayesfrac.design.sweep import Span, swept
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.laws.parameter import Values
+from bayesfrac.prediction.engine import EVERY_DRAW, Engine
+from bayesfrac.prediction.guaranteed_life import log_guaranteed_life
+from bayesfrac.prediction.summation import Question, Summation
+from bayesfrac.prediction.sweep import Span, swept
 from bayesfrac.service.load_states import history_for, is_convex, loadings, of_proof
 from bayesfrac.service.service import Service
 

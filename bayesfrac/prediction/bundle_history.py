@@ -5,8 +5,8 @@ import xarray as xr
 
 from bayesfrac.ageing.oxidation import INCUBATION
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.design.risk import Risk
 from bayesfrac.laws.bundle import broken_fraction
+from bayesfrac.prediction.risk import Risk
 
 _POINTS = 60
 

@@ -7,8 +7,8 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.roots import LOG_LIMIT, Rising, solve_rising
 from bayesfrac.core.warm_search import Solver
-from bayesfrac.design.monte_carlo import error_of_mean, quantile_with_error
 from bayesfrac.laws.maths import NUMPY, log_failure_probability, log_hazard_at
+from bayesfrac.prediction.monte_carlo import error_of_mean, quantile_with_error
 
 ESTIMATES = ("median", "bound", "predictive")
 

@@ -9,8 +9,8 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.roots import LOG_LIMIT, Rising
 from bayesfrac.core.warm_search import Solver
-from bayesfrac.design.bundle_history import log_bundle_strength
-from bayesfrac.design.estimates import (
+from bayesfrac.prediction.bundle_history import log_bundle_strength
+from bayesfrac.prediction.estimates import (
     Estimate,
     Prediction,
     limit,
@@ -19,11 +19,11 @@ from bayesfrac.design.estimates import (
     of_draws,
     probability,
 )
-from bayesfrac.design.load_range import load_range, required_proof
-from bayesfrac.design.risk import Risk
-from bayesfrac.design.shared_work import Remembered, SharedWork
-from bayesfrac.design.sweep import Span
-from bayesfrac.design.unseen import UnseenFlaws
+from bayesfrac.prediction.load_range import load_range, required_proof
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.shared_work import Remembered, SharedWork
+from bayesfrac.prediction.sweep import Span
+from bayesfrac.prediction.unseen import UnseenFlaws
 
 # For these the safe side is the upper one.
 SAFE_IF_HIGH = (

@@ -21,11 +21,11 @@ from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import equivalent_stresses
 from bayesfrac.core.witnesses import check_least_modulus, witnesses
-from bayesfrac.design.engine import EVERY_DRAW
-from bayesfrac.design.monte_carlo import quantile_with_error
-from bayesfrac.design.risk import Risk
 from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Tensor, log_hazard_at
 from bayesfrac.laws.parameter import Values
+from bayesfrac.prediction.engine import EVERY_DRAW
+from bayesfrac.prediction.monte_carlo import quantile_with_error
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 
 FAILURES = 3

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from bayesfrac.core.warm_search import Solver, WarmSearch
-from bayesfrac.design.risk import Risk
+from bayesfrac.prediction.risk import Risk
 
 Result = TypeVar("Result")
 

@@ -8,10 +8,10 @@ import numpy as np
 from bayesfrac.bodies.body import Part, reference_body
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.study import Study
-from bayesfrac.design.estimates import Prediction
-from bayesfrac.design.predictions import admissible_bound
-from bayesfrac.design.risk import Risk
 from bayesfrac.laws.titles import law_in_words
+from bayesfrac.prediction.estimates import Prediction
+from bayesfrac.prediction.predictions import admissible_bound
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import duration, figure
 

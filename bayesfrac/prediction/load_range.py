@@ -14,11 +14,11 @@ from scipy.optimize import minimize_scalar
 
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.bodies.superposition.fields import Field
-from bayesfrac.design.estimates import Prediction, limit
-from bayesfrac.design.risk import Risk
-from bayesfrac.design.sweep import Span, swept
-from bayesfrac.design.unseen import UnseenFlaws
 from bayesfrac.laws.maths import log_hazard_at
+from bayesfrac.prediction.estimates import Prediction, limit
+from bayesfrac.prediction.risk import Risk
+from bayesfrac.prediction.sweep import Span, swept
+from bayesfrac.prediction.unseen import UnseenFlaws
 from bayesfrac.service.loads import FIND, FieldLoad, with_load
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.service.service import Service

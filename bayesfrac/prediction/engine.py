@@ -12,9 +12,9 @@ from bayesfrac.core.exposure import Exposure
 from bayesfrac.core.material import Material, Population
 from bayesfrac.core.pointwise import Draws
 from bayesfrac.core.roots import Rising
-from bayesfrac.design.sweep import Span
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.laws.parameter import Values
+from bayesfrac.prediction.sweep import Span
 from bayesfrac.service.requirement import Requirement
 
 EVERY_DRAW = slice(None)

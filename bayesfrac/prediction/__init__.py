@@ -1,0 +1,1 @@
+"""What risk does the part run, and at which stress, load or time is the target reached?"""
