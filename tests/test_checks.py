@@ -6,7 +6,7 @@ from scipy import special, stats
 from support import ALUMINA, codes, lifetimes, strengths, study, weibull, weighted_quantiles
 
 import bayesfrac
-from bayesfrac.design.tail import check_tail
+from bayesfrac.checks.tail import check_tail
 
 TARGET = {"failure_probability": 1e-3}
 KNOWN = {"m": 10, "sigma_0": "400 MPa"}
@@ -28,7 +28,7 @@ def sample(count, seed=1):
 
 
 def test_exact_refits_give_the_leave_one_out_score_of_quadrature(monkeypatch):
-    monkeypatch.setattr("bayesfrac.inference.comparison.MAX_PARETO_K", -np.inf)
+    monkeypatch.setattr("bayesfrac.checks.comparison.MAX_PARETO_K", -np.inf)
     values = np.append(sample(11), 490)
     found = bayesfrac.compare(study(strengths(values), laws=["weibull"], draws=2000)).isel(law=0)
     each = list(map(log_density, values))

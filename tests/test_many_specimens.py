@@ -8,10 +8,10 @@ import pytest
 from scipy import special, stats
 
 import bayesfrac
+from bayesfrac.checks.comparison import predicted_density, score_laws
+from bayesfrac.checks.tail import check_tail
 from bayesfrac.core import pointwise
-from bayesfrac.design.tail import check_tail
 from bayesfrac.inference import fitting
-from bayesfrac.inference.comparison import predicted_density, score_laws
 
 SIMULATED = 400 * np.random.default_rng(1).weibull(10, 40)
 

@@ -19,7 +19,7 @@ from support import (
 
 import bayesfrac
 from bayesfrac import InputError
-from bayesfrac.design.crack_velocity import model_free_curve
+from bayesfrac.checks.crack_velocity import model_free_curve
 from bayesfrac.io.study import read_study
 
 TRUTH = {"m": 10.0, "sigma_0": 400.0, "n": 20.0, "B": 0.3}

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesfrac.checks import crack_velocity
+from bayesfrac.checks.comparison import Score, conclusion
+from bayesfrac.checks.held_out import HeldOut
+from bayesfrac.checks.tail import TailCheck
 from bayesfrac.core.observations import Observations
-from bayesfrac.design import crack_velocity
-from bayesfrac.design.held_out import HeldOut
-from bayesfrac.design.tail import TailCheck
-from bayesfrac.inference.comparison import Score, conclusion
 from bayesfrac.prediction.estimates import ESTIMATES, Prediction
 from bayesfrac.prediction.risk import Risk
 

@@ -13,19 +13,20 @@ import xarray as xr
 from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.checks import crack_velocity
+from bayesfrac.checks.comparison import Score
+from bayesfrac.checks.held_out import HeldOut
+from bayesfrac.checks.scatter import ScatterCheck, check_scatter
+from bayesfrac.checks.sensitivity import Sensitivity
+from bayesfrac.checks.tail import TailCheck, check_tail
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.study import Study
 from bayesfrac.core.witnesses import why_no_bound
-from bayesfrac.design import crack_velocity, datasets
+from bayesfrac.design import datasets
 from bayesfrac.design.finding import Acceptance, Finding, Scenario, Status
-from bayesfrac.design.held_out import HeldOut
-from bayesfrac.design.scatter import ScatterCheck, check_scatter
-from bayesfrac.design.sensitivity import Sensitivity
-from bayesfrac.design.tail import TailCheck, check_tail
 from bayesfrac.errors import Caution, Objection, counted
-from bayesfrac.inference.comparison import Score
 from bayesfrac.laws.maths import LOG_ZERO
 from bayesfrac.prediction.budget import Step, strength_budget
 from bayesfrac.prediction.bundle_history import bundle_history

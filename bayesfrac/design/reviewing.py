@@ -7,17 +7,18 @@ from functools import partial
 import numpy as np
 
 from bayesfrac.bodies.body import Part
+from bayesfrac.checks.comparison import NO_SCORES, Score, score_laws
+from bayesfrac.checks.held_out import hold_out
+from bayesfrac.checks.sensitivity import prior_sensitivity
+from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.formulation import formulate
 from bayesfrac.core.study import Study
-from bayesfrac.design.held_out import hold_out
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.judging import TOGETHER, judge
 from bayesfrac.design.review import Review
 from bayesfrac.design.rivals import Rivals, with_rivals
-from bayesfrac.design.sensitivity import prior_sensitivity
-from bayesfrac.design.tail import check_tail, tail_cautions
 from bayesfrac.design.topics import TOPICS
 from bayesfrac.design.topics.fit import MOST_MC_ERROR
 from bayesfrac.errors import (
@@ -29,7 +30,6 @@ from bayesfrac.errors import (
     located,
     unknown,
 )
-from bayesfrac.inference.comparison import NO_SCORES, Score, score_laws
 from bayesfrac.inference.fitting import fit_material
 from bayesfrac.laws import as_law
 from bayesfrac.laws.bundle import MODULI

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from bayesfrac.checks.comparison import is_rejected_by
 from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.formulation import formulate
 from bayesfrac.core.material import Material
@@ -19,7 +20,6 @@ from bayesfrac.core.ranks import like_tests
 from bayesfrac.core.study import Study, default_laws
 from bayesfrac.design.review import Review
 from bayesfrac.errors import FitError, InputError
-from bayesfrac.inference.comparison import is_rejected_by
 from bayesfrac.inference.fitting import fit_material
 from bayesfrac.laws import USUAL_LAWS
 from bayesfrac.laws.law import Law

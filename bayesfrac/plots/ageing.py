@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesfrac.ageing.arrhenius import REFERENCE
+from bayesfrac.checks import crack_velocity as velocity
 from bayesfrac.core.fit import Fit
-from bayesfrac.design import crack_velocity as velocity
 from bayesfrac.design.review import Review
 from bayesfrac.errors import unknown
 from bayesfrac.plots import canvas

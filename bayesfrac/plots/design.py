@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.checks.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.review import Review
-from bayesfrac.inference.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from bayesfrac.design.held_out import Forecast, HeldOut
+from bayesfrac.checks.held_out import Forecast, HeldOut
+from bayesfrac.checks.scatter import UNEVEN
+from bayesfrac.checks.tail import POOR_FIT
 from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Review
-from bayesfrac.design.scatter import UNEVEN
-from bayesfrac.design.tail import POOR_FIT
 from bayesfrac.report.content import Table, estimate_in_words, label_of
 from bayesfrac.units import figure, safe_figure
 

@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.checks.comparison import conclusion
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
-from bayesfrac.inference.comparison import conclusion
 from bayesfrac.prediction.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,

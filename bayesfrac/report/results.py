@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from bayesfrac.checks.comparison import conclusion
+from bayesfrac.checks.crack_velocity import velocity_ratio
+from bayesfrac.checks.held_out import Forecast, HeldOut
 from bayesfrac.core.fit import STATISTICS, Fit
-from bayesfrac.design.crack_velocity import velocity_ratio
 from bayesfrac.design.finding import Scenario
-from bayesfrac.design.held_out import Forecast, HeldOut
 from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Review
 from bayesfrac.design.standard import standard_numbers
 from bayesfrac.errors import Caution
-from bayesfrac.inference.comparison import conclusion
 from bayesfrac.prediction.estimates import ESTIMATES, Prediction
 from bayesfrac.version import __version__
 

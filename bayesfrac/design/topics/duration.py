@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from bayesfrac.bodies.body import Part
+from bayesfrac.checks import crack_velocity
 from bayesfrac.core.fit import Fit, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
-from bayesfrac.design import crack_velocity
 from bayesfrac.design.finding import Finding, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
 from bayesfrac.design.rivals import refitted

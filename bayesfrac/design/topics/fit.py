@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfrac.checks.comparison import loo_cautions
+from bayesfrac.checks.scatter import check_scatter, scatter_cautions
+from bayesfrac.checks.sensitivity import sensitivity_cautions
+from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.design.inquiry import Inquiry, Predicted
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW
-from bayesfrac.design.scatter import check_scatter, scatter_cautions
-from bayesfrac.design.sensitivity import sensitivity_cautions
-from bayesfrac.design.tail import check_tail, tail_cautions
 from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution, listed
-from bayesfrac.inference.comparison import loo_cautions
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk

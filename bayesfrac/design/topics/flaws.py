@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from bayesfrac.checks.comparison import is_rejected_by
 from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.formulation import formulate
 from bayesfrac.design.finding import Finding
@@ -10,7 +11,6 @@ from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.rivals import RULED_OUT
 from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import InputError
-from bayesfrac.inference.comparison import is_rejected_by
 from bayesfrac.inference.fitting import fit_material
 
 _CODE = "flaws-unstated"

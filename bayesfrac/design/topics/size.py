@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfrac.checks.held_out import held_out_cautions
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import nominal_size
 from bayesfrac.core.roots import LOG_LIMIT
 from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
-from bayesfrac.design.held_out import held_out_cautions
 from bayesfrac.design.inquiry import Inquiry, rival_law_in_words, unknown
 from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW
 from bayesfrac.design.topics.topic import Topic

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed, log_speed
+from bayesfrac.checks import crack_velocity
 from bayesfrac.core.observations import Observations
-from bayesfrac.design import crack_velocity
 from bayesfrac.design.finding import Finding, objection
 from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.design.topics.topic import Topic

@@ -13,11 +13,11 @@ from scipy.optimize import minimize_scalar
 from scipy.special import chdtrc, logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.checks.tail import drawn_between
 from bayesfrac.core.fit import Fit, once_per_fit
 from bayesfrac.core.observations import Flags
 from bayesfrac.core.pointwise import log_hazards
 from bayesfrac.core.ranks import like_tests
-from bayesfrac.design.tail import drawn_between
 from bayesfrac.errors import Caution
 from bayesfrac.laws.titles import under_law
 from bayesfrac.units import figure

@@ -8,13 +8,13 @@ import numpy as np
 import scipy
 
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
+from bayesfrac.checks.comparison import Score, predicted_density, standard_error
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.identifiability import unidentified
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.pointwise import log_hazards, row_blocks
 from bayesfrac.core.ranks import SAME_RATE, SAME_SIZE, SAME_STRESS, in_few_groups, span_in_words
 from bayesfrac.errors import Caution, FitError, listed
-from bayesfrac.inference.comparison import Score, predicted_density, standard_error
 from bayesfrac.inference.fitting import refit
 from bayesfrac.laws.titles import under_law
 from bayesfrac.progress import step
