@@ -9,13 +9,13 @@ from typing import Any
 from bayesfrac.core.fit import Fit
 from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import with_all_rivals
-from bayesfrac.design.standard import standard_numbers
 from bayesfrac.inference.export import arviz_data, pymc_model
 from bayesfrac.inference.supplied import recorded_keys, supplied_fit
 from bayesfrac.io import saved_fits
 from bayesfrac.io.saved_fits.contents import groups_of
 from bayesfrac.io.study.schema import StudyKeys, validate
 from bayesfrac.io.study.service import read_reference_size
+from bayesfrac.lab.standard import standard_numbers
 from bayesfrac.laws import as_law
 from bayesfrac.laws.law import Law
 from bayesfrac.report.notebook import fit_html, review_html

@@ -19,7 +19,6 @@ import xarray as xr
 
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.planning import make_plan
 from bayesfrac.design.review import Review
 from bayesfrac.design.reviewing import comparable, compare_fits, fit_chosen, review_study
 from bayesfrac.errors import Caution, FitError, InputError
@@ -29,6 +28,7 @@ from bayesfrac.io.saved_fits import read_fit
 from bayesfrac.io.study import read_study
 from bayesfrac.io.study.geometry import read_body
 from bayesfrac.io.study.planned import read_planned
+from bayesfrac.lab.planning import make_plan
 from bayesfrac.laws.law import Law
 from bayesfrac.predicting import predict_grid
 from bayesfrac.sizing import size_part

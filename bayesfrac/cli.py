@@ -323,9 +323,9 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Estimate what more tests would do to the design value."""
-    from bayesfrac.design.planning import make_plan
     from bayesfrac.io.study.planned import read_planned
     from bayesfrac.io.study.schema import read_assignments
+    from bayesfrac.lab.planning import make_plan
     from bayesfrac.report import results, terminal
 
     with _running():

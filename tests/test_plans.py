@@ -6,9 +6,9 @@ from scipy import stats
 from support import ALUMINA, BAR, lifetimes, strengths, strict_json, study, weibull
 
 import bayesfrac
-from bayesfrac.design.planning import simulated_tests
 from bayesfrac.io.study import read_study
 from bayesfrac.io.study.planned import read_planned
+from bayesfrac.lab.planning import simulated_tests
 
 TARGET = {"failure_probability": 1e-3}
 FIXED = {"parameters": ALUMINA, "requirement": TARGET}

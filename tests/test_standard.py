@@ -8,8 +8,8 @@ from scipy import integrate, stats
 from support import BAR, lifetimes, strengths, strict_json, study, weibull
 
 import bayesfrac
-from bayesfrac.design.standard import factors, standard_numbers
 from bayesfrac.io.study import read_study
+from bayesfrac.lab.standard import factors, standard_numbers
 from bayesfrac.report.standard_tables import standard_tables
 
 SIMULATED = weibull(np.random.default_rng(1), np.ones(20))

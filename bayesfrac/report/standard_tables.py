@@ -1,7 +1,7 @@
 """The numbers that standards ask for, as tables with a column for each series."""
 
 from bayesfrac.core.study import Study
-from bayesfrac.design.standard import Standard, standard_numbers
+from bayesfrac.lab.standard import Standard, standard_numbers
 from bayesfrac.report.content import Table
 from bayesfrac.units import figure, safe_figure
 

@@ -11,9 +11,9 @@ from rich.table import Table
 from rich.text import Text
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.planning import Plan
 from bayesfrac.design.review import Review
 from bayesfrac.errors import Caution
+from bayesfrac.lab.planning import Plan
 from bayesfrac.report import content
 from bayesfrac.report.answer import answer
 from bayesfrac.report.check_tables import check_tables, plan_table
