@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from bayesfrac.core.fit import Fit
     from bayesfrac.core.material import Material
     from bayesfrac.core.observations import Observations
-    from bayesfrac.design.review import Review
     from bayesfrac.laws.law import Law
     from bayesfrac.laws.parameter import Parameter
+    from bayesfrac.verdict.review import Review
 
 __all__ = [
     "Caution",
@@ -43,7 +43,7 @@ __all__ = [
     "size",
 ]
 _HOMES = {"Law": "laws.law", "Parameter": "laws.parameter", "Material": "core.material"}
-_HOMES |= {"Observations": "core.observations", "Fit": "core.fit", "Review": "design.review"}
+_HOMES |= {"Observations": "core.observations", "Fit": "core.fit", "Review": "verdict.review"}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
-from bayesfrac.design.reviewing import with_all_rivals
 from bayesfrac.inference.export import arviz_data, pymc_model
 from bayesfrac.inference.supplied import recorded_keys, supplied_fit
 from bayesfrac.io import saved_fits
@@ -21,6 +19,8 @@ from bayesfrac.laws.law import Law
 from bayesfrac.report.notebook import fit_html, review_html
 from bayesfrac.report.results import results
 from bayesfrac.report.terminal import as_text, fit_blocks, review_blocks
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.reviewing import with_all_rivals
 
 __all__ = ["fit_html", "pymc_model", "results", "review_html", "standard_numbers"]
 

@@ -19,8 +19,6 @@ import xarray as xr
 
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
-from bayesfrac.design.reviewing import comparable, compare_fits, fit_chosen, review_study
 from bayesfrac.errors import Caution, FitError, InputError
 from bayesfrac.examples import write_starter
 from bayesfrac.files import check_destination
@@ -32,6 +30,8 @@ from bayesfrac.lab.planning import make_plan
 from bayesfrac.laws.law import Law
 from bayesfrac.predicting import predict_grid
 from bayesfrac.sizing import size_part
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.reviewing import comparable, compare_fits, fit_chosen, review_study
 
 
 class PintUnit(Protocol):

@@ -19,7 +19,7 @@ from bayesfrac.version import __version__
 
 if TYPE_CHECKING:
     from bayesfrac.core.study import Study
-    from bayesfrac.design.review import Review
+    from bayesfrac.verdict.review import Review
 
 INPUT_REFUSED = 2
 NO_POSTERIOR = 3
@@ -131,8 +131,8 @@ def review(
     verbose: Verbose = False,
 ) -> None:
     """Fit, compare, predict, and write the design review."""
-    from bayesfrac.design.reviewing import review_study
     from bayesfrac.report.folder import write_review
+    from bayesfrac.verdict.reviewing import review_study
 
     with _running():
         check_destination(output, is_folder=True)
@@ -165,8 +165,8 @@ def fit(
     verbose: Verbose = False,
 ) -> None:
     """Fit one law."""
-    from bayesfrac.design.reviewing import fit_chosen, review_fit
     from bayesfrac.io.saved_fits import check_fit_destination
+    from bayesfrac.verdict.reviewing import fit_chosen, review_fit
 
     with _running():
         if output is not None:
@@ -190,7 +190,7 @@ def compare(
     verbose: Verbose = False,
 ) -> None:
     """Fit the laws and compare them by leave-one-out cross-validation."""
-    from bayesfrac.design.reviewing import comparable, review_study
+    from bayesfrac.verdict.reviewing import comparable, review_study
 
     with _running():
         study = comparable(_read(source, key, unit=unit, shape=shape, flaws=flaws))

@@ -12,10 +12,6 @@ import xarray as xr
 from bayesfrac.bodies.body import LOAD_UNITS
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.study import Study
-from bayesfrac.design.datasets import prediction_arrays
-from bayesfrac.design.finding import Finding, warning
-from bayesfrac.design.review import Review
-from bayesfrac.design.reviewing import review_fit
 from bayesfrac.errors import Caution, InputError, distinct, listed
 from bayesfrac.io.requirement import read_over
 from bayesfrac.prediction.estimates import ESTIMATES
@@ -23,6 +19,10 @@ from bayesfrac.prediction.shared_work import SharedWork
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.service.service import resolve
 from bayesfrac.units import split_unit
+from bayesfrac.verdict.datasets import prediction_arrays
+from bayesfrac.verdict.finding import Finding, warning
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.reviewing import review_fit
 
 # The keys that may be arrays, with the dimension that each then adds, and its unit.
 _AXES = {

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from bayesfrac.design.reviewing import judged, review_study
-from bayesfrac.design.rivals import Rivals
 from bayesfrac.io.study import read_study
 from bayesfrac.prediction.predictions import admissible_bound
 from bayesfrac.prediction.unseen import UnseenFlaws
+from bayesfrac.verdict.reviewing import judged, review_study
+from bayesfrac.verdict.rivals import Rivals
 
 
 def review_without_refits(study):

@@ -15,8 +15,8 @@ from support import ROOT, strengths, strict_json, weibull
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES
-from bayesfrac.design.reviewing import acceptable_codes
 from bayesfrac.io.study import read_study
+from bayesfrac.verdict.reviewing import acceptable_codes
 
 MANUAL = sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**/*.md"))
 # For each example study, its page and the verdict that it gets.

@@ -6,7 +6,7 @@ from support import ROOT, script
 
 import bayesfrac
 from bayesfrac.ageing import AGEINGS
-from bayesfrac.design.topics import TOPICS
+from bayesfrac.verdict.topics import TOPICS
 
 # H = V (σ (1 + t/τ)/scale)³, with V = 8 mm³, t/τ = 1/2 and a scale of 3000 MPa.
 ADMISSIBLE = 3000 / 1.5 * np.cbrt(-np.log1p(-1e-3) / 8)

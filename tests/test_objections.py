@@ -23,8 +23,8 @@ from support import (
 )
 
 import bayesfrac
-from bayesfrac.design.finding import Scenario
-from bayesfrac.design.judging import lowest_together
+from bayesfrac.verdict.finding import Scenario
+from bayesfrac.verdict.judging import lowest_together
 
 TARGET = {"failure_probability": 1e-3}
 FIXED = {"m": 10, "sigma_0": "400 MPa"}

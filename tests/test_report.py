@@ -18,11 +18,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from support import ALUMINA, BAR, lifetimes, strengths, study, weibull
 
 import bayesfrac
-from bayesfrac.design.finding import warning
 from bayesfrac.report.answer import answer
 from bayesfrac.report.appendix import assumptions
 from bayesfrac.report.figures import figures
 from bayesfrac.report.front import front
+from bayesfrac.verdict.finding import warning
 
 HOSTILE = r"<script>document.title='run'</script> $x^$ \$ & 試験"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -13,8 +13,8 @@ from scipy import special
 from support import ALUMINA, BAR, ROOT, strengths, weibull
 
 import bayesfrac
-from bayesfrac.design.reviewing import with_all_rivals
 from bayesfrac.io.saved_fits import FORMAT
+from bayesfrac.verdict.reviewing import with_all_rivals
 
 TUBE = {"inner_radius": "10 mm", "outer_radius": "12 mm", "length": "90 mm"}
 

@@ -17,11 +17,11 @@ from bayesfrac.core.observations import FAILED, LOADING, RUNOUT, Observations, T
 from bayesfrac.core.planned import Planned
 from bayesfrac.core.simulation import simulate
 from bayesfrac.core.study import Study
-from bayesfrac.design.review import Review
-from bayesfrac.design.reviewing import review_study
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.prediction.monte_carlo import error_of_mean
 from bayesfrac.progress import step
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.reviewing import review_study
 
 _DRAWS = 500
 

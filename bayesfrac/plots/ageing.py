@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.checks import crack_velocity as velocity
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
 from bayesfrac.errors import unknown
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import BAND, COLOURS, NothingToPlotError
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import HOURS_PER_YEAR, celsius, figure
+from bayesfrac.verdict.review import Review
 
 _DRAWS = 400
 _MM_PER_H_IN_M_PER_S = 1 / 3.6e6

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
-from bayesfrac.design.reviewing import predicted_under
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.laws import LAWS
 from bayesfrac.units import figure
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.reviewing import predicted_under
 
 # Okabe and Ito's colours, which survive colour blindness. Markers repeat them for grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

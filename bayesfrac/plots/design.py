@@ -10,7 +10,6 @@ from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.checks.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
@@ -19,6 +18,7 @@ from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
+from bayesfrac.verdict.review import Review
 
 _DRAWS = 1000
 _LABEL_WIDTH = 50  # characters; a longer line takes the room of the bars

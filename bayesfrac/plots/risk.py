@@ -13,12 +13,12 @@ from bayesfrac.bodies.mesh.elements import ELEMENTS
 from bayesfrac.bodies.mesh.field import Block
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
 from bayesfrac.errors import unknown
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
 from bayesfrac.units import HOURS_PER_YEAR, figure
+from bayesfrac.verdict.review import Review
 
 _DRAWS, _TIMES = 4000, 24
 _PIXELS, _MOST_OUTLINES, _FAINTEST = 360, 5000, 1e-4

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
 from bayesfrac.errors import unknown
 from bayesfrac.laws.maths import log_hazard_at
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
 from bayesfrac.plots.positions import groups, log_hazard_like
 from bayesfrac.units import figure
+from bayesfrac.verdict.review import Review
 
 COORDINATES = ("weibull", "duxbury-leath")
 _DRAWS = 1000

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import celsius, safe_figure
+from bayesfrac.verdict.review import Review
 
 OTHERS_AS_THEY_ARE = "with the other loads as they are"
 _CRITERIA = {

@@ -9,10 +9,10 @@ from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.core.material import Population
 from bayesfrac.core.observations import FAILED, Observations
-from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.report.content import Table
 from bayesfrac.units import figure
+from bayesfrac.verdict.review import Review
 
 _MOST_LISTED, _ROWS_IN_A_BLOCK = 2000, 15
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from bayesfrac.checks.held_out import Forecast, HeldOut
 from bayesfrac.checks.scatter import UNEVEN
 from bayesfrac.checks.tail import POOR_FIT
-from bayesfrac.design.review import Review
 from bayesfrac.lab.planning import Plan
 from bayesfrac.report.content import Table, estimate_in_words, label_of
 from bayesfrac.units import figure, safe_figure
+from bayesfrac.verdict.review import Review
 
 
 def check_tables(review: Review) -> list[Table]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.checks.comparison import conclusion
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.prediction.estimates import (
     ESTIMATES,
@@ -18,6 +17,7 @@ from bayesfrac.prediction.estimates import (
 from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.service.loads import FIND
 from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
+from bayesfrac.verdict.review import Review
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
 

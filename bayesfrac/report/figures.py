@@ -10,11 +10,11 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from bayesfrac import plots
-from bayesfrac.design.review import Review
 from bayesfrac.errors import own_warning_filters
 from bayesfrac.plots.canvas import NothingToPlotError, chosen_fit
 from bayesfrac.plots.positions import has_several_curves
 from bayesfrac.progress import step
+from bayesfrac.verdict.review import Review
 
 # Inches. The page shows them all at about the same scale.
 _WIDE, _HALF = (8.6, 3.9), (4.3, 4.4)

@@ -5,7 +5,6 @@ from collections.abc import Container, Iterable
 from functools import partial
 from pathlib import Path
 
-from bayesfrac.design.review import Review
 from bayesfrac.errors import InputError
 from bayesfrac.files import Writer, write_whole
 from bayesfrac.io.mesh.risk_map import is_risk_map, risk_map
@@ -13,6 +12,7 @@ from bayesfrac.io.saved_fits import write_fit
 from bayesfrac.laws import LAWS
 from bayesfrac.report.page import render_page
 from bayesfrac.report.results import as_json, results
+from bayesfrac.verdict.review import Review
 
 RISK_MAP = "risk_map.vtu"
 RESULTS = "results.json"

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from bayesfrac.design.review import Review
 from bayesfrac.errors import Caution, listed
 from bayesfrac.laws.titles import law_in_words, parameter_in_words
 from bayesfrac.report.answer import (
@@ -16,6 +15,7 @@ from bayesfrac.report.answer import (
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import duration, figure, tidy
+from bayesfrac.verdict.review import Review
 
 # These concern the method more than the part, and stand with the diagnostics.
 _TECHNICAL = (

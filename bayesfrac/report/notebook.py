@@ -1,10 +1,10 @@
 """A fit or a review as a notebook shows it."""
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
 from bayesfrac.report import content
 from bayesfrac.report.front import front
 from bayesfrac.report.templating import render
+from bayesfrac.verdict.review import Review
 
 
 def fit_html(fit: Fit) -> str:

@@ -1,12 +1,12 @@
 """report.html: one file that needs nothing else."""
 
-from bayesfrac.design.review import Review
 from bayesfrac.report import appendix, content
 from bayesfrac.report.check_tables import check_tables
 from bayesfrac.report.figures import images
 from bayesfrac.report.front import front
 from bayesfrac.report.standard_tables import standard_tables
 from bayesfrac.report.templating import render
+from bayesfrac.verdict.review import Review
 from bayesfrac.version import __version__
 
 

@@ -12,12 +12,12 @@ from bayesfrac.checks.comparison import conclusion
 from bayesfrac.checks.crack_velocity import velocity_ratio
 from bayesfrac.checks.held_out import Forecast, HeldOut
 from bayesfrac.core.fit import STATISTICS, Fit
-from bayesfrac.design.finding import Scenario
-from bayesfrac.design.review import Review
 from bayesfrac.errors import Caution
 from bayesfrac.lab.planning import Plan
 from bayesfrac.lab.standard import standard_numbers
 from bayesfrac.prediction.estimates import ESTIMATES, Prediction
+from bayesfrac.verdict.finding import Scenario
+from bayesfrac.verdict.review import Review
 from bayesfrac.version import __version__
 
 if TYPE_CHECKING:

@@ -11,7 +11,6 @@ from rich.table import Table
 from rich.text import Text
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.review import Review
 from bayesfrac.errors import Caution
 from bayesfrac.lab.planning import Plan
 from bayesfrac.report import content
@@ -19,6 +18,7 @@ from bayesfrac.report.answer import answer
 from bayesfrac.report.check_tables import check_tables, plan_table
 from bayesfrac.report.standard_tables import standard_tables
 from bayesfrac.units import figure
+from bayesfrac.verdict.review import Review
 
 if TYPE_CHECKING:
     from bayesfrac.sizing import Sizing

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from bayesfrac.design.finding import Scenario, alternative
-from bayesfrac.design.topics import TOPICS, Topic
+from bayesfrac.verdict.finding import Scenario, alternative
+from bayesfrac.verdict.topics import TOPICS, Topic
 
 
 def ask(inquiry):

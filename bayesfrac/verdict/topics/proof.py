@@ -7,15 +7,15 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
-from bayesfrac.design.inquiry import Inquiry, Predicted
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import listed
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure, safe_figure
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.verdict.inquiry import Inquiry, Predicted
+from bayesfrac.verdict.topics.topic import Topic
 
 _NEARLY_ALL, _DRAWS = 0.9, 1000
 _UNLOADING_TIMES = np.geomspace(1e-3, 3600, 20) / 3600  # h

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from bayesfrac.design.finding import Finding
-from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.errors import Caution
+from bayesfrac.verdict.finding import Finding
+from bayesfrac.verdict.inquiry import Inquiry
 
 
 class Topic(NamedTuple):

@@ -1,6 +1,6 @@
 """Do the tests cover the service? Each topic answers for one way in which they may not."""
 
-from bayesfrac.design.topics import (
+from bayesfrac.verdict.topics import (
     cycles,
     data,
     duration,
@@ -14,7 +14,7 @@ from bayesfrac.design.topics import (
     stress_state,
     temperature,
 )
-from bayesfrac.design.topics.topic import Topic
+from bayesfrac.verdict.topics.topic import Topic
 
 # In the order of a review. A topic from outside the package is appended.
 TOPICS: list[Topic] = [

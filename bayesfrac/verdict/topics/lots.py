@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bayesfrac.design.finding import Finding, Scenario, alternative, warning
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.topics.topic import Topic
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, warning
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.topics.topic import Topic
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:

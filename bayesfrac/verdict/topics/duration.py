@@ -10,13 +10,13 @@ from bayesfrac.checks import crack_velocity
 from bayesfrac.core.fit import Fit, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
-from bayesfrac.design.finding import Finding, objection, warning
-from bayesfrac.design.inquiry import Inquiry, Predicted
-from bayesfrac.design.rivals import refitted
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
+from bayesfrac.verdict.finding import Finding, objection, warning
+from bayesfrac.verdict.inquiry import Inquiry, Predicted
+from bayesfrac.verdict.rivals import refitted
+from bayesfrac.verdict.topics.topic import Topic
 
 _MAY_WEAKEN = "Most brittle materials weaken under a lasting load"
 _TOO_SHORT = (

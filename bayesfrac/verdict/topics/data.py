@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.topics.topic import Topic
 
 _OBJECTIONS = ("mixed-conditions", "possible-runouts", "outside-validity")
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from bayesfrac.design.finding import Finding, Scenario, Status, warning
-from bayesfrac.design.review import Review
 from bayesfrac.errors import listed
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.units import figure, safe_figure
+from bayesfrac.verdict.finding import Finding, Scenario, Status, warning
+from bayesfrac.verdict.review import Review
 
 TOGETHER = "open-choices"
 # Less than this is not worth a warning: in the admissible stress, and in the failure probability.

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from bayesfrac.design.finding import Finding, warning
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import listed
+from bayesfrac.verdict.finding import Finding, warning
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.topics.topic import Topic
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:

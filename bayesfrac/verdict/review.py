@@ -24,8 +24,6 @@ from bayesfrac.core.fit import Fit
 from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.study import Study
 from bayesfrac.core.witnesses import why_no_bound
-from bayesfrac.design import datasets
-from bayesfrac.design.finding import Acceptance, Finding, Scenario, Status
 from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.laws.maths import LOG_ZERO
 from bayesfrac.prediction.budget import Step, strength_budget
@@ -36,6 +34,8 @@ from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.unseen import UnseenFlaws
 from bayesfrac.service.service import Service
 from bayesfrac.units import safe_figure
+from bayesfrac.verdict import datasets
+from bayesfrac.verdict.finding import Acceptance, Finding, Scenario, Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)

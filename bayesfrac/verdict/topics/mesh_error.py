@@ -7,13 +7,13 @@ import numpy as np
 
 from bayesfrac.bodies.worst_state import solution_of_field
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.finding import Finding, Scenario, alternative
-from bayesfrac.design.inquiry import Inquiry
 from bayesfrac.errors import listed
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
+from bayesfrac.verdict.finding import Finding, Scenario, alternative
+from bayesfrac.verdict.inquiry import Inquiry
 
 _CODE, _DRAWS = "mesh-error", 1000
 _WORDS = "By the change of stress across its elements, the mesh may understate {}. If it does"

@@ -7,11 +7,11 @@ import numpy as np
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed, log_speed
 from bayesfrac.checks import crack_velocity
 from bayesfrac.core.observations import Observations
-from bayesfrac.design.finding import Finding, objection
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import celsius, figure
+from bayesfrac.verdict.finding import Finding, objection
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.topics.topic import Topic
 
 _WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol
 

@@ -15,12 +15,6 @@ from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.formulation import formulate
 from bayesfrac.core.study import Study
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.judging import TOGETHER, judge
-from bayesfrac.design.review import Review
-from bayesfrac.design.rivals import Rivals, with_rivals
-from bayesfrac.design.topics import TOPICS
-from bayesfrac.design.topics.fit import MOST_MC_ERROR
 from bayesfrac.errors import (
     Caution,
     FitError,
@@ -43,6 +37,12 @@ from bayesfrac.prediction.shared_work import SharedWork
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.progress import step
 from bayesfrac.units import figure
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.judging import TOGETHER, judge
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.rivals import Rivals, with_rivals
+from bayesfrac.verdict.topics import TOPICS
+from bayesfrac.verdict.topics.fit import MOST_MC_ERROR
 
 _MOST_DRAWS = 16_000  # in each chain
 _MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit

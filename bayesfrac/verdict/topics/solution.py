@@ -6,14 +6,14 @@ import numpy as np
 
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.finding import Finding, objection, warning
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.topics.mesh_error import mesh_error
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
+from bayesfrac.verdict.finding import Finding, objection, warning
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.topics.mesh_error import mesh_error
+from bayesfrac.verdict.topics.topic import Topic
 
 _OF_BODIES = ("outside-validity", "unsafe-solution", "possible-sector", "material-unstated")
 _EVEN_TEMPERATURE, _SAME_LOAD = 0.5, 0.01

@@ -9,14 +9,14 @@ from bayesfrac.checks.held_out import held_out_cautions
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import nominal_size
 from bayesfrac.core.roots import LOG_LIMIT
-from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
-from bayesfrac.design.inquiry import Inquiry, rival_law_in_words, unknown
-from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.verdict.inquiry import Inquiry, rival_law_in_words, unknown
+from bayesfrac.verdict.rivals import OTHER_LAW, REJECTED_LAW
+from bayesfrac.verdict.topics.topic import Topic
 
 _REMEDIES = {
     OTHER_LAW: "Design for the stricter law, or add tests that reject it.",

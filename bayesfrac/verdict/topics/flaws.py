@@ -6,12 +6,12 @@ from functools import partial
 from bayesfrac.checks.comparison import is_rejected_by
 from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.formulation import formulate
-from bayesfrac.design.finding import Finding
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.rivals import RULED_OUT
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import InputError
 from bayesfrac.inference.fitting import fit_material
+from bayesfrac.verdict.finding import Finding
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.rivals import RULED_OUT
+from bayesfrac.verdict.topics.topic import Topic
 
 _CODE = "flaws-unstated"
 

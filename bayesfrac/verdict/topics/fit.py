@@ -11,15 +11,15 @@ from bayesfrac.checks.sensitivity import sensitivity_cautions
 from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.fit import Fit
-from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
-from bayesfrac.design.inquiry import Inquiry, Predicted
-from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.errors import Caution, listed
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure, safe_figure
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.verdict.inquiry import Inquiry, Predicted
+from bayesfrac.verdict.rivals import OTHER_LAW, REJECTED_LAW
+from bayesfrac.verdict.topics.topic import Topic
 
 MOST_MC_ERROR = 0.01
 _FEW_DRAWS = 25.0

@@ -7,9 +7,6 @@ from typing import NamedTuple
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit, Rival
-from bayesfrac.design.finding import Finding, Scenario, alternative
-from bayesfrac.design.review import Review
-from bayesfrac.design.rivals import OTHER_LAW, REJECTED_LAW, Rivals
 from bayesfrac.errors import InputError
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.estimates import Prediction
@@ -18,6 +15,9 @@ from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.shared_work import SharedWork
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
+from bayesfrac.verdict.finding import Finding, Scenario, alternative
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.rivals import OTHER_LAW, REJECTED_LAW, Rivals
 
 _OF_RIVAL_LAW = {
     OTHER_LAW: "Under {law}, which the tests do not rule out",

@@ -12,13 +12,13 @@ from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import nominal_size
 from bayesfrac.core.pointwise import equivalent_stresses, row_blocks
 from bayesfrac.core.witnesses import witnesses
-from bayesfrac.design.finding import Finding, Scenario, alternative, objection, warning
-from bayesfrac.design.inquiry import Inquiry
-from bayesfrac.design.topics.topic import Topic
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.topics.topic import Topic
 
 _FAR, _FAR_IN_STRESS, _FAR_IN_TEMPERATURE = 5.0, 1.5, 25.0
 _DRAWS = 50

@@ -18,12 +18,12 @@ from bayesfrac.core.material import Material
 from bayesfrac.core.observations import Observations, nominal_size
 from bayesfrac.core.ranks import like_tests
 from bayesfrac.core.study import Study, default_laws
-from bayesfrac.design.review import Review
 from bayesfrac.errors import FitError, InputError
 from bayesfrac.inference.fitting import fit_material
 from bayesfrac.laws import USUAL_LAWS
 from bayesfrac.laws.law import Law
 from bayesfrac.progress import step
+from bayesfrac.verdict.review import Review
 
 OTHER_LAW, REJECTED_LAW = "other-law", "rejected-law"
 RULED_OUT = Rival(None)

@@ -1,0 +1,1 @@
+"""Do the tests cover the service? One file for each topic, and one that judges."""
