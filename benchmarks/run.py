@@ -1,6 +1,6 @@
 """Run the rows of the calibration that are stale or missing, and print the tables.
 
-    python benchmarks/run.py [--stale | --replay] [--jobs N] [ROW ...]
+    python benchmarks/run.py [--stale | --replay | --manual] [--jobs N] [ROW ...]
 
 Each ROW is a row's name or the start of some, such as `sbc` or `calibration/weibull`.
 """
@@ -26,6 +26,7 @@ import bayesfrac
 
 ROOT = Path(__file__).resolve().parents[1]
 STORE = Store(ROOT / "benchmarks" / "results", ROOT, ("bayesfrac", "benchmarks"))
+MANUAL = ROOT / "docs" / "explanation" / "calibration.md"
 BENCHMARKS = (calibration, other_evidence, wrong_law, prior_candidates, verdicts, sbc)
 # By a row's name or folder, where it is not 500. Kept here, so that a change stales no other row.
 # The dearer a sample is, the fewer there are, so that all rows fit into about an hour on two cores.
@@ -51,6 +52,10 @@ def _with_samples(row):
 
 
 ROWS = {row.name: _with_samples(row) for benchmark in BENCHMARKS for row in benchmark.ROWS}
+
+
+def stored_records():
+    return {name: record for name in ROWS if (record := STORE.read(name))}
 
 
 def renew(job):
@@ -92,8 +97,13 @@ def main(words=None):
     mode.add_argument(
         "--replay", action="store_true", help="keep a stale row if its first samples are reproduced"
     )
+    mode.add_argument("--manual", action="store_true", help="copy the stored rows into the manual")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="rows to run at once")
     asked = parser.parse_args(words)
+    if asked.manual:
+        page = tables.rewritten(MANUAL.read_text("utf-8"), stored_records())
+        MANUAL.write_text(page, "utf-8")
+        return 0
     if not Path(bayesfrac.__file__).resolve().is_relative_to(ROOT / "bayesfrac"):
         parser.error("bayesfrac is not this checkout's, so no trace would see it: pip install -e .")
     chosen = []

@@ -12,21 +12,21 @@ class Table(NamedTuple):
     labels: dict[str, str]
     cells: Callable
 
-    @property
-    def heading(self):
-        return [_line(self.columns), "|---" * len(self.columns) + "|"]
-
     def lines(self, records):
-        """Make a line of each row that has a record."""
-        return [
-            _line([label, record["samples"], *self.cells(record["counts"], record["samples"])])
+        """Make a line of each row that has a record, by its label."""
+        return {
+            label: _line([label, found["samples"], *self.cells(found["counts"], found["samples"])])
             for name, label in self.labels.items()
-            if (record := records.get(f"{self.folder}/{name}"))
-        ]
+            if (found := records.get(f"{self.folder}/{name}"))
+        }
 
 
 def _line(cells):
     return "|" + "|".join(f" {cell} " if cell != "" else " " for cell in cells) + "|"
+
+
+def _heading(columns):
+    return f"{_line(columns)}\n{'|---' * len(columns)}|"
 
 
 def _per_cent(count, total):
@@ -180,18 +180,35 @@ TABLES = [
 
 
 def _prior_table(record):
-    columns = ["`modulus_ratio`", "`hazard_ratio`", "second breaks 3 %", "10 %", "30 %"]
+    columns = ["`modulus_ratio`", "`hazard_ratio`", "samples", "second breaks 3 %", "10 %", "30 %"]
     columns.append("bound over true at F = 1e-3 and m2 = 5, median")
-    lines = [_line(columns), "|---" * len(columns) + "|"]
-    for candidate, counts in record["counts"].items():
+    lines = {}
+    for candidate, counts in (record["counts"] if record else {}).items():
+        label, median = candidate.replace(", ", " | "), f"{counts['median_over_truth']:.2f}"
         shares = (_per_cent(safe, counts["of"]) for safe in counts["fewest_safe"])
-        lines.append(_line([*candidate.split(", "), *shares, f"{counts['median_over_truth']:.2f}"]))
-    return lines
+        lines[label] = _line([label, counts["of"], *shares, median])
+    return _heading(columns), lines
+
+
+def _tables(records):
+    """Return each table's heading and its lines by label. The records are by the row's name."""
+    found = [(_heading(table.columns), table.lines(records)) for table in TABLES]
+    return [*found, _prior_table(records.get("two-weibull-prior"))]
 
 
 def all_tables(records):
-    """Return the Markdown of each table that has any of these records, which are by row name."""
-    found = [table.heading + lines for table in TABLES if (lines := table.lines(records))]
-    if "two-weibull-prior" in records:
-        found.append(_prior_table(records["two-weibull-prior"]))
-    return ["\n".join(lines) for lines in found]
+    """Return the Markdown of each table that has any of these records."""
+    return ["\n".join([heading, *lines.values()]) for heading, lines in _tables(records) if lines]
+
+
+def rewritten(page, records):
+    """Return the page with the lines of these records in place of those with the same labels."""
+    for heading, lines in _tables(records):
+        start = page.index(heading)
+        end = page.index("\n\n", start)
+        table = page[start:end].split("\n")
+        for label, line in lines.items():
+            (place,) = (i for i, old in enumerate(table) if old.startswith(f"| {label} |"))
+            table[place] = line
+        page = page[:start] + "\n".join(table) + page[end:]
+    return page
