@@ -1,1 +1,1 @@
-"""Does a fit describe its specimens? LOO, the tail, the scatter, held-out groups, priors and v(K)."""
+"""Does a fit describe its specimens? LOO, tail, scatter, held-out groups, priors and v(K)."""
