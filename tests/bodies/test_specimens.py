@@ -4,9 +4,10 @@ import shutil
 
 import numpy as np
 import pytest
+from shapes import EXAMPLES
 from specimens import CASES, measured
 from support import codes
-from test_shapes import EXAMPLES, effective, keys, quad
+from test_shapes import effective, keys, quad
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES, Criterion, make_body

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 import pytest
+from shapes import EXAMPLES
 from support import BAR, strengths, study, weibull
-from test_shapes import EXAMPLES
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES, make_body
