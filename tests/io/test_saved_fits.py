@@ -301,6 +301,19 @@ def test_the_present_format_keeps_its_keys(path, tmp_path):
     assert keys_of(records[0]) == keys_of(records[1])
 
 
+@pytest.mark.parametrize("number", [5, 6])
+def test_a_saved_warning_keeps_its_law_its_subject_and_its_power_to_object(number):
+    """Format 5 holds them only in its sentences. Half of these strengths are from water."""
+    fit = bayesfrac.load(ROOT / f"tests/saved/format_{number}_warnings.nc")
+    by_code = {caution.code: caution for caution in fit.warnings}
+    assert by_code["assumed-parameter"].law == "weibull"
+    objecting = [code for code, own in by_code.items() if isinstance(own, bayesfrac.Objection)]
+    assert objecting == ["mixed-conditions"]
+    assert fit.standard[0].m is None
+    assert "environment" in fit.standard[0].note
+    assert (fit.study.part.body.name, fit.observations.sources[0].name) == ("data", "data")
+
+
 def test_a_released_file_keeps_its_rivals_and_what_its_study_accepted():
     fit = bayesfrac.load(ROOT / "tests/saved/format_4_rivals.nc")
     assert (fit.law, fit.governed, fit.study.part.lots) == ("duxbury-leath", False, 2)
