@@ -211,7 +211,7 @@ def quantity(value: object, unit: str, *, positive: bool = True) -> float:
     if not math.isfinite(number):
         raise InputError(f"'{text}' is too large")
     if positive and number <= 0:
-        raise InputError(f"'{text}' must be greater than zero{' K' * (unit == 'K')}")
+        raise InputError(f"'{text}' must be greater than zero{' K' if unit == 'K' else ''}")
     return number
 
 

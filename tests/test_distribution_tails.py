@@ -1,6 +1,9 @@
 """`Strength` and `Lifetime` under `pm.Truncated`, `pm.Censored` and `pm.icdf`, in closed form."""
 
 import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
 import pytest
 from scipy import optimize, stats
 from support import BAR, Gumbel
@@ -8,7 +11,7 @@ from support import BAR, Gumbel
 import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.distributions import Lifetime, Strength
-from bayesfrac.inference.pymc_library import evaluated, pm, pt, pytensor
+from bayesfrac.inference.pymc_library import evaluated
 
 UNCOMPILED = pytensor.compile.Mode("py", None)
 GROWTH = {"stress": 300, "n": 20, "B": 0.3}

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pint
+import pymc as pm
+import pytensor
 import pytest
 from scipy import integrate, stats
 from support import BAR, Gumbel
@@ -9,7 +11,7 @@ from support import BAR, Gumbel
 import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.distributions import Lifetime, Strength
-from bayesfrac.inference.pymc_library import evaluated, pm, pytensor
+from bayesfrac.inference.pymc_library import evaluated
 
 LAWS = {
     "weibull": {"m": 9, "sigma_0": 500},

@@ -11,11 +11,10 @@ import pytest
 import pyvista
 import xarray as xr
 from scipy import integrate, stats
-from support import ROOT, strengths, strict_json, weibull
+from support import ROOT, read_study, strengths, strict_json, weibull
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES
-from bayesfrac.io.study import read_study
 from bayesfrac.verdict.reviewing import acceptable_codes
 
 MANUAL = sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**/*.md"))

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pint
+import pymc as pm
 import pytest
 from scipy import special, stats
 from support import (
@@ -23,7 +24,7 @@ from support import (
 
 import bayesfrac
 from bayesfrac import InputError
-from bayesfrac.inference.pymc_library import evaluated, pm
+from bayesfrac.inference.pymc_library import evaluated
 
 TARGET = {"failure_probability": 1e-3}
 SAMPLE = weibull(np.random.default_rng(1), np.ones(12))

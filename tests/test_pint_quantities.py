@@ -5,10 +5,10 @@ import pandas as pd
 import pint
 import pytest
 import xarray as xr
+from support import read_study
 
 import bayesfrac
 from bayesfrac import InputError
-from bayesfrac.io.study import read_study
 from bayesfrac.units import in_unit, quantity
 
 PSI, LBF, KGF = 6.894757e-3, 4.448222, 9.80665  # in MPa, N and N

@@ -5,12 +5,12 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pytensor.tensor as pt
 import pytest
-from support import ROOT, material_of, pointwise_under, script, strengths, study
+from support import ROOT, material_of, pointwise_under, read_study, script, strengths, study
 
 from bayesfrac.core.likelihood import columns_of, log_likelihood
-from bayesfrac.inference.pymc_library import PYTENSOR, evaluated, pt
-from bayesfrac.io.study import read_study
+from bayesfrac.inference.pymc_library import PYTENSOR, evaluated
 
 
 def evaluate(model, graph, values):

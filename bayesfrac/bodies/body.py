@@ -37,8 +37,9 @@ def read_load(text: object, *, positive: bool = True) -> tuple[str, float]:
     for kind, unit in LOAD_UNITS.items():
         with suppress(InputError):
             return kind, quantity(text, unit, positive=positive)
+    wanted = "a load above zero" if positive else "a load"
     raise InputError(
-        f"cannot read '{text}' as a load{' above zero' * positive}; write a force like \"2 kN\", "
+        f"cannot read '{text}' as {wanted}; write a force like \"2 kN\", "
         'a pressure like "5 MPa", or for a mesh a factor like 1.5'
     )
 

@@ -127,6 +127,6 @@ def _as_read(population: Population, reference: Reference, *, is_certain: bool) 
     return Caution(
         "supplied-draws",
         f"The draws are taken to be for {reference}{f', with {listed(usual)}' if usual else ''}. "
-        + "No parameter varies, so the bounds allow for no doubt. " * is_certain
+        + ("No parameter varies, so the bounds allow for no doubt. " if is_certain else "")
         + "They were made elsewhere, so the law has not been checked against any specimen.",
     )

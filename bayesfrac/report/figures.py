@@ -47,7 +47,9 @@ def _wanted(review: Review) -> Iterator[Wanted]:
     yield Wanted(
         "design",
         "Failure probability against stress. The markers are the laws' design values."
-        + " Left of the grey range, nothing has been tested." * bool(review.study.observations),
+        + (
+            " Left of the grey range, nothing has been tested." if review.study.observations else ""
+        ),
         plots.failure_probability,
         _WIDE,
     )

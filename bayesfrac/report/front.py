@@ -143,8 +143,8 @@ def _figures(review: Review) -> list[tuple[str, str, str]]:
     standing = (own for law, own in review.estimates.items() if not review.is_rejected(law))
     if losses := [own["proof_loss"] for own in standing if "proof_loss" in own]:
         loss = estimate_in_words("proof_loss", max(losses, key=lambda own: own.bound.value))
-        note = "safe-side bound" + ", at the required proof" * bool(review.requirement.find_proof)
-        figures.append((label_of("proof_loss", review), loss, note))
+        where = ", at the required proof" if review.requirement.find_proof else ""
+        figures.append((label_of("proof_loss", review), loss, f"safe-side bound{where}"))
     if (law := review.governing_law) is not None:
         kept = [other for other in review.fits if other != law and not review.is_rejected(other)]
         note = "the only law fitted"

@@ -33,7 +33,7 @@ def standard_tables(study: Study) -> list[Table]:
     for start in range(0, len(names), _SERIES_IN_A_TABLE):
         own = names[start : start + _SERIES_IN_A_TABLE]
         rows = [[label, *(columns[key][label] for key in own)] for label in columns[own[0]]]
-        tables.append(Table(_TITLE + ", continued" * bool(start), ["", *own], rows, []))
+        tables.append(Table(f"{_TITLE}, continued" if start else _TITLE, ["", *own], rows, []))
     tables = tables or [Table(_TITLE, [], [], [])]
     notes = {name(entry): entry.note for entry in entries if entry.note}
     if len(notes) == len(entries) > 1 and len(set(notes.values())) == 1:

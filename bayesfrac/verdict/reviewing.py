@@ -4,16 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from bayesfrac.bodies.body import Part
 from bayesfrac.checks.comparison import NO_SCORES, Score, score_laws
 from bayesfrac.checks.held_out import hold_out
 from bayesfrac.checks.sensitivity import prior_sensitivity
-from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.formulation import formulate
 from bayesfrac.core.study import Study
 from bayesfrac.errors import (
     Caution,
@@ -24,28 +19,22 @@ from bayesfrac.errors import (
     located,
     unknown,
 )
-from bayesfrac.inference.fitting import fit_material
 from bayesfrac.laws import as_law
-from bayesfrac.laws.bundle import MODULI
 from bayesfrac.laws.law import Law
-from bayesfrac.laws.titles import law_in_words, under_law
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.laws.two_weibull import TwoWeibull
 from bayesfrac.prediction.estimates import Prediction
-from bayesfrac.prediction.predictions import admissible_bound, predict_all
+from bayesfrac.prediction.predictions import predict_all
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.shared_work import SharedWork
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.progress import step
-from bayesfrac.units import figure
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.judging import TOGETHER, judge
+from bayesfrac.verdict.law_fits import check_bundle_moduli, fit_law
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.rivals import Rivals, with_rivals
 from bayesfrac.verdict.topics import TOPICS
-from bayesfrac.verdict.topics.fit import MOST_MC_ERROR
-
-_MOST_DRAWS = 16_000  # in each chain
-_MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit
 
 
 def review_study(study: Study, *, is_thorough: bool = True) -> Review:
@@ -93,7 +82,7 @@ def fit_chosen(study: Study, law: str | Law | None) -> Fit:
     """Fit one law: by default the study's first."""
     study = _checked(study)
     with located(study.source):
-        return _fitted(
+        return fit_law(
             study, as_law(law) if isinstance(law, Law) else study.law(law or study.laws[0])
         )
 
@@ -135,54 +124,12 @@ def _checked(study: Study) -> Study:
 # Fitting and scoring.
 
 
-def _fitted(study: Study, law: Law) -> Fit:
-    material = formulate(law, study)
-    check_service(material, study.observations, study.part.body, study.service)
-    with step(f"Fitting {law.name}"):
-        fit = fit_material(material, study, study.draws)
-        has_design_value = study.service.failure_probability and material.reach.other_stresses
-        if has_design_value and not study.draws_are_named:
-            fit = _with_enough_draws(fit)
-    return replace(fit, cautions=(*fit.cautions, *tail_cautions({fit.law: check_tail(fit)})))
-
-
-def _with_enough_draws(fit: Fit) -> Fit:
-    """Sample for longer until the design value is steady. The review tells of a shortfall."""
-    study, (chains, count) = fit.study, fit.posterior.sizes.values()
-    _check_bundle_moduli(fit, study.part)
-    most = min(_MOST_DRAWS, _MOST_VALUES // (chains * max(1, len(study.observations))))
-    while 1 < count < most:
-        value, error = admissible_bound(Risk.of(fit, study.part, study.service))
-        if not error > MOST_MC_ERROR * value:
-            break
-        # With a margin, since the error is itself an estimate.
-        count = int(min(most, 1.5 * count * (error / value / MOST_MC_ERROR) ** 2))
-        try:
-            with step(f"{chains * count} draws"):
-                fit = fit_material(fit.material, study, count)
-        except FitError as failure:
-            message = f"a longer run failed, so the shorter one stands: {failure}."
-            caution = under_law(fit.law, "longer-run-failed", message)
-            return replace(fit, cautions=(*fit.cautions, caution))
-    return fit
-
-
-def _check_bundle_moduli(fit: Fit, part: Part) -> None:
-    if fit.observations.has_bundles or part.body.spectrum.fibres:
-        lower, upper = np.quantile(fit.draws()["m"], [0.01, 0.99])
-        if lower < MODULI[0] or upper > MODULI[1]:
-            raise InputError(
-                f"bundles are computed for m from {MODULI[0]:g} to {MODULI[1]:g}, but here m lies "
-                f"between {figure(lower)} and {figure(upper)}. Add single fibres, or give a prior"
-            )
-
-
 def _predicted_under_all_laws(study: Study) -> Review:
     """Fit, score and predict. Input that suits no law is refused."""
     fits, failed, refusals, notes = [], {}, [], list(study.left_out)
     for law in study.laws:
         try:
-            fits.append(_fitted(study, study.law(law)))
+            fits.append(fit_law(study, study.law(law)))
         except FitError as error:
             failed[law] = str(error)
         except UnidentifiedError as error:
@@ -200,7 +147,7 @@ def _predicted_under_all_laws(study: Study) -> Review:
     review = _predicted(study, fits, _scores(fits))
     if not study.laws_are_named and _shows_second_population(review):
         try:
-            fits.append(_fitted(study, TwoWeibull()))
+            fits.append(fit_law(study, TwoWeibull()))
         except (FitError, InputError) as error:  # the objection that no law fits then stands
             notes.append(_left_out(TwoWeibull.name, error))
         else:
@@ -257,7 +204,7 @@ def _predicted(
     part, service, shared = study.part, study.service, shared or SharedWork()
     estimates, sensitivities = {}, {}
     for fit in fits:
-        _check_bundle_moduli(fit, part)
+        check_bundle_moduli(fit, part)
         risk, unseen = Risk.of(fit, part, service), stated_bound(fit, part, service)
         with step(f"Predicting under {fit.law}"):
             found = estimates[fit.law] = predict_all(risk, unseen, shared)

@@ -18,11 +18,10 @@ from meshes import (
     write,
 )
 from scipy.spatial.transform import Rotation
-from support import codes
+from support import codes, read_study
 
 import bayesfrac
 from bayesfrac import Caution, InputError
-from bayesfrac.io.study import read_study
 
 LAME_VOLUME = 2_931_511
 LAME_AREA = 1000 * np.pi * (100 + 130 * (2 / 2.69) ** 10) + 2 * LAME_VOLUME / 500

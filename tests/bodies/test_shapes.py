@@ -5,12 +5,11 @@ import pandas as pd
 import pytest
 from scipy import integrate, special
 from shapes import CONE, DISC, EXAMPLES, RING, TUBE
-from support import codes, stored_log_likelihood, strict_json
+from support import codes, read_study, stored_log_likelihood, strict_json
 
 import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.bodies import SHAPES, make_body
-from bayesfrac.io.study import read_study
 
 MODULI = [2.0, 10.0, 80.0]
 

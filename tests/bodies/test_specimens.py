@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 from shapes import EXAMPLES
 from specimens import CASES, measured
-from support import codes
+from support import codes, read_study
 from test_shapes import effective, keys, quad
 
 import bayesfrac
 from bayesfrac.bodies import SHAPES, Criterion, make_body
 from bayesfrac.bodies.criteria import CRITERIA
-from bayesfrac.io.study import read_study
 
 B3B, RING, PISTON = "ball-on-three-balls", "ball-on-ring", "piston-on-three-balls"
 BRAZILIAN = "brazilian-disc"

@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, stats
-from support import BAR, codes, pointwise_under, study
+from support import BAR, codes, pointwise_under, read_study, study
 
 import bayesfrac
 from bayesfrac.core.formulation import supplied_population
 from bayesfrac.core.material import Material
 from bayesfrac.core.pointwise import log_likelihoods
-from bayesfrac.io.study import read_study
 from bayesfrac.laws import LAWS
 from bayesfrac.prediction.unseen import UnseenFlaws
 

@@ -89,7 +89,8 @@ for limit in (0, 1000):
 
 THROUGH_PYTENSOR = """
 def through_pytensor():
-    from bayesfrac.inference.pymc_library import pt, pytensor
+    import pytensor.tensor as pt
+    import pytensor
     x = pt.lscalar()
     inner = pytensor.function([x], 2 * x, mode="NUMBA").vm.jit_fn
     return {"inner": numba.njit(lambda x: inner(np.array(x))[0].item())}
@@ -111,7 +112,7 @@ def test_pytensors_cache_need_not_be_writable(tmp_path):
 def test_after_a_crash_in_compiling_pytensors_cache_is_left_out(tmp_path):
     assert printed(started("double(lambda: os._exit(0))", tmp_path)) == []
     program = """
-from bayesfrac.inference.pymc_library import pytensor
+import pytensor
 double(lambda: print(pytensor.config.numba__cache) or callees())
 print(pytensor.config.numba__cache)
 """

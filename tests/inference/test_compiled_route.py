@@ -9,6 +9,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytensor.tensor as pt
 import pytest
 from scipy import stats
 from support import BAR, ROOT, Gumbel, coordinates_of, lifetimes, strengths, study, weibull
@@ -17,7 +18,7 @@ import bayesfrac
 from bayesfrac.core.likelihood import columns_of
 from bayesfrac.inference.fast import cache
 from bayesfrac.inference.fast.route import CompiledRoute
-from bayesfrac.inference.pymc_library import evaluated, pt
+from bayesfrac.inference.pymc_library import evaluated
 
 SIMULATED = weibull(np.random.default_rng(1), np.ones(20))
 M_AT_MAXIMUM = stats.weibull_min.fit(SIMULATED, floc=0)[0]

@@ -2,13 +2,15 @@
 
 import arviz as az
 import numpy as np
+import pymc as pm
+import pytensor
 import pytest
 from matplotlib import pyplot
 from scipy import stats
 from support import BAR, ROOT, lifetimes, strengths, study, weibull
 
 import bayesfrac
-from bayesfrac.inference.pymc_library import evaluated, pm, pytensor
+from bayesfrac.inference.pymc_library import evaluated
 
 IS_OLDER = az.__version__.startswith("0.")
 UNCOMPILED = {"mode": pytensor.compile.Mode("py", None)}

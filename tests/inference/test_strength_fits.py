@@ -167,7 +167,7 @@ def test_fits_compare_only_on_the_same_specimens(baseline, table):
 
 
 def test_the_model_handed_out_has_the_printed_prior_and_the_stored_likelihood(table):
-    from bayesfrac.inference.pymc_library import pm
+    import pymc as pm
 
     fit = bayesfrac.fit(study(table, parameters={"m": {"between": [5, 20]}}))
     assert fit.priors["m"] == "log-normal, 90 % between 5 and 20"

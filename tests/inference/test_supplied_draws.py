@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pymc as pm
 import pytest
 import xarray as xr
 from support import ALUMINA, BAR
@@ -10,7 +11,6 @@ from support import ALUMINA, BAR
 import bayesfrac
 from bayesfrac import Fit, InputError
 from bayesfrac.distributions import Strength
-from bayesfrac.inference.pymc_library import pm
 
 TARGET = {"failure_probability": 1e-3}
 LOG_TARGET = np.log(-np.log1p(-1e-3))

@@ -11,6 +11,7 @@ from support import (
     assert_stated_prior,
     codes,
     lifetimes,
+    read_study,
     stored_log_likelihood,
     strengths,
     study,
@@ -20,7 +21,6 @@ from support import (
 import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.checks.crack_velocity import model_free_curve
-from bayesfrac.io.study import read_study
 
 TRUTH = {"m": 10.0, "sigma_0": 400.0, "n": 20.0, "B": 0.3}
 FIXED = {"m": 10, "sigma_0": "400 MPa", "n": 20, "B": "0.3 MPa^2 h"}

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import read_study
 
 from bayesfrac import InputError
-from bayesfrac.io.study import read_study
 
 VALUES = [412.5, 388.1, 451.9, 367.4, 430.2, 399.8]
 BODY = "".join(f"{number};{value}\n" for number, value in enumerate(VALUES, 1))

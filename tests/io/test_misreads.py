@@ -7,11 +7,10 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import follow, offered
+from support import follow, offered, read_study
 from test_lab_files import write_workbook
 
 from bayesfrac import InputError
-from bayesfrac.io.study import read_study
 
 BROKEN = [305.5, 352.1, 331.7, 391.2, 377.9, 340.4, 366.3]
 ROD = {"shape": "three-point-rod", "diameter": "3 mm", "outer_span": "30 mm"}

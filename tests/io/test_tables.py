@@ -3,10 +3,9 @@ import pandas as pd
 import pint
 import pytest
 import xarray as xr
-from support import BAR
+from support import BAR, read_study
 
 from bayesfrac import InputError
-from bayesfrac.io.study import read_study
 
 CLEAN = "stress [MPa],time [h],status\n200,12.5,failed\n200,1000,runout\n300,,loading\n"
 

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import ALUMINA, BAR, lifetimes, strengths, strict_json, study, weibull
+from support import ALUMINA, BAR, lifetimes, read_study, strengths, strict_json, study, weibull
 
 import bayesfrac
-from bayesfrac.io.study import read_study
 from bayesfrac.io.study.planned import read_planned
 from bayesfrac.lab.planning import simulated_tests
 

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from support import BAR, lifetimes, strengths, strict_json, study, weibull
+from support import BAR, lifetimes, read_study, strengths, strict_json, study, weibull
 
 import bayesfrac
-from bayesfrac.io.study import read_study
 from bayesfrac.lab.standard import factors, standard_numbers
 from bayesfrac.report.standard_tables import standard_tables
 

@@ -9,13 +9,13 @@ from support import (
     assert_stated_prior,
     codes,
     pointwise_under,
+    read_study,
     strengths,
     study,
     weighted_quantiles,
 )
 
 import bayesfrac
-from bayesfrac.io.study import read_study
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.maths import NUMPY
 

@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from support import BAR, lifetimes, pointwise_under, strengths
+from support import BAR, lifetimes, pointwise_under, read_study, strengths
 
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies import make_body
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
-from bayesfrac.io.study import read_study
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 

@@ -47,7 +47,7 @@ def elements_to_integrate(
     if odd := list(dict.fromkeys(k for k, _, _ in found if _dimension(k) < max(dimension, 1))):
         names = ", ".join(f'"{kind}"' for kind in (*ignored, *odd))
         raise InputError(
-            f"has unsupported {odd[0]} elements{' beside solids' * (odd[0] in ELEMENTS)}. "
+            f"has unsupported {odd[0]} elements{' beside solids' if odd[0] in ELEMENTS else ''}. "
             "Use tetrahedra, hexahedra, wedges and pyramids, or axisymmetric triangles and "
             f"quadrilaterals. If these are no part of the body, set ignore = [{names}]"
         )

@@ -105,6 +105,6 @@ def mixed_surroundings(every: Sequence[Surrounding], known: Collection[float]) -
             f"The {subject} differ in {kind} ({headers}: "
             f"{'; '.join(list(values.values())[:6])}), but are pooled as if they did not. That "
             "distorts the scatter and the trend with stress. Keep only the tests under the "
-            f"conditions of service{_OR_FIT * (kind == 'temperature' and is_timed)}.",
+            f"conditions of service{_OR_FIT if kind == 'temperature' and is_timed else ''}.",
             subject=subject,
         )
