@@ -29,7 +29,7 @@ STORE = Store(ROOT / "benchmarks" / "results", ROOT, ("bayesfrac", "benchmarks")
 MANUAL = ROOT / "docs" / "explanation" / "calibration.md"
 BENCHMARKS = (calibration, other_evidence, wrong_law, prior_candidates, verdicts, sbc)
 # By a row's name or folder, where it is not 500. Kept here, so that a change stales no other row.
-# The dearer a sample is, the fewer there are, so that all rows fit into about an hour on two cores.
+# The dearer a sample is, the fewer there are.
 SAMPLES = {f"calibration/{name}": 2000 for name in calibration.HEADLINE} | {
     "calibration/crack-growth-n-48": 300,
     "calibration/crack-growth-n-20": 300,
