@@ -55,7 +55,7 @@ def test_scores_in_blocks_are_those_of_the_whole(whole, large, monkeypatch):
 def test_no_check_holds_a_value_for_each_draw_and_specimen(large, monkeypatch):
     monkeypatch.setattr(pointwise, "_VALUES_AT_ONCE", 50_000)
     tests = large.observations.only(np.arange(4000) % 40)
-    many = replace(large, setting=replace(large.study, observations=tests))
+    many = replace(large, study=replace(large.study, observations=tests))
     tracemalloc.start()
     try:
         predicted_density(many, many.draws(), slice(None))
