@@ -12,6 +12,7 @@ BLOCK = 512
 # In a process of its own, since the faults in question are hangs and crashes.
 LOADING = f"""
 import sys
+from functools import cache
 from pathlib import Path
 import bayesfrac
 
@@ -25,6 +26,10 @@ def saved(fit):
     with h5py.File(sys.argv[1]) as file:
         return file.attrs["bayesfrac_sha256"]
 
+@cache
+def saved_from(content):
+    return saved(loaded(content))
+
 for line in sys.stdin:
     start, path = line.rstrip("\\n").split(" ", 1)
     sound, start = Path(path).read_bytes(), int(start)
@@ -34,7 +39,7 @@ for line in sys.stdin:
     except bayesfrac.InputError:
         print("refused")
     else:
-        print("same" if fit is None or saved(fit) == saved(loaded(sound)) else "other")
+        print("same" if fit is None or saved(fit) == saved_from(sound) else "other")
 """
 
 
