@@ -175,7 +175,7 @@ def fit(
         fitted = fit_chosen(study, law)
         result = review_fit(fitted, fitted.study, is_thorough=True)
         if output is not None:
-            fitted.save(output)
+            result.fits[fitted.law].save(output)
     _show(result, "fit", as_json, verbose)
 
 

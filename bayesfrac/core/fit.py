@@ -13,8 +13,10 @@ import xarray as xr
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.batches import NEW_BATCH
+from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.exposure import Exposure, of_one_body
 from bayesfrac.core.material import Material, merged
+from bayesfrac.core.memo import Memo
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, InputError
@@ -117,13 +119,17 @@ class Fit:
 
     def remembered(self, key: Hashable, work_out: Callable[[], Result]) -> Result:
         """Work out once what depends on this fit alone. It is not saved, and changes nothing."""
-        if key not in self._memory:
-            self._memory[key] = work_out()
-        return self._memory[key]
+        return self._memo.once(key, work_out)
 
     @cached_property
-    def _memory(self) -> dict[Hashable, Any]:
-        return {}
+    def _memo(self) -> Memo:
+        return Memo()
+
+    def annotated(self, **notes: Any) -> Self:
+        """Return a copy with other `cautions`, `rivals` or `governed`, that remembers the same."""
+        copy = replace(self, **notes)
+        vars(copy)["_memo"] = self._memo
+        return copy
 
     def sealed(self) -> Self:
         """Record the size to which the draws refer, and what a user's law gives for them now."""
@@ -141,6 +147,11 @@ class Fit:
         groups = {"batches": self.batches} if self.batches else {}
         hazards = self.own_law_hazards
         return Rival(Fit(self.material, self.posterior, study, None, (), groups, {}, hazards))
+
+    def check_can_answer(self, study: Study) -> None:
+        """Refuse a study whose part or service lies beyond what this fit can tell."""
+        check_material(self.material, self.observations, study.part.body)
+        check_service(self.material, self.observations, study.part.body, study.service)
 
     def check_law_unchanged(self) -> None:
         """A user's law may read anything, such as a notebook's variable, and so change later."""

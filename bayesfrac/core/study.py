@@ -57,9 +57,9 @@ class Study:
     def part(self) -> Part:
         return self.service.part
 
-    def law(self, name: str) -> Law:
-        """Return the user's own law of this name, or else the package's."""
-        return as_law(self.own_laws.get(name, name))
+    def law(self, law: str | Law) -> Law:
+        """Return this law, or the user's own of this name, or else the package's."""
+        return as_law(self.own_laws.get(law, law) if isinstance(law, str) else law)
 
     def with_observations(self, observations: Observations, draws: int, seed: int) -> Self:
         """Return the study of other specimens, which may bring in a law that was left out."""

@@ -1,7 +1,7 @@
 """The risk of one part in service, under each posterior draw."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.material import Material, Population
+from bayesfrac.core.memo import KeptDraws
 from bayesfrac.core.pointwise import Draws
 from bayesfrac.laws.maths import Tensor
 from bayesfrac.prediction.engine import EVERY_DRAW, Engine
@@ -50,8 +51,13 @@ class Risk:
         if fit.material.has_batches and (part.lots or 1) > 1 and service.batch is None:
             typical = {name: fit.posterior[name].values.ravel() for name in fit.material.priors}
         batch = service.batch
-        draws = fit.remembered(("draws of batch", batch), partial(fit.draws_of_batch, batch))
-        return cls(fit.material, dict(draws), part, service, typical)
+        draws = fit.remembered(("draws", batch), lambda: KeptDraws(fit.draws_of_batch(batch)))
+        return cls(fit.material, draws, part, service, typical)
+
+    @cached_property
+    def kept_draws(self) -> KeptDraws:
+        """Its draws with their summaries, which all the risks of one fit share."""
+        return self.draws if isinstance(self.draws, KeptDraws) else KeptDraws(self.draws)
 
     def __len__(self) -> int:
         return len(next(iter(self.draws.values())))
@@ -78,7 +84,7 @@ class Risk:
         return isinstance(self.engine, FieldsEngine)
 
     def of_one_lot(self, draws: Draws | None = None) -> Self:
-        return replace(self, draws=dict(draws or self.draws), typical=None)
+        return replace(self, draws=dict(draws) if draws else self.draws, typical=None)
 
     @cached_property
     def _lots(self) -> list[tuple[float, Self]]:
@@ -104,9 +110,9 @@ class Risk:
         (population,) = self.material.populations
         return population.ageing
 
-    @cached_property
+    @property
     def medians(self) -> dict[str, Tensor]:
-        return {name: np.median(draws) for name, draws in self.draws.items()}
+        return self.kept_draws.medians
 
     @property
     def ages(self) -> bool:

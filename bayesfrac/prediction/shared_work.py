@@ -1,31 +1,21 @@
 """What the predictions for many stresses have in common."""
 
-import hashlib
 from collections import defaultdict
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from collections.abc import Hashable
+from dataclasses import replace
 
+from bayesfrac.core.memo import Memo
 from bayesfrac.core.warm_search import Solver, WarmSearch
 from bayesfrac.prediction.risk import Risk
 
-Result = TypeVar("Result")
 
-
-@dataclass
-class Remembered:
+class Remembered(Memo):
     """The results and the searches of risks that differ in their stress alone."""
 
-    # Kept alive, since the key holds their identities.
-    subjects: tuple[object, ...] = ()
-    results: dict[Hashable, Any] = field(default_factory=dict)
-    searches: dict[Hashable, WarmSearch] = field(default_factory=lambda: defaultdict(WarmSearch))
-
-    def once(self, name: Hashable, compute: Callable[[], Result]) -> Result:
-        """A result that does not depend on the stress, computed when it is first asked for."""
-        if name not in self.results:
-            self.results[name] = compute()
-        return self.results[name]
+    def __init__(self, subjects: tuple[object, ...] = ()) -> None:
+        super().__init__()
+        self.subjects = subjects  # kept alive, since the key holds their identities
+        self.searches: dict[Hashable, WarmSearch] = defaultdict(WarmSearch)
 
     def solver(self, name: Hashable, log_stress: float) -> Solver:
         """The search of this name, which starts from its roots at the last stresses."""
@@ -47,13 +37,6 @@ class SharedWork:
         service, part = replace(risk.service, stress=1.0, load=None, load_kind=None), risk.part
         subjects = risk.material, part.body, *part.others.values()
         identities = tuple(map(id, subjects))
-        key = identities, tuple(part.others), part.count, part.lots, service, _digest(risk)
+        draws = risk.kept_draws.digest, bool(risk.typical)
+        key = identities, tuple(part.others), part.count, part.lots, service, draws
         return self._remembered.setdefault(key, Remembered(subjects))
-
-
-def _digest(risk: Risk) -> bytes:
-    """Tells apart the draws of one material: its batches, its thinnings and its refits."""
-    digest = hashlib.sha256()
-    for draws in (*risk.draws.values(), *(risk.typical or {}).values()):
-        digest.update(draws.tobytes())
-    return digest.digest()

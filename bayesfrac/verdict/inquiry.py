@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bayesfrac.bodies.body import Part
-from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.errors import InputError
 from bayesfrac.laws.titles import law_in_words
@@ -160,8 +159,7 @@ class Inquiry:
     def _can_answer(self, fit: Fit) -> bool:
         """Whether a review of this part and service would have used this fit."""
         try:
-            check_material(fit.material, fit.observations, self.part.body)
-            check_service(fit.material, fit.observations, self.part.body, self.service)
+            fit.check_can_answer(self.study)
         except InputError:
             return False
         return True

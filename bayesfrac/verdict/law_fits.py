@@ -1,7 +1,5 @@
 """The fit of one law, with as many draws as its design value needs."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from bayesfrac.bodies.body import Part
@@ -22,8 +20,8 @@ from bayesfrac.prediction.predictions import admissible_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.progress import step
 from bayesfrac.units import figure
-from bayesfrac.verdict.topics.fit import MOST_MC_ERROR
 
+MOST_MC_ERROR = 0.01  # of the design value
 _MOST_DRAWS = 16_000  # in each chain
 _MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit
 
@@ -37,7 +35,7 @@ def fit_law(study: Study, law: Law) -> Fit:
         has_design_value = study.service.failure_probability and material.reach.other_stresses
         if has_design_value and not study.draws_are_named:
             fit = _with_enough_draws(fit)
-    return replace(fit, cautions=(*fit.cautions, *tail_cautions({fit.law: check_tail(fit)})))
+    return fit.annotated(cautions=(*fit.cautions, *tail_cautions({fit.law: check_tail(fit)})))
 
 
 def _with_enough_draws(fit: Fit) -> Fit:
@@ -57,7 +55,7 @@ def _with_enough_draws(fit: Fit) -> Fit:
         except FitError as failure:
             message = f"a longer run failed, so the shorter one stands: {failure}."
             caution = under_law(fit.law, "longer-run-failed", message)
-            return replace(fit, cautions=(*fit.cautions, caution))
+            return fit.annotated(cautions=(*fit.cautions, caution))
     return fit
 
 

@@ -7,7 +7,6 @@ from functools import partial
 from bayesfrac.checks.comparison import NO_SCORES, Score, score_laws
 from bayesfrac.checks.held_out import hold_out
 from bayesfrac.checks.sensitivity import prior_sensitivity
-from bayesfrac.core.combinations import check_material, check_service
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.study import Study
 from bayesfrac.errors import (
@@ -19,7 +18,6 @@ from bayesfrac.errors import (
     located,
     unknown,
 )
-from bayesfrac.laws import as_law
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.laws.two_weibull import TwoWeibull
@@ -43,9 +41,8 @@ def review_study(study: Study, *, is_thorough: bool = True) -> Review:
     Unless it `is_thorough`, it leaves out the provenance and every fit that cannot change the
     verdict, as a simulation that repeats it many times must.
     """
-    provenance = (
-        study.provenance() if is_thorough and study.provenance else None
-    )  # before it changes
+    # First, since a file may change while the laws are fitted.
+    provenance = study.provenance() if is_thorough and study.provenance else None
     review = _predicted_under_all_laws(_checked(study))
     if is_thorough and review.scores:
         review = replace(review, held_out=hold_out(list(review.fits.values())))
@@ -60,9 +57,14 @@ def review_fit(
     """Run the last three steps for one law, and for the part and the service of this `study`.
 
     The verdict allows for the other laws too. Many such calls may have their work `shared`.
+    If it `is_thorough`, the review's fit holds all the rivals that the study calls for.
     """
     review = predicted_under(fit, _checked(study), shared)
-    return judged(review, Rivals(review, fit.rivals or {}, is_thorough=is_thorough), shared)
+    rivals = Rivals(review, fit.rivals or {}, is_thorough=is_thorough)
+    review = judged(review, rivals, shared)
+    if not is_thorough:
+        return review
+    return replace(review, fits={fit.law: fit.annotated(rivals=rivals.known)})
 
 
 def with_all_rivals(fit: Fit) -> Fit:
@@ -70,21 +72,16 @@ def with_all_rivals(fit: Fit) -> Fit:
     if fit.rivals is not None:
         return fit
     try:
-        review = predicted_under(fit, fit.study)
+        return review_fit(fit, fit.study, is_thorough=True).fits[fit.law]
     except InputError:  # it cannot answer for its own study, but may for another
-        return replace(fit, rivals={})
-    rivals = Rivals(review, {}, is_thorough=True)
-    judged(review, rivals)
-    return replace(fit, rivals=rivals.known)
+        return fit.annotated(rivals={})
 
 
 def fit_chosen(study: Study, law: str | Law | None) -> Fit:
     """Fit one law: by default the study's first."""
     study = _checked(study)
     with located(study.source):
-        return fit_law(
-            study, as_law(law) if isinstance(law, Law) else study.law(law or study.laws[0])
-        )
+        return fit_law(study, study.law(law or study.laws[0]))
 
 
 def compare_fits(fits: Sequence[Fit]) -> Review:
@@ -178,8 +175,7 @@ def _shows_second_population(review: Review) -> bool:
 def predicted_under(fit: Fit, study: Study, shared: SharedWork | None = None) -> Review:
     """Predict under one law, with no findings and no verdict."""
     fit.check_law_unchanged()
-    check_material(fit.material, fit.observations, study.part.body)
-    check_service(fit.material, fit.observations, study.part.body, study.service)
+    fit.check_can_answer(study)
     notes, others = [], [law_in_words(law) for law in study.laws if law != fit.law]
     if study.service.asks_something and others and not (fit.governed and study is fit.study):
         remedy = (

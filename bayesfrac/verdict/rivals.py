@@ -96,8 +96,7 @@ def with_rivals(review: Review, known: Known) -> dict[str, Fit]:
     for law, fit in review.fits.items():
         every[OTHER_LAW, law] = RULED_OUT if review.is_rejected(law) else fit.as_rival(fit.study)
     return {
-        law: replace(
-            fit,
+        law: fit.annotated(
             rivals={key: rival for key, rival in every.items() if key != (OTHER_LAW, law)},
             governed=law == review.governing_law if review.governing_law else None,
         )

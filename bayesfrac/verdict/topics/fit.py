@@ -18,10 +18,10 @@ from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure, safe_figure
 from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry, Predicted
+from bayesfrac.verdict.law_fits import MOST_MC_ERROR
 from bayesfrac.verdict.rivals import OTHER_LAW, REJECTED_LAW
 from bayesfrac.verdict.topics.topic import Topic
 
-MOST_MC_ERROR = 0.01
 _FEW_DRAWS = 25.0
 
 
