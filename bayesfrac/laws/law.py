@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from bayesfrac.errors import Caution
-from bayesfrac.laws.maths import LOG_ZERO, Maths, Tensor
+from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Maths, Tensor
 from bayesfrac.laws.parameter import Derived, Parameter, Take, Values
 
 _STEP = 1e-5  # in ln stress
@@ -332,5 +334,8 @@ def weakest_link(xp: Maths, field: Field, log_density: Tensor, modulus: Tensor) 
     peak = at_peak(log_density)
     shares = field.weight * xp.exp(log_density - peak)
     total = shares.sum(axis=-1, keepdims=True)
-    slope = (shares * modulus * field.rate).sum(axis=-1, keepdims=True) / total
+    if xp is NUMPY and np.shape(modulus)[-1:] == np.shape(field.rate)[-1:] == (1,):
+        slope = modulus * field.rate  # all entries share it, which spares a third of a prediction
+    else:
+        slope = (shares * modulus * field.rate).sum(axis=-1, keepdims=True) / total
     return Hazard(peak + xp.log(total), slope)

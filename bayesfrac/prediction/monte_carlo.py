@@ -1,5 +1,7 @@
 """Monte Carlo errors, by batch means over draws that are laid out chain after chain."""
 
+import math
+
 import numpy as np
 
 from bayesfrac.bodies.spectrum import Floats
@@ -17,9 +19,15 @@ def error_of_mean(draws: Floats) -> float:
 
 def quantile_with_error(draws: Floats, level: float) -> tuple[float, float]:
     """A quantile and its standard error. It is one of the draws, so these may be infinite."""
-    value = float(np.quantile(draws, level, method="inverted_cdf"))
+    ordered = np.sort(draws)  # once, which is quicker than selecting three times
+    value = _quantile(ordered, level)
     # Two standard errors to each side: one alone spans too few draws to give a steady slope.
     reach = 2 * error_of_mean((draws <= value).astype(float))
-    levels = np.clip([level - reach, level + reach], 0, 1)
-    lower, upper = np.quantile(draws, levels, method="inverted_cdf").tolist()
+    lower, upper = (_quantile(ordered, level + side * reach) for side in (-1, 1))
     return value, 0.0 if lower == upper else (upper - lower) / 4
+
+
+def _quantile(ordered: Floats, level: float) -> float:
+    """The least of the sorted draws that this share of them does not exceed; NaN if any is."""
+    rank = min(max(math.ceil(level * len(ordered)), 1), len(ordered))
+    return float(ordered[-1 if np.isnan(ordered[-1]) else rank - 1])
