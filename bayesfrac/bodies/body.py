@@ -1,17 +1,18 @@
 """What the rest of the package knows of a specimen or a part."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from bayesfrac.bodies.alternatives import WETTED, Alternative
 from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
-from bayesfrac.bodies.superposition.fields import Fields
+from bayesfrac.bodies.superposition.fields import Fields, pressures_of
 from bayesfrac.errors import Caution, InputError, counted
 from bayesfrac.units import figure, quantity
 
@@ -48,12 +49,15 @@ class Solution(NamedTuple):
     """Of a finite-element result: its `peak` stress as solved, and how far its temperatures differ.
 
     `allowances` pairs Weibull moduli with the factor by which the true stresses may be higher.
+    `corner_share` is the share of its risk that lies at sharp inner corners.
     """
 
     peak: float
     temperature_range: float
     allowances: tuple[tuple[float, float], ...]
     nodal_peak: float | None = None
+    is_nonlinear: bool = False
+    corner_share: float = 0.0
 
     def allowance(self, modulus: float) -> float:
         """NaN for a fit that was saved without any."""
@@ -75,6 +79,10 @@ class Body:
     `source` is the finite-element result itself, which saved fits leave out. Only a body outside
     any study needs its own `flaws`. Where it has several `fields`, such as a shape's load and the
     ends of its `residual_stress`, the risk comes from those and not from the spectrum.
+
+    `compression` is its highest over its peak tension, and None where that is not known.
+    It `is_wetted` if a fluid presses on the faces of its surface cracks. `alternatives` are its
+    spectra under the choices that the study leaves open, by their names.
     """
 
     shape: str | None
@@ -94,6 +102,9 @@ class Body:
     fields: Fields | None = field(default=None, repr=False)
     residual_stress: tuple[float, float] | None = None
     name: str = ""
+    compression: float | None = None
+    is_wetted: bool = False
+    alternatives: Mapping[str, Alternative] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def key(self) -> str:
@@ -104,6 +115,35 @@ class Body:
         if self.fields:
             digest.update(repr(self.residual_stress).encode() + self.fields.stresses.tobytes())
         return digest.hexdigest()
+
+    def read_as(self, choice: str) -> "Body":
+        """Return it under another criterion, or wetted. Without that alternative it stays."""
+        if choice not in self.alternatives:
+            return self
+        if choice not in self._readings:
+            changes: dict[str, Any] = {"criterion": choice}
+            if choice == WETTED:
+                changes = {"is_wetted": True}
+            if self.fields:
+                changes["fields"] = (
+                    self.fields.wetted(self._fluid_on(self.fields))
+                    if choice == WETTED
+                    else self.fields.under(choice)
+                )
+            spectrum = self.alternatives[choice].spectrum
+            self._readings[choice] = replace(self, spectrum=spectrum, alternatives={}, **changes)
+        return self._readings[choice]
+
+    @cached_property
+    def _readings(self) -> dict[str, "Body"]:
+        """Kept, since predictions share their work by the identity of a body."""
+        return {}
+
+    def _fluid_on(self, fields: Fields) -> tuple[float, ...]:
+        """The pressure that each field stands for. A shape's first has a peak stress of 1 MPa."""
+        if self.residual_stress and self.load:
+            return 1 / self.load.stress, 0.0
+        return pressures_of(fields.each)
 
     def crowded_risk(self, modulus: float) -> Iterator[Caution]:
         """Warn if, at about this modulus, a mesh holds half of the risk in too few elements."""
@@ -143,13 +183,20 @@ class Body:
 class Part:
     """`count` like bodies, of which none may fail. `others` is the body by other kinds of flaws.
 
-    They come in equal shares from `lots` batches, where that is known.
+    They come in equal shares from `lots` batches, where that is known. `crack_face_pressure` is
+    whether a fluid reaches their surface cracks, and None if the study does not say.
     """
 
     body: Body
     count: int = 1
     others: dict[str, Body] = field(default_factory=dict)
     lots: int | None = None
+    crack_face_pressure: bool | None = None
+
+    def read_as(self, choice: str) -> "Part":
+        """Return it under a choice that the study leaves open, for every kind of flaw."""
+        others = {flaws: body.read_as(choice) for flaws, body in self.others.items()}
+        return replace(self, body=self.body.read_as(choice), others=others)
 
     def holding(self, flaws: str) -> "Part":
         return replace(self, body=self.others.get(flaws, self.body), others={})
@@ -175,4 +222,4 @@ class Part:
 def reference_body(size: float, flaws: str) -> Body:
     """What stands in for a specimen or part whose shape is not given."""
     words = f"a uniformly stressed body of the reference size, {figure(size)} {SIZE_UNITS[flaws]}"
-    return Body(None, words, words, Spectrum.uniform(size), total_size=size)
+    return Body(None, words, words, Spectrum.uniform(size), total_size=size, compression=0.0)

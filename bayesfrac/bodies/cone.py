@@ -10,7 +10,7 @@ from bayesfrac.bodies.criteria import Points
 from bayesfrac.bodies.quadrature import graded
 from bayesfrac.bodies.shape import IntegratedShape, choice, outside_validity
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.bodies.vessels import ENDS_LEFT_OUT, lame
+from bayesfrac.bodies.vessels import ENDS_LEFT_OUT, IN_BORE, lame
 from bayesfrac.errors import Caution, InputError, Objection
 from bayesfrac.units import figure
 
@@ -23,6 +23,8 @@ class Cone(IntegratedShape):
     balances the pressure's thrust; an open cone is held at its small end. "hausenbauer-lee" is
     the hoop stress and the integral of Shahani and Tavakoli, Modares Mech. Eng. 23 (2023) 597.
     """
+
+    holds_fluid = True
 
     large_inner_radius: float
     wall: float
@@ -96,7 +98,7 @@ class Cone(IntegratedShape):
             return
         faces = np.array([0, self.wall])
         area = 2 * np.pi * (bore + faces) * rise / self._sine
-        yield Points.of(area, *self.stresses(bore, faces)[:2])
+        yield Points.of(area, *self.stresses(bore, faces)[:2], fluid=IN_BORE)
         if self.ends == "open":
             bore = self._bore(np.array([[0], [self.height]]))
             yield Points.of(2 * np.pi * (bore + depth) * step, *self.stresses(bore, depth)[::2])

@@ -1,7 +1,7 @@
 """Multiaxial criteria: how principal stresses become entries of a spectrum."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -22,28 +22,39 @@ class Points(NamedTuple):
     """Principal stresses by direction and point, highest first, and each point's size.
 
     A volume has three directions, and a surface the two in its plane. A shape also keeps them
-    `unsorted`, with those along its surface first.
+    `unsorted`, with those along its surface first. `fluid` is the pressure on each point's face.
     """
 
     principal: Floats
     size: Floats
     unsorted: Floats | None = None
+    fluid: Floats | float = 0.0
 
     @classmethod
-    def of(cls, size: Floats, *stresses: Floats | float) -> "Points":
+    def of(cls, size: Floats, *stresses: Floats | float, fluid: Floats | float = 0.0) -> "Points":
         """From principal stresses which broadcast with the sizes. That across a wall comes last."""
-        size, *spread = (array.ravel() for array in np.broadcast_arrays(size, *stresses))
+        size, fluid, *spread = (a.ravel() for a in np.broadcast_arrays(size, fluid, *stresses))
         unsorted = np.array(spread, dtype=float)
-        return cls(np.sort(unsorted, axis=0)[::-1], size, unsorted)
+        return cls(np.sort(unsorted, axis=0)[::-1], size, unsorted, fluid)
+
+    @property
+    def wetted(self) -> "Points":
+        """As cracks feel them once the fluid presses on their faces, whatever their direction."""
+        unsorted = None if self.unsorted is None else self.unsorted + self.fluid
+        return Points(self.principal + self.fluid, self.size, unsorted)
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """`shear_sensitivity` is Shetty's C. It and `poisson` serve Batdorf's criterion only."""
+    """`shear_sensitivity` is Shetty's C. It and `poisson` serve Batdorf's criterion only.
+
+    Where the study names none, it `is_open`, and a verdict tries the others too.
+    """
 
     name: str = "pia"
     shear_sensitivity: float = 0.82
     poisson: float = 0.25
+    is_open: bool = False
 
     def __post_init__(self) -> None:
         if self.name not in CRITERIA:
@@ -55,6 +66,15 @@ class Criterion:
         if self.name != "batdorf":
             return self.name
         return f"batdorf (C {self.shear_sensitivity:g}, ν {self.poisson:g})"
+
+    @property
+    def others(self) -> list["Criterion"]:
+        """The criteria that the study leaves open beside this one."""
+        names = [name for name in CRITERIA if name != self.name] if self.is_open else []
+        return [self.named(name) for name in names]
+
+    def named(self, name: str) -> "Criterion":
+        return replace(self, name=name, is_open=False)
 
     def entries(self, points: Points) -> Iterable[tuple[slice, Floats, Floats]]:
         """For runs of points: the stresses that flaws feel, by entry and point, and their sizes."""
@@ -76,6 +96,12 @@ class Criterion:
             points = Points(points.principal[:, in_tension], points.size[in_tension])
         for _, stress, size in self.entries(points):
             histogram.add(stress, size)
+
+    def spectrum_of(self, runs: Iterable[Points], peak: float, flaws: str) -> Spectrum:
+        histogram = Histogram()
+        for points in runs:
+            self.gather(points, histogram)
+        return self.spectrum(histogram, peak, flaws)
 
     def spectrum(self, histogram: Histogram, peak: float, flaws: str) -> Spectrum:
         return histogram.spectrum(peak, self.uniaxial(flaws))

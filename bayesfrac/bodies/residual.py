@@ -30,7 +30,8 @@ def with_residual(
     if body.spectrum.fibres:
         raise InputError("a bundle takes no residual_stress, since its fibres share their load")
     if isinstance(shape, IntegratedShape):
-        parts = [(p.unsorted, p.size) for p in shape.points(flaws) if p.unsorted is not None]
+        runs = (points.wetted if body.is_wetted else points for points in shape.points(flaws))
+        parts = [(run.unsorted, run.size) for run in runs if run.unsorted is not None]
         stress = np.hstack([np.pad(own, [(0, 3 - len(own)), (0, 0)]) for own, _ in parts])
         stress, size = stress / shape.load().stress, np.concatenate([size for _, size in parts])
     else:

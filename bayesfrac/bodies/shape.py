@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import Any, ClassVar
 
+import numpy as np
+
 from bayesfrac.bodies.body import Load
-from bayesfrac.bodies.compression import Histogram
 from bayesfrac.bodies.criteria import Criterion, Points
 from bayesfrac.bodies.spectrum import Spectrum
 from bayesfrac.errors import Caution, InputError, Objection
@@ -31,6 +32,7 @@ class Shape(ABC):
     """A geometry under its loading. Its fields are its study keys: lengths, unless marked."""
 
     flaw_kinds: ClassVar[tuple[str, ...]] = ("volume", "surface")
+    holds_fluid: ClassVar[bool] = False
 
     @abstractmethod
     def spectrum(self, flaws: str, criterion: Criterion) -> Spectrum:
@@ -42,6 +44,10 @@ class Shape(ABC):
 
     def load(self) -> Load | None:
         return None
+
+    def compression(self) -> float:
+        """The highest compression, over the peak tension. A beam's is 1."""
+        return 1.0
 
     def cautions(self) -> Iterable[Caution]:
         """Where these dimensions strain the theory."""
@@ -88,10 +94,12 @@ class IntegratedShape(Shape):
         """Quadrature points over the volume or the surface, under a unit load."""
 
     def spectrum(self, flaws: str, criterion: Criterion) -> Spectrum:
-        histogram = Histogram()
-        for points in self.points(flaws):
-            criterion.gather(points, histogram)
-        return criterion.spectrum(histogram, self.load().stress, flaws)
+        return criterion.spectrum_of(self.points(flaws), self.load().stress, flaws)
+
+    def compression(self) -> float:
+        runs = (points for flaws in self.flaw_kinds for points in self.points(flaws))
+        lowest = min(min(run.principal[-1].min(), -np.max(run.fluid)) for run in runs)
+        return float(max(-lowest, 0) / self.load().stress)
 
     def total_size(self, flaws: str) -> float:
         return sum(float(points.size.sum()) for points in self.points(flaws))

@@ -18,6 +18,9 @@ class UniformlyStressed(Shape):
     def spectrum(self, flaws: str, criterion: Criterion) -> Spectrum:
         return Spectrum.uniform(self.total_size(flaws))
 
+    def compression(self) -> float:
+        return 0.0
+
 
 @dataclass(frozen=True)
 class Uniform(UniformlyStressed):

@@ -12,6 +12,7 @@ from bayesfrac.bodies.shape import IntegratedShape, choice, outside_validity
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution
 
+IN_BORE = np.array([1.0, 0.0])  # the pressure on the inner and the outer face
 ENDS_LEFT_OUT = Caution(
     "ends-left-out",
     "Only the wall of the closed vessel is counted. Its lids and their joints are left out, and "
@@ -29,6 +30,8 @@ def lame(
 
 @dataclass(frozen=True)
 class _Vessel(IntegratedShape):
+    holds_fluid = True
+
     inner_radius: float
     outer_radius: float
 
@@ -62,7 +65,7 @@ class Cylinder(_Vessel):
             yield Points.of(section * self.length, hoop, axial, radial)
             return
         face_hoop, _ = lame(inner, outer, self._faces)
-        yield Points.of(2 * np.pi * self._faces * self.length, face_hoop, axial)
+        yield Points.of(2 * np.pi * self._faces * self.length, face_hoop, axial, fluid=IN_BORE)
         if self.ends == "open":
             yield Points.of(2 * section, hoop, radial)
 
@@ -93,4 +96,4 @@ class Sphere(_Vessel):
             yield Points.of(4 * np.pi * radius**2 * step, hoop, hoop, radial)
         else:
             hoop, _ = self._stresses(self._faces)
-            yield Points.of(4 * np.pi * self._faces**2, hoop, hoop)
+            yield Points.of(4 * np.pi * self._faces**2, hoop, hoop, fluid=IN_BORE)

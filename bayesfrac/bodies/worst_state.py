@@ -36,7 +36,13 @@ def in_worst_state(body: Body, loading: Loading) -> Body:
         spectrum=worst.spectrum.times(fields.copies),
         crowding=worst.crowding,
         source=mesh,
-        mesh=Solution(worst.peak, 0.0, tuple(map(tuple, allowances.tolist())), worst.nodal_peak),
+        mesh=Solution(
+            worst.peak,
+            0.0,
+            tuple(map(tuple, allowances.tolist())),
+            worst.nodal_peak,
+            corner_share=max(reduction.corner_share for reduction, _ in found),
+        ),
     )
 
 

@@ -51,13 +51,17 @@ class Tensors(NamedTuple):
 
 
 class StressField(ABC):
-    """Stresses in MPa over sizes in mm. `labels` are the elements' numbers in the file."""
+    """Stresses in MPa over sizes in mm. `labels` are the elements' numbers in the file.
+
+    `fluid` has, for each field, the pressure that reaches the cracks in the faces which it loads.
+    """
 
     stress: Any
     labels: Integers
     flaws: str
     criterion: Criterion
     at_nodes: bool
+    fluid: tuple[float, ...] = ()
 
     @abstractmethod
     def batches(self) -> Iterator[tuple[Integers, Points]]:
@@ -83,8 +87,20 @@ class StressField(ABC):
         """Of each element: its volume, or its free surface."""
 
     def with_stress(self, stress: Floats) -> Self:
-        found: Any = self
-        return replace(found, stress=stress)
+        return self._with(stress=stress, fluid=())
+
+    def wetted(self, fluid: tuple[float, ...]) -> Self:
+        return self._with(fluid=fluid)
+
+    def under(self, criterion: str) -> Self:
+        return self._with(criterion=self.criterion.named(criterion))
+
+    def _with(self: Any, **changes: Any) -> Any:
+        return replace(self, **changes)
+
+    def at_sharp_corners(self) -> Integers:
+        """The indices of the elements that touch a sharp inner corner, as far as that is known."""
+        return np.empty(0, dtype=np.int64)
 
     def extremes(self) -> tuple[float, float]:
         """The highest and lowest principal stress that the quadrature points may miss."""
@@ -124,6 +140,7 @@ class Reduction(NamedTuple):
     crowding: tuple[tuple[float, int], ...]
     allowances: tuple[tuple[float, float], ...]
     nodal_peak: float | None
+    corner_share: float
 
 
 def reduce_field(field: StressField) -> Reduction:
@@ -142,8 +159,15 @@ def reduce_field(field: StressField) -> Reduction:
             for risk in risks:
                 np.add.at(risk, elements, power * points.size)
                 power *= power
-    peak, nodal_peak = float(max(peak, loaded)), float(peak) if field.at_nodes else None
+    nodal_peak = float(peak) if field.at_nodes else None
+    # The peak is the body's own, whatever a fluid adds in its cracks.
+    peak = reduce_field(field.wetted(())).peak if field.fluid else float(max(peak, loaded))
     if loaded <= NOISE * max(peak, -lowest):
+        if peak > NOISE * -lowest and field.flaws == "surface":
+            raise NoTensionError(
+                f"the surface is nowhere in tension, but the inside carries {figure(peak)} MPa. "
+                'So only flaws in the volume can break it: use flaws = "volume"'
+            )
         place = "surface" if field.flaws == "surface" else "part"
         raise NoTensionError(
             f"the {place} is nowhere in tension (its lowest principal stress is {figure(lowest)} "
@@ -159,6 +183,7 @@ def reduce_field(field: StressField) -> Reduction:
         crowding=tuple(zip(_MODULI, counts, strict=True)),
         allowances=tuple(zip(_MODULI, _power_means(field.allowances(first), risks), strict=True)),
         nodal_peak=nodal_peak,
+        corner_share=_share_at(field.at_sharp_corners(), risks, sizes),
     )
 
 
@@ -171,6 +196,13 @@ def high_compression(name: str, compression: float, peak: float) -> Iterator[Cau
             f"{name}: compression reaches {reach}. Compressive failure is outside these models; "
             "check it by other means.",
         )
+
+
+def _share_at(elements: Integers, risks: Floats, sizes: Floats) -> float:
+    """Their share of the risk at a modulus of 10 or 20, if well above their share of the size."""
+    with np.errstate(invalid="ignore"):  # the caller refuses stresses that overflow
+        share = (risks[1:3, elements].sum(axis=1) / risks[1:3].sum(axis=1)).max()
+    return float(share) if share > 1.5 * sizes[elements].sum() / sizes.sum() else 0.0
 
 
 def _power_means(factors: Floats, risks: Floats) -> Iterator[float]:

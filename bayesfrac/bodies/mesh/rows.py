@@ -1,7 +1,7 @@
 """A result with one stress and one size in each row: an element or an integration point."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,10 @@ _NEGLIGIBLE_NORMAL_STRESS = 0.05
 
 @dataclass(eq=False)
 class Rows(StressField):
-    """`element` gives each row's index in `labels`."""
+    """`element` gives each row's index in `labels`.
+
+    Rows do not tell which of them a `fluid` reaches, so it counts on all.
+    """
 
     stress: Sequence[Floats]
     size: Floats
@@ -27,6 +30,7 @@ class Rows(StressField):
     positions: Floats | None
     flaws: str
     criterion: Criterion
+    fluid: tuple[float, ...] = ()
     at_nodes = False
 
     def batches(self) -> Iterator[tuple[Integers, Points]]:
@@ -34,8 +38,9 @@ class Rows(StressField):
             run = slice(start, start + POINTS_AT_ONCE)
             principal = principal_stresses(np.array([column[run] for column in self.stress]))
             if self.flaws == "surface" and self.criterion.name != "pia":
-                principal = _without_normal_stress(principal)
-            yield self.element[run], Points(principal, self.size[run])
+                _check_free(np.abs(principal).min(axis=0).max(), np.abs(principal).max())
+                principal = in_likeliest_plane(principal)
+            yield self.element[run], Points(principal + sum(self.fluid[:1]), self.size[run])
 
     def tensors(
         self, stresses: Floats, states: Floats, among: Integers | None = None
@@ -45,8 +50,12 @@ class Rows(StressField):
             whole = whole.only(np.flatnonzero(np.isin(self.element, among)))
         for start in range(0, len(whole.size), POINTS_AT_ONCE):
             some = whole.only(slice(start, start + POINTS_AT_ONCE))
+            directions = 3
             if self.flaws == "surface" and self.criterion.name != "pia":
-                some = some._replace(stress=_in_free_plane(some.stress))
+                some, directions = some._replace(stress=_in_free_plane(some.stress)), 2
+            if self.fluid:
+                pressures = np.outer(np.arange(6) < directions, self.fluid)
+                some = some._replace(stress=some.stress + pressures[..., None])
             yield some
 
     def by_element(self, values: Floats) -> Floats:
@@ -55,6 +64,14 @@ class Rows(StressField):
         order = np.argsort(self.element, kind="stable")
         starts = np.searchsorted(self.element[order], np.arange(len(self.labels)))
         return np.maximum.reduceat(values[..., order], starts, axis=-1)
+
+    def under(self, criterion: str) -> "Rows":
+        """With cracks in all directions of space, since rows need not show a surface's plane."""
+        return replace(self, criterion=self.criterion.named(criterion), flaws="volume")
+
+    @property
+    def row_labels(self) -> Integers:
+        return self.labels[self.element]
 
     @cached_property
     def sizes(self) -> Floats:
@@ -82,12 +99,10 @@ class Rows(StressField):
         return centres, [Block("vertex", np.arange(len(centres))[:, None])]
 
 
-def _without_normal_stress(principal: Floats) -> Floats:
+def in_likeliest_plane(principal: Floats) -> Floats:
     """A table has no normals, but on a free surface the normal stress is the one that vanishes."""
     first, second, third = principal
-    magnitudes = np.abs(principal)
-    _check_free(magnitudes.min(axis=0).max(), magnitudes.max())
-    normal = magnitudes.argmin(axis=0)
+    normal = np.abs(principal).argmin(axis=0)
     return np.array([np.where(normal == 0, second, first), np.where(normal == 2, second, third)])
 
 

@@ -13,6 +13,7 @@ from bayesfrac.bodies.mesh.elements import ELEMENTS, Element, Rule, rule
 from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField, Tensors
 from bayesfrac.bodies.mesh.resolution import NEGLIGIBLE, allowance, locking
 from bayesfrac.bodies.mesh.tensors import (
+    between,
     in_axes,
     principal_stresses,
     squared_norm,
@@ -45,7 +46,7 @@ class Solid(StressField):
     """`points` and `stress` have their components first.
 
     A plane mesh is a section of a body of revolution: x is the radius, y the axis, and zz the
-    hoop stress. `free_faces` serves surface flaws.
+    hoop stress. `free_faces` serves surface flaws. `corners` are the nodes at sharp inner corners.
     """
 
     points: Floats
@@ -56,6 +57,12 @@ class Solid(StressField):
     flaws: str
     criterion: Criterion
     free_faces: list[Region] = field(default_factory=list)
+    fluid: tuple[float, ...] = ()
+    corners: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+
+    def at_sharp_corners(self) -> Integers:
+        touching = [np.isin(block.nodes, self.corners).any(axis=1) for block in self.blocks]
+        return np.flatnonzero(np.concatenate(touching))
 
     def regions(self) -> Iterator[Region]:
         start = 0
@@ -207,7 +214,21 @@ class Solid(StressField):
         else:
             stress = stresses[..., elements]
         size, plane = self._measures(region, gauss)
-        return Tensors(in_axes(stress, plane) if plane else stress, size.ravel(), elements)
+        if not plane:
+            return Tensors(stress, size.ravel(), elements)
+        in_plane = in_axes(stress, plane)
+        if self.fluid:
+            in_plane[:2] += self._fluid_on_faces(stress, np.cross(plane[0], plane[1], axis=0))
+        return Tensors(in_plane, size.ravel(), elements)
+
+    def _fluid_on_faces(self, stress: Floats, normal: Floats) -> Floats:
+        """The pressure by field and point, which the stress across the face tells.
+
+        A mesh misses some of that stress. So where the pressure is known, half of it counts as all.
+        """
+        known = np.array(self.fluid[: stress.shape[1]])[:, None]
+        across = -between(stress, normal, normal)
+        return np.clip(np.where(np.isfinite(known), 2 * across, across), 0, known)
 
 
 def _determinant(tangents: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayesfrac.bodies.mesh.field import Integers
 from bayesfrac.bodies.mesh.solid import Region, Solid
@@ -20,6 +21,11 @@ class Plane(NamedTuple):
     words: str
     normal: Floats
     distance: float
+
+    def holds(self, points: Floats) -> NDArray[np.bool]:
+        """Whether each of the mesh's nodes lies in it."""
+        tolerance = _ON_PLANE * np.abs(self.normal) @ np.abs(points).max(axis=1)
+        return np.abs(self.normal @ points - self.distance) <= tolerance
 
 
 def read_plane(entry: Any, length_factor: float) -> Plane:
@@ -92,8 +98,7 @@ def free_faces(
     ]
     faces = _unshared(faces, identity)
     for plane in planes:
-        tolerance = _ON_PLANE * np.abs(plane.normal) @ np.abs(solid.points).max(axis=1)
-        is_off = np.abs(plane.normal @ solid.points - plane.distance) > tolerance
+        is_off = ~plane.holds(solid.points)
         before = _count(faces)
         faces = [
             region.only(

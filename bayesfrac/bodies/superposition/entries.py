@@ -19,6 +19,7 @@ from bayesfrac.bodies.superposition.orientation import (
 )
 
 _TYPICAL_MODULUS = 12
+_SOME_SHEAR = 0.03  # of the highest stress; less may be the error of a mesh
 
 
 class Entries(NamedTuple):
@@ -65,6 +66,16 @@ def along_principal_axes(points: Tensors, loading: Loading) -> Entries:
         own = Entries(service, proof, rest, np.tile(some.size, 3), np.tile(some.element, 3))
         found.append(own.in_tension)
     return Entries.joined(found)
+
+
+def turned_share(points: Tensors, loading: Loading) -> float:
+    """Return the share of a typical risk that lies where the proof shears service's own planes."""
+    stresses, highest = _in_own_axes(points.stress, loading)
+    proof = (_of_proof(loading)[:1] @ stresses)[:, 0]
+    is_turned = np.abs(proof[3:]).max(axis=0) > _SOME_SHEAR * np.abs(proof).max(axis=0)
+    highest = highest.max(axis=0).clip(0)
+    risk = points.size * (highest / (highest.max() or 1)) ** _TYPICAL_MODULUS
+    return float(thinning.shares(risk) @ is_turned)
 
 
 def of_all_orientations(

@@ -1,8 +1,8 @@
 """The stress fields of one body, and the entries that they give under some loads."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from bayesfrac.bodies.superposition.entries import (
     Entries,
     along_principal_axes,
     of_all_orientations,
+    turned_share,
 )
 from bayesfrac.bodies.superposition.loading import Loading, first_principal
 
@@ -24,6 +25,8 @@ _MOST_ELEMENTS, _MOST_POINTS, _MOST_ENTRIES, _POINTS_IN_HAND = 40_000, 40_000, 6
 _VALUES, _LEAST_SAMPLE = 600_000, 2000
 _CRACK_VALUES, _CRACKS_AT_A_POINT = 4_000_000, (32, 20_000)
 _REMEMBERED = 40
+_SOME_RISK = 0.01
+_UNSTRESSED = 1e-100  # stands for no tension, which has no logarithm
 
 
 class Field(NamedTuple):
@@ -36,6 +39,13 @@ class Field(NamedTuple):
     kind: str = "factor"
     load: float = 1.0
     temperature_range: float = 0.0
+    is_nonlinear: bool = False
+
+
+def pressures_of(each: Iterable[Field]) -> tuple[float, ...]:
+    """Return the pressure under which each field was solved, or nothing if none was."""
+    pressures = tuple(field.load if field.kind == "pressure" else 0.0 for field in each)
+    return pressures if any(pressures) else ()
 
 
 class Peaks(NamedTuple):
@@ -60,6 +70,21 @@ class Fields:
     mesh: StressField
     stresses: Floats
     copies: int = 1
+    crack_values: int = _CRACK_VALUES  # about so many are computed, by point, crack and state
+
+    def under(self, criterion: str) -> "Fields":
+        """Return them under another criterion, and with fewer cracks, as suits a comparison."""
+        return self._under(criterion)
+
+    @cached_property
+    def _under(self) -> Callable[[str], "Fields"]:
+        def of(name: str) -> Fields:
+            return replace(self, mesh=self.mesh.under(name), crack_values=_CRACK_VALUES // 8)
+
+        return cache(of)
+
+    def wetted(self, fluid: tuple[float, ...]) -> "Fields":
+        return replace(self, mesh=self.mesh.wetted(fluid))
 
     @property
     def names(self) -> list[str]:
@@ -73,6 +98,24 @@ class Fields:
     def entries(self) -> Callable[[Loading], Entries]:
         """The entries of the whole part under a loading, kept for the next call."""
         return lru_cache(_REMEMBERED)(self._entries)
+
+    def compression(self, loading: Loading) -> float:
+        """Return the highest compression in service, which is convex in the loads."""
+        heaviest = int((np.abs(loading.states) @ self._magnitudes).argmax())
+        states = loading.states[sorted({heaviest, *loading.leading})]
+        return float(first_principal(self.stresses, -states).max(initial=0))
+
+    def turns_axes(self, loading: Loading) -> bool:
+        """Whether the proof has other principal axes than service, where the risk may lie."""
+        if loading.proof is None:
+            return False
+        service = replace(loading, proof=None, rest=None)
+        return turned_share(self._few_points(service), loading) > _SOME_RISK
+
+    @cached_property
+    def _few_points(self) -> Callable[[Loading], Tensors]:
+        """Kept, since the search for a proof tries many for one service."""
+        return lru_cache(_REMEMBERED)(lambda loading: self.sampled_points(loading, _LEAST_SAMPLE))
 
     @cached_property
     def _magnitudes(self) -> Floats:
@@ -103,12 +146,15 @@ class Fields:
         most = int(np.clip(_VALUES // rows, _LEAST_SAMPLE, _MOST_POINTS))
         if self.mesh.criterion.name != "pia":
             cracks = _CRACKS_AT_A_POINT[0] * len(loading.leading)
-            most = max(_CRACK_VALUES // cracks, _LEAST_SAMPLE)
-        points = self._sampled_points(loading, min(most, _MOST_POINTS))
+            most = max(self.crack_values // cracks, _LEAST_SAMPLE)
+        points = self.sampled_points(loading, min(most, _MOST_POINTS))
         most = int(np.clip(_VALUES // rows, _LEAST_SAMPLE, _MOST_ENTRIES))
-        found = self._at(points, loading, most, _CRACK_VALUES).thinned(loading, most)
-        if peaks.stress <= 2 * NOISE * peaks.compression or not len(found.size):
+        found = self._at(points, loading, most, self.crack_values).thinned(loading, most)
+        is_rounding = peaks.stress <= 2 * NOISE * peaks.compression
+        if is_rounding or not len(found.size):
             everywhere = peaks.entries.only(slice(1))._replace(size=self.mesh.sizes.sum()[None])
+            if not is_rounding and self.mesh.flaws == "surface":  # the peak lies inside
+                everywhere = everywhere._replace(stress=everywhere.stress * _UNSTRESSED)
             found = Entries.joined([found, everywhere])
         return found.only(slice(None), self.copies)
 
@@ -130,7 +176,8 @@ class Fields:
         states = np.array([*self.peaks(loading).states, *filter(None, [loading.proof])])
         return self.mesh.tensors(self.stresses, states, among)
 
-    def _sampled_points(self, loading: Loading, most: int) -> Tensors:
+    def sampled_points(self, loading: Loading, most: int) -> Tensors:
+        """Return at `most` about so many points, with weights that keep the risk."""
         among, weights = None, np.ones(len(self.mesh.labels))
         if len(views := self.peaks(loading).views):
             proof = self._in_proof(self.stresses, loading)

@@ -1,0 +1,62 @@
+"""The spectra that a body would have under the choices which a study leaves open."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from bayesfrac.bodies.criteria import Criterion, Points
+from bayesfrac.bodies.mesh.field import StressField
+from bayesfrac.bodies.mesh.rows import Rows, in_likeliest_plane
+from bayesfrac.bodies.mesh.tensors import principal_stresses, stresses_in_plane
+from bayesfrac.bodies.spectrum import Spectrum
+from bayesfrac.bodies.superposition.fields import Field, Fields
+from bayesfrac.bodies.superposition.loading import Loading
+
+# The name of the alternative with a fluid in the surface cracks. A criterion's is its own.
+WETTED = "wetted"
+_SAMPLED_POINTS = 3000
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """A spectrum that is worked out when a verdict first needs it, or that a saved fit holds."""
+
+    source: Callable[[], Spectrum] | Spectrum
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return self.source if isinstance(self.source, Spectrum) else self.source()
+
+
+def of_mesh(
+    mesh: StressField, peak: float, copies: int, fluid: tuple[float, ...]
+) -> dict[str, Alternative]:
+    """Return a mesh's alternatives by name. `fluid` is the pressure that may reach its cracks."""
+    alternatives = {
+        other.name: Alternative(partial(_of_sample, mesh, other, peak, copies))
+        for other in mesh.criterion.others
+    }
+    if fluid:
+        alternatives[WETTED] = Alternative(partial(_of_whole, mesh.wetted(fluid), peak, copies))
+    return alternatives
+
+
+def _of_whole(mesh: StressField, peak: float, copies: int) -> Spectrum:
+    runs = (points for _, points in mesh.batches())
+    return mesh.criterion.spectrum_of(runs, peak, mesh.flaws).times(copies)
+
+
+def _of_sample(mesh: StressField, criterion: Criterion, peak: float, copies: int) -> Spectrum:
+    """From a weighted sample of the points, since each has cracks in 360 directions."""
+    fields = Fields((Field(""),), mesh, np.asarray(mesh.stress)[:, None])
+    sample = fields.sampled_points(Loading(((1.0,),)), _SAMPLED_POINTS)
+    stress = sample.stress[:, 0]
+    if mesh.flaws == "volume":
+        principal = principal_stresses(stress)
+    elif isinstance(mesh, Rows):
+        principal = in_likeliest_plane(principal_stresses(stress))
+    else:
+        principal = stresses_in_plane(stress)
+    return criterion.spectrum_of([Points(principal, sample.size)], peak, mesh.flaws).times(copies)
