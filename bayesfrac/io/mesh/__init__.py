@@ -1,18 +1,20 @@
 """Finite-element results in, bodies out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from bayesfrac.bodies import MESH
+from bayesfrac.bodies import MESH, alternatives
+from bayesfrac.bodies.alternatives import WETTED, Alternative
 from bayesfrac.bodies.body import Body, Load, Solution, read_load
 from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.mesh.field import NoTensionError, StressField, high_compression, reduce_field
+from bayesfrac.bodies.mesh.solid import Solid
 from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
-from bayesfrac.bodies.superposition.fields import Field, Fields
+from bayesfrac.bodies.superposition.fields import Field, Fields, pressures_of
 from bayesfrac.bodies.wording import with_unit
 from bayesfrac.errors import Caution, InputError, counted, listed, located, unknown
 from bayesfrac.io.mesh.components import STRESS_KEYS
@@ -23,6 +25,7 @@ from bayesfrac.io.mesh.keys import MeshKeys, Reading
 from bayesfrac.io.mesh.readers import TABLE_SUFFIXES, read_results
 from bayesfrac.io.mesh.readers.table import frame_of, read_frame
 from bayesfrac.io.mesh.readers.vtk import is_grid, read_grid
+from bayesfrac.io.mesh.steps import bends_on_the_way, higher_steps, unread_steps
 from bayesfrac.io.tables.layout import RowSet
 from bayesfrac.units import HIGHEST_STRESS, check_stress, figure
 
@@ -30,41 +33,86 @@ _COLUMN_KEYS = (*STRESS_KEYS, "sxz", "volume", "area", "element")
 
 
 def mesh_body(
-    keys: MeshKeys, fields: Mapping[str, MeshKeys], folder: Path, flaws: str, criterion: Criterion
+    keys: MeshKeys,
+    fields: Mapping[str, MeshKeys],
+    folder: Path,
+    flaws: str,
+    criterion: Criterion,
+    crack_face_pressure: bool | None = False,
 ) -> Body:
-    """`fields` has all the keys of each one, where the part names any."""
+    """Read a result as a body. `fields` has all the keys of each one, where the part names any.
+
+    A `crack_face_pressure` of None leaves that choice open.
+    """
     if flaws == "length":
         raise InputError('a mesh needs flaws = "volume" or "surface"')
     if keys.symmetry_planes and "copies" not in keys.model_fields_set:
         raise InputError("symmetry_planes needs copies: how many of the model make one part")
     if fields and keys.load is not None:
         raise InputError("load belongs to each of the fields")
-    readings, each = [], []
-    for name, own in (fields or {"": keys}).items():
-        with located(name and f"fields: {name}"):
-            with located("load"):
-                kind, load = ("factor", 1.0) if own.load is None else read_load(own.load)
-            readings.append(_read(own, folder, flaws, criterion))
-            each.append(Field(name, kind, load, readings[-1].temperature_range))
+    readings, each, of_steps = _read_each(fields or {"": keys}, folder, flaws, criterion)
+    first = readings[0]._replace(cautions=[*readings[0].cautions, *of_steps])
+    fluid = _fluid(each, first.field, crack_face_pressure)
+    if crack_face_pressure:
+        first = first._replace(field=first.field.wetted(fluid))
     files = [Path(own.file or "data").name for own in fields.values() or [keys]]
     with located("" if fields else str(keys.file or "data")):
-        body = _of_first(files[0], readings[0], each, keys.copies)
+        body = _of_first(files[0], first, each, keys.copies, () if crack_face_pressure else fluid)
     if not fields:
         return body
-    stresses = np.empty((6, len(each), len(readings[0].field.stress[0])))
+    stresses = np.empty((6, len(each), len(first.field.stress[0])))
     for index, reading in enumerate(readings):
         with located(f"the fields {each[0].name} and {each[index].name} lie on different meshes"):
-            stresses[:, index] = stress_on(readings[0].field, reading.field)
+            stresses[:, index] = stress_on(first.field, reading.field)
     if body.load is None:
         body = replace(body, description=_described(body, files, readings, each, keys.copies))
-    mesh = readings[0].field.with_stress(stresses[:, 0])
+    mesh = first.field.with_stress(stresses[:, 0]).wetted(first.field.fluid)
     words = f"{body.words}, with the stresses of {listed(fields)}"
     return replace(
         body, words=words, source=mesh, fields=Fields(tuple(each), mesh, stresses, keys.copies)
     )
 
 
-def _of_first(name: str, reading: Reading, each: list[Field], copies: int) -> Body:
+def _read_each(
+    fields: Mapping[str, MeshKeys], folder: Path, flaws: str, criterion: Criterion
+) -> tuple[list[Reading], list[Field], list[Caution]]:
+    """Read each field, and look at the steps of each file that none of them takes."""
+    readings, each = [], []
+    cautions: list[Caution] = []
+    by_source: dict[Hashable, list[int]] = {}
+    for index, (name, keys) in enumerate(fields.items()):
+        with located(name and f"fields: {name}"):
+            with located("load"):
+                kind, load = ("factor", 1.0) if keys.load is None else read_load(keys.load)
+            readings.append(reading := _read(keys, folder, flaws, criterion))
+        each.append(Field(name, kind, load, reading.temperature_range, reading.is_nonlinear))
+        by_source.setdefault(keys.file or id(keys.data), []).append(index)
+    for source, indices in by_source.items():
+        unread = unread_steps(of_source := [readings[index] for index in indices])
+        name = "data" if isinstance(source, int) else Path(str(source)).name
+        is_stated = each[indices[0]].kind != "factor"
+        cautions += higher_steps(name, of_source, unread, is_load_stated=is_stated)
+        if bends_on_the_way(of_source[0], unread):
+            each[indices[0]] = each[indices[0]]._replace(is_nonlinear=True)
+    return readings, each, cautions
+
+
+def _fluid(each: list[Field], mesh: StressField, stated: bool | None) -> tuple[float, ...]:
+    """The pressure of each field that may reach the surface cracks. It is infinite if not known."""
+    pressures = pressures_of(each)
+    if stated and not pressures:
+        if not isinstance(mesh, Solid) or all(field.kind == "force" for field in each):
+            raise InputError(
+                "crack_face_pressure needs the fluid's pressure: state that under which the "
+                'result was solved, as in load = "1 MPa"'
+            )
+        pressures = tuple(0.0 if field.kind == "force" else np.inf for field in each)
+    return pressures if mesh.flaws == "surface" and stated is not False else ()
+
+
+def _of_first(
+    name: str, reading: Reading, each: list[Field], copies: int, open_fluid: tuple[float, ...]
+) -> Body:
     """Of several fields, or one without tension, the spectrum must wait for the loads."""
     field, (first, *others) = reading.field, each
     cautions, criterion = (*reading.cautions, *_cautions(name, reading)), field.criterion
@@ -76,10 +124,26 @@ def _of_first(name: str, reading: Reading, each: list[Field], copies: int) -> Bo
         found = None
     if found is None:
         size = copies * float(field.sizes.sum())
-        spectrum = replace(Spectrum.uniform(size), uniaxial=criterion.uniaxial(field.flaws))
-        words = _in_words(name, field, size, copies)
-        body = Body(MESH, "", words, spectrum, size, criterion=criterion.name, cautions=cautions)
-        return replace(body, source=field, name=name)
+        # Under fields, a spectrum only tells whether the cracks have orientations.
+        whole, *spectra = (
+            replace(Spectrum.uniform(size), uniaxial=one.uniaxial(field.flaws))
+            for one in (criterion, *criterion.others)
+        )
+        choices = dict(zip((other.name for other in criterion.others), spectra, strict=True))
+        choices |= {WETTED: whole} if open_fluid else {}
+        return Body(
+            shape=MESH,
+            description="",
+            words=_in_words(name, field, size, copies),
+            name=name,
+            spectrum=whole,
+            total_size=size,
+            criterion=criterion.name,
+            cautions=cautions,
+            source=field,
+            is_wetted=bool(field.fluid),
+            alternatives={choice: Alternative(spectrum) for choice, spectrum in choices.items()},
+        )
     if found.peak > HIGHEST_STRESS:  # a unit load may give any small stress
         check_stress(found.peak)
     size = copies * found.size
@@ -98,8 +162,18 @@ def _of_first(name: str, reading: Reading, each: list[Field], copies: int) -> Bo
         cautions=(*cautions, *high_compression(name, found.compression, found.peak)),
         crowding=found.crowding,
         total_size=size,
-        mesh=Solution(found.peak, reading.temperature_range, found.allowances, found.nodal_peak),
+        mesh=Solution(
+            peak=found.peak,
+            temperature_range=reading.temperature_range,
+            allowances=found.allowances,
+            nodal_peak=found.nodal_peak,
+            is_nonlinear=first.is_nonlinear,
+            corner_share=found.corner_share,
+        ),
         source=field,
+        compression=found.compression / found.peak,
+        is_wetted=bool(field.fluid),
+        alternatives=alternatives.of_mesh(field, found.peak, copies, open_fluid),
     )
 
 

@@ -74,7 +74,7 @@ def _check_same_solid(mesh: Solid, other: Solid) -> None:
 
 def _in_order_of(mesh: Rows, other: Rows) -> Rows:
     """Steps may have been sorted each by its own stress."""
-    labels = [rows.labels[rows.element] for rows in (mesh, other)]
+    labels = [rows.row_labels for rows in (mesh, other)]
     first, second = (np.argsort(own, kind="stable") for own in labels)
     if np.array_equal(labels[0], labels[1]) or not np.array_equal(
         labels[0][first], labels[1][second]

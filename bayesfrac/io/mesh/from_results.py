@@ -1,7 +1,8 @@
 """The nodes, elements and arrays of a result file, as a checked stress field."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,11 +10,12 @@ from numpy.typing import NDArray
 from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.mesh.elements import ELEMENTS
 from bayesfrac.bodies.mesh.field import Block, Integers
+from bayesfrac.bodies.mesh.outline import Outline
 from bayesfrac.bodies.mesh.solid import Solid
-from bayesfrac.bodies.mesh.surface import free_faces, read_plane, same_places
+from bayesfrac.bodies.mesh.surface import Plane, free_faces, read_plane, same_places
 from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.errors import Caution, InputError, Objection, listed, located
 from bayesfrac.io.mesh.components import Tensor, choose_stress
 from bayesfrac.io.mesh.elements import (
     are_solids,
@@ -39,6 +41,8 @@ from bayesfrac.units import figure
 _FLAT, _HUGE = 1e-6, 1e30
 # Distorted elements pass if they are so few, with so little of the volume and of the risk.
 _FEW, _HARMLESS, _MODULUS = 0.05, 0.01, 10
+_SOME_OF_MESH = 0.02
+_AXIS = Plane("the axis", np.eye(3)[0], 0.0)
 _AVERAGED = Caution(
     "interface-stress",
     "The brittle elements share nodes with others, where a solver averages the stress of both "
@@ -55,9 +59,7 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     blocks = [Block(kind, in_vtk_order(kind, nodes, results.points)) for kind, nodes in blocks]
     words.insert(0, listed(f"{len(nodes)} {kind}" for kind, nodes in blocks) + " elements")
 
-    # Where nodes and elements share a name, the user must be able to choose.
-    shared = "element " if results.nodal.keys() & results.elemental.keys() else ""
-    arrays = results.nodal | {shared + name: array for name, array in results.elemental.items()}
+    arrays, shared = _arrays(results)
     orders = {prefix + name: own for name, own in results.orders.items() for prefix in ("", shared)}
     is_plane = ELEMENTS[blocks[0].kind].dimension == 2
     tensor = choose_stress(arrays, keys, orders, is_plane=is_plane)
@@ -99,20 +101,52 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
 
     if left_out := int(is_brittle.sum()) - len(kept):
         words.append(f"{left_out} {listed(keys.ignore)} elements left out")
-    words += [results.step] if results.step else []
+    words += [str(results.step)] if results.step else []
     words.append(f"{'nodal' if at_nodes else 'element'} {tensor.words}")
     if at_nodes and _shares_nodes(results.blocks, is_solid & ~is_brittle, used):
         cautions.append(_AVERAGED)
     if flaws == "surface":
         solid.free_faces, touching = free_faces(solid, planes, identity)
         cautions += _surface_cautions(keys, touching)
+    outline = Outline(solid, [*planes, _AXIS] if is_plane else planes, identity)
+    solid.corners = outline.sharp_corners()
+    cautions += _one_layer(solid, outline.in_one_layer())
+
+    def stress_at(number: int) -> Floats:
+        other = cast(Callable[[int], Results], results.read_step)(number)
+        if not (values := _arrays(other)[0]).keys() >= {*filter(None, tensor.columns)}:
+            raise InputError("holds no stresses")
+        found = _stress(other, values, tensor, keys)[0]
+        return found[:, rows] if len(other.points) == len(results.points) else found
+
     temperatures = [
         array[used if name in results.nodal else kept]
         for name, array in arrays.items()
         if names_a_temperature(name.removeprefix(shared))
         and len(array) == (len(results.points) if name in results.nodal else len(is_solid))
     ]
-    return Reading(solid, words, cautions, not at_nodes, widest_range(temperatures))
+    heat = widest_range(temperatures)
+    steps = results.step, stress_at, results.is_nonlinear
+    return Reading(solid, words, cautions, not at_nodes, heat, *steps)
+
+
+def _arrays(results: Results) -> tuple[dict[str, Floats], str]:
+    """All arrays by name, and the prefix of the elements' where nodes share a name with them."""
+    shared = "element " if results.nodal.keys() & results.elemental.keys() else ""
+    return results.nodal | {shared + name: a for name, a in results.elemental.items()}, shared
+
+
+def _one_layer(solid: Solid, spanning: Integers) -> Iterator[Caution]:
+    """Their own stress cannot tell whether they matter, since it lacks the bending."""
+    count = len(solid.labels)
+    if count > 1 and len(spanning) > _SOME_OF_MESH * count:  # a single element is a stated stress
+        yield Objection(
+            "one-layer",
+            f"In the mesh, {len(spanning)} of the {count} elements are linear and reach right "
+            f"through a wall, as element {solid.labels[spanning[0]]} does. They miss most or all "
+            "of the stress of bending. Solve it again with quadratic elements, or with several "
+            "layers. If those faces are cuts, name them under symmetry_planes.",
+        )
 
 
 def _stress(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.mesh.components import choose_stress, find_column
 from bayesfrac.io.mesh.keys import MeshKeys, Reading
 from bayesfrac.io.mesh.materials import brittle, told_apart, unstated_material
-from bayesfrac.io.mesh.readers.results import VTK_ORDER, choose_step, groups_in
+from bayesfrac.io.mesh.readers.results import VTK_ORDER, Step, choose_step, groups_in
 from bayesfrac.io.mesh.temperatures import names_a_temperature, widest_range
 from bayesfrac.io.tables.columns import split_header
 from bayesfrac.io.tables.layout import rows_as_option, rows_in_words
@@ -57,7 +57,8 @@ def read_rows(frame: pd.DataFrame, keys: MeshKeys, flaws: str, criterion: Criter
     names = list(frame.columns)
     tensor = choose_stress(frame, keys, _orders(names), is_plane=False)
     _check_no_statistics(frame)
-    frame, step = _one_step(frame, keys.step)
+    whole = frame
+    frame, step = _one_step(whole, keys.step)
     frame, words, cautions = _brittle_rows(frame, keys.material)
 
     key, power = ("volume", 3) if flaws == "volume" else ("area", 2)
@@ -88,14 +89,20 @@ def read_rows(frame: pd.DataFrame, keys: MeshKeys, flaws: str, criterion: Criter
         for name in tensor.columns
     ]
     tensor.check_symmetric(lambda name: _numbers(frame, name))
-    words = [f"{len(frame)} rows", *words, *([step] if step else []), tensor.words]
+    words = [f"{len(frame)} rows", *words, *([str(step)] if step else []), tensor.words]
     field = Rows(stress, size, element, labels, _positions(frame, keys), flaws, criterion)
     heated = frame.loc[:, [names_a_temperature(str(name)) for name in names]].astype(str)
     temperatures = [
         pd.to_numeric(cells.str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
         for _, cells in heated.items()
     ]
-    return Reading(field, words, cautions, len(labels) == len(frame), widest_range(temperatures))
+
+    def stress_at(number: int) -> Floats:
+        other = read_rows(whole, keys.model_copy(update={"step": number}), flaws, criterion).field
+        return np.asarray(other.stress)[:, np.argsort(cast(Rows, other).row_labels, kind="stable")]
+
+    heat = widest_range(temperatures)
+    return Reading(field, words, cautions, len(labels) == len(frame), heat, step, stress_at)
 
 
 def _orders(names: list[str]) -> dict[str, Sequence[str]]:
@@ -192,7 +199,7 @@ def _check_no_statistics(frame: pd.DataFrame) -> None:
         )
 
 
-def _one_step(frame: pd.DataFrame, wanted: Any) -> tuple[pd.DataFrame, str | None]:
+def _one_step(frame: pd.DataFrame, wanted: Any) -> tuple[pd.DataFrame, Step | None]:
     names = _named(frame.columns, _STEP)
     if not names:
         return frame, choose_step(["its only step"], wanted)[1]

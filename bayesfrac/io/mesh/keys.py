@@ -1,12 +1,15 @@
 """The study keys of a finite-element result, and what comes of reading one."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from bayesfrac.bodies.mesh.field import StressField
+from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, InputError, located
+from bayesfrac.io.mesh.readers.results import Step
 from bayesfrac.io.tables.columns import split_header
 from bayesfrac.units import conversion_factor, tidy
 
@@ -58,10 +61,16 @@ class MeshKeys(BaseModel):
 
 
 class Reading(NamedTuple):
-    """One result as read. `words` say which of its elements, steps and arrays were taken."""
+    """One result as read. `words` say which of its elements, steps and arrays were taken.
+
+    Of a file with several steps, `stress_at` gives the stress in another by its number.
+    """
 
     field: StressField
     words: list[str]
     cautions: list[Caution]
     is_one_stress_each: bool
     temperature_range: float
+    step: Step | None = None
+    stress_at: Callable[[int], Floats] | None = None
+    is_nonlinear: bool = False

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -55,9 +56,11 @@ def read_results(path: Path, step: Any) -> Results:
         known = ", ".join(sorted([*_READERS, *TABLE_SUFFIXES]))
         raise InputError(f"files like this are not read; export {_TABLE}, or one of {known}")
     try:
-        return _READERS[suffix](path, step)
+        results = _READERS[suffix](path, step)
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in a parser
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
         raise InputError(f"the file is cut short or damaged ({cause})") from None
+    results.read_step = results.read_step or partial(read_results, path)
+    return results

@@ -6,6 +6,8 @@ pyvista-frd-reader tells neither an element's material nor whether a step is a m
 import re
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -35,6 +37,7 @@ _KINDS = {
 _NODES, _ELEMENTS, _RESULTS, _MATERIAL = "2C", "3C", "100C", "    1UMAT"
 _MODES = ("2", "4")  # the kinds of analysis for vibration and buckling
 _OF_PHASE = ("STRESSI", "PSTRESS", "DISPI", "PDISP")
+_CURVED = 0.005  # of the highest stress
 _BINARY = {"2": "<f4", "3": "<f8"}
 # Numbers touch where they are negative, and some Windows builds write three-digit exponents.
 _VALUE = re.compile(r"[-+]?(?:\d\.\d+E[-+]\d+?(?=\d\.|\D|$)|nan|inf)", re.IGNORECASE)
@@ -45,7 +48,8 @@ class _Section(NamedTuple):
 
     header: str
     lines: list[str]
-    step: str = ""
+    step: int = 0
+    increment: int = 0
     is_mode: bool = False
     records: Any = None
 
@@ -56,6 +60,15 @@ class _Section(NamedTuple):
     @property
     def name(self) -> str:
         return self.lines[0][5:13].strip() if self.lines else ""
+
+    @property
+    def time(self) -> float:
+        return float(self.header[12:24])
+
+    @property
+    def description(self) -> str:
+        step = f"*STEP {self.step}, increment {self.increment}, " if self.step else ""
+        return f"{step}time {self.time:g}"
 
     @property
     def announced(self) -> int:
@@ -95,10 +108,21 @@ def read_frd(path: Path, step: Any) -> Results:
 
     if not any(map(_may_be_stress, results)):
         raise InputError("holds no stresses; ask for S under *EL FILE")
-    firsts = {section.header[6:24]: section for section in results}
-    described = [f"{own.step}time {float(key[6:]):g}" for key, own in firsts.items()]
+    steps: dict[str, list[_Section]] = {}
+    for section in results:
+        steps.setdefault(section.header[6:24], []).append(section)
+    mesh = Results(points, blocks, {}, {}, None, labels, element_labels, groups=groups)
+    read_step = partial(_read_step, mesh, index, list(steps.values()))
+    chosen = read_step(step)
+    place = chosen.step.number - 1 if chosen.step else 0
+    is_nonlinear = _is_nonlinear(index, list(steps.values())[: place + 1])
+    return replace(chosen, is_nonlinear=is_nonlinear, read_step=read_step)
+
+
+def _read_step(mesh: Results, index: pd.Index, steps: list[list[_Section]], step: Any) -> Results:
+    described = [sections[-1].description for sections in steps]
     chosen, words = choose_step(described, step)
-    results = [section for section in results if section.header[6:24] == list(firsts)[chosen]]
+    results = steps[chosen]
     if any(section.is_mode or section.header[56:58].strip() in _MODES for section in results):
         raise InputError(f"{described[chosen]} is a mode shape, whose stresses have no real scale")
     if any(section.name in _OF_PHASE for section in results):
@@ -114,7 +138,29 @@ def read_frd(path: Path, step: Any) -> Results:
         raise InputError(f"{described[chosen]} holds no stresses; choose another step")
     for section in (section for section in results if section.name == "NDTEMP"):
         (nodal["NDTEMP"],) = _at(index, section)
-    return Results(points, blocks, nodal, {}, words, labels, element_labels, groups=groups)
+    return replace(mesh, nodal=nodal, step=words)
+
+
+def _is_nonlinear(index: pd.Index, steps: list[list[_Section]]) -> bool:
+    """Whether the last of these steps has contact, or took increments that were not all alike.
+
+    CalculiX solves a linear step in one increment. Several may still show that the stress rose in
+    proportion to the time.
+    """
+    if any(section.name == "CONTACT" for section in steps[-1]):
+        return True
+    stresses = [section for sections in steps for section in sections if section.name == "STRESS"]
+    if not stresses or stresses[-1].increment <= 1:
+        return False
+    *earlier, last = stresses
+    same_step = [section for section in earlier if section.step == last.step]
+    before = [section for section in earlier if section.step != last.step]
+    if not same_step:
+        return True
+    middle, end = same_step[len(same_step) // 2], _at(index, last)
+    time, start = (before[-1].time, _at(index, before[-1])) if before else (0.0, 0.0)
+    straight = start + (end - start) * (middle.time - time) / (last.time - time)
+    return bool(np.nanmax(np.abs(_at(index, middle) - straight)) > _CURVED * np.nanmax(np.abs(end)))
 
 
 def _may_be_stress(section: _Section) -> bool:
@@ -123,13 +169,13 @@ def _may_be_stress(section: _Section) -> bool:
 
 def _sections(file: BinaryIO, size: int) -> Iterator[_Section]:
     lines = (line.decode("latin-1").rstrip() for line in iter(file.readline, b""))
-    step, is_mode = "", False
+    step, increment, is_mode = 0, 0, False
     for line in lines:
-        section = _Section(line, [], step, is_mode)
+        section = _Section(line, [], step, increment, is_mode)
         if line.strip() == "9999":
             return
         if line.startswith("    1PSTEP") and len(words := line.split()) >= 4:
-            step, is_mode = f"*STEP {words[3]}, increment {words[2]}, ", False
+            step, increment, is_mode = int(words[3]), int(words[2]), False
         is_mode |= line.startswith("    1PMODE")
         if line.startswith(_MATERIAL):
             yield section

@@ -1,7 +1,7 @@
 """What a reader hands back, and what several of them need."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -37,20 +37,32 @@ class Group(NamedTuple):
     is_material: bool = False
 
 
+class Step(NamedTuple):
+    """One of the several steps that a file holds, counted from 1."""
+
+    number: int
+    of: int
+    name: str
+
+    def __str__(self) -> str:
+        return f"step {self.number} of {self.of} ({self.name})"
+
+
 @dataclass
 class Results:
     """One step of a result, in the file's units, with elements in VTK's order of nodes.
 
     Each array holds one component. `orders` names the six numbered ones of an array, where the
     file's kind settles that. Without labels, nodes and elements count from 0. If it `is_in_pieces`,
-    nodes in the same place are one.
+    nodes in the same place are one. It `is_nonlinear` if the file says so. `read_step` reads
+    another step of the same file, by its number.
     """
 
     points: Floats
     blocks: list[Block]
     nodal: dict[str, Floats]
     elemental: dict[str, Floats] = field(default_factory=dict)
-    step: str | None = None
+    step: Step | None = None
     node_labels: Integers | None = None
     element_labels: Integers | None = None
     orders: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -58,6 +70,8 @@ class Results:
     groups: list[Group] = field(default_factory=list)
     is_in_pieces: bool = False
     least_copies: int = 1
+    is_nonlinear: bool = False
+    read_step: Callable[[int], "Results"] | None = None
 
     def __post_init__(self) -> None:
         counts = len(self.points), sum(len(block.nodes) for block in self.blocks)
@@ -76,13 +90,12 @@ def library(name: str, extra: str) -> Any:
         ) from None
 
 
-def choose_step(steps: Sequence[str], wanted: Any) -> tuple[int, str | None]:
+def choose_step(steps: Sequence[str], wanted: Any) -> tuple[int, Step | None]:
     """The index of a step and, where there are several, its description."""
     if wanted == "last" or (wanted is None and len(steps) == 1):
         wanted = len(steps)
     if type(wanted) is int and 1 <= wanted <= len(steps):
-        words = f"step {wanted} of {len(steps)} ({steps[wanted - 1]})"
-        return wanted - 1, words if len(steps) > 1 else None
+        return wanted - 1, Step(wanted, len(steps), steps[wanted - 1]) if len(steps) > 1 else None
     shown = [f"{number} ({words})" for number, words in enumerate(steps, start=1)]
     shown = shown if len(shown) < 9 else [*shown[:4], "...", *shown[-3:]]
     raise InputError(

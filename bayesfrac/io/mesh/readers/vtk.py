@@ -13,6 +13,7 @@ from bayesfrac.errors import InputError, own_warning_filters
 from bayesfrac.io.mesh.readers.results import (
     VTK_ORDER,
     Results,
+    Step,
     by_component,
     choose_step,
     groups_in,
@@ -116,7 +117,7 @@ def _leaves(grid: Any, name: str = "") -> Iterator[tuple[str, Any]]:
             yield from _leaves(block, own or name)
 
 
-def _of_grid(whole: Any, step: str | None, *, is_in_pieces: bool) -> Results:
+def _of_grid(whole: Any, step: Step | None, *, is_in_pieces: bool) -> Results:
     leaves = [(name, grid) for name, grid in _leaves(whole) if grid.n_cells]
     if not leaves:
         raise InputError("has no elements, or is cut short")

@@ -1,0 +1,81 @@
+"""What the steps of a result that were not read say of those that were."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfrac.bodies.mesh.tensors import principal_stresses
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.errors import Caution, InputError, Objection
+from bayesfrac.io.mesh.keys import Reading
+from bayesfrac.progress import step
+from bayesfrac.units import figure
+
+_MORE_STRESS = 1.02
+# The sine of the angle between two stress fields: less is rounding, and more another load case.
+_SAME_PATTERN, _OTHER_CASE = 0.01, 0.85
+
+
+class Unread(NamedTuple):
+    """A step with its `peak` tension in MPa, and the `sine` of its angle to the one read."""
+
+    number: int
+    peak: float
+    sine: float
+
+
+def unread_steps(readings: Sequence[Reading]) -> list[Unread]:
+    """Look at each step with stresses that none of these readings of one file has taken."""
+    first, found = readings[0], []
+    if first.step is None or first.stress_at is None:
+        return []
+    taken = {reading.step.number for reading in readings if reading.step}
+    if not (numbers := [n for n in range(1, first.step.of + 1) if n not in taken]):
+        return []
+    chosen = first.stress_at(first.step.number)
+    for number in numbers:
+        with step(f"Looking at step {number} of {first.step.of}"), suppress(InputError):
+            stress = np.nan_to_num(first.stress_at(number))  # a mode shape or heat alone is refused
+            found.append(Unread(number, _peak(stress), _sine(stress, chosen)))
+    return found
+
+
+def higher_steps(
+    name: str, readings: Sequence[Reading], unread: Sequence[Unread], *, is_load_stated: bool
+) -> Iterator[Caution]:
+    """Object to a step with more stress. Under a stated load, a mere multiple adds nothing."""
+    others = [other for other in unread if not (is_load_stated and other.sine < _SAME_PATTERN)]
+    if not others:
+        return
+    highest = max(others, key=lambda other: other.peak)
+    peak = max(_peak(np.asarray(reading.field.stress)) for reading in readings)
+    if highest.peak > _MORE_STRESS * peak:
+        yield Objection(
+            "unread-steps",
+            f"{name}: step {highest.number} was not read, and reaches {figure(highest.peak)} MPa "
+            f"where those that were read reach {figure(peak)}. If the part goes through it, name "
+            "each step under [part.fields], and give a history that passes through them.",
+        )
+
+
+def bends_on_the_way(reading: Reading, unread: Sequence[Unread]) -> bool:
+    """Whether earlier steps rise to this one in a pattern that drifts, as nonlinear ones do."""
+    earlier = [other for other in unread if reading.step and other.number < reading.step.number]
+    if len(earlier := [other for other in earlier if other.peak > 0]) < 2:
+        return False
+    peaks = [*(other.peak for other in earlier), _peak(np.asarray(reading.field.stress))]
+    sine = max(other.sine for other in earlier)
+    return bool((np.diff(peaks) > 0).all()) and _SAME_PATTERN < sine < _OTHER_CASE
+
+
+def _peak(stress: Floats) -> float:
+    return float(principal_stresses(stress)[0].max(initial=0))
+
+
+def _sine(stress: Floats, other: Floats) -> float:
+    """It is 1 for fields that oppose each other, or lie on other meshes."""
+    if stress.shape != other.shape or (product := np.vdot(stress, other)) <= 0:
+        return 1.0
+    return float(np.sqrt(max(1 - product**2 / np.vdot(stress, stress) / np.vdot(other, other), 0)))
