@@ -156,8 +156,6 @@ def check_service(
     for population in material.populations:
         ageing = population.ageing
         _check_follows(ageing, service)
-        if service.temperature is not None and not ageing.acts:
-            raise UnidentifiedError("a temperature needs crack growth or oxidation")
         if service.life is not None and not ageing.acts:
             raise UnidentifiedError(
                 "a life needs crack growth or oxidation: add lifetime tests, or give their "

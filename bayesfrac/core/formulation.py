@@ -75,7 +75,17 @@ def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str
     priors |= {p.name: stated[p.name] for p in ageing.statable if p.name in stated}
     for spread in _spreads(law, ageing, priors, tests, stated):
         priors[spread.name] = stated.get(spread.name, Prior.default(spread))
+    _check_spreads_act(law, stated, priors)
     return Population(law, ageing, priors, study.flaws, study.reference_size, size, origin)
+
+
+def _check_spreads_act(law: Law, stated: Mapping[str, Prior], used: Collection[str]) -> None:
+    for name, prior in stated.items():
+        if name.startswith("batch_") and name not in used and prior.upper > 0:
+            cause = "these tests cannot show it"
+            if name == MODULUS_SPREAD.name:
+                cause = f"it needs a free {listed(law.scatter or ['modulus'])}"
+            raise InputError(f"{name} would have no effect under {law.name}, since {cause}")
 
 
 def _are_at_one_stress(tests: Observations, stated: Collection[str]) -> bool:

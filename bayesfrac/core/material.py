@@ -76,6 +76,10 @@ class Population:
             log_removed = xp.where(exposure.has_survived, log_removed, LOG_ZERO)
         return SurvivorHazard(*total, log_removed)
 
+    def modulus(self, values: Values, log_stress: Tensor) -> Tensor:
+        """Return the slope of ln H against ln of the inert stress."""
+        return self.law.modulus(NUMPY, self._with_scale(values), log_stress)
+
     @property
     def evidence(self) -> Evidence[Ageing]:
         """What tests can tell of its ageing."""

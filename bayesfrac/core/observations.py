@@ -31,7 +31,7 @@ _COLUMNS = ("held_stress", "lower", "upper", "summary", "body", *LABELS)
 class Test(NamedTuple):
     """One row of a table. `others` is the body as other kinds of flaws see it.
 
-    With `last_intact`, it broke between then and `time`.
+    With `last_intact`, it broke between then and `time`. No model uses what is `logged`.
     """
 
     body: Body
@@ -47,6 +47,7 @@ class Test(NamedTuple):
     row: int = 0
     others: Mapping[str, Body] = {}
     last_intact: float = np.nan
+    logged: Mapping[str, float] = {}
 
     def under(self, condition: Condition) -> float:
         """Return the value of one of its conditions, or 0 if it has none."""
@@ -109,6 +110,10 @@ class Observations:
         The temperature in K, or 0 if there is none.
     conditions : dict of str to ndarray
         The last three, by their names.
+    logged : dict of str to ndarray
+        Conditions that were recorded and do not enter the fit, with NaN where a specimen has none:
+        the "humidity" in per cent, the "pH", the "temperature" of strength tests in K, and the
+        "rate" in MPa/h of strengths that all share one.
     batch : ndarray of str
         The label of the batch, which is empty if it is not known.
     origin : ndarray of str
@@ -147,6 +152,7 @@ class Observations:
     bodies: tuple[Body, ...]
     others: dict[str, tuple[Body, ...]] = field(default_factory=dict)
     sources: tuple[Source, ...] = ()
+    logged: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def collect(cls, tests: Sequence[Test] = (), sources: Sequence[Source] = ()) -> Self:
@@ -175,6 +181,10 @@ class Observations:
                 if all(flaws in test.others for test in kinds)
             },
             sources=tuple(sources),
+            logged={
+                name: np.array([test.logged.get(name, np.nan) for test in tests])
+                for name in sorted({name for test in tests for name in test.logged})
+            },
         )
 
     @property
@@ -189,6 +199,7 @@ class Observations:
                 self.bodies[body],
                 conditions={name: own[index].item() for name, own in self.conditions.items()},
                 summary=tuple(self.summary[index]),
+                logged={name: column[index].item() for name, column in self.logged.items()},
                 others={flaws: bodies[body] for flaws, bodies in self.others.items()},
                 **{key: getattr(self, key)[index].item() for key in keys},
             )
@@ -201,7 +212,14 @@ class Observations:
     def only(self, rows: Any) -> Self:
         changes: dict[str, Any] = {key: getattr(self, key)[rows] for key in _COLUMNS}
         conditions = {name: column[rows] for name, column in self.conditions.items()}
-        return replace(self, conditions=conditions, **changes)
+        logged = {name: column[rows] for name, column in self.logged.items()}
+        return replace(self, conditions=conditions, logged=logged, **changes)
+
+    def logged_range(self, name: str, among: Flags | bool = True) -> tuple[float, float] | None:
+        """Return the least and the greatest value of a logged condition, if any specimen has it."""
+        values = self.logged.get(name, np.full(len(self), np.nan))
+        values = values[np.isfinite(values) & among]
+        return (float(values.min()), float(values.max())) if len(values) else None
 
     @cached_property
     def order(self) -> Integers:

@@ -23,7 +23,8 @@ class Study:
 
     `priors` are those stated for each origin, and for "". `assumed_inert` numbers the series of
     strengths that state no stress rate. `accepted` gives the reason by an objection's code.
-    `medium` is that in which the cracks grew.
+    `medium` is that in which the cracks grew. `flaws_are_open` where the study does not say where
+    they lie. `compressive_strength` is in MPa.
 
     The fields from `source` on serve only until the laws are fitted, and are not saved. `source`
     names the study in messages. Laws that the user named must all be fitted. Draws are added to
@@ -45,6 +46,8 @@ class Study:
     assumed_inert: tuple[int, ...] = ()
     accepted: dict[str, str] = field(default_factory=dict)
     medium: str = ""
+    flaws_are_open: bool = False
+    compressive_strength: float | None = None
 
     source: str = field(default="", compare=False)
     own_laws: Mapping[str, Law] = field(default_factory=dict, compare=False)
@@ -68,9 +71,14 @@ class Study:
         return replace(study, laws=tuple(laws), draws_are_named=True)
 
     @property
+    def seen_flaws(self) -> list[str]:
+        """Where the flaws lie that the specimens broke from."""
+        return list(dict.fromkeys(self.origins.values())) or [self.flaws]
+
+    @property
     def open_flaws(self) -> list[str]:
         """Where else the flaws might lie, since the study does not say."""
-        return [] if self.origins else list(self.observations.others)
+        return list(self.observations.others) if self.flaws_are_open else []
 
     def seen_by(self, origin: str) -> Self:
         """As if the flaws of this origin were the only ones."""

@@ -55,6 +55,17 @@ def matched_to_fields(service: Requirement, fields: Fields) -> Requirement:
     return replace(service, loads=loads, proof_loads=proof, vary=vary, history=history)
 
 
+def check_pressures_positive(service: Requirement, fields: Fields) -> None:
+    """Refuse to reverse a fluid's pressure, which would pull the faces of the cracks together."""
+    factors = dict(service.history.fields) if service.history else {}
+    for load, pressure in zip(service.loads, fields.mesh.fluid, strict=True):
+        if pressure and min(load.low, *factors.get(load.name, (0,))) < 0:
+            raise InputError(
+                f"with crack_face_pressure, the pressure {load.name} cannot be negative; solve "
+                "the pressure on the other side as a field of its own"
+            )
+
+
 def _for_each_field(loads: Loads, fields: Fields) -> Loads:
     by_name = {load.name: load for load in loads}
     for name in by_name.keys() - {*fields.names}:

@@ -16,7 +16,8 @@ class Requirement:
     """What a study states, in h, MPa, N and K. A `Service` is what that means for one part.
 
     A load comes with its kind. A single load that is a range stands at its upper end, and may fall
-    to its `least_share`. Only a service has a `residual_stress`.
+    to its `least_share`. Only a service has a `residual_stress`. The `humidity` is in per cent.
+    `life_is_implied` where it is only the length of the history.
     """
 
     failure_probability: float | None = None
@@ -41,6 +42,10 @@ class Requirement:
     vary: str | None = None
     residual_stress: tuple[float, float] | None = None
     least_share: float | None = None
+    medium: str | None = None
+    humidity: float | None = None
+    ph: float | None = None
+    life_is_implied: bool = False
 
     def __post_init__(self) -> None:
         if self.failure_probability is not None and not 0 < self.failure_probability < 1:
@@ -59,6 +64,9 @@ class Requirement:
             raise InputError(
                 f"least_modulus must lie between 0.5 and 200, not {self.least_modulus:g}"
             )
+        for key, most in (("humidity", 100), ("ph", 14)):
+            if not 0 <= (getattr(self, key) or 0) <= most:
+                raise InputError(f"{key} must lie between 0 and {most}")
         is_loaded = self.stress or self.load or self.loads
         if self.find_proof and not (self.failure_probability and is_loaded):
             raise InputError(
@@ -71,14 +79,18 @@ class Requirement:
 
     def __eq__(self, other: object) -> bool:
         """Whether both ask the same. A service equals the requirement that its record gives."""
-        return isinstance(other, Requirement) and self.as_fields() == other.as_fields()
+        return isinstance(other, Requirement) and self._asked == other._asked
 
     def __hash__(self) -> int:
-        return hash(tuple(self.as_fields().values()))
+        return hash(self._asked)
+
+    @property
+    def _asked(self) -> tuple[Any, ...]:
+        return tuple(value for key, value in self.as_fields().items() if key != "life_is_implied")
 
     def is_covered_by(self, other: "Requirement") -> bool:
         """Whether it asks the same, under no higher a stress or load."""
-        apart = ("stress", "load", "load_kind", "least_modulus", "find_proof")
+        apart = ("stress", "load", "load_kind", "least_modulus", "find_proof", "life_is_implied")
         keys = self.as_fields().keys() - apart
         if any(getattr(self, key) != getattr(other, key) for key in keys):
             return False
@@ -163,6 +175,7 @@ class Requirement:
         proof = self.proof_time, self.proof_temperature, self.proof_unloading
         clauses = [
             *words.of_life(self.life, history, self.temperatures, loads),
+            *words.of_surroundings(self.medium, self.humidity, self.ph),
             *words.of_load(self.load, self.load_kind, loads, history),
             *words.of_stress(self.stress, loads, history),
             *words.of_proof(self.proof_stress, self.proof_loads, *proof),

@@ -21,9 +21,19 @@ _UNITS = {
     "proof_temperature": "K",
     "least_modulus": "",
 }
+_SURROUNDINGS = ("medium", "humidity", "ph")
 STRESS_OF_LOAD = {"load": "stress", "proof_load": "proof_stress"}
 _TABLES = {"load": "loads", "proof_load": "proof_loads"}
-_KEYS = (*_UNITS, *STRESS_OF_LOAD, *_TABLES.values(), "vary", "history", "repeat", "batch")
+_KEYS: tuple[str, ...] = (
+    *_UNITS,
+    *STRESS_OF_LOAD,
+    *_TABLES.values(),
+    "vary",
+    "history",
+    "repeat",
+    "batch",
+)
+_KEYS += _SURROUNDINGS
 _HINTS = {
     "reliability": "give failure_probability, which is one minus the reliability",
     **dict.fromkeys(["force", "pressure"], "a force or a pressure goes under the key load"),
@@ -36,6 +46,7 @@ _NONE = {
         key: (key,)
         for key in ("life", "history", "temperature", "least_modulus", *CONDITIONS_OF_PROOF)
     },
+    **{key: (key,) for key in _SURROUNDINGS},
     **dict.fromkeys(["proof_stress", "proof_load", "proof_loads"], (*PROOF, *CONDITIONS_OF_PROOF)),
     "loads": ("loads", "vary", "stress", "load", "load_kind", *PROOF, *CONDITIONS_OF_PROOF),
     "vary": ("vary",),
@@ -70,7 +81,9 @@ def read_keys(entries: Mapping[str, Any], present: Mapping[str, Any]) -> dict[st
     if has_loads:
         values |= _of_varied_field(given, values)
     repeat = values.pop("repeat", None)
-    return values | {"life": _life(values["life"], values["history"], repeat, "life" in given)}
+    is_implied = "life" not in given and (values["life"] is None or values["life_is_implied"])
+    life = _life(values["life"], values["history"], repeat, "life" in given)
+    return values | {"life": life, "life_is_implied": bool(life and is_implied)}
 
 
 def without_proof() -> dict[str, Any]:
@@ -125,6 +138,8 @@ def _read(key: str, entry: Any) -> dict[str, Any]:
         return {name: () if name in _TABLES.values() else None for name in _NONE[key]}
     if key == "vary":
         return {key: str(entry)}
+    if key in _SURROUNDINGS:
+        return {key: _read_surrounding(key, entry)}
     if key in _TABLES.values():
         return _as_loads(key, read_loads(entry))
     cleared = _replaced_by(key)
@@ -136,6 +151,19 @@ def _read(key: str, entry: Any) -> dict[str, Any]:
     if key in STRESS_OF_LOAD:
         return cleared | dict(zip((f"{key}_kind", key), read_load(entry), strict=True))
     return cleared | {key: entry if key == "history" else quantity(entry, _UNITS.get(key, ""))}
+
+
+def _read_surrounding(key: str, entry: Any) -> str | float:
+    if key == "ph":
+        return quantity(entry, "", positive=False)
+    text = entry.strip() if isinstance(entry, str) else ""
+    if key == "medium":
+        if not text:
+            raise InputError('name it in words, as in "water"')
+        return text
+    if not text.endswith("%"):
+        raise InputError('give the relative humidity in per cent, as in "60 %"')
+    return quantity(text.removesuffix("%").strip(), "", positive=False)
 
 
 def _is_none(entry: Any) -> bool:

@@ -30,6 +30,9 @@ _FIELD_OF_KEY = {
     "vary": "vary",
     "residual_stress": "residual_stress",
     "least_share": "least_share",
+    "medium": "medium",
+    "humidity": "humidity",
+    "ph": "ph",
 }
 
 

@@ -73,3 +73,12 @@ def of_target(
     if probability is not None:
         yield f"failure probability at most {figure(probability)}"
     yield f"with {figure(100 * credibility)} % credibility"
+
+
+def of_surroundings(medium: str | None, humidity: float | None, ph: float | None) -> Iterator[str]:
+    if medium:
+        yield f"in {medium}"
+    if humidity is not None:
+        yield f"at a humidity of {figure(humidity)} %"
+    if ph is not None:
+        yield f"at pH {figure(ph)}"

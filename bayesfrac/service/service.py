@@ -8,7 +8,7 @@ from bayesfrac.bodies.body import Part
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.worst_state import in_worst_state
 from bayesfrac.errors import InputError, located
-from bayesfrac.service.load_checks import matched_to_fields
+from bayesfrac.service.load_checks import check_pressures_positive, matched_to_fields
 from bayesfrac.service.load_states import loadings, of_proof
 from bayesfrac.service.loads import FIND, Loads
 from bayesfrac.service.requirement import Requirement
@@ -69,9 +69,11 @@ def resolve(requirement: Requirement, part: Part, *, ages: bool) -> Service:
     if not (asked.loads or asked.proof_loads) and (body.load or not asked.asks_something):
         return _in_part(asked, part)
     asked = matched_to_fields(asked, body.fields)
+    if body.is_wetted:
+        check_pressures_positive(asked, body.fields)
     if body.load and (plain := _as_one_load(asked, ages=ages)):
         return _in_part(plain, part)
-    if asked.history and not ages and asked.life == asked.history.period:
+    if asked.history and not ages and asked.life_is_implied and asked.life == asked.history.period:
         asked = replace(asked, life=None)  # the states count, and not how long they last
     service = _with_nominal_loads(_in_part(asked, part), body.fields)
     for stress in (service.stress, service.proof_stress):

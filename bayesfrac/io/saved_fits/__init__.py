@@ -15,6 +15,7 @@ from bayesfrac.core.fit import Fit
 from bayesfrac.errors import InputError, located
 from bayesfrac.files import check_destination, write_whole
 from bayesfrac.io.saved_fits.contents import (
+    alternative_groups,
     assemble,
     field_groups,
     groups_of,
@@ -25,7 +26,7 @@ from bayesfrac.io.saved_fits.hdf5 import check_arrays, check_heaps, writing
 from bayesfrac.io.saved_fits.migration import migrated
 from bayesfrac.laws.law import Law
 
-FORMAT = 6
+FORMAT = 7
 
 
 def check_fit_destination(path: Path) -> None:
@@ -42,7 +43,7 @@ def save_fit(fit: Fit, path: Path) -> None:
 
 
 def write_fit(fit: Fit, path: Path) -> None:
-    groups = groups_of(fit) | rival_groups(fit) | field_groups(fit)
+    groups = groups_of(fit) | rival_groups(fit) | field_groups(fit) | alternative_groups(fit)
     record = json.dumps(record_of(fit), indent=1, ensure_ascii=False)
     tree = xr.DataTree.from_dict(groups)
     tree.attrs = {"bayesfrac_format": FORMAT, "bayesfrac": record}

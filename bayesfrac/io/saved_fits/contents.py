@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
+from bayesfrac.bodies.alternatives import Alternative
 from bayesfrac.bodies.body import Body, Part
-from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.core.fit import Fit, Rival
 from bayesfrac.core.material import Material, Population
@@ -30,6 +29,7 @@ from bayesfrac.io.saved_fits.records import (
     write_warnings,
 )
 from bayesfrac.io.saved_fits.specimens import read_columns, specimens_group
+from bayesfrac.io.saved_fits.spectra import read_spectra, write_spectra
 from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
 from bayesfrac.service.requirement import Requirement
@@ -44,8 +44,19 @@ _OF_BODY = (
     "total_size",
     "youngs_modulus",
     "strain_limit",
+    "compression",
+    "is_wetted",
 )
-_OF_STUDY = ("title", "flaws", "reference_size", "seed", "draws", "sampler", "medium")
+_OF_STUDY: tuple[str, ...] = (
+    "title",
+    "flaws",
+    "reference_size",
+    "seed",
+    "draws",
+    "sampler",
+    "medium",
+)
+_OF_STUDY += ("flaws_are_open", "compressive_strength")
 _OF_POPULATION = ("origin", "flaws", "reference_size", "tested_size")
 _OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects")
 
@@ -54,7 +65,7 @@ def _bodies(study: Study) -> dict[str, list[Body]]:
     """By kind of flaws, those of the specimens and then the part's."""
     return {
         flaws: [*study.observations.bodies_for(flaws), study.part.holding(flaws).body]
-        for flaws in (study.flaws, *study.origins.values(), *study.open_flaws)
+        for flaws in (study.flaws, *study.origins.values(), *study.observations.others)
     }
 
 
@@ -68,6 +79,29 @@ def field_groups(fit: Fit) -> dict[str, xr.Dataset]:
     return {f"fields_{flaws}": fields_group(own) for flaws, own in _fields(fit.study).items()}
 
 
+def alternative_groups(fit: Fit) -> dict[str, xr.Dataset]:
+    return {
+        f"alternatives_{flaws}": write_spectra(spectra, flaws)
+        for flaws, bodies in _bodies(fit.study).items()
+        if (spectra := [own.spectrum for body in bodies for own in body.alternatives.values()])
+    }
+
+
+def _with_alternatives(
+    bodies: list[Body], records: list[dict[str, Any]], group: xr.Dataset | None
+) -> list[Body]:
+    if group is None:
+        return bodies
+    are_oriented = [flag for record in records for flag in record["alternatives"].values()]
+    spectra = iter(read_spectra(group, are_oriented))
+    return [
+        replace(
+            body, alternatives={name: Alternative(next(spectra)) for name in record["alternatives"]}
+        )
+        for body, record in zip(bodies, records, strict=True)
+    ]
+
+
 def spectra_group(flaws: str, own: str) -> str:
     return "constant_data" if flaws == own else f"spectra_{flaws}"
 
@@ -77,15 +111,7 @@ def groups_of(fit: Fit) -> dict[str, xr.Dataset]:
     groups = {"posterior": fit.posterior, **fit.groups}
     for flaws, bodies in _bodies(fit.study).items():
         spectra = [body.spectrum for body in bodies]
-        spectra += [spectrum.uniaxial for spectrum in spectra if spectrum.uniaxial]
-        sizes = np.concatenate([spectrum.size for spectrum in spectra])
-        groups[spectra_group(flaws, fit.study.flaws)] = xr.Dataset(
-            {
-                "log_stress": ("entry", np.concatenate([s.log_stress for s in spectra])),
-                "size": ("entry", sizes, {"units": SIZE_UNITS[flaws]}),
-                "entries": ("spectrum", [len(spectrum.size) for spectrum in spectra]),
-            }
-        )
+        groups[spectra_group(flaws, fit.study.flaws)] = write_spectra(spectra, flaws)
     if len(tests := fit.observations):
         groups["observed_data"] = specimens_group(tests)
     return groups
@@ -106,6 +132,7 @@ def record_of(fit: Fit) -> dict[str, Any]:
         "sources": list(map(SOURCE.write, study.observations.sources)),
         "count": study.part.count,
         "lots": study.part.lots,
+        "crack_face_pressure": study.part.crack_face_pressure,
         "fields": {flaws: fields_record(own) for flaws, own in _fields(study).items()},
         "residual_stress": study.part.body.residual_stress,
         "part_flaws": [study.flaws, *study.part.others],
@@ -165,29 +192,24 @@ def _body_record(body: Body) -> dict[str, Any]:
         "mesh": body.mesh and SOLUTION.write(body.mesh),
         "fibres": body.spectrum.fibres,
         "is_oriented": body.spectrum.uniaxial is not None,
+        "alternatives": {
+            name: own.spectrum.uniaxial is not None for name, own in body.alternatives.items()
+        },
     }
 
 
 def read_bodies(records: list[dict[str, Any]], group: xr.Dataset) -> list[Body]:
-    ends = np.cumsum(group["entries"].values)[:-1]
-    spectra = list(
-        map(Spectrum, *(np.split(group[k].values, ends) for k in ("log_stress", "size")))
-    )
-    uniaxial = iter(spectra[len(records) :])
+    spectra = read_spectra(group, [record["is_oriented"] for record in records])
     return [
         Body(
             **{key: record[key] for key in _OF_BODY},
-            spectrum=replace(
-                spectrum,
-                uniaxial=next(uniaxial) if record["is_oriented"] else None,
-                fibres=record["fibres"],
-            ),
+            spectrum=replace(spectrum, fibres=record["fibres"]),
             load=record["load"] and LOAD.read(record["load"]),
             cautions=read_warnings(record["warnings"]),
             crowding=tuple((pair["modulus"], pair["elements"]) for pair in record["crowding"]),
             mesh=record["mesh"] and SOLUTION.read(record["mesh"]),
         )
-        for record, spectrum in zip(records, spectra[: len(records)], strict=True)
+        for record, spectrum in zip(records, spectra, strict=True)
     ]
 
 
@@ -253,7 +275,11 @@ def _read_rivals(
 
 def _read_study(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Study:
     others = {
-        flaws: read_bodies(own, groups[spectra_group(flaws, record["flaws"])])
+        flaws: _with_alternatives(
+            read_bodies(own, groups[spectra_group(flaws, record["flaws"])]),
+            own,
+            groups.get(f"alternatives_{flaws}"),
+        )
         for flaws, own in record["bodies"].items()
     }
     for flaws, own in record["fields"].items():
@@ -280,7 +306,7 @@ def _read_study(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Study:
         observations=observations,
         service=Service.of(
             Requirement.from_record(record["requirement"]),
-            Part(part, record["count"], of_part, record["lots"]),
+            Part(part, record["count"], of_part, record["lots"], record["crack_face_pressure"]),
         ),
         cautions=read_warnings(record["study_warnings"]),
         origins={own["origin"]: own["flaws"] for own in record["populations"] if own["origin"]},

@@ -19,6 +19,7 @@ def fields_record(fields: Fields) -> dict[str, Any]:
     mesh = fields.mesh
     record: dict[str, Any] = {"each": list(map(FIELD.write, fields.each)), "copies": fields.copies}
     record |= {"criterion": CRITERION.write(mesh.criterion), "flaws": mesh.flaws}
+    record["fluid"] = [None if np.isinf(pressure) else pressure for pressure in mesh.fluid]
     if isinstance(mesh, Solid):
         record["at_nodes"], record["blocks"] = mesh.at_nodes, [kind for kind, _ in mesh.blocks]
         record["faces"] = [[_KINDS[own.element], own.face] for own in mesh.free_faces]
@@ -37,6 +38,8 @@ def fields_group(fields: Fields) -> xr.Dataset:
             arrays["positions"] = (("axis", "place"), mesh.positions, {"units": "mm"})
     elif isinstance(mesh, Solid):
         arrays["points"] = (("axis", "node"), mesh.points, {"units": "mm"})
+        if len(mesh.corners):
+            arrays["corners"] = ("corner", mesh.corners)
         arrays |= {kind: ((f"{kind}_element", f"{kind}_node"), own) for kind, own in mesh.blocks}
         for index, region in enumerate(mesh.free_faces):
             arrays[f"faces_{index}"] = (f"face_{index}", region.places)
@@ -53,6 +56,7 @@ def read_fields(record: dict[str, Any], group: xr.Dataset) -> Fields:
         mesh = Solid(
             arrays["points"], blocks, labels, stresses[:, 0], record["at_nodes"], *of_flaws
         )
+        mesh.corners = arrays.get("corners", mesh.corners)
         regions = dict(zip(record["blocks"], mesh.regions(), strict=True))
         for index, (kind, face) in enumerate(record["faces"]):
             own = np.searchsorted(regions[kind].places, arrays[f"faces_{index}"])
@@ -60,4 +64,5 @@ def read_fields(record: dict[str, Any], group: xr.Dataset) -> Fields:
     else:
         rows = arrays["size"], arrays["element_of_row"], labels, arrays.get("positions")
         mesh = Rows(list(stresses[:, 0]), *rows, *of_flaws)
+    mesh.fluid = tuple(np.inf if pressure is None else pressure for pressure in record["fluid"])
     return Fields(tuple(map(FIELD.read, record["each"])), mesh, stresses, record["copies"])

@@ -17,6 +17,8 @@ from bayesfrac.units import tidy
 
 Groups = dict[str, xr.Dataset]
 
+_DRY: dict[str, Any] = {"compression": None, "is_wetted": False, "alternatives": {}}
+
 # Up to format 5 a warning did not say whether it objects. These codes did.
 _OBJECTED = {"no-law-fits", "unsafe-solution", "outside-validity", "nominal-size", "doubtful-draws"}
 _OBJECTED |= {"mixed-conditions", "possible-runouts", "possible-sector", "material-unstated"}
@@ -29,10 +31,22 @@ def migrated(found: int, record: dict[str, Any], groups: Groups) -> tuple[dict[s
         (3, from_format_3),
         (4, from_format_4),
         (5, from_format_5),
+        (6, from_format_6),
     ):
         if found <= last:
             record, groups = step(record, groups)
     return record, groups
+
+
+def from_format_6(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    """Its bodies have no alternatives. It has other kinds of flaw only if they are open or seen."""
+    has_origins = any(population["origin"] for population in record["populations"])
+    changes: dict[str, Any] = {
+        "bodies": {flaws: [_DRY | body for body in own] for flaws, own in record["bodies"].items()},
+        "fields": {flaws: own | {"fluid": []} for flaws, own in record["fields"].items()},
+        "flaws_are_open": len(record["bodies"]) > 1 and not has_origins,
+    }
+    return record | changes | {"compressive_strength": None, "crack_face_pressure": None}, groups
 
 
 def from_format_5(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
@@ -144,7 +158,7 @@ def from_format_2(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any
         scores = groups["log_likelihood"]
         groups["log_likelihood"] = scores.isel(specimen=order).assign_coords(scores.coords)
     if "batches" in groups:
-        records = [_named_body(_body(own)) for own in record["bodies"]]
+        records = [_DRY | _named_body(_body(own)) for own in record["bodies"]]
         bodies_read = read_bodies(records, groups["constant_data"])
         sizes = np.array(list(map(nominal_size, bodies_read)))[groups["observed_data"]["body"]]
         populations[0]["tested_size"] = size = tidy(np.exp(np.log(sizes).mean()))

@@ -43,8 +43,11 @@ def _as_tuples(value: Any) -> Any:
 
 
 LOAD = Record(Load, ("kind", "stress"))
-SOLUTION = Record(Solution, ("peak", "temperature_range", "allowances", "nodal_peak"))
-FIELD = Record(Field, ("name", "kind", "load", "temperature_range"))
+SOLUTION = Record(
+    Solution,
+    ("peak", "temperature_range", "allowances", "nodal_peak", "is_nonlinear", "corner_share"),
+)
+FIELD = Record(Field, ("name", "kind", "load", "temperature_range", "is_nonlinear"))
 CRITERION = Record(Criterion, ("name", "shear_sensitivity", "poisson"))
 DIAGNOSTICS = Record(
     Diagnostics, ("rhat", "ess_bulk", "ess_tail", "divergences", "draws", "attempts")

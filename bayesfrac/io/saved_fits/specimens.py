@@ -8,6 +8,7 @@ import xarray as xr
 from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.core.observations import LABELS, Observations, limits
 
+_LOGGED = "logged_"
 _UNITS = {"stress": "MPa", "time": "h"} | {own.name: own.unit for own in CONDITIONS}
 
 
@@ -25,6 +26,7 @@ def specimens_group(tests: Observations) -> xr.Dataset:
     labels |= {"specimen": range(len(tests)), "summary": (("specimen", "term"), tests.summary)}
     if tests.broke_earlier.any():
         labels["last_intact"] = ("specimen", tests.last_intact, {"units": "h"})
+    labels |= {_LOGGED + name: ("specimen", column) for name, column in tests.logged.items()}
     return xr.Dataset({"specimens": ("specimen", tests.observed)}, labels)
 
 
@@ -42,4 +44,9 @@ def read_columns(group: xr.Dataset) -> dict[str, Any]:
         **{name: group[name].values.astype(kind) for name, kind in LABELS.items()},
         **{name: group[name].values for name in ("summary", "body")},
         "conditions": {own.name: optional(own.name, 0.0) for own in CONDITIONS},
+        "logged": {
+            name.removeprefix(_LOGGED): group[name].values
+            for name in map(str, group.coords)
+            if name.startswith(_LOGGED)
+        },
     }

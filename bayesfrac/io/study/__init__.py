@@ -1,17 +1,22 @@
 """A study file, a dict of the same keys, or a bare table, as a checked study."""
 
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bayesfrac.ageing import AGEINGS
 from bayesfrac.ageing.ageing import Ageing
-from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.combinations import ageing_for, check_law
+from bayesfrac.core.conditions import RATE, TEMPERATURE
+from bayesfrac.core.logged import are_one_medium
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.study import Study, default_laws
@@ -19,7 +24,7 @@ from bayesfrac.core.witnesses import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
 from bayesfrac.io.study.origins import read_origins
-from bayesfrac.io.study.parameters import of_any_law, read_parameters
+from bayesfrac.io.study.parameters import of_any_law, read_parameters, take_compressive_strength
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.io.study.series import read_tests
 from bayesfrac.io.study.service import (
@@ -76,6 +81,7 @@ def _checked(
     reference_size = read_reference_size(keys)
     reference = reference_body(reference_size, keys.flaws)
     with located("[parameters]"):
+        compressive_strength, keys = take_compressive_strength(keys)
         priors = {"": read_parameters(keys.parameters, wanted)}
     if not keys.tests and not priors[""]:
         raise InputError("the study has neither [[tests]] nor [parameters]")
@@ -85,25 +91,21 @@ def _checked(
         or ACTIVATION_ENERGY.name in priors[""]
         or keys.reference_temperature is not None
     )
-    read = read_tests(keys.tests, folder, keys.flaws, reference, is_thermal=is_thermal)
+    read_with = partial(
+        read_tests, keys.tests, folder, keys.flaws, reference, is_thermal=is_thermal
+    )
+    other_flaws = {flaws: False for flaws in _untested_flaws(keys) if flaws != keys.flaws}
+    read = read_with(other_flaws=other_flaws)
     origins = read_origins(keys.origins, read.tests, keys.parameters, wanted)
     priors |= {label: own for label, (_, own) in origins.items()}
-
-    def observed_with(kinds: Iterable[str]) -> Observations:
-        """With the specimens' bodies for these other kinds of flaws too."""
-        tests = read.tests
-        for flaws in dict.fromkeys(kind for kind in kinds if kind != keys.flaws):
-            unit = reference_body(1.0, flaws)
-            again = read_tests(keys.tests, folder, flaws, unit, is_thermal=is_thermal).tests
-            pairs = zip(tests, again, strict=True)
-            tests = [t._replace(others={**t.others, flaws: other.body}) for t, other in pairs]
-        return Observations.collect(tests, read.sources)
-
     kinds = [keys.flaws, *(flaws for flaws, _ in origins.values())]
-    observations = observed_with(kinds)
-    if not origins and _leaves_flaws_open(keys, observations, priors[""]):
-        with suppress(InputError):  # a body that is given by its volume alone settles it
-            observations = observed_with(["surface"])
+    needed = {flaws: True for flaws in kinds if flaws != keys.flaws}  # only the tables tell them
+    if not all(test.others.keys() >= needed.keys() for test in read.tests):
+        read = read_with(other_flaws=other_flaws | needed)
+    observations = Observations.collect(read.tests, read.sources)
+    if not (is_thermal or _asks_for_a_life(keys)):
+        observations = _at_one_rate_as_strengths(observations, priors)
+    flaws_are_open = not origins and _leaves_flaws_open(keys, observations, priors[""])
     observations, priors = with_reference(keys.reference_temperature, observations, priors)
     part = part_for(kinds, keys.part or PartKeys(), inputs.folder, reference, observations)
     requirement = read_requirement(keys.requirement, inputs.folder, part.body)
@@ -128,12 +130,14 @@ def _checked(
         seed=keys.seed,
         draws=keys.draws,
         sampler=keys.sampler,
-        cautions=(*inputs.cautions, *read.cautions),
+        cautions=(*inputs.cautions, *read.cautions, *_other_medium(keys.medium, read.medium)),
         origins={label: flaws for label, (flaws, _) in origins.items()},
         priors=priors,
         assumed_inert=read.assumed_inert,
         accepted=read_accepted(keys.accepted),
         medium=keys.medium or read.medium,
+        flaws_are_open=flaws_are_open,
+        compressive_strength=compressive_strength,
         source=source,
         own_laws={name: law for name, law in laws.items() if not is_built_in(law)},
         left_out=tuple(left_out),
@@ -141,6 +145,44 @@ def _checked(
         draws_are_named="draws" in keys.model_fields_set,
         provenance=inputs.provenance,
     )
+
+
+def _untested_flaws(keys: StudyKeys) -> list[str]:
+    """The kinds of flaw that a verdict may have to allow for, where the specimens have a shape."""
+    has_shapes = bool(keys.tests) and keys.tests[0].shape is not None
+    return ["volume", "surface"] if has_shapes and keys.flaws != "length" else []
+
+
+def _asks_for_a_life(keys: StudyKeys) -> bool:
+    return str(keys.requirement.get("life", "none")).lower() != "none"
+
+
+def _at_one_rate_as_strengths(
+    tests: Observations, priors: Mapping[str, Mapping[str, Prior]]
+) -> Observations:
+    """Strengths at one stress rate tell nothing of time, but serve for loading at least as fast."""
+    is_one_rate = len(tests) and tests.ramped.all()
+    is_one_rate = is_one_rate and tests.rate.max() <= RATE.same_within * tests.rate.min()
+    ages = any(
+        ageing_for(Observations.collect(), stated) is not Ageing for stated in priors.values()
+    )
+    if not is_one_rate or ages or are_mixed(tests.timed_temperatures):
+        return tests
+    moved = {own.name: tests.conditions[own.name] for own in (RATE, TEMPERATURE)}
+    logged = {
+        name: np.where(values, values, np.nan) for name, values in moved.items() if values.any()
+    }
+    conditions = tests.conditions | {name: np.zeros(len(tests)) for name in moved}
+    return replace(tests, conditions=conditions, logged=tests.logged | logged)
+
+
+def _other_medium(stated: str | None, in_tables: str) -> Iterator[Caution]:
+    if stated and in_tables and not are_one_medium(stated, in_tables):
+        yield Caution(
+            "medium-differs",
+            f'The study takes crack growth to hold in "{stated}", but its tables name '
+            f'"{in_tables}". Check that both mean the same.',
+        )
 
 
 def _leaves_flaws_open(keys: StudyKeys, tests: Observations, stated: Mapping[str, Prior]) -> bool:

@@ -28,6 +28,7 @@ class Geometry:
     criterion: Criterion
     whole: Body | None = None
     is_part: bool = True
+    crack_face_pressure: bool | None = False
 
     @property
     def columns(self) -> dict[str, str]:
@@ -39,12 +40,20 @@ class Geometry:
             raise InputError("is for a shape; give that of a mesh as one of [part.fields]")
         if self.whole:
             return with_residual(self.whole, stress)
-        return make_body(str(self.shape), self.entries, self.flaws, self.criterion, stress)
+        return self._made(self.entries, stress)
 
     def body(self, **dimensions: float) -> Body:
-        entries = self.entries | dimensions
-        return self.whole or make_body(
-            str(self.shape), entries, self.flaws, self.criterion, is_part=self.is_part
+        return self.whole or self._made(self.entries | dimensions)
+
+    def _made(self, entries: dict[str, Any], residual: tuple[float, float] | None = None) -> Body:
+        return make_body(
+            str(self.shape),
+            entries,
+            self.flaws,
+            self.criterion,
+            residual,
+            is_part=self.is_part,
+            crack_face_pressure=self.crack_face_pressure,
         )
 
 
@@ -52,10 +61,10 @@ def read_geometry(keys: TestKeys | PartKeys, folder: Path, flaws: str, reference
     entries = dict(keys.model_extra or {})
     for key in entries.keys() & StudyKeys.model_fields.keys():
         raise InputError(f"{key} belongs at the top of the study, above the first [table]")
-    criterion = _read_criterion(keys, entries)
+    criterion, wetted = _read_criterion(keys, entries), _read_crack_face_pressure(keys)
     if keys.shape == MESH:
         of_mesh = _mesh_keys(keys, entries)
-        mesh = mesh_body(of_mesh, _of_fields(of_mesh), folder, flaws, criterion)
+        mesh = mesh_body(of_mesh, _of_fields(of_mesh), folder, flaws, criterion, wetted)
         return Geometry(MESH, {}, flaws, criterion, mesh)
     if keys.shape is None:
         for key in entries:
@@ -69,7 +78,19 @@ def read_geometry(keys: TestKeys | PartKeys, folder: Path, flaws: str, reference
         flaws,
         criterion,
         is_part=isinstance(keys, PartKeys),
+        crack_face_pressure=wetted,
     )
+
+
+def _read_crack_face_pressure(keys: TestKeys | PartKeys) -> bool | None:
+    """A specimen counts as dry, which can only make its material seem weaker."""
+    if not isinstance(keys, PartKeys):
+        return False
+    holds_fluid = keys.shape == MESH or (keys.shape and shape_named(keys.shape).holds_fluid)
+    if keys.crack_face_pressure is not None and not holds_fluid:
+        vessels = [name for name, kind in SHAPES.items() if kind.holds_fluid]
+        raise InputError(f"crack_face_pressure serves only the shapes {listed([*vessels, MESH])}")
+    return keys.crack_face_pressure
 
 
 def _read_criterion(keys: TestKeys | PartKeys, entries: dict[str, Any]) -> Criterion:
@@ -87,7 +108,7 @@ def _read_criterion(keys: TestKeys | PartKeys, entries: dict[str, Any]) -> Crite
             if keys.criterion != "batdorf":
                 raise InputError('serves criterion = "batdorf" only')
             numbers["shear_sensitivity"] = quantity(entries.pop("shear_sensitivity"), "")
-    return Criterion(keys.criterion, **numbers)
+    return Criterion(keys.criterion, is_open="criterion" not in keys.model_fields_set, **numbers)
 
 
 def _mesh_keys(keys: TestKeys | PartKeys, entries: Mapping[str, Any]) -> MeshKeys:
@@ -148,9 +169,8 @@ def read_body(entries: Mapping[str, Any], flaws: str) -> Body:
         raise InputError("a body has no count; give that with the part")
     if keys.residual_stress is not None or "fields" in entries:
         raise InputError("a body has one field; give fields or a residual_stress with the part")
-    return replace(
-        read_geometry(keys, Path(), flaws, reference_body(1.0, flaws)).body(), flaws=flaws
-    )
+    body = read_geometry(keys, Path(), flaws, reference_body(1.0, flaws)).body()
+    return replace(body, flaws=flaws, alternatives={})
 
 
 def read_part(
@@ -173,4 +193,4 @@ def read_part(
             with located("residual_stress"):
                 stress = read_range(keys.residual_stress, _read_residual)
                 body = geometry.with_residual(stress) if any(stress) else body
-        return Part(body, keys.count, lots=keys.lots)
+        return Part(body, keys.count, lots=keys.lots, crack_face_pressure=keys.crack_face_pressure)

@@ -8,12 +8,13 @@ from bayesfrac.ageing.arrhenius import REFERENCE
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.priors import Prior
 from bayesfrac.errors import InputError, located, unknown
-from bayesfrac.io.study.schema import is_from_pymc
+from bayesfrac.io.study.schema import StudyKeys, is_from_pymc
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import Parameter
 from bayesfrac.units import check_stress, quantity, read_range
 
+COMPRESSIVE_STRENGTH = "compressive_strength"
 _REPORTED = {p.name: "its factors" for kind in AGEINGS.values() for p in kind.products}
 _REPORTED |= {"A": "B = 2/(A Y² (n-2) K_Ic^(n-2))", "ln_life_constant": "B and sigma_0 (or k)"}
 
@@ -22,17 +23,30 @@ def of_any_law() -> list[Parameter]:
     return [*(parameter for kind in AGEINGS.values() for parameter in kind.statable), *SPREADS]
 
 
+def take_compressive_strength(keys: StudyKeys) -> tuple[float | None, StudyKeys]:
+    """Return it in MPa, and the keys without it. It is a limit, and no parameter of a fit."""
+    entries = dict(keys.parameters)
+    if (entry := entries.pop(COMPRESSIVE_STRENGTH, None)) is None:
+        return None, keys
+    with located(COMPRESSIVE_STRENGTH):
+        lowest, _ = read_range(entry, lambda text: quantity(text, "MPa"))
+        check_stress(lowest)
+    return lowest, keys.model_copy(update={"parameters": entries})
+
+
 def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[str, Prior]:
     """Read the entries as priors. One entry serves all the named `laws` that have its name."""
     owners: dict[str, tuple[Parameter, Law | None]] = {p.name: (p, None) for p in of_any_law()}
     owners |= {p.name: (p, law) for law in (*LAWS.values(), *laws) for p in law.parameters}
     for name in entries:
+        if name == COMPRESSIVE_STRENGTH:
+            raise InputError(f"{name} holds for the whole material, and belongs under [parameters]")
         if name == REFERENCE.name:
             raise InputError(f"{name} belongs at the top of the study, above the first [table]")
         if name not in owners:
             if name in _REPORTED:
                 raise InputError(f"{name} is reported, not given; give {_REPORTED[name]}")
-            raise unknown("parameter", name, owners)
+            raise unknown("parameter", name, [*owners, COMPRESSIVE_STRENGTH])
         if len({(p.unit, p.floor) for law in laws for p in law.parameters if p.name == name}) > 1:
             raise InputError(f"{name} differs in unit or floor between the laws; rename yours")
     if ("toughness" in entries) != ("geometry_factor" in entries):

@@ -65,7 +65,7 @@ def read_planned(study: Study, specimens: Any, repeats: Any, entries: Mapping[st
         others = {flaws: _body(study, keys, flaws) for flaws in study.origins.values()}
         others.pop(study.flaws, None)
         with suppress(InputError):
-            others |= {flaws: _body(study, keys, flaws) for flaws in study.open_flaws}
+            others |= {flaws: _body(study, keys, flaws) for flaws in study.observations.others}
         test = Test(body, 0.0, time, conditions=conditions, batch=label, others=others)
         return Planned([test._replace(stress=stress) for stress in stresses], batch, *counts)
 

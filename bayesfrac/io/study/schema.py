@@ -72,6 +72,7 @@ class PartKeys(_Shaped):
     count: int = Field(default=1, ge=1, le=10**18)
     lots: int | None = Field(default=None, ge=1)
     residual_stress: Any = None
+    crack_face_pressure: bool | None = None
 
 
 class OriginKeys(BaseModel):

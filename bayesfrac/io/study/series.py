@@ -1,12 +1,13 @@
 """The [[tests]] tables, as specimens with their bodies."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.bodies.shape import outside_validity
 from bayesfrac.bodies.wording import shape_title
 from bayesfrac.core.batches import MOST_BATCHES, NEW_BATCH
@@ -22,11 +23,19 @@ from bayesfrac.io.tables.groups import each_group
 from bayesfrac.io.tables.layout import Layout, RowSet, read_statuses
 from bayesfrac.io.tables.names import plain
 from bayesfrac.io.tables.series import Series, read_series
-from bayesfrac.io.tables.surroundings import medium_of, mixed_surroundings
+from bayesfrac.io.tables.surroundings import (
+    Surrounding,
+    medium_of,
+    mixed_surroundings,
+    stated_temperature,
+)
 from bayesfrac.io.tables.table import Table, read_table, table_from_data
 from bayesfrac.units import check_stress, figure, quantity, tidy
 
 _SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
+
+# From the dimensions in a row, to the bodies by kind of flaw.
+OtherBodies = Callable[..., dict[str, Body]]
 
 
 class AllSeries(NamedTuple):
@@ -46,13 +55,16 @@ def read_tests(
     reference: Body,
     *,
     is_thermal: bool,
+    other_flaws: Mapping[str, bool],
 ) -> AllSeries:
     """Read every series of a study.
 
     `folder` holds the study file; it is None where a bare table stands for the study.
     A study `is_thermal` where it has a model that needs the tests' temperatures.
+    `other_flaws` are the other kinds for which to make bodies, each with whether it is needed.
     """
-    tests, sources, assumed_inert, surroundings = [], [], [], []
+    tests, sources, assumed_inert = [], [], []
+    surroundings: list[Surrounding] = []
     cautions: list[Caution] = []
     first_with: dict[Hashable, int] = {}
     for number, keys in enumerate(every_series, start=1):
@@ -63,8 +75,11 @@ def read_tests(
             if (keys.shape is None) != (every_series[0].shape is None):
                 raise InputError("some tests have a shape and others none; give each its shape")
             geometry = read_geometry(keys, folder or Path(), flaws, reference)
+            others = _other_bodies(keys, folder or Path(), other_flaws)
             if keys.summary is not None:
                 test, account = read_summary(keys, geometry, number)
+                test = test._replace(others=others())
+                surroundings += map(stated_temperature, test.logged.values())
                 tests.append(test)
                 sources.append(_source("", account, [test]))
                 cautions += _of_bodies([test], number)
@@ -72,7 +87,7 @@ def read_tests(
                 continue
             with located(name):
                 series = _read_series(keys, folder or Path(), geometry, is_thermal)
-                found = _tests_of(series, number, geometry, keys.batch)
+                found = _tests_of(series, number, geometry, others, keys.batch)
         tests += found
         assumed_inert += [number] if series.is_assumed_inert else []
         surroundings += series.surroundings
@@ -91,6 +106,24 @@ def read_tests(
     known = {test.temperature for test in tests if test.temperature and (test.time or test.rate)}
     cautions += mixed_surroundings(surroundings, known)
     return AllSeries(tests, sources, cautions, tuple(assumed_inert), medium_of(surroundings))
+
+
+def _other_bodies(keys: TestKeys, folder: Path, kinds: Mapping[str, bool]) -> OtherBodies:
+    """Return what makes a specimen's body for each other kind of flaw that its keys allow."""
+
+    @cache
+    def geometry_for(flaws: str) -> Geometry:
+        return read_geometry(keys, folder, flaws, reference_body(1.0, flaws))
+
+    @cache
+    def bodies(**dimensions: float) -> dict[str, Body]:
+        found = {}
+        for flaws, is_needed in kinds.items():
+            with nullcontext() if is_needed else suppress(InputError):
+                found[flaws] = geometry_for(flaws).body(**dimensions)
+        return found
+
+    return bodies
 
 
 def _source(name: str, account: str, tests: Sequence[Test]) -> Source:
@@ -242,13 +275,20 @@ def _as_batches(groups: dict[str, Series], keys: TestKeys) -> Series:
     )
 
 
-def _tests_of(series: Series, number: int, geometry: Geometry, batch: str | None) -> list[Test]:
+def _tests_of(
+    series: Series, number: int, geometry: Geometry, others_of: OtherBodies, batch: str | None
+) -> list[Test]:
     body_of = cache(geometry.body)
+    logged: dict[int, dict[str, float]] = {}
+    for cell in series.surroundings:
+        if cell.is_logged and cell.number is not None:
+            logged.setdefault(cell.row, {})[cell.kind] = cell.number
     has_own_sizes = any(specimen.dimensions for specimen in series.specimens)
     tests, faults = [], replace(series.faults, reasons={}, doubtful=set())
     for specimen in series.specimens:
         with located(f"row {specimen.row}" if has_own_sizes else ""):
             body, stress = body_of(**specimen.dimensions), specimen.load
+            others = others_of(**specimen.dimensions)
             if series.load_kind != "stress":
                 stress = body.stress_under(series.load_kind, specimen.load)
         with faults.of_row(specimen.row):
@@ -264,6 +304,8 @@ def _tests_of(series: Series, number: int, geometry: Geometry, batch: str | None
                 series=number,
                 row=specimen.row,
                 last_intact=specimen.last_intact,
+                others=others,
+                logged=logged.get(specimen.row, {}),
             )
             _check_conditions(test)
             tests.append(test)

@@ -1,5 +1,6 @@
 """A `summary` under [[tests]], as one entry of the observations."""
 
+from bayesfrac.core.logged import WARMTH
 from bayesfrac.core.observations import Test
 from bayesfrac.core.summary import Summary, summary_terms
 from bayesfrac.errors import InputError, located
@@ -7,7 +8,7 @@ from bayesfrac.io.study.geometry import Geometry
 from bayesfrac.io.study.schema import SummaryKeys, TestKeys, validate
 from bayesfrac.units import check_stress, figure, quantity
 
-_FOR_A_SUMMARY = {"summary", "shape", "criterion", "batch"}
+_FOR_A_SUMMARY = {"summary", "shape", "criterion", "batch", "temperature"}
 
 
 def read_summary(keys: TestKeys, geometry: Geometry, number: int) -> tuple[Test, str]:
@@ -34,5 +35,8 @@ def read_summary(keys: TestKeys, geometry: Geometry, number: int) -> tuple[Test,
     test = Test(
         body, strength, batch=keys.batch or "", count=given.count, summary=terms, series=number
     )
+    if keys.temperature is not None:
+        with located("temperature"):
+            test = test._replace(logged={WARMTH.name: quantity(keys.temperature, "K")})
     words = f"m {figure(given.m)}, {measures[0]} {figure(strength)} MPa, by {given.method}"
     return test, f"a summary of {given.count} strength tests ({words})"

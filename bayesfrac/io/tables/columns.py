@@ -225,7 +225,7 @@ def _check_no_cycles(assigned: Mapping[str, Column], free: Sequence[Column]) -> 
 
 
 def idle_condition(roles: Collection[str], conditions: Mapping[str, float | None]) -> str:
-    """Return the condition without effect: a lifetime's rate, or an inert test's temperature."""
+    """Return the condition that no fit uses: a lifetime's rate, or a strength's temperature."""
     if "time" in roles:
         return "stress_rate"
     return "" if "stress_rate" in roles or conditions.get("stress_rate") else "temperature"

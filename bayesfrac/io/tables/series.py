@@ -34,7 +34,7 @@ from bayesfrac.io.tables.statistics_rows import (
     labelled_statistics,
     unlabelled_statistics,
 )
-from bayesfrac.io.tables.surroundings import Surrounding, unused_surroundings
+from bayesfrac.io.tables.surroundings import Surrounding, stated_temperature, unused_surroundings
 from bayesfrac.io.tables.table import Table
 from bayesfrac.units import converted, figure
 
@@ -111,7 +111,16 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     notes = [*table.notes, *([f"load in {layout.unit}"] if layout.unit else [])]
     notes += ["decimal commas"] if reader.decimal == "," else []
     notes += [f"left out {why}: {rows_in_words(own)}" for why, own in left_out.items() if own]
-    filled = [column for column in unused if any(row[column.index] for row in rows.values())]
+    surroundings = list(unused_surroundings(table.header, rows, specimens, reader))
+    if idle_condition(columns, layout.conditions) == "temperature":
+        surroundings += _stated_for_the_rest(layout, specimens, surroundings)
+        specimens = [s._replace(conditions=s.conditions | {"temperature": 0.0}) for s in specimens]
+    logged = {cell.header for cell in surroundings if cell.is_logged}
+    filled = [
+        column
+        for column in unused
+        if column.header not in logged and any(row[column.index] for row in rows.values())
+    ]
     return Series(
         specimens,
         load_kind="stress" if reader.load == "strength" else reader.load,
@@ -121,9 +130,18 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         ),
         is_assumed_inert=not columns.keys() & {"time", "stress_rate"}
         and layout.conditions.get("stress_rate") is None,
-        surroundings=list(unused_surroundings(table.header, rows, specimens, reader)),
+        surroundings=surroundings,
         faults=faults,
     )
+
+
+def _stated_for_the_rest(
+    layout: Layout, specimens: Sequence[Specimen], surroundings: Sequence[Surrounding]
+) -> list[Surrounding]:
+    """The series' own temperature, for each inert strength whose row has none."""
+    kelvin = layout.conditions.get("temperature")
+    rows = {cell.row for cell in surroundings if cell.kind == "temperature"}
+    return [stated_temperature(kelvin, s.row) for s in specimens if kelvin and s.row not in rows]
 
 
 def _without(rows: Rows, numbers: Iterable[int]) -> Rows:
@@ -147,9 +165,8 @@ def _roles(
                 is_held=is_held and "strength" not in plain(load.name),
             )
     columns, unused = assign_columns(table.columns, dimension_units, layout)
-    if layout.conditions.get(idle := idle_condition(columns, layout.conditions)) is not None:
-        kind = "lifetimes" if "time" in columns else "strengths without a stress_rate"
-        raise InputError(f"{idle} does not apply to {kind}")
+    if "time" in columns and layout.conditions.get("stress_rate") is not None:
+        raise InputError("stress_rate does not apply to lifetimes")
     return columns, unused
 
 

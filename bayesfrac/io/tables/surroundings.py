@@ -3,10 +3,11 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from functools import cache, partial
 from itertools import product
 from typing import NamedTuple
 
-from bayesfrac.ageing.arrhenius import DRIFT
+from bayesfrac.core.logged import ACIDITY, HUMIDITY, WARMER_STRENGTH, WARMTH
 from bayesfrac.core.observations import STRENGTH_TESTS
 from bayesfrac.errors import Caution, InputError, Objection, listed
 from bayesfrac.io.tables import cells
@@ -18,9 +19,9 @@ from bayesfrac.units import celsius, converted
 
 # How each kind is named, and how far its numbers drift in one room.
 _KINDS = {
-    "temperature": (r"temperatur|^(test|pruef)?temp(deg)?[ckf]?$|^t(deg)?[ck]$", DRIFT),
-    "humidity": (r"humid|feucht|moisture|^r[hf](pct|percent)?$", 10.0),
-    "pH": (r"^ph(value|wert)?$", 1.0),
+    "temperature": (r"temperatur|^(test|pruef)?temp(deg)?[ckf]?$|^t(deg)?[ck]$", WARMTH.drift),
+    "humidity": (r"humid|feucht|moisture|^r[hf](pct|percent)?$", HUMIDITY.drift),
+    "pH": (r"^ph(value|wert)?$", ACIDITY.drift),
     "environment": (r"environ|^env$|medi(um|a)$|atmosph|ambien|umgebung|milieu|fluid|liquid", 0.0),
 }
 _OF_MAKING = re.compile("sinter|firing|brenn|anneal|calcin|curing|process|pressing")
@@ -30,49 +31,62 @@ _OR_FIT = ", or have the effect of temperature fitted from a column 'temperature
 
 
 class Surrounding(NamedTuple):
-    """One cell, as a number if it is one. Its test `is_timed` unless it is an inert strength."""
+    """One cell, as a number if it is one. Its test `is_timed` unless it is an inert strength.
+
+    It `is_logged` if the number has a known unit, and is kept with the specimen of this `row`.
+    """
 
     kind: str
     header: str
     is_timed: bool
     text: str
     number: float | None
+    row: int = 0
+    is_logged: bool = False
 
 
 def unused_surroundings(
     header: Sequence[str], rows: Rows, specimens: Sequence[Specimen], reader: RowReader
 ) -> Iterator[Surrounding]:
     """Columns under `ignore` count too, since to ignore a difference does not remove it."""
-    used = {column.index for column in reader.columns.values()}
+    used, seen = {column.index for column in reader.columns.values()}, set()
     for index, title in enumerate(header):
         name, unit = split_header(title)
         kinds = [kind for kind, (names, _) in _KINDS.items() if re.search(names, plain(name))]
         kinds += ["temperature"] if is_unit_of(unit or "?", "K") else []
         if index in used or not kinds or _OF_MAKING.search(plain(name)):
             continue
-        if kinds[0] == "temperature" and specimens[0].conditions.get("temperature"):
-            continue
-        found = {
-            ("time" in reader.columns or bool(test.conditions.get("stress_rate")), text): None
-            for test in specimens
-            if plain(text := rows[test.row][index]) not in _BLANK
-        }
-        for is_timed, text in found:
-            number = _number(text, kinds[0], unit, reader.decimal)
-            yield Surrounding(kinds[0], title, is_timed, text, number)
+        kind = kinds[0]
+        is_first = kind not in seen and kind != "environment"
+        seen.add(kind)
+        read = cache(partial(_number, kind=kind, unit=unit, decimal=reader.decimal))
+        for test in specimens:
+            is_timed = "time" in reader.columns or bool(test.conditions.get("stress_rate"))
+            is_of_model = kind == "temperature" and is_timed
+            text = rows[test.row][index]
+            if plain(text) not in _BLANK and not (is_of_model and test.conditions.get(kind)):
+                number, has_unit = read(text)
+                is_logged = has_unit and is_first and not is_of_model
+                yield Surrounding(kind, title, is_timed, text, number, test.row, is_logged)
 
 
-def _number(text: str, kind: str, unit: str | None, decimal: str) -> float | None:
-    """A temperature in K, and a humidity in per cent, where the table tells its unit."""
+def stated_temperature(kelvin: float, row: int = 0) -> Surrounding:
+    """That of an inert strength, as a key of its series states it."""
+    return Surrounding("temperature", "temperature", False, celsius(kelvin), kelvin, row, True)
+
+
+def _number(text: str, kind: str, unit: str | None, decimal: str) -> tuple[float | None, bool]:
+    """A temperature in K, and a humidity in per cent; and whether the table tells that unit."""
     if kind == "temperature" and plain(text) in _ROOM:
-        return _ROOM_TEMPERATURE
+        return _ROOM_TEMPERATURE, True
     with suppress(InputError):
         decimal = "," if re.search(r"\d,\d\d?\b", text) else decimal
         number, own_unit, _ = cells.read_cell(text.removesuffix("%").strip(), decimal)
         if kind == "temperature" and is_unit_of(scale := own_unit or unit or "?", "K"):
-            return converted(number, scale, "K")
-        return 100 * number if kind == "humidity" and not unit and number < 1 else number
-    return None
+            return converted(number, scale, "K"), True
+        is_share = kind == "humidity" and not unit and number < 1
+        return 100 * number if is_share else number, kind != "temperature"
+    return None, False
 
 
 def medium_of(every: Sequence[Surrounding]) -> str:
@@ -84,7 +98,8 @@ def medium_of(every: Sequence[Surrounding]) -> str:
 def mixed_surroundings(every: Sequence[Surrounding], known: Collection[float]) -> Iterator[Caution]:
     """Over all series. Inert strengths may well be measured otherwise than tests in time.
 
-    `known` are the temperatures of the tests in time that have one.
+    `known` are the temperatures of the tests in time that have one. Where all values are logged,
+    a verdict can bound their effect, so it is only a warning.
     """
     for (kind, (_, drift)), is_timed in product(_KINDS.items(), (True, False)):
         found = [cell for cell in every if (cell.kind, cell.is_timed) == (kind, is_timed)]
@@ -100,7 +115,10 @@ def mixed_surroundings(every: Sequence[Surrounding], known: Collection[float]) -
             values[""] = numbers[0][1]
         headers = listed(dict.fromkeys(repr(cell.header) for cell in found))
         subject = "tests in time" if is_timed else STRENGTH_TESTS
-        yield Objection(
+        is_bounded = all(cell.is_logged for cell in found) and (
+            kind != "temperature" or numbers[-1][0] - numbers[0][0] <= WARMER_STRENGTH
+        )
+        yield (Caution if is_bounded else Objection)(
             "mixed-conditions",
             f"The {subject} differ in {kind} ({headers}: "
             f"{'; '.join(list(values.values())[:6])}), but are pooled as if they did not. That "
