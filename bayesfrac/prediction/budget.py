@@ -94,5 +94,7 @@ def strength_budget(
     steps.append(Step("law", f"Choice of law: {choice}", design.own_bound))
     if design.displaced is not None:
         words = f"Unseen flaws with a modulus of {figure(service.least_modulus or 0)}"
-        steps.append(Step("unseen", words, design.bound.value))
+        steps.append(Step("unseen", words, (design.uncapped or design.bound).value))
+    if design.uncapped is not None:
+        steps.append(Step("compression", "Limit on compression", design.bound.value))
     return steps if all(0 < step.stress < np.inf for step in steps) else None

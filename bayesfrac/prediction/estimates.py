@@ -1,5 +1,6 @@
 """From one value for each draw to a median, a bound and a predictive value, with their errors."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class Prediction(NamedTuple):
     """`predictive_draws` is the effective number of draws that carry the predictive value.
 
     `log_draws` is ln of the value under each draw. Where unseen flaws set the `bound`, the law's
-    own is `displaced`.
+    own is `displaced`. Where compression sets it, the bound for fracture is `uncapped`.
     """
 
     median: Estimate
@@ -44,10 +45,19 @@ class Prediction(NamedTuple):
     log_draws: Floats
     unit: str = ""
     displaced: Estimate | None = None
+    uncapped: Estimate | None = None
 
     @property
     def own_bound(self) -> float:
-        return (self.displaced or self.bound).value
+        return (self.displaced or self.uncapped or self.bound).value
+
+    def capped(self, most: float) -> "Prediction":
+        """With no estimate farther from zero than this."""
+        estimates = {key: getattr(self, key) for key in ESTIMATES}
+        beyond = {key for key, estimate in estimates.items() if abs(estimate.value) > most}
+        changes = {key: Estimate(math.copysign(most, estimates[key].value), 0.0) for key in beyond}
+        uncapped = self.bound if "bound" in beyond else None
+        return self._replace(**changes, uncapped=uncapped)  # type: ignore[arg-type]
 
     def held_to(self, bound: Estimate, *, is_upper: bool) -> "Prediction":
         """With this bound, if it is the stricter."""

@@ -68,9 +68,10 @@ class FieldsEngine(Engine):
                 *self._cases(population, log_stress, None, log_proof), strict=True
             )
             overshoot = self._overshoot(population)
-            lives = np.minimum(
-                lives, log_guaranteed_life(cases, questions[0], negligible, overshoot)
-            )
+            for kind in (cases, [case.between_axes for case in cases if case.between_axes]):
+                if kind:
+                    found = log_guaranteed_life(kind, questions[0], negligible, overshoot)
+                    lives = np.minimum(lives, found)
         return lives
 
     def log_asked(self, population: Population, log_stress: float, log_time: Tensor) -> Floats:
@@ -81,7 +82,7 @@ class FieldsEngine(Engine):
         population = self.material.populations[0]
         cases = self._cases(population, log_stress, log_time, self.service.log_proof)
         summation, question = max(cases, key=lambda case: case[0].log_hazard(case[1])[0])
-        return summation.log_risks_by_element(question)
+        return (summation.between_axes or summation).log_risks_by_element(question)
 
     def stage(self, log_stress: Tensor, log_time: Tensor | None) -> Stage:
         cases = self._cases(self.material.populations[0], log_stress, log_time)
@@ -99,7 +100,9 @@ class FieldsEngine(Engine):
         """A coarse one for each case, and always with every draw."""
         for population in self.material.populations:
             for summation, question in self._cases(population, log_stress, log_time, log_proof):
-                yield population, summation.draws, summation.coarse_exposure(question)
+                # Unseen flaws may all be cracks that such a proof has spared.
+                asked = question._replace(proof=None) if summation.between_axes else question
+                yield population, summation.draws, summation.coarse_exposure(asked)
 
     def nominal_body(self, flaws: str) -> Body:
         """One point of the part, since the entries have the rest."""

@@ -7,7 +7,8 @@ their size, with the sign that they have.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -28,6 +29,7 @@ BySize = Callable[[float], Floats]
 
 _FARTHEST, _NEGLIGIBLE = 1e6, 1e-4  # times the stated load
 _REACH_OF_PROOF = np.log(1e3)
+_SCAN = np.geomspace(1 / 30, 300, 37)  # times the service load, in steps of 29 %
 
 
 def load_range(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction]:
@@ -52,22 +54,47 @@ def load_range(risk: Risk, unseen: UnseenFlaws | None) -> dict[str, Prediction]:
 
 
 def required_proof(risk: Risk, unseen: UnseenFlaws | None) -> tuple[Prediction, Service]:
-    """The proof load that is to be found, and the service after a proof at its bound."""
+    """The least proof load, of either sign, that meets the target; and the service after it.
+
+    Beside other fields, the survivors' risk need not fall as that load rises. So a scan over both
+    signs looks for a lesser load than a search from the service load finds.
+    """
     service = Service.of(risk.service, risk.part)
     own = next(a for a, b in zip(service.loads, service.proof_loads, strict=True) if b.kind == FIND)
-    start = abs(own.greatest) or _field(risk, own).load
+    start, sources = (
+        abs(own.greatest) or _field(risk, own).load,
+        (risk, unseen) if unseen else (risk,),
+    )
+    farthest = start * np.exp(_REACH_OF_PROOF)
 
-    def under(size: float) -> Service:
-        loads = with_load(service.proof_loads, own.at(own.sign * size))
+    def under(sign: int, size: float) -> Service:
+        loads = with_load(service.proof_loads, own.at(sign * size))
         return replace(service, find_proof=None).under(proof_loads=loads)
 
-    def needed(source: Source) -> Prediction:
-        log_hazard, span = _by_size(source, under), Span(-np.log(start), reach=_REACH_OF_PROOF)
-        return _limit(source, lambda x: log_hazard(np.exp(-x)), span, sign=-1)
+    def needed(sign: int, near: float) -> Prediction:
+        def by(source: Source) -> Prediction:
+            log_hazard = _by_size(source, partial(under, sign))
+            span = Span(-np.log(near), reach=_REACH_OF_PROOF)
+            return _limit(source, lambda x: log_hazard(np.exp(-x)), span, sign=-1)
 
-    found = needed(risk).held_to(needed(unseen).bound, is_upper=True) if unseen else needed(risk)
-    size = min(found.bound.value, start * np.exp(_REACH_OF_PROOF))
-    return found.scaled(own.sign, own.unit), under(size)
+        return by(risk).held_to(by(unseen).bound, is_upper=True) if unseen else by(risk)
+
+    sign, found = own.sign, needed(own.sign, start)
+    sizes = start * _SCAN
+    for size, side in product(sizes[sizes < 0.99 * found.bound.value], (own.sign, -own.sign)):
+        if all(_meets_target(source.in_service(under(side, size))) for source in sources):
+            other = needed(side, size)
+            if other.bound.value < found.bound.value:
+                sign, found = side, other
+            break
+    return found.scaled(sign, own.unit), under(sign, min(found.bound.value, farthest))
+
+
+def _meets_target(source: Source) -> bool:
+    service = source.service
+    log_hazard = source.log_hazard(np.log(service.stress or 1), service.log_life)
+    bound = np.quantile(log_hazard, service.credibility, method="inverted_cdf")
+    return bool(bound <= log_hazard_at(service.failure_probability or 0))
 
 
 def _field(risk: Risk, load: FieldLoad) -> Field:

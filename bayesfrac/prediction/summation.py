@@ -61,14 +61,33 @@ class Summation:
         """ln H for each draw, among the survivors of any proof."""
         if question.service is None or question.proof is None:
             return self._of_body(self._picked(question), question)
-        found = logsumexp(self.log_terms(self._picked(question), question), axis=-1)
+        unproved = Question(question.service)
         if self.population.law.size_exponent or self._uniaxial:
             # The flaws' hazards do not add up to the body's. The proof leaves the same share.
-            unproved = Question(question.service)
-            entries = self._picked(unproved)
-            summed = logsumexp(self.log_terms(entries, unproved), axis=-1)
-            found = found + self._of_body(entries, unproved) - summed
+            found = self.log_hazard(unproved) + self.log_share_left(question)
+        else:
+            found = self._log_sum(question)
+        if cracks := self.between_axes:
+            found = np.maximum(found, self.log_hazard(unproved) + cracks.log_share_left(question))
         return found
+
+    @cached_property
+    def between_axes(self) -> "Summation | None":
+        """The same for cracks of every orientation, where PIA alone would credit a proof too much.
+
+        PIA looks along the axes of service. A proof with other axes spares cracks between them.
+        """
+        if self.fields.mesh.criterion.name != "pia" or not self.fields.turns_axes(self.loading):
+            return None
+        return replace(self, fields=self.fields.under("normal-stress"))
+
+    def _log_sum(self, question: Question) -> Floats:
+        return logsumexp(self.log_terms(self._picked(question), question), axis=-1)
+
+    def log_share_left(self, question: Question) -> Floats:
+        """ln of the share of the single flaws' hazards that the proof leaves."""
+        left, whole = self._log_sum(question), self._log_sum(Question(question.service))
+        return np.where(whole > LOG_ZERO / 2, left - whole, 0.0)
 
     def log_asked(self, question: Question) -> Floats:
         """For each draw, ln of the inert strength that service asks at its peak."""
