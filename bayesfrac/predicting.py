@@ -16,11 +16,10 @@ from bayesfrac.errors import Caution, InputError, distinct, listed
 from bayesfrac.io.requirement import read_over
 from bayesfrac.prediction.estimates import ESTIMATES
 from bayesfrac.prediction.shared_work import SharedWork
-from bayesfrac.service.requirement import Requirement
 from bayesfrac.service.service import resolve
 from bayesfrac.units import split_unit
 from bayesfrac.verdict.datasets import prediction_arrays
-from bayesfrac.verdict.finding import Finding, warning
+from bayesfrac.verdict.finding import Finding
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.reviewing import review_fit
 
@@ -85,12 +84,12 @@ def _items(key: str, entry: Any) -> list[Any] | None:
 def _asker(fit: Fit, part_source: Any) -> Callable[[dict[str, Any]], Study]:
     """Read any other part once, and return what makes the study of each question about it."""
     study = fit.study
-    start: Requirement = study.service
-    part, accepted, source = study.part, study.accepted, ""
     if part_source is not None:
-        from bayesfrac.io.study.service import read_other_part  # slow to load
+        from bayesfrac.io.study.other_study import read_other_study  # slow to load
 
-        part, start, accepted, source = read_other_part(part_source, study)
+        study = read_other_study(part_source, study, fit.material.law)
+    start, part = study.service, study.part
+    source = "" if part_source is None else study.source
 
     def ask(entries: dict[str, Any]) -> Study:
         asked = read_over(start, entries, Path(), part.body)
@@ -101,7 +100,7 @@ def _asker(fit: Fit, part_source: Any) -> Callable[[dict[str, Any]], Study]:
         service = resolve(asked, part, ages=bool(fit.material.ageings))
         if part_source is None and service == study.service:
             return study
-        reasons = accepted if asked.is_covered_by(start) else {}  # they were given for that one
+        reasons = study.accepted if asked.is_covered_by(start) else {}  # given for that one
         return replace(study, service=service, accepted=reasons, source=source)
 
     return ask
@@ -114,9 +113,10 @@ def _answer(fit: Fit, study: Study, shared: SharedWork) -> Review:
 
 def _lapsed_acceptances(fit: Fit, review: Review) -> Iterator[Finding]:
     if codes := sorted({found.code for found in review.objections} & fit.study.accepted.keys()):
-        yield warning(
+        yield Finding(
             "acceptance-lapsed",
             f"The study accepted {listed(codes)} only for its own part and requirement, at no "
             "higher a stress.",
             "If its reasons hold here too, state them under [accepted] in a study of this case.",
+            topic="data",
         )

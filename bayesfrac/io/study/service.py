@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.observations import Observations
-from bayesfrac.core.study import Study
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.requirement import read_over
 from bayesfrac.io.study.geometry import read_part
@@ -63,7 +62,7 @@ def read_requirement(entries: Mapping[str, Any], folder: Path, body: Body) -> Re
 
 
 @contextmanager
-def _holding_a_part(source: Any) -> Iterator[tuple[StudyKeys, PartKeys, Path]]:
+def holding_a_part(source: Any) -> Iterator[tuple[StudyKeys, PartKeys, Path]]:
     """A study file, a dict of study keys or a dict of [part] keys, with its folder."""
     is_file = isinstance(source, str | os.PathLike)
     with located(str(source) if is_file else ""):
@@ -77,41 +76,9 @@ def _holding_a_part(source: Any) -> Iterator[tuple[StudyKeys, PartKeys, Path]]:
         yield keys, keys.part, Path(source).parent if is_file else Path()
 
 
-class OtherPart(NamedTuple):
-    """With the requirement that it starts from, what its `source` accepts, and that file's name."""
-
-    part: Part
-    requirement: Requirement
-    accepted: dict[str, str]
-    source: str
-
-
-def read_other_part(source: Any, study: Study) -> OtherPart:
-    """Read another part for an existing fit, with any requirement that comes with it.
-
-    What was accepted for the one part is not for the other, unless its own study says so.
-    """
-    with _holding_a_part(source) as (keys, part_keys, folder):
-        observations = study.observations
-        if "flaws" in keys.model_fields_set:
-            if keys.flaws != study.flaws:
-                raise InputError(f'flaws is "{keys.flaws}", but the fit is for "{study.flaws}"')
-            observations = replace(observations, others={})
-        reference = reference_body(study.reference_size, study.flaws)
-        kinds = [study.flaws, *study.origins.values()]
-        part = part_for(kinds, part_keys, folder, reference, observations)
-        asked: Requirement = study.service
-        if keys.requirement:
-            asked = read_requirement(keys.requirement, folder, part.body)
-        elif asked.loads and (part.body.fields is None or part.body.residual_stress):
-            asked = asked.updated(loads="none", history="none")
-        name = "" if isinstance(source, Mapping) else str(source)
-        return OtherPart(part, asked, read_accepted(keys.accepted), name)
-
-
 def read_part_alone(source: Any) -> tuple[Part, str]:
     """The part and the kind of flaws. The study's tests are not read."""
-    with _holding_a_part(source) as (keys, part_keys, folder):
+    with holding_a_part(source) as (keys, part_keys, folder):
         if part_keys.shape is None:
             raise InputError("[part]: needs a shape")
         reference = reference_body(read_reference_size(keys), keys.flaws)

@@ -1,0 +1,147 @@
+"""Another study, put to an existing fit. Each key that it states is used, or is refused."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE
+from bayesfrac.bodies.body import reference_body
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.conditions import TEMPERATURE
+from bayesfrac.core.logged import ACIDITY, HUMIDITY
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.priors import Prior
+from bayesfrac.core.study import Study
+from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.io.study.origins import read_origins
+from bayesfrac.io.study.parameters import read_parameters, take_compressive_strength
+from bayesfrac.io.study.schema import StudyKeys
+from bayesfrac.io.study.series import read_tests
+from bayesfrac.io.study.service import (
+    holding_a_part,
+    part_for,
+    read_accepted,
+    read_reference_size,
+    read_requirement,
+)
+from bayesfrac.laws import as_law
+from bayesfrac.laws.law import Law
+from bayesfrac.service.requirement import Requirement
+from bayesfrac.service.service import Service
+from bayesfrac.units import quantity
+
+_OF_SAMPLING = ("seed", "draws", "sampler")
+_LOGGED = (HUMIDITY.name, ACIDITY.name)
+
+
+def read_other_study(source: Any, study: Study, law: Law) -> Study:
+    """Return the fit's `study` with the other's part, and with what else it can take of that.
+
+    Its service is not yet resolved. What was accepted for the one part is not for the other,
+    unless its own study says so.
+    """
+    with holding_a_part(source) as (keys, part_keys, folder):
+        with located("[parameters]"):
+            compressive_strength, keys = take_compressive_strength(keys)
+        with located("laws"):
+            laws = [as_law(entry) for entry in keys.laws or []]
+        if differing := list(_not_the_fits(keys, study, [*laws, law], folder)):
+            raise InputError(
+                f"{listed(differing)}. A fit cannot change: review this study, or keep only its "
+                "[part] and [requirement]"
+            )
+        reference = reference_body(study.reference_size, study.flaws)
+        kinds = [study.flaws, *study.origins.values()]
+        part = part_for(kinds, part_keys, folder, reference, study.observations)
+        asked: Requirement = study.service
+        if keys.requirement:
+            asked = read_requirement(keys.requirement, folder, part.body)
+        elif asked.loads and (part.body.fields is None or part.body.residual_stress):
+            asked = asked.updated(loads="none", history="none")
+        if keys.medium and not asked.medium:  # the fit's is settled, so this is the service's
+            asked = asked.updated(medium=keys.medium)
+        return replace(
+            study,
+            title=keys.title or study.title,
+            laws=tuple(own.name for own in laws) or study.laws,
+            service=Service.of(asked, part),
+            cautions=(*study.cautions, *_not_resampled(keys, study)),
+            accepted=read_accepted(keys.accepted),
+            flaws_are_open=study.flaws_are_open and "flaws" not in keys.model_fields_set,
+            compressive_strength=compressive_strength or study.compressive_strength,
+            source="" if isinstance(source, Mapping) else str(source),
+        )
+
+
+def _not_the_fits(keys: StudyKeys, study: Study, laws: list[Law], folder: Path) -> Iterator[str]:
+    """Word each statement on the material or its tests that the fit was not made with."""
+    if "flaws" in keys.model_fields_set and keys.flaws != study.flaws:
+        yield f'flaws is "{keys.flaws}", but the fit is for "{study.flaws}"'
+        return
+    keys = keys.model_copy(update={"flaws": study.flaws})
+    if keys.reference_size is not None and read_reference_size(keys) != study.reference_size:
+        yield "reference_size is not the fit's"
+    if keys.reference_temperature is not None:
+        with located(REFERENCE.name):
+            stated, known = quantity(keys.reference_temperature, "K"), study.priors[""]
+        if REFERENCE.name in known and abs(stated - known[REFERENCE.name].lower) > DRIFT:
+            yield f"{REFERENCE.name} is not the fit's"
+        elif REFERENCE.name not in known:
+            yield f"the fit has no {REFERENCE.name}"
+    with located("[parameters]"):
+        priors = read_parameters(keys.parameters, laws)
+    if keys.origins:
+        origins = read_origins(keys.origins, study.observations.as_tests(), keys.parameters, laws)
+        for label, (flaws, own) in origins.items():
+            if study.origins.get(label) != flaws or _changed(own, study.priors[label]):
+                yield f"the origin {label} is not as the fit has it"
+    elif names := _changed(priors, study.priors[""]):
+        yield f"[parameters] states another {listed(names)} than the fit was made with"
+    if keys.tests and not _are_the_fits(keys, study, folder):
+        yield "[[tests]] holds other specimens than the fit was made with"
+
+
+def _changed(stated: Mapping[str, Prior], known: Mapping[str, Prior]) -> list[str]:
+    return [name for name, prior in stated.items() if known.get(name) != prior]
+
+
+def _are_the_fits(keys: StudyKeys, study: Study, folder: Path) -> bool:
+    """Whether the results, the bodies and the labels are the same, in any order."""
+    reference = reference_body(study.reference_size, study.flaws)
+    read = read_tests(keys.tests, folder, study.flaws, reference, is_thermal=False, other_flaws={})
+    theirs, ours = (
+        _columns(tests) for tests in (Observations.collect(read.tests), study.observations)
+    )
+    if len(read.tests) != len(study.observations):
+        return False
+    # The fit may have taken a temperature from the top of its study, and an earlier one logs none.
+    for name in (TEMPERATURE.name, *_LOGGED):
+        if not (ours[name].any() and theirs[name].any()):
+            del ours[name], theirs[name]
+    tables = [np.array(list(columns.values())) for columns in (theirs, ours)]
+    first, second = (table[:, np.lexsort(table.astype("f4"))] for table in tables)
+    return bool(np.allclose(first, second, rtol=1e-6, atol=0))
+
+
+def _columns(tests: Observations) -> dict[str, Floats]:
+    """All that is known of each specimen, as numbers. A logged condition counts as any other."""
+    columns = {name: getattr(tests, name) for name in ("held_stress", "lower", "upper", "size")}
+    columns |= {"count": tests.count, "summary": tests.summary[:, 0]}
+    for label in ("batch", "origin"):
+        columns[label] = np.unique(getattr(tests, label), return_inverse=True)[1]
+    for name in dict.fromkeys([*tests.conditions, *_LOGGED]):
+        logged = np.nan_to_num(tests.logged.get(name, np.zeros(len(tests))))
+        columns[name] = tests.conditions.get(name, 0) + logged
+    return columns
+
+
+def _not_resampled(keys: StudyKeys, study: Study) -> Iterator[Caution]:
+    stated = [key for key in _OF_SAMPLING if key in keys.model_fields_set]
+    if differing := [key for key in stated if getattr(keys, key) != getattr(study, key)]:
+        yield Caution(
+            "not-resampled",
+            f"The draws are the fit's own, so they do not follow this study's {listed(differing)}.",
+        )
