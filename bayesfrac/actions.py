@@ -19,10 +19,11 @@ from bayesfrac.laws.law import Law
 from bayesfrac.report.notebook import fit_html, review_html
 from bayesfrac.report.results import results
 from bayesfrac.report.terminal import as_text, fit_blocks, review_blocks
+from bayesfrac.verdict.coverage import coverage_of
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.reviewing import with_all_rivals
 
-__all__ = ["fit_html", "pymc_model", "results", "review_html", "standard_numbers"]
+__all__ = ["coverage_of", "fit_html", "pymc_model", "results", "review_html", "standard_numbers"]
 
 
 def fit_from_posterior(draws: Any, law: str | Law, flaws: str | None, reference_size: Any) -> Fit:

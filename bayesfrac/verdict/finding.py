@@ -12,10 +12,13 @@ from bayesfrac.laws.titles import law_in_words
 
 
 class Status(StrEnum):
-    ASSUMED = "assumed"  # the signer sees it, and nothing was worked out
+    """From the best to the worst. A topic has the worst status of its findings."""
+
+    COVERED = "covered"  # a remark, which leaves no gap
     BOUNDED = "bounded"  # its scenario was worked out, and does not turn the verdict
-    OBJECTION = "objection"  # it bars "met"
+    ASSUMED = "assumed"  # the signer sees it, and nothing was worked out
     ACCEPTED = "accepted"  # an objection that the study accepts, with a reason
+    OBJECTION = "objection"  # it bars "met"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Finding:
 
     A finding with a `scenario` gets its status and its words from the judge, who also tells
     whether it `is_notable`. `figures` are for programs, in mm, MPa, h and K. `reason` is the
-    study's for accepting an objection.
+    study's for accepting an objection. `other_topics` hold it as well as its own.
     """
 
     code: str
@@ -55,6 +58,7 @@ class Finding:
     topic: str = ""
     is_notable: bool = True
     reason: str = ""
+    other_topics: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, caution: Caution) -> Self:
@@ -86,6 +90,23 @@ class Acceptance(NamedTuple):
     code: str
     message: str
     reason: str
+
+
+class Coverage(NamedTuple):
+    """One row of a review's table of coverage. `bound` is as that of a `Scenario`."""
+
+    topic: str
+    tested: str
+    service: str
+    status: str
+    bound: float | None
+    bridge: str
+    codes: tuple[str, ...]
+
+
+def assumption(words: str) -> Finding:
+    """A gap that nothing speaks against. It stands in the table of coverage, and is no warning."""
+    return Finding("", words, is_notable=False)
 
 
 def warning(code: str, words: str, remedy: str = "", *, law: str = "") -> Finding:

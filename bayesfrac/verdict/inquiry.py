@@ -1,11 +1,13 @@
 """What a topic may ask of a review."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.core.fit import Fit, Rival
+from bayesfrac.core.memo import Memo
 from bayesfrac.errors import InputError
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.estimates import Prediction
@@ -18,6 +20,7 @@ from bayesfrac.verdict.finding import Finding, Scenario, alternative
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.rivals import OTHER_LAW, REJECTED_LAW, Rivals
 
+_FEW_DRAWS, _NEGLIGIBLE = 400, 1e-100
 _OF_RIVAL_LAW = {
     OTHER_LAW: "Under {law}, which the tests do not rule out",
     REJECTED_LAW: "LOO rejects Weibull's law, but judges only the bulk of the specimens. With it "
@@ -42,6 +45,7 @@ class Inquiry:
     def __init__(self, review: Review, rivals: Rivals, shared: SharedWork) -> None:
         self.review, self.rivals, self.shared = review, rivals, shared
         self.study, self.part, self.service = review.study, review.part, review.requirement
+        self._unchanged = Memo()
 
     # The laws and their predictions.
 
@@ -126,12 +130,40 @@ class Inquiry:
             Risk.of(fit, part, service), stated_bound(fit, part, service), self.shared
         )
 
+    def bound_if_weaker(self, fit: Fit, factor: float) -> float:
+        """Work out the bound if every stress is higher, or every flaw weaker, by this factor."""
+        service = self.service
+        higher = replace(service, stress=service.stress and service.stress * factor)
+        # A proof in another pattern need not rise with it.
+        if service.proof_stress and not service.loads:
+            higher = replace(higher, proof_stress=service.proof_stress * factor)
+        return self.bound(fit, service=higher) / (factor if service.failure_probability else 1)
+
+    def bound_after(self, base: Scenario, name: Hashable, change: Callable[[Risk], Risk]) -> float:
+        """Work out the bound of a law's scenario after a `change` to its risk, of this `name`.
+
+        A few draws tell by what factor it moves, since most of their noise cancels in that.
+        """
+        risk = Risk.of(cast(Fit, base.fit), self.part, self.service)
+        kept = self.shared.of(risk) if self.review.target else Memo()
+
+        def bound_of(change: Callable[[Risk], Risk]) -> float:
+            return deciding_bound(change(risk.of_one_lot().thinned(_FEW_DRAWS)))
+
+        before = self._unchanged.once(base, lambda: kept.once("few", lambda: bound_of(lambda r: r)))
+        after = kept.once(("after", name), lambda: bound_of(change))
+        if not (_NEGLIGIBLE < before < 1 / _NEGLIGIBLE and base.bound < 1 / _NEGLIGIBLE):
+            return after
+        bound = base.bound * after / before
+        return bound if self.review.target else min(bound, 1.0)
+
     def refits(
         self,
         code: str,
         words: str,
         remedy: str,
         maker: Callable[[Fit], Callable[[], Rival] | None],
+        part: Part | None = None,
     ) -> Iterator[Finding]:
         """Yield the findings of a scenario that needs a fit of its own, under each law.
 
@@ -150,7 +182,9 @@ class Inquiry:
             if rival is None or rival.failure:
                 yield unknown(Scenario(code, words, base=base), rival, remedy)
             elif rival.fit and self._can_answer(rival.fit):
-                yield alternative(Scenario(code, words, self.bound(rival.fit), base=base), remedy)
+                yield alternative(
+                    Scenario(code, words, self.bound(rival.fit, part), base=base), remedy
+                )
 
     @property
     def _has_bounds(self) -> bool:

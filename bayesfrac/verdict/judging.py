@@ -7,7 +7,7 @@ from dataclasses import replace
 from bayesfrac.errors import listed
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.units import figure, safe_figure
-from bayesfrac.verdict.finding import Finding, Scenario, Status, warning
+from bayesfrac.verdict.finding import Finding, Scenario, Status
 from bayesfrac.verdict.review import Review
 
 TOGETHER = "open-choices"
@@ -76,8 +76,13 @@ def _weighed(finding: Finding, scenario: Scenario, review: Review) -> Finding:
             not bound < _HIGHER_RISK * present,
         )
     else:
+        # Compression may hold the design value below what fracture admits.
+        most = review.design_value if review.design_value not in (None, present) else math.inf
+        bound, present = min(bound, most or 0), min(present, most or 0)
         other, own = map(review.stress_in_figures, (bound, present))
         outcome = f"design value would be {other} MPa, not {own}"
+        if other == own:
+            outcome = f"design value would stay {own} MPa"
         stress, is_notable = review.requirement.stress or 0, not bound >= _LOWER_STRESS * present
         if review.is_within_bound and not bound >= stress:
             outcome += f", and so below the service stress of {figure(stress)} MPa"
@@ -96,23 +101,30 @@ def _together(
     worst: Sequence[tuple[Finding, Scenario]], every: Sequence[Scenario], review: Review
 ) -> Iterator[Finding]:
     """Object to scenarios of which none turns the verdict alone, but all at once do."""
-    stress, design_value = review.requirement.stress or 0, review.design_value or 0
-    remedies = {
-        scenario: finding.remedy
+    stress = review.requirement.stress or 0
+    design_value = review.deciding_bound(str(review.governing_law))
+    findings = {
+        scenario: finding
         for finding, scenario in worst
         if scenario.bound >= stress and scenario.code not in review.study.accepted
     }
-    joint, lowering = lowest_together(list(remedies), every, design_value)
+    joint, lowering = lowest_together(list(findings), every, design_value)
     if joint < stress:
-        now, then = map(review.stress_in_figures, (design_value, joint))
+        now, then = map(review.stress_in_figures, (review.design_value or 0, joint))
+        topic, *other_topics = dict.fromkeys(findings[own].topic for own in lowering)
+        codes = listed(own.code for own in lowering)
+        alone = f"Taken one by one, {codes} leave the verdict. Together they"
+        if len(lowering) == 1:
+            alone = f"Carried over to the governing law, {codes}"
         yield Finding(
             TOGETHER,
-            f"Taken one by one, {listed(own.code for own in lowering)} leave the verdict. "
-            f"Together they would bring the design value from {now} to about {then} MPa, below "
+            f"{alone} would bring the design value from {now} to about {then} MPa, below "
             f"the service stress of {figure(stress)} MPa.",
-            " ".join(remedies[scenario] for scenario in lowering),
+            " ".join(findings[scenario].remedy for scenario in lowering),
             Status.OBJECTION,
             figures={"bound": joint},
+            topic=topic,
+            other_topics=tuple(other_topics),
         )
 
 
@@ -124,13 +136,17 @@ def lowest_together(
     Laws exclude each other, and under each the factors of the other scenarios multiply. `every`
     scenario tells those factors, law by law. Where one was not worked out, its worst stands in.
     """
-    departures = {own: own.bound / own.base.bound for own in worst if own.base}
+    departures = {own: _factor(own.bound, own.base.bound) for own in worst if own.base}
     codes = {own.code for own in departures}
 
     def under(law: Scenario) -> tuple[float, list[Scenario]]:
         factors = {
             own: min(
-                (s.bound / law.bound for s in every if s.code == own.code and s.base is law),
+                (
+                    _factor(s.bound, law.bound)
+                    for s in every
+                    if s.code == own.code and s.base is law
+                ),
                 default=factor,
             )
             for own, factor in departures.items()
@@ -146,13 +162,19 @@ def lowest_together(
     return min(map(under, laws), key=lambda outcome: outcome[0])
 
 
+def _factor(bound: float, base: float) -> float:
+    """The share of its base's bound that a scenario leaves. An infinite one has no shares."""
+    return bound / base if 0 < base < math.inf else 1.0
+
+
 def _marginal(review: Review) -> Iterator[Finding]:
     stress = review.requirement.stress
     found = review.estimates.get(review.governing_law or "", {}).get("admissible_stress")
     if stress and found and abs(found.bound.value - stress) < 2 * found.bound.mc_error:
-        yield warning(
+        yield Finding(
             "marginal-verdict",
             "The service stress lies within two Monte Carlo errors of the design value, so another "
             "seed may reverse the verdict.",
             "Raise draws.",
+            topic="fit",
         )

@@ -35,7 +35,7 @@ from bayesfrac.prediction.unseen import UnseenFlaws
 from bayesfrac.service.service import Service
 from bayesfrac.units import safe_figure
 from bayesfrac.verdict import datasets
-from bayesfrac.verdict.finding import Acceptance, Finding, Scenario, Status
+from bayesfrac.verdict.finding import Acceptance, Coverage, Finding, Scenario, Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,6 +135,35 @@ class Review:
             for finding in self.findings or ()
             if finding.status is Status.ACCEPTED
         )
+
+    @cached_property
+    def coverage(self) -> tuple[Coverage, ...]:
+        """For each topic: what the tests reach, what the service needs, and what bridges the gap.
+
+        Returns
+        -------
+        tuple of Coverage
+            Each has the `topic`, the words `tested`, `service` and `bridge`, a `status`, the
+            `bound` under the worst alternative or None, and the `codes` of its findings. The status
+            is "covered", "bounded", "assumed", "objection" or "accepted". The tuple is empty if the
+            study has no requirement.
+
+        Examples
+        --------
+        >>> import bayesfrac
+        >>> study = {
+        ...     "parameters": {"m": 10, "sigma_0": "400 MPa"},
+        ...     "part": {"shape": "uniform", "volume": "1 cm^3"},
+        ...     "requirement": {"failure_probability": 1e-3, "stress": "80 MPa"},
+        ... }
+        >>> hot = study["requirement"] | {"temperature": "900 degC"}
+        >>> review = bayesfrac.review(study, requirement=hot)
+        >>> [row.topic for row in review.coverage if row.status == "objection"]
+        ['temperature']
+        """
+        from bayesfrac import actions
+
+        return actions.coverage_of(self)
 
     @property
     def choices(self) -> list[Scenario]:
@@ -649,9 +678,10 @@ class Review:
         return Risk.of(self.fits[law], self.part, self.requirement)
 
     def deciding_bound(self, law: str) -> float:
-        """Return the bound of the admissible stress, or without a target that of the risk."""
+        """Return the bound of the stress that fracture admits; without a target, of the risk."""
         found = self.estimates[law]
-        return (found.get("admissible_stress") or found["failure_probability"]).bound.value
+        deciding = found.get("admissible_stress") or found["failure_probability"]
+        return (deciding.uncapped or deciding.bound).value
 
     def typical_stress(self, law: str) -> float | None:
         """Return where to look at the risk: at the service stress, or else at the design value."""

@@ -21,6 +21,7 @@ from bayesfrac.errors import (
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.laws.two_weibull import TwoWeibull
+from bayesfrac.prediction.crushing import within_compression
 from bayesfrac.prediction.estimates import Prediction
 from bayesfrac.prediction.predictions import predict_all
 from bayesfrac.prediction.risk import Risk
@@ -203,7 +204,8 @@ def _predicted(
         check_bundle_moduli(fit, part)
         risk, unseen = Risk.of(fit, part, service), stated_bound(fit, part, service)
         with step(f"Predicting under {fit.law}"):
-            found = estimates[fit.law] = predict_all(risk, unseen, shared)
+            found = predict_all(risk, unseen, shared)
+        estimates[fit.law] = within_compression(found, fit, study)
         of_priors = partial(prior_sensitivity, fit, found, service.credibility)
         # That of the admissible stress is the same at any service stress.
         is_shared = "admissible_stress" in found and not unseen

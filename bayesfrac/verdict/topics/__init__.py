@@ -1,12 +1,14 @@
 """Do the tests cover the service? Each topic answers for one way in which they may not."""
 
 from bayesfrac.verdict.topics import (
+    compression,
     cycles,
     data,
     duration,
     fit,
     flaws,
     lots,
+    medium,
     probability,
     proof,
     size,
@@ -25,9 +27,11 @@ TOPICS: list[Topic] = [
     flaws.TOPIC,
     stress_state.TOPIC,
     temperature.TOPIC,
+    medium.TOPIC,
     duration.TOPIC,
     cycles.TOPIC,
     lots.TOPIC,
     proof.TOPIC,
+    compression.TOPIC,
     solution.TOPIC,
 ]

@@ -7,14 +7,16 @@ import numpy as np
 
 from bayesfrac.bodies.body import Part
 from bayesfrac.checks import crack_velocity
+from bayesfrac.core.conditions import RATE
 from bayesfrac.core.fit import Fit, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, objection, warning
+from bayesfrac.units import duration, figure
+from bayesfrac.verdict.finding import Finding, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry, Predicted
+from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.rivals import refitted
 from bayesfrac.verdict.topics.topic import Topic
 
@@ -35,6 +37,8 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
             yield from (
                 found.about(origin) for found in _velocities(fit.observations, risk, stress)
             )
+    if inquiry.governing:
+        yield from _assumptions(inquiry.review)
     for predicted in inquiry.predicted:
         yield from _at_loading(predicted, inquiry)
     yield from inquiry.refits(
@@ -44,6 +48,37 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
         "Add lifetimes at lower stresses.",
         lambda fit: _without_high_intensities(fit) if inquiry.service.life else None,
     )
+
+
+def _assumptions(review: Review) -> Iterator[Finding]:
+    tests, life = review.study.observations, review.requirement.life
+    if rates := tests.logged_range(RATE.name):
+        yield warning(
+            "one-stress-rate",
+            f"The strengths were measured at {_rate_in_words(rates[1])}, at which cracks may have "
+            "grown. So they hold only for a part that is loaded at least as fast.",
+        )
+    if life and not tests.timed.any():
+        yield assumption("No test in time checks the stated ageing, or its form.")
+    elif life and life > tests.duration.max() and _slowness(review) is None:
+        yield assumption("The ageing is taken to keep its form beyond the longest test.")
+
+
+def _rate_in_words(rate: float) -> str:
+    return f"{figure(rate / RATE.shown_size, 3)} {RATE.shown_unit}"
+
+
+def _slowness(review: Review) -> float | None:
+    """How many times more slowly than in any test the decisive crack starts to grow in service."""
+    if (law := review.governing_law) is None:
+        return None
+    risks = (
+        (fit, Risk.of(fit, review.part.holding(fit.study.flaws), review.requirement))
+        for fit in review.fits[law].one_by_one
+    )
+    stress = review.typical_stress(law)
+    ratios = (crack_velocity.velocity_ratio(risk, fit.observations, stress) for fit, risk in risks)
+    return max(filter(None, ratios), default=None)
 
 
 def _unknown_inert_strength(predicted: Predicted, inquiry: Inquiry) -> Iterator[Finding]:
@@ -173,4 +208,19 @@ def _without_high_intensities(fit: Fit) -> Callable[[], Rival] | None:
     return partial(refitted, fit.material, fit.study, tests) if is_changed else None
 
 
-TOPIC = Topic("duration", ask, ("short-life", "inert-strength-assumed", "high-intensity"))
+def reach(review: Review) -> tuple[str, str]:
+    tests, life = review.study.observations, review.requirement.life
+    tested = "no test in time"
+    if tests.timed.any():
+        tested = f"up to {duration(tests.duration.max(), 3)}"
+    elif rates := tests.logged_range(RATE.name):
+        tested = f"loading at {_rate_in_words(rates[1])}"
+    needed = duration(life, 3) if life else "the moment of loading"
+    if (ratio := _slowness(review)) and ratio > 1:
+        needed += f", with cracks {figure(ratio, 2)} times slower than the slowest tested"
+    elif ratio:
+        needed += ", with cracks no slower than tested"
+    return tested, needed
+
+
+TOPIC = Topic("duration", ask, ("short-life", "inert-strength-assumed", "high-intensity"), reach)

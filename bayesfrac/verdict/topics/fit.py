@@ -11,16 +11,17 @@ from bayesfrac.checks.sensitivity import sensitivity_cautions
 from bayesfrac.checks.tail import check_tail, tail_cautions
 from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.fit import Fit
-from bayesfrac.errors import Caution, listed
+from bayesfrac.errors import Caution, counted, listed
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure, safe_figure
-from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry, Predicted
 from bayesfrac.verdict.law_fits import MOST_MC_ERROR
+from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.rivals import OTHER_LAW, REJECTED_LAW
-from bayesfrac.verdict.topics.topic import Topic
+from bayesfrac.verdict.topics.topic import NO_TESTS, Topic
 
 _FEW_DRAWS = 25.0
 
@@ -28,6 +29,8 @@ _FEW_DRAWS = 25.0
 def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
     review = inquiry.review
     yield from review.notes
+    if inquiry.governing and not len(review.study.observations):
+        yield assumption("No specimens check the law or its parameters.")
     yield from _failed_laws(inquiry)
     yield from _tails(inquiry)
     kept = [fit.law for fit in inquiry.rivals.seen]
@@ -123,4 +126,21 @@ def _sampling_noise(predicted: Predicted, *, is_kept: bool) -> Iterator[Finding]
             )
 
 
-TOPIC = Topic("fit", ask, ("law-failed", "no-law-fits", "uneven-scatter", "doubtful-draws"))
+def reach(review: Review) -> tuple[str, str]:
+    tests = review.study.observations
+    tested = counted(int(tests.count[tests.broke].sum()), "failure") if len(tests) else NO_TESTS
+    return (
+        tested,
+        f"{law_in_words(review.governing_law)} to hold" if review.governing_law else "a law",
+    )
+
+
+_OBJECTIONS = ("law-failed", "no-law-fits", "uneven-scatter", "doubtful-draws")
+_REMARKS: tuple[str, ...] = (
+    "noisy-predictive",
+    "no-maximum-likelihood",
+    "high-pareto-k",
+    "monte-carlo-error",
+)
+_REMARKS += ("product-only", "summary-only", "law-left-out", "ordinary-route")
+TOPIC = Topic("fit", ask, _OBJECTIONS, reach, _REMARKS)

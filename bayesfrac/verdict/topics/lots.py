@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bayesfrac.verdict.finding import Finding, Scenario, alternative, warning
+from bayesfrac.errors import counted
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, assumption, warning
 from bayesfrac.verdict.inquiry import Inquiry
-from bayesfrac.verdict.topics.topic import Topic
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.topics.topic import NO_TESTS, Topic
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:
@@ -17,6 +19,8 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
             "are taken to be alike.",
             "Test several, and give each specimen its batch.",
         )
+    elif inquiry.governing and len(inquiry.study.observations.batches) < 2:
+        yield assumption("The part is taken to be made and finished like the tested lot.")
     if part.count == 1 or part.lots or inquiry.service.batch is not None:
         return
     words = f"The {part.count} parts are taken to come from one lot. If each came from its own"
@@ -27,4 +31,11 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
             yield alternative(scenario, "State lots under [part].")
 
 
-TOPIC = Topic("lots", ask, ("lots-unstated",))
+def reach(review: Review) -> tuple[str, str]:
+    tests, part, batch = review.study.observations, review.part, review.requirement.batch
+    origin = f"lot {batch}" if batch else counted(part.lots or 1, "lot")
+    tested = counted(len(tests.batches) or 1, "lot") if len(tests) else NO_TESTS
+    return tested, f"{counted(part.count, 'part')} from {origin}"
+
+
+TOPIC = Topic("lots", ask, ("lots-unstated",), reach)

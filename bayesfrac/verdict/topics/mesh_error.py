@@ -47,12 +47,7 @@ def _of_whole(fit: Fit, base: Scenario, inquiry: Inquiry, factor: float) -> Find
         return alternative(
             Scenario(_CODE, "If the mesh is too coarse", base=base), f"{note} {_REMEDY}"
         )
-    service = inquiry.service
-    higher = replace(service, stress=service.stress and service.stress * factor)
-    # A proof in another pattern need not share the error.
-    if service.proof_stress and not service.loads:
-        higher = replace(higher, proof_stress=service.proof_stress * factor)
-    bound = inquiry.bound(fit, service=higher) / (factor if service.failure_probability else 1)
+    bound = inquiry.bound_if_weaker(fit, factor)
     words = _WORDS.format(f"the stress by {_percent(factor)}")
     return alternative(Scenario(_CODE, words, bound, base=base), _REMEDY)
 

@@ -13,12 +13,14 @@ from bayesfrac.core.observations import nominal_size
 from bayesfrac.core.pointwise import equivalent_stresses, row_blocks
 from bayesfrac.core.witnesses import witnesses
 from bayesfrac.laws.maths import NUMPY
+from bayesfrac.prediction.estimates import Prediction
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry
-from bayesfrac.verdict.topics.topic import Topic
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.topics.topic import NO_TESTS, Topic
 
 _FAR, _FAR_IN_STRESS, _FAR_IN_TEMPERATURE = 5.0, 1.5, 25.0
 _DRAWS = 50
@@ -30,14 +32,23 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
     if inquiry.governing and (distances := list(_distances(inquiry))):
         yield warning(
             "far-extrapolation",
-            f"The prediction lies far from the tests: {'; '.join(distances)}. The bounds cover "
-            "doubt about the parameters, not about the law or about flaws that no specimen showed.",
+            f"The prediction lies far from the tests: {'; '.join(distances)}. The law is assumed "
+            "to hold there.",
         )
+    elif inquiry.governing and _is_beyond_tests(inquiry.review):
+        yield assumption("The law is taken to hold at a lower probability than the tests reach.")
     for fit, base in inquiry.bases:
         yield from _without_threshold(fit, base, inquiry)
     if inquiry.governing and (design_value := inquiry.review.design_value):
         kept = inquiry.shared.of(inquiry.review.risk(str(inquiry.review.governing_law)))
         yield from kept.once(("contradictions", design_value), partial(_contradictions, inquiry))
+
+
+def _is_beyond_tests(review: Review) -> bool:
+    """Without a target, it is the predicted failure probability that counts."""
+    needed = review.target or review.estimates[str(review.governing_law)].get("failure_probability")
+    needed = needed.bound.value if isinstance(needed, Prediction) else needed or 0.0
+    return bool(needed * review.study.observations.count.sum() < 1)
 
 
 def _contradictions(inquiry: Inquiry) -> list[Finding]:
@@ -139,4 +150,10 @@ def _contradiction(fit: Fit, inquiry: Inquiry) -> Iterator[Finding]:
         )
 
 
-TOPIC = Topic("probability", ask, ("threshold", "contradicted"))
+def reach(review: Review) -> tuple[str, str]:
+    count, target = int(review.study.observations.count.sum()), review.target
+    needed = f"1 in {figure(1 / target, 3)}" if target else "no target"
+    return f"down to 1 in {count}" if count else NO_TESTS, needed
+
+
+TOPIC = Topic("probability", ask, ("threshold", "contradicted"), reach)

@@ -6,17 +6,21 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
+from bayesfrac.bodies.body import Body
 from bayesfrac.core.fit import Fit
+from bayesfrac.core.logged import ROOM_TEMPERATURE
 from bayesfrac.errors import listed
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import figure, safe_figure
+from bayesfrac.units import celsius, figure, safe_figure
 from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry, Predicted
+from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics.topic import Topic
 
+_COLD, _DIRECTION = "proof-temperature", "proof-direction"
 _NEARLY_ALL, _DRAWS = 0.9, 1000
 _UNLOADING_TIMES = np.geomspace(1e-3, 3600, 20) / 3600  # h
 _IN_TIME = "it unloads in the stated time"
@@ -41,6 +45,60 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
         yield from _by_other_loads(predicted, service)
     if service.proof_stress and not service.proof_unloading:
         yield from _slow_unloading(inquiry)
+    if service.warmest and service.proof_temperature is None:
+        yield from _at_room_temperature(inquiry)
+    if service.proof_stress and service.loads:
+        yield from _cracks_between_axes(inquiry)
+
+
+def _at_room_temperature(inquiry: Inquiry) -> Iterator[Finding]:
+    """A warm hold breaks more of the weak parts, so to assume one is not the safe side."""
+    service = inquiry.service
+    bases = [
+        (fit, base)
+        for fit, base in inquiry.bases
+        if any(ageing.follows_temperature for ageing in fit.material.ageings)
+        and fit.material.reach.other_temperatures
+    ]
+    if not (bases and (service.proof_time or service.proof_unloading)):
+        return
+    taken = f"The proof test is taken to be made at {celsius(service.warmest or 0)}"
+    remedy = "State proof_temperature under [requirement]."
+    if service.find_proof:
+        yield warning(_COLD, f"{taken}. At another temperature it needs another load.", remedy)
+        return
+    cold = replace(service, proof_temperature=ROOM_TEMPERATURE)
+    for fit, base in bases:
+        bound = inquiry.bound(fit, service=cold)
+        yield alternative(
+            Scenario(_COLD, f"{taken}. At room temperature", bound, base=base), remedy
+        )
+
+
+def _cracks_between_axes(inquiry: Inquiry) -> Iterator[Finding]:
+    """Under PIA, a proof with more compression than service spares cracks between the axes.
+
+    An open criterion is tried anyway, and a proof with other axes is allowed for in the figures.
+    """
+    body, service = inquiry.part.body, inquiry.service
+    if body.criterion != "pia" or "normal-stress" in body.alternatives:
+        return
+    words = "The proof stresses the part in another pattern. Counting only the cracks that it loads"
+    remedy = 'Prove the part in the pattern of its service, or use criterion = "normal-stress".'
+    for fit, base in inquiry.bases:
+        if fit.material.law.is_power_law:
+            proved = inquiry.bound_after(base, _DIRECTION, _by_normal_stress)
+            unproved = inquiry.bound(fit, service=service.without_proof())
+            bound = (max if service.failure_probability else min)(proved, unproved)
+            yield alternative(Scenario(_DIRECTION, words, bound, base=base), remedy)
+
+
+def _by_normal_stress(risk: Risk) -> Risk:
+    def turned(body: Body) -> Body:
+        return replace(body, fields=body.fields and body.fields.under("normal-stress"))
+
+    others = {flaws: turned(body) for flaws, body in risk.part.others.items()}
+    return replace(risk, part=replace(risk.part, body=turned(risk.part.body), others=others))
 
 
 def _grows_cracks(fit: Fit) -> bool:
@@ -132,4 +190,13 @@ def _longest_unloading(inquiry: Inquiry) -> float | None:
     return float(np.exp(brentq(excess, *log_times[first - 1 : first + 1], xtol=1e-4) - 2e-4))
 
 
-TOPIC = Topic("proof", ask, ("proof-loss", "rate-unstated", "proof-unloading"))
+def reach(review: Review) -> tuple[str, str]:
+    service, proved = review.requirement, review.study.observations.proof.max(initial=0)
+    needed = "a proof test to be found" if service.find_proof else "no proof test"
+    if service.proof_stress:
+        needed = f"a proof test at {figure(service.proof_stress)} MPa"
+    return f"survivors of up to {figure(proved)} MPa" if proved else "no proof test", needed
+
+
+_OBJECTIONS = ("proof-loss", "rate-unstated", "proof-unloading", _COLD, _DIRECTION)
+TOPIC = Topic("proof", ask, _OBJECTIONS, reach)

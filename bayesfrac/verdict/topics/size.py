@@ -5,16 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.bodies.wording import with_unit
 from bayesfrac.checks.held_out import held_out_cautions
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import nominal_size
+from bayesfrac.core.ranks import SAME_SIZE
 from bayesfrac.core.roots import LOG_LIMIT
 from bayesfrac.errors import Caution
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry, rival_law_in_words, unknown
+from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.rivals import OTHER_LAW, REJECTED_LAW
 from bayesfrac.verdict.topics.topic import Topic
 
@@ -32,6 +36,7 @@ def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
     yield from _rival_laws(inquiry)
     if inquiry.governing:
         yield from _shapes(inquiry)
+        yield from _beyond_tested_sizes(review)
     for fit in review.fits.values():
         yield from _size_exponent(fit)
     for fit, risk, _ in inquiry.predicted:
@@ -44,6 +49,19 @@ def _rival_laws(inquiry: Inquiry) -> Iterator[Finding]:
         # Another law that has failed is an objection of the topic "fit".
         if rival is None or (rival.failure and code == REJECTED_LAW):
             yield unknown(Scenario(code, rival_law_in_words(code, law)), rival, _REMEDIES[code])
+
+
+def _beyond_tested_sizes(review: Review) -> Iterator[Finding]:
+    least, greatest = _tested_sizes(review)
+    size = review.part.count * nominal_size(review.part.body)
+    if not least / SAME_SIZE <= size <= greatest * SAME_SIZE:
+        yield assumption("Strength is taken to scale with size as the governing law has it.")
+
+
+def _tested_sizes(review: Review) -> tuple[float, float]:
+    tests = review.study.observations
+    sizes = tests.size if len(tests) else [review.study.reference_size]
+    return float(min(sizes)), float(max(sizes))
 
 
 def _shapes(inquiry: Inquiry) -> Iterator[Finding]:
@@ -109,4 +127,12 @@ def _reach_of_law(fit: Fit, risk: Risk) -> Iterator[Finding]:
         )
 
 
-TOPIC = Topic("size", ask, (*_REMEDIES, "nominal-size"))
+def reach(review: Review) -> tuple[str, str]:
+    """Word the effective sizes, for a modulus of 10."""
+    unit, part = SIZE_UNITS[review.study.flaws], review.part
+    tested = " to ".join(dict.fromkeys(figure(size, 2) for size in _tested_sizes(review)))
+    needed = figure(part.count * nominal_size(part.body), 2)
+    return f"{with_unit(tested, unit)} effective", f"{with_unit(needed, unit)} effective"
+
+
+TOPIC = Topic("size", ask, (*_REMEDIES, "nominal-size"), reach)

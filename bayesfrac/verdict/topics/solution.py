@@ -1,33 +1,45 @@
 """Are the part's stresses as its shape or its mesh gives them?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from bayesfrac.bodies import MESH
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.core.fit import Fit
-from bayesfrac.errors import Caution
+from bayesfrac.errors import Caution, listed
+from bayesfrac.prediction import crushing
 from bayesfrac.prediction.risk import Risk
-from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, objection, warning
+from bayesfrac.verdict.finding import Finding, objection
 from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.topics import scaling
 from bayesfrac.verdict.topics.mesh_error import mesh_error
-from bayesfrac.verdict.topics.topic import Topic
+from bayesfrac.verdict.topics.topic import NO_TESTS, Topic
 
-_OF_BODIES = ("outside-validity", "unsafe-solution", "possible-sector", "material-unstated")
-_EVEN_TEMPERATURE, _SAME_LOAD = 0.5, 0.01
+_OF_BODIES: tuple[str, ...] = (
+    "outside-validity",
+    "unsafe-solution",
+    "possible-sector",
+    "material-unstated",
+)
+_OF_BODIES += ("one-layer", "unread-steps")
+_AT_CORNERS = 0.2
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
     if not inquiry.governing:
         return
     for flaws in (inquiry.study.flaws, *inquiry.study.origins.values()):
-        yield from inquiry.part.holding(flaws).body.cautions
+        body = inquiry.part.holding(flaws).body
+        yield from (caution for caution in body.cautions if caution.code != crushing.CODE)
+        yield from _sharp_corners(body)
     for fit in inquiry.governing.values():
         yield from _concentrated_risk(fit, inquiry)
-    of_heat = _heat_in_fields if inquiry.service.loads else _heat_in_mesh
-    yield from of_heat(inquiry.part.body, inquiry.service)
+    of_part = scaling.of_fields if inquiry.service.loads else scaling.of_one_load
+    yield from of_part(inquiry.part.body, inquiry.service)
+    yield from scaling.of_specimens(inquiry.study.observations.bodies)
     for fit, base in inquiry.bases:
         yield from mesh_error(fit, base, inquiry)
 
@@ -53,41 +65,24 @@ def _concentrated_risk(fit: Fit, inquiry: Inquiry) -> Iterator[Caution]:
             yield from body.crowded_risk(max(float(modulus), 1.0))
 
 
-def _heat_in_mesh(body: Body, service: Requirement) -> Iterator[Finding]:
-    mesh = body.mesh
-    if mesh is None or mesh.temperature_range <= _EVEN_TEMPERATURE:
-        return
-    words = (
-        f"The temperatures in the mesh's file differ by {figure(mesh.temperature_range, 3)} "
-        "degrees, so some of its stress may be thermal, and would not scale with the load."
-    )
-    is_as_solved = service.stress and abs(service.stress / mesh.peak - 1) < _SAME_LOAD
-    if is_as_solved and not (service.proof_stress or service.history):
-        yield warning("thermal-stress", f"{words} So only the figures for the solved load hold.")
-    else:
+def _sharp_corners(body: Body) -> Iterator[Finding]:
+    if body.mesh and (share := body.mesh.corner_share) > _AT_CORNERS:
         yield objection(
-            "thermal-stress",
-            f"{words} Yet the whole result is scaled here.",
-            "Solve the load and the heat apart, and name both under [part.fields].",
+            "singular-corner",
+            f"About {figure(100 * share, 2)} % of the risk lies at a sharp inner corner of the "
+            "mesh. The elastic stress is infinite there, so a finer mesh gives ever more risk.",
+            "Model the corner with its real radius, and resolve that with several elements.",
         )
 
 
-def _heat_in_fields(body: Body, service: Requirement) -> Iterator[Finding]:
-    """Object to a field that has a force or a pressure, and yet holds heat, as steps often do."""
-    changing = dict(service.history.fields) if service.history else {}
-    for field in body.fields.each if body.fields else ():
-        if field.kind == "factor" or field.temperature_range <= _EVEN_TEMPERATURE:
-            continue
-        loads = [own for own in (*service.loads, *service.proof_loads) if own.name == field.name]
-        sizes = np.outer([(own.low, own.high) for own in loads], changing.get(field.name, 1.0))
-        if field.name == service.vary or np.abs(sizes / field.load - 1).max() > _SAME_LOAD:
-            yield objection(
-                "thermal-stress",
-                f"The temperatures of the field {field.name} differ by "
-                f"{figure(field.temperature_range, 3)} degrees, so some of its stress may be "
-                f"thermal, and would not scale with its {field.kind}.",
-                "Solve it without them, and give the thermal stress a field of its own.",
-            )
+def reach(review: Review) -> tuple[str, str]:
+    def source_of(bodies: Iterable[Body]) -> str:
+        sources = ("a mesh" if body.shape == MESH else "theory" for body in bodies)
+        return f"stresses from {listed(dict.fromkeys(sources))}"
+
+    tested = review.study.observations.bodies
+    return source_of(tested) if tested else NO_TESTS, source_of([review.part.body])
 
 
-TOPIC = Topic("solution", ask, (*_OF_BODIES, "thermal-stress", "mesh-error"))
+_OWN = (scaling.THERMAL, scaling.NONLINEAR, "singular-corner", "mesh-error")
+TOPIC = Topic("solution", ask, (*_OF_BODIES, *_OWN), reach)

@@ -1,4 +1,4 @@
-"""Is the speed of crack growth known at the temperatures of service?"""
+"""Are the strength and the speed of crack growth known at the temperatures of service?"""
 
 from collections.abc import Iterator
 
@@ -6,21 +6,62 @@ import numpy as np
 
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed, log_speed
 from bayesfrac.checks import crack_velocity
+from bayesfrac.core.logged import ROOM_TEMPERATURE, WARMER_STRENGTH, WARMTH
 from bayesfrac.core.observations import Observations
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import celsius, figure
-from bayesfrac.verdict.finding import Finding, objection
+from bayesfrac.verdict.finding import Finding, assumption, objection
 from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics.topic import Topic
 
 _WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:
+    if inquiry.governing:
+        yield from _strength(inquiry.review)
     for predicted in inquiry.standing:
         for fit in predicted.fit.one_by_one:
             if crack_velocity.grows_cracks(risk := inquiry.risk_of_population(fit)):
                 yield from _of_population(risk, fit.observations)
+
+
+def _strength(review: Review) -> Iterator[Finding]:
+    service, ageings = review.requirement, review.fits[str(review.governing_law)].material.ageings
+    warmest = max([*service.temperatures, service.proof_temperature or 0])
+    if not warmest:
+        if service.life:
+            yield assumption("The part is taken to be no warmer than the tests.")
+        return
+    known, source = _strength_known_at(review)
+    if round(warmest - known, 6) <= WARMER_STRENGTH:
+        return
+    if any(ageing.needs_temperature for ageing in ageings):
+        yield assumption(f"Heat is taken to weaken the part only by {ageings[0].name}.")
+    else:
+        yield objection(
+            "hot-strength",
+            f"The part reaches {celsius(warmest)}, but the strength is known only at {source}. "
+            "Many materials lose much of it when hot.",
+            "Test the strength at that temperature, and state it under [[tests]]. If the stated "
+            "strength is for that temperature, accept this objection.",
+        )
+
+
+def _strength_known_at(review: Review) -> tuple[float, str]:
+    """The warmest temperature at which the strength that service needs is known, and its words.
+
+    Tests in time tell the strength that lasts a life, but not that which a proof or a peak needs.
+    """
+    tests, service = review.study.observations, review.requirement
+    has_strengths = (~tests.timed & ~tests.static).any()
+    known = [*(tests.logged_range(WARMTH.name) or ())]
+    if not has_strengths or (service.life and not (service.proof_stress or service.history)):
+        known += list(tests.timed_temperatures)
+    if known:
+        return max(known), celsius(max(known))
+    return ROOM_TEMPERATURE, "room temperature"
 
 
 def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
@@ -66,4 +107,12 @@ def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
         )
 
 
-TOPIC = Topic("temperature", ask, ("mixed-conditions", "temperature-unstated", "warmer-service"))
+def reach(review: Review) -> tuple[str, str]:
+    tested, asked = f"strength at {_strength_known_at(review)[1]}", review.requirement.temperatures
+    if len(timed := review.study.observations.timed_temperatures):
+        tested += f", tests in time at {WARMTH.span_in_words((timed.min(), timed.max()))}"
+    return tested, WARMTH.span_in_words((min(asked), max(asked))) if asked else "not stated"
+
+
+_OBJECTIONS = ("mixed-conditions", "temperature-unstated", "warmer-service", "hot-strength")
+TOPIC = Topic("temperature", ask, _OBJECTIONS, reach)

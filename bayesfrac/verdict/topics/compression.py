@@ -1,0 +1,60 @@
+"""Does the part bear more compression than its material is known to?"""
+
+from collections.abc import Iterator
+
+from bayesfrac.errors import Caution
+from bayesfrac.prediction import crushing
+from bayesfrac.units import figure
+from bayesfrac.verdict.finding import Finding, assumption, objection
+from bayesfrac.verdict.inquiry import Inquiry
+from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.topics.topic import Topic
+
+
+def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
+    review, study, service = inquiry.review, inquiry.study, inquiry.service
+    if review.governing_law is None:
+        return
+    yield from (caution for caution in study.part.body.cautions if caution.code == crushing.CODE)
+    if study.part.body.compression is None and not service.loads:
+        yield assumption(
+            "The fit was saved without the part's compression, which is taken to be low."
+        )
+    if not crushing.may_crush(study):
+        return
+    limit = crushing.compression_limit(review.fits[review.governing_law], study)
+    stages = {
+        "In service": crushing.in_service(service),
+        "In the proof": crushing.in_proof(service),
+    }
+    for stage, compression in stages.items():
+        if compression and compression > limit:
+            remedy = "State compressive_strength under [parameters]."
+            yield objection(
+                crushing.CODE,
+                f"{stage} the compression reaches {figure(compression, 3)} MPa, which is above "
+                f"{_limit_in_words(review)}.",
+                "Lower the load." if study.compressive_strength else remedy,
+            )
+
+
+def _limit_in_words(review: Review) -> str:
+    limit = crushing.compression_limit(review.fits[str(review.governing_law)], review.study)
+    if review.study.compressive_strength:
+        return f"{figure(limit, 3)} MPa, the stated compressive strength"
+    return f"{figure(limit, 3)} MPa, {crushing.TIMES_THE_STRENGTH:g} times the strength in tension"
+
+
+def reach(review: Review) -> tuple[str, str]:
+    compression = crushing.in_service(review.requirement)
+    if compression is not None:
+        compression = max(compression, crushing.in_proof(review.requirement))
+        needed = f"up to {figure(compression, 3)} MPa" if compression else "none"
+    else:
+        ratio = review.part.body.compression
+        needed = "not known" if ratio is None else f"{figure(ratio, 2)} times the peak tension"
+    can_tell = review.governing_law and not review.holds_at_one_stress
+    return f"up to {_limit_in_words(review)}" if can_tell else "not known", needed
+
+
+TOPIC = Topic("compression", ask, (crushing.CODE,), reach, remarks=(crushing.CODE,))
