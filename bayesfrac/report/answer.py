@@ -9,6 +9,7 @@ from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import celsius, safe_figure
+from bayesfrac.verdict.finding import Status
 from bayesfrac.verdict.review import Review
 
 OTHERS_AS_THEY_ARE = "with the other loads as they are"
@@ -32,7 +33,7 @@ def answer(review: Review) -> list[Line]:
     if not review.requirement.asks_something:
         words = "none asked for; state a failure probability or a stress"
         return [Line("design_value", "Design value", words)]
-    return [*_question(review), *_figures(review), *_verdict(review)]
+    return [*_question(review), *_figures(review), *_coverage(review), *_verdict(review)]
 
 
 def _question(review: Review) -> Iterator[Line]:
@@ -69,7 +70,9 @@ def _figures(review: Review) -> Iterator[Line]:
     if words := range_in_words(review):
         words += "" if review.admissible_range else f", {OTHERS_AS_THEY_ARE}"
         label = label_of("admissible_load", review)
-        yield Line("admissible_range", label, f"{words} (safe-side bound)")
+        is_capped = review.estimates[law]["admissible_load"].uncapped is not None
+        source = ", set by compression" if is_capped else ""
+        yield Line("admissible_range", label, f"{words} (safe-side bound{source})")
     if review.margin is not None:
         yield Line("margin", "Margin", f"{margin_in_figures(review)} ({margin_in_words(review)})")
     if longest := review.longest_unloading:
@@ -87,7 +90,26 @@ def _worst_bound(name: str, law: str, review: Review) -> str:
     source = "" if worst == law else f", under {law_in_words(worst)}"
     if found[worst].displaced is not None:
         source = ", for unseen flaws"
+    if found[worst].uncapped is not None:
+        source = ", set by compression"
     return f"{estimate_in_words(name, found[worst])} (safe-side bound{source})"
+
+
+def _coverage(review: Review) -> Iterator[Line]:
+    """The topics by their status. Those that object have their own lines."""
+    topics: dict[str, list[str]] = {status: [] for status in Status}
+    for row in review.coverage if review.governing_law else ():
+        lowers = row.bound is not None and review.target and row.bound < (review.design_value or 0)
+        bound = f" ({review.stress_in_figures(row.bound or 0)} MPa)" if lowers else ""
+        topics[row.status].append(row.topic + bound)
+    covered, bounded, assumed = (
+        ", ".join(topics[status]) for status in (Status.COVERED, Status.BOUNDED, Status.ASSUMED)
+    )
+    if covered or bounded:
+        words = covered or "none"
+        yield Line("covered", "Covered", f"{words}; bounded: {bounded}" if bounded else words)
+    if assumed:
+        yield Line("assumed", "Assumed", assumed)
 
 
 def _verdict(review: Review) -> Iterator[Line]:
@@ -154,15 +176,18 @@ def break_even_in_words(review: Review) -> str:
     subject = "The requirement" if review.requirement.stress else "The design value"
     if math.isinf(modulus):
         return f"{subject} cannot be shown to hold for flaws that no specimen showed."
+    kind = " or ".join(review.study.seen_flaws).replace("length", "fibre")
     least = safe_figure(modulus, 2 if modulus < 10 else 3, upwards=True)
     limit = f"with a modulus of at least {least}" if modulus else "whatever its modulus"
     if review.verdict is not None and not review.is_within_bound:
         if modulus:
-            return f"{subject} would hold if no flaw, seen or not, had a modulus below {least}."
+            return (
+                f"{subject} would hold if no {kind} flaw, seen or not, had a modulus below {least}."
+            )
         subject = f"The law aside, {subject.lower()}"
     elif review.objections:
         subject = f"Objections aside, {subject.lower()}"
-    sentence = f"{subject} holds for any kind of flaw, seen or not, {limit}."
+    sentence = f"{subject} holds for any {kind} flaw, seen or not, {limit}."
     if len(tests.batches) > 1 and review.requirement.batch is None:
         sentence += " That takes the part to be like the tested batches together."
     return sentence

@@ -27,6 +27,7 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
     notes: list[str]
+    is_text: bool = False  # of words, and not of figures
 
 
 def estimate_in_words(
@@ -104,6 +105,11 @@ def prediction_tables(review: Review) -> list[Table]:
                 f"{estimate_in_words(name, found._replace(bound=found.displaced))}."
                 for law, found in own.items()
                 if found.displaced is not None
+            )
+            table.notes.extend(
+                f"Compression sets the bound under {law}. Fracture alone would allow more."
+                for law, found in own.items()
+                if found.uncapped is not None
             )
         if review.requirement.has_ranges:
             tables[-1].notes.append(

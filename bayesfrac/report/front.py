@@ -15,18 +15,8 @@ from bayesfrac.report.answer import (
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import duration, figure, tidy
+from bayesfrac.verdict.finding import Finding, Status
 from bayesfrac.verdict.review import Review
-
-# These concern the method more than the part, and stand with the diagnostics.
-_TECHNICAL = (
-    "noisy-predictive",
-    "no-maximum-likelihood",
-    "high-pareto-k",
-    "monte-carlo-error",
-    "product-only",
-    "summary-only",
-)
-
 
 # The lines of the answer that the explanation, the figures or the objections replace.
 _SHOWN_ABOVE = {"design_value", "governing_law", "admissible_stress", "admissible_range", "margin"}
@@ -47,29 +37,29 @@ class Front(NamedTuple):
 def front(review: Review) -> Front:
     others = [law for law in review.fits if review.governing_law not in (law, None)]
 
-    def is_technical(caution: Caution) -> bool:
-        law = caution.law
+    def is_technical(finding: Finding) -> bool:
+        law = finding.law
         # A law that does not govern matters only where its own value might be too high.
-        is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, caution))
-        return caution.code in _TECHNICAL or is_aside
+        is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, finding))
+        return finding.status is Status.COVERED or is_aside
 
-    warnings = [f.as_caution() for f in review.findings or () if f.is_notable and not f.objects]
+    warnings = [f for f in review.findings or () if f.is_notable and not f.objects]
     shown = _SHOWN_ABOVE - ({"admissible_stress"} if review.requirement.varied else set())
     return Front(
         _explanation(review),
         _figures(review),
         [(line.label, line.value) for line in answer(review) if line.key not in shown],
         list(review.objections),
-        [caution for caution in warnings if not is_technical(caution)],
-        list(filter(is_technical, warnings)),
+        [finding.as_caution() for finding in warnings if not is_technical(finding)],
+        [finding.as_caution() for finding in warnings if is_technical(finding)],
     )
 
 
-def _may_flatter(review: Review, caution: Caution) -> bool:
-    if caution.code == "poor-tail-fit":
-        tail = review.tails[caution.law]
+def _may_flatter(review: Review, finding: Finding) -> bool:
+    if finding.code == "poor-tail-fit":
+        tail = review.tails[finding.law]
         return tail is not None and tail.weakest_are == "weaker"
-    return caution.code not in ("non-additive-hazard", "hazard-ceiling", "assumed-parameter")
+    return finding.code not in ("non-additive-hazard", "hazard-ceiling", "assumed-parameter")
 
 
 def _explanation(review: Review) -> str:
@@ -108,6 +98,8 @@ def _explanation(review: Review) -> str:
     if review.estimates[str(review.governing_law)]["admissible_stress"].displaced is not None:
         least = figure(requirement.least_modulus or 0)
         sentences[1] = f"That is {percent} % sure, if no flaws have a modulus below {least}{exact}."
+    if review.estimates[str(review.governing_law)]["admissible_stress"].uncapped is not None:
+        sentences.append("Compression sets that stress; fracture from tension would allow more.")
     if any(caution.code == "far-extrapolation" for caution in review.warnings):
         sentences.append(
             "The tests lie far from these conditions, and cannot show that the law holds there."
@@ -155,5 +147,7 @@ def _figures(review: Review) -> list[tuple[str, str, str]]:
             note = f"the tests reject {listed(map(law_in_words, rejected))}"
         if getattr(review.estimates[law].get("admissible_stress"), "displaced", None):
             note = "but unseen flaws set the design value"
+        if getattr(review.estimates[law].get("admissible_stress"), "uncapped", None):
+            note = "but compression sets the design value"
         figures.append(("Governing law", law_in_words(law), note))
     return figures

@@ -2,6 +2,7 @@
 
 from bayesfrac.core.fit import Fit
 from bayesfrac.report import content
+from bayesfrac.report.coverage_table import coverage_tables
 from bayesfrac.report.front import front
 from bayesfrac.report.templating import render
 from bayesfrac.verdict.review import Review
@@ -12,6 +13,10 @@ def fit_html(fit: Fit) -> str:
 
 
 def review_html(review: Review) -> str:
-    tables = [*content.prediction_tables(review), *content.comparison_tables(review)]
+    tables = [
+        *coverage_tables(review),
+        *content.prediction_tables(review),
+        *content.comparison_tables(review),
+    ]
     tables += map(content.parameter_table, review.fits.values())
     return render("review.html", review=review, front=front(review), tables=tables)

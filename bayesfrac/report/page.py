@@ -2,6 +2,7 @@
 
 from bayesfrac.report import appendix, content
 from bayesfrac.report.check_tables import check_tables
+from bayesfrac.report.coverage_table import coverage_tables
 from bayesfrac.report.figures import images
 from bayesfrac.report.front import front
 from bayesfrac.report.standard_tables import standard_tables
@@ -20,6 +21,8 @@ def render_page(review: Review, risk_map_note: str | None) -> str:
         headline=review.headline,
         accepted=review.accepted,
         front=front(review),
+        coverage=review.coverage,
+        coverage_tables=coverage_tables(review),
         images=images(review),
         prediction_tables=content.prediction_tables(review) + content.group_tables(review),
         standard_tables=standard_tables(review.study),

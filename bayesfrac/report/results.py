@@ -123,6 +123,7 @@ def results(review: Review) -> dict[str, Any]:
                 "longest_unloading": review.longest_unloading,
                 "objections": _warnings(review.objections),
                 "accepted": [acceptance._asdict() for acceptance in review.accepted],
+                "coverage": [row._asdict() | {"codes": list(row.codes)} for row in review.coverage],
                 "choices": [_choice(choice) for choice in review.choices] or None,
                 "strength_budget": {step.cause: step.stress for step in budget} if budget else None,
                 "provenance": review.provenance and _present(review.provenance._asdict()),
@@ -225,9 +226,10 @@ def _fit(fit: Fit) -> dict[str, Any]:
 
 
 def _prediction(prediction: Prediction) -> dict[str, Any]:
+    is_held_down = prediction.displaced or prediction.uncapped
     estimates = {key: getattr(prediction, key) for key in ESTIMATES}
     return {
         **{key: _number(estimate.value) for key, estimate in estimates.items()},
         **{f"{key}_mc_error": _number(estimate.mc_error) for key, estimate in estimates.items()},
         "unit": prediction.unit,
-    } | ({} if prediction.displaced is None else {"own_bound": _number(prediction.own_bound)})
+    } | ({"own_bound": _number(prediction.own_bound)} if is_held_down else {})

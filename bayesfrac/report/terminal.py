@@ -16,8 +16,10 @@ from bayesfrac.lab.planning import Plan
 from bayesfrac.report import content
 from bayesfrac.report.answer import answer
 from bayesfrac.report.check_tables import check_tables, plan_table
+from bayesfrac.report.coverage_table import coverage_tables
 from bayesfrac.report.standard_tables import standard_tables
 from bayesfrac.units import figure
+from bayesfrac.verdict.finding import Status
 from bayesfrac.verdict.review import Review
 
 if TYPE_CHECKING:
@@ -29,7 +31,9 @@ _WIDTH = 100
 def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(table.header):
-        grid.add_column(name, justify="right" if index else "left", overflow="fold")
+        grid.add_column(
+            name, justify="right" if index and not table.is_text else "left", overflow="fold"
+        )
     for row in table.rows:
         grid.add_row(*map(Text, row))
     yield Text(f"\n{table.title}", style="bold")
@@ -63,6 +67,7 @@ def review_blocks(review: Review) -> Iterator[RenderableType]:
         *content.comparison_tables(review),
         *check_tables(review),
         *content.prediction_tables(review),
+        *coverage_tables(review),
     ]
     yield from _answer_after(tables, review)
 
@@ -81,13 +86,16 @@ def brief_blocks(review: Review, command: str) -> Iterator[RenderableType]:
 
 
 def warnings_above(review: Review, *, is_verbose: bool) -> Iterator[Caution]:
-    """Yield the warnings to print before the answer. Each keeps its code, if not its message."""
+    """Yield the warnings to print before the answer.
+
+    Unless it `is_verbose`, remarks on the method are left out, and so are the alternatives that a
+    verdict withstands, whose bounds stand in the lines on coverage.
+    """
+    quiet = {Status.COVERED, Status.BOUNDED} if review.verdict == "met" else {Status.COVERED}
     for finding in (finding for finding in review.findings or () if finding.is_notable):
         if finding.objects:
             yield Caution(finding.code, "see the objection beside the verdict.")
-        elif finding.code == "noisy-predictive" and not is_verbose:
-            yield Caution(finding.code, "this concerns only a figure that --verbose shows.")
-        else:
+        elif is_verbose or finding.status not in quiet:
             yield finding.as_caution()
 
 
@@ -101,7 +109,8 @@ def _answer_after(tables: list[content.Table], review: Review) -> Iterator[Rende
         yield from _table_blocks(table)
     yield from (Text(f"\n{law} has no result: {why}") for law, why in review.failed_laws.items())
     # The answer comes last, where a terminal leaves it in view.
-    yield Text()
+    if tables or review.failed_laws:
+        yield Text()
     for line in answer(review):
         yield Text.assemble((f"{line.label}: ", "bold"), line.value)
 
