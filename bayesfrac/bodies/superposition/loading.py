@@ -14,8 +14,6 @@ Factors = tuple[float, ...]
 
 _LEADING_STATES = 24
 _TYPICAL_N = 25.0
-# Every so many points tell the order of the stresses. A prime, so that it follows no mesh's rows.
-_STRIDE = 97
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ class Loading:
 def first_principal(stresses: Floats, states: Floats) -> Floats:
     """The first principal stress by state and point, in single precision: enough to rank them."""
     # Scaled to about 1, so that its powers fit a single-precision float.
-    typical = np.abs(stresses[..., ::_STRIDE]).max(initial=1e-30)
+    typical = max(stresses.max(initial=1e-30), -stresses.min(initial=0))
     unit = np.abs(states).max(initial=1e-30) * typical
     found: Any = np.empty((len(states), stresses.shape[-1]), np.float32)
     step = POINTS_AT_ONCE // len(states) + 1
