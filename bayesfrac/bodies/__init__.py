@@ -5,7 +5,7 @@ from dataclasses import MISSING, fields
 from functools import partial
 from typing import Any
 
-from bayesfrac.bodies.alternatives import WETTED, Alternative
+from bayesfrac.bodies.alternatives import WETTED, Alternative, of_points
 from bayesfrac.bodies.bars import FourPointBar, FourPointRod, ThreePointBar, ThreePointRod
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.brazilian_disc import BrazilianDisc
@@ -77,7 +77,7 @@ def make_body(
     may_be_wetted = shape.holds_fluid and flaws == "surface"
     is_wetted = may_be_wetted and bool(crack_face_pressure)
     alternatives = {
-        other.name: Alternative(partial(_spectrum, shape, flaws, other, is_wetted))
+        other.name: Alternative(partial(_spectrum, shape, flaws, other, is_wetted, is_sampled=True))
         for other in acting.others
     }
     if may_be_wetted and crack_face_pressure is None:
@@ -102,9 +102,13 @@ def make_body(
     )
 
 
-def _spectrum(shape: Shape, flaws: str, criterion: Criterion, is_wetted: bool) -> Spectrum:
+def _spectrum(
+    shape: Shape, flaws: str, criterion: Criterion, is_wetted: bool, *, is_sampled: bool = False
+) -> Spectrum:
     """Relative to the peak stress in the body, which a fluid in its cracks does not change."""
-    if is_wetted and isinstance(shape, IntegratedShape):
-        runs = (points.wetted for points in shape.points(flaws))
-        return criterion.spectrum_of(runs, shape.load().stress, flaws)
-    return shape.spectrum(flaws, criterion)
+    if not (isinstance(shape, IntegratedShape) and (is_wetted or is_sampled)):
+        return shape.spectrum(flaws, criterion)
+    runs = (points.wetted if is_wetted else points for points in shape.points(flaws))
+    if is_sampled:
+        return of_points(runs, shape.load().stress, flaws, criterion)
+    return criterion.spectrum_of(runs, shape.load().stress, flaws)

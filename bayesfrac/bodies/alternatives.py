@@ -1,6 +1,6 @@
 """The spectra that a body would have under the choices which a study leaves open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -11,12 +11,13 @@ from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.mesh.rows import Rows, in_likeliest_plane
 from bayesfrac.bodies.mesh.tensors import principal_stresses, stresses_in_plane
 from bayesfrac.bodies.spectrum import Spectrum
+from bayesfrac.bodies.superposition import thinning
 from bayesfrac.bodies.superposition.fields import Field, Fields
 from bayesfrac.bodies.superposition.loading import Loading
 
 # The name of the alternative with a fluid in the surface cracks. A criterion's is its own.
 WETTED = "wetted"
-_SAMPLED_POINTS = 3000
+_SAMPLED_POINTS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,15 @@ class Alternative:
     @cached_property
     def spectrum(self) -> Spectrum:
         return self.source if isinstance(self.source, Spectrum) else self.source()
+
+
+def of_points(runs: Iterable[Points], peak: float, flaws: str, criterion: Criterion) -> Spectrum:
+    """Return a shape's spectrum under another criterion, from a weighted sample of its points."""
+    principal, size = map(np.hstack, zip(*((run.principal, run.size) for run in runs), strict=True))
+    chosen, weights = thinning.by_stress(principal[:1], size, None, _SAMPLED_POINTS)
+    return criterion.spectrum_of(
+        [Points(principal[:, chosen], size[chosen] * weights)], peak, flaws
+    )
 
 
 def of_mesh(

@@ -81,6 +81,7 @@ class Body:
     ends of its `residual_stress`, the risk comes from those and not from the spectrum.
 
     `compression` is its highest over its peak tension, and None where that is not known.
+    `unread_peak` is the highest tension in MPa of any other load case in a mesh's file.
     It `is_wetted` if a fluid presses on the faces of its surface cracks. `alternatives` are its
     spectra under the choices that the study leaves open, by their names.
     """
@@ -103,6 +104,7 @@ class Body:
     residual_stress: tuple[float, float] | None = None
     name: str = ""
     compression: float | None = None
+    unread_peak: float = 0.0
     is_wetted: bool = False
     alternatives: Mapping[str, Alternative] = field(default_factory=dict, repr=False, compare=False)
 
@@ -115,6 +117,12 @@ class Body:
         if self.fields:
             digest.update(repr(self.residual_stress).encode() + self.fields.stresses.tobytes())
         return digest.hexdigest()
+
+    def without_other_criteria(self) -> "Body":
+        """Return it as it serves for flaws that are themselves only an alternative."""
+        return replace(
+            self, alternatives={k: v for k, v in self.alternatives.items() if k == WETTED}
+        )
 
     def read_as(self, choice: str) -> "Body":
         """Return it under another criterion, or wetted. Without that alternative it stays."""

@@ -31,6 +31,10 @@ class BrazilianDisc(IntegratedShape):
     def load(self) -> Load:
         return Load("force", 2 / (np.pi * self.diameter * self.length))
 
+    def compression(self) -> float:
+        """At the centre. That under the platens is confined, and the theory leaves it out."""
+        return 3.0
+
     def points(self, flaws: str) -> Iterator[Points]:
         # A quarter of a disc of unit diameter, in polar coordinates about the nearer load.
         for first, last in ((0, np.pi / 4), (np.pi / 4, np.pi / 2)):

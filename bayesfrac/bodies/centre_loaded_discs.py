@@ -56,6 +56,10 @@ class CentreLoadedDisc(IntegratedShape):
         y = (1 + self.poisson) * (1 + math.log(support)) + (1 - self.poisson) * support
         return Load("force", 0.2387 * (y - x) / self.thickness**2)
 
+    def compression(self) -> float:
+        """That of bending. The contact's is confined, and the theory leaves it out."""
+        return 1.0
+
     def points(self, flaws: str) -> Iterator[Points]:
         thickness = self.thickness
         circles = self._contact_diameter(), self.support_diameter, self.diameter

@@ -15,6 +15,7 @@ import numpy as np
 import scipy
 
 from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.core.conditions import RATE
 from bayesfrac.core.observations import STRENGTH_TESTS, Flags, Observations
 from bayesfrac.core.study import Study
 from bayesfrac.errors import listed
@@ -117,7 +118,7 @@ def _why_none(tests: Observations, study: Study) -> str | None:
         return "the strength of a bundle does not follow Weibull's law"
     if tests.static.any() or (tests.broke & (tests.lower != tests.upper)).any():
         return "some of its rows are neither a measured strength nor a run-out"
-    if tests.ramped.any():
+    if tests.ramped.any() or tests.logged_range(RATE.name):
         return "cracks may have grown at its stress rate, so the strengths are not inert"
     if tests.proof.any():
         return "a proof test has removed the weakest specimens"

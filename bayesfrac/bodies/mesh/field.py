@@ -19,6 +19,10 @@ Integers = NDArray[np.int64]
 POINTS_AT_ONCE = 40_000  # keeps the temporaries in the processor's cache
 # Results are often written with five digits, so less tension than this may be rounding.
 NOISE = 1e-4
+NAME_EACH_STEP = (
+    "If the part goes through it, name each step under [part.fields], and give a history that "
+    "passes through them."
+)
 _MODULI = (5.0, 10.0, 20.0, 40.0)
 _FEW_ELEMENTS = 10
 # Griffith's ratio of compressive to tensile strength.

@@ -25,7 +25,12 @@ from bayesfrac.io.mesh.keys import MeshKeys, Reading
 from bayesfrac.io.mesh.readers import TABLE_SUFFIXES, read_results
 from bayesfrac.io.mesh.readers.table import frame_of, read_frame
 from bayesfrac.io.mesh.readers.vtk import is_grid, read_grid
-from bayesfrac.io.mesh.steps import bends_on_the_way, higher_steps, unread_steps
+from bayesfrac.io.mesh.steps import (
+    bends_on_the_way,
+    higher_steps,
+    peak_of_other_cases,
+    unread_steps,
+)
 from bayesfrac.io.tables.layout import RowSet
 from bayesfrac.units import HIGHEST_STRESS, check_stress, figure
 
@@ -50,7 +55,9 @@ def mesh_body(
         raise InputError("symmetry_planes needs copies: how many of the model make one part")
     if fields and keys.load is not None:
         raise InputError("load belongs to each of the fields")
-    readings, each, of_steps = _read_each(fields or {"": keys}, folder, flaws, criterion)
+    readings, each, of_steps, unread_peak = _read_each(
+        fields or {"": keys}, folder, flaws, criterion
+    )
     first = readings[0]._replace(cautions=[*readings[0].cautions, *of_steps])
     fluid = _fluid(each, first.field, crack_face_pressure)
     if crack_face_pressure:
@@ -58,6 +65,7 @@ def mesh_body(
     files = [Path(own.file or "data").name for own in fields.values() or [keys]]
     with located("" if fields else str(keys.file or "data")):
         body = _of_first(files[0], first, each, keys.copies, () if crack_face_pressure else fluid)
+    body = replace(body, unread_peak=unread_peak)
     if not fields:
         return body
     stresses = np.empty((6, len(each), len(first.field.stress[0])))
@@ -75,9 +83,9 @@ def mesh_body(
 
 def _read_each(
     fields: Mapping[str, MeshKeys], folder: Path, flaws: str, criterion: Criterion
-) -> tuple[list[Reading], list[Field], list[Caution]]:
+) -> tuple[list[Reading], list[Field], list[Caution], float]:
     """Read each field, and look at the steps of each file that none of them takes."""
-    readings, each = [], []
+    readings, each, unread_peak = [], [], 0.0
     cautions: list[Caution] = []
     by_source: dict[Hashable, list[int]] = {}
     for index, (name, keys) in enumerate(fields.items()):
@@ -92,9 +100,10 @@ def _read_each(
         name = "data" if isinstance(source, int) else Path(str(source)).name
         is_stated = each[indices[0]].kind != "factor"
         cautions += higher_steps(name, of_source, unread, is_load_stated=is_stated)
+        unread_peak = max(unread_peak, peak_of_other_cases(unread))
         if bends_on_the_way(of_source[0], unread):
             each[indices[0]] = each[indices[0]]._replace(is_nonlinear=True)
-    return readings, each, cautions
+    return readings, each, cautions, unread_peak
 
 
 def _fluid(each: list[Field], mesh: StressField, stated: bool | None) -> tuple[float, ...]:

@@ -139,7 +139,8 @@ def _arrays(results: Results) -> tuple[dict[str, Floats], str]:
 def _one_layer(solid: Solid, spanning: Integers) -> Iterator[Caution]:
     """Their own stress cannot tell whether they matter, since it lacks the bending."""
     count = len(solid.labels)
-    if count > 1 and len(spanning) > _SOME_OF_MESH * count:  # a single element is a stated stress
+    is_one_brick = solid.points.shape[1] <= 8  # which stands for a stress, and for no wall
+    if len(spanning) > _SOME_OF_MESH * count and not is_one_brick:
         yield Objection(
             "one-layer",
             f"In the mesh, {len(spanning)} of the {count} elements are linear and reach right "

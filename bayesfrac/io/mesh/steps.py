@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfrac.bodies.mesh.field import NAME_EACH_STEP
 from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, InputError, Objection
@@ -42,11 +43,17 @@ def unread_steps(readings: Sequence[Reading]) -> list[Unread]:
     return found
 
 
+def peak_of_other_cases(unread: Sequence[Unread]) -> float:
+    """Return the highest tension of the steps in another pattern, which may be other loads."""
+    return max((other.peak for other in unread if other.sine >= _OTHER_CASE), default=0.0)
+
+
 def higher_steps(
     name: str, readings: Sequence[Reading], unread: Sequence[Unread], *, is_load_stated: bool
 ) -> Iterator[Caution]:
-    """Object to a step with more stress. Under a stated load, a mere multiple adds nothing."""
-    others = [other for other in unread if not (is_load_stated and other.sine < _SAME_PATTERN)]
+    """Object to a like step with more stress. Under a stated load, a mere multiple adds nothing."""
+    least = _SAME_PATTERN if is_load_stated else 0.0
+    others = [other for other in unread if least <= other.sine < _OTHER_CASE]
     if not others:
         return
     highest = max(others, key=lambda other: other.peak)
@@ -55,8 +62,7 @@ def higher_steps(
         yield Objection(
             "unread-steps",
             f"{name}: step {highest.number} was not read, and reaches {figure(highest.peak)} MPa "
-            f"where those that were read reach {figure(peak)}. If the part goes through it, name "
-            "each step under [part.fields], and give a history that passes through them.",
+            f"where those that were read reach {figure(peak)}. {NAME_EACH_STEP}",
         )
 
 

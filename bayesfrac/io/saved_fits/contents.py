@@ -45,6 +45,7 @@ _OF_BODY = (
     "youngs_modulus",
     "strain_limit",
     "compression",
+    "unread_peak",
     "is_wetted",
 )
 _OF_STUDY: tuple[str, ...] = (

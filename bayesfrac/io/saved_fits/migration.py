@@ -17,7 +17,8 @@ from bayesfrac.units import tidy
 
 Groups = dict[str, xr.Dataset]
 
-_DRY: dict[str, Any] = {"compression": None, "is_wetted": False, "alternatives": {}}
+_NEW_IN_7: dict[str, Any] = {"compression": None, "is_wetted": False, "alternatives": {}}
+_NEW_IN_7["unread_peak"] = 0.0
 
 # Up to format 5 a warning did not say whether it objects. These codes did.
 _OBJECTED = {"no-law-fits", "unsafe-solution", "outside-validity", "nominal-size", "doubtful-draws"}
@@ -42,7 +43,9 @@ def from_format_6(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any
     """Its bodies have no alternatives. It has other kinds of flaw only if they are open or seen."""
     has_origins = any(population["origin"] for population in record["populations"])
     changes: dict[str, Any] = {
-        "bodies": {flaws: [_DRY | body for body in own] for flaws, own in record["bodies"].items()},
+        "bodies": {
+            flaws: [_NEW_IN_7 | body for body in own] for flaws, own in record["bodies"].items()
+        },
         "fields": {flaws: own | {"fluid": []} for flaws, own in record["fields"].items()},
         "flaws_are_open": len(record["bodies"]) > 1 and not has_origins,
     }
@@ -158,7 +161,7 @@ def from_format_2(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any
         scores = groups["log_likelihood"]
         groups["log_likelihood"] = scores.isel(specimen=order).assign_coords(scores.coords)
     if "batches" in groups:
-        records = [_DRY | _named_body(_body(own)) for own in record["bodies"]]
+        records = [_NEW_IN_7 | _named_body(_body(own)) for own in record["bodies"]]
         bodies_read = read_bodies(records, groups["constant_data"])
         sizes = np.array(list(map(nominal_size, bodies_read)))[groups["observed_data"]["body"]]
         populations[0]["tested_size"] = size = tidy(np.exp(np.log(sizes).mean()))

@@ -100,7 +100,7 @@ def _checked(
     priors |= {label: own for label, (_, own) in origins.items()}
     kinds = [keys.flaws, *(flaws for flaws, _ in origins.values())]
     needed = {flaws: True for flaws in kinds if flaws != keys.flaws}  # only the tables tell them
-    if not all(test.others.keys() >= needed.keys() for test in read.tests):
+    if needed:
         read = read_with(other_flaws=other_flaws | needed)
     observations = Observations.collect(read.tests, read.sources)
     if not (is_thermal or _asks_for_a_life(keys)):

@@ -120,7 +120,8 @@ def _other_bodies(keys: TestKeys, folder: Path, kinds: Mapping[str, bool]) -> Ot
         found = {}
         for flaws, is_needed in kinds.items():
             with nullcontext() if is_needed else suppress(InputError):
-                found[flaws] = geometry_for(flaws).body(**dimensions)
+                body = geometry_for(flaws).body(**dimensions)
+                found[flaws] = body if is_needed else body.without_other_criteria()
         return found
 
     return bodies

@@ -35,7 +35,7 @@ def part_for(
     others = {kind: holding(kind) for kind in needed}
     for kind in observations.others.keys() - others.keys() if keys.shape else ():
         with suppress(InputError):
-            others[kind] = holding(kind)
+            others[kind] = holding(kind).without_other_criteria()
     return replace(part, others=others)
 
 

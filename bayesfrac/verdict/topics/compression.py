@@ -15,14 +15,19 @@ def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
     review, study, service = inquiry.review, inquiry.study, inquiry.service
     if review.governing_law is None:
         return
-    yield from (caution for caution in study.part.body.cautions if caution.code == crushing.CODE)
+    objections = list(_beyond_limit(review))
+    yield from objections or (c for c in study.part.body.cautions if c.code == crushing.CODE)
     if study.part.body.compression is None and not service.loads:
         yield assumption(
             "The fit was saved without the part's compression, which is taken to be low."
         )
+
+
+def _beyond_limit(review: Review) -> Iterator[Finding]:
+    study, service = review.study, review.requirement
     if not crushing.may_crush(study):
         return
-    limit = crushing.compression_limit(review.fits[review.governing_law], study)
+    limit = crushing.compression_limit(review.fits[str(review.governing_law)], study)
     stages = {
         "In service": crushing.in_service(service),
         "In the proof": crushing.in_proof(service),

@@ -6,12 +6,13 @@ import numpy as np
 
 from bayesfrac.bodies import MESH
 from bayesfrac.bodies.body import Body, Part
+from bayesfrac.bodies.mesh.field import NAME_EACH_STEP
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import Caution, listed
 from bayesfrac.prediction import crushing
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, objection
+from bayesfrac.verdict.finding import Finding, assumption, objection
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics import scaling
@@ -37,6 +38,7 @@ def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
         yield from _sharp_corners(body)
     for fit in inquiry.governing.values():
         yield from _concentrated_risk(fit, inquiry)
+    yield from _other_load_cases(inquiry.review)
     of_part = scaling.of_fields if inquiry.service.loads else scaling.of_one_load
     yield from of_part(inquiry.part.body, inquiry.service)
     yield from scaling.of_specimens(inquiry.study.observations.bodies)
@@ -63,6 +65,18 @@ def _concentrated_risk(fit: Fit, inquiry: Inquiry) -> Iterator[Caution]:
                 log_life = 0.0
             modulus = np.median(Risk.of(fit, Part(body), service).modulus(np.log(stress), log_life))
             yield from body.crowded_risk(max(float(modulus), 1.0))
+
+
+def _other_load_cases(review: Review) -> Iterator[Finding]:
+    """A file may hold them beside a unit load, so they are held against the stress in service."""
+    peak, stress = review.part.body.unread_peak, review.typical_stress(str(review.governing_law))
+    words = f"A step in the mesh's file was not read, and reaches {figure(peak)} MPa"
+    if stress and peak > stress:
+        yield objection(
+            "unread-steps", f"{words}, above the {figure(stress)} MPa here.", NAME_EACH_STEP
+        )
+    elif peak:
+        yield assumption(f"{words}. It is taken not to act on the part.")
 
 
 def _sharp_corners(body: Body) -> Iterator[Finding]:
