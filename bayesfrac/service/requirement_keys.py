@@ -24,7 +24,7 @@ _UNITS = {
 _SURROUNDINGS = ("medium", "humidity", "ph")
 STRESS_OF_LOAD = {"load": "stress", "proof_load": "proof_stress"}
 _TABLES = {"load": "loads", "proof_load": "proof_loads"}
-_KEYS: tuple[str, ...] = (
+KEYS: tuple[str, ...] = (
     *_UNITS,
     *STRESS_OF_LOAD,
     *_TABLES.values(),
@@ -33,7 +33,7 @@ _KEYS: tuple[str, ...] = (
     "repeat",
     "batch",
 )
-_KEYS += _SURROUNDINGS
+KEYS += _SURROUNDINGS
 _HINTS = {
     "reliability": "give failure_probability, which is one minus the reliability",
     **dict.fromkeys(["force", "pressure"], "a force or a pressure goes under the key load"),
@@ -64,8 +64,8 @@ def read_keys(entries: Mapping[str, Any], present: Mapping[str, Any]) -> dict[st
     A `history` is already read.
     """
     for key in entries:
-        if key not in _KEYS:
-            raise InputError(_HINTS[key]) if key in _HINTS else unknown("key", key, _KEYS)
+        if key not in KEYS:
+            raise InputError(_HINTS[key]) if key in _HINTS else unknown("key", key, KEYS)
     given = {key: entry for key, entry in entries.items() if entry is not None}
     for load, stress in STRESS_OF_LOAD.items():
         if given.keys() >= {load, stress}:

@@ -36,6 +36,7 @@ def judge(review: Review, found: Sequence[Finding]) -> Review:
         else finding
         for finding in findings
     ]
+    findings += _unused_acceptances(findings, review)
     findings.sort(key=lambda finding: finding.status is not Status.OBJECTION)
     return replace(review, findings=tuple(findings))
 
@@ -165,6 +166,16 @@ def lowest_together(
 def _factor(bound: float, base: float) -> float:
     """The share of its base's bound that a scenario leaves. An infinite one has no shares."""
     return bound / base if 0 < base < math.inf else 1.0
+
+
+def _unused_acceptances(findings: Sequence[Finding], review: Review) -> Iterator[Finding]:
+    if unused := sorted(review.study.accepted.keys() - {f.code for f in findings if f.objects}):
+        yield Finding(
+            "acceptance-unused",
+            f"The study accepts {listed(unused)}, but no such objection arises here.",
+            status=Status.COVERED,
+            topic="data",
+        )
 
 
 def _marginal(review: Review) -> Iterator[Finding]:

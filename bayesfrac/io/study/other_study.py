@@ -10,12 +10,12 @@ import numpy as np
 from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE
 from bayesfrac.bodies.body import reference_body
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.conditions import TEMPERATURE
-from bayesfrac.core.logged import ACIDITY, HUMIDITY
+from bayesfrac.core.conditions import RATE, TEMPERATURE
+from bayesfrac.core.logged import are_one_medium
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.study import Study
-from bayesfrac.errors import Caution, InputError, listed, located
+from bayesfrac.errors import Caution, InputError, Objection, distinct, listed, located
 from bayesfrac.io.study.origins import read_origins
 from bayesfrac.io.study.parameters import read_parameters, take_compressive_strength
 from bayesfrac.io.study.schema import StudyKeys
@@ -34,7 +34,6 @@ from bayesfrac.service.service import Service
 from bayesfrac.units import quantity
 
 _OF_SAMPLING = ("seed", "draws", "sampler")
-_LOGGED = (HUMIDITY.name, ACIDITY.name)
 
 
 def read_other_study(source: Any, study: Study, law: Law) -> Study:
@@ -48,12 +47,16 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
             compressive_strength, keys = take_compressive_strength(keys)
         with located("laws"):
             laws = [as_law(entry) for entry in keys.laws or []]
-        if differing := list(_not_the_fits(keys, study, [*laws, law], folder)):
+        differing = list(_not_the_fits(keys, study, [*laws, law]))
+        with_logs = _with_their_logs(keys, study, folder) if keys.tests and not differing else study
+        if with_logs is None:
+            differing.append("[[tests]] holds other specimens than the fit was made with")
+        if with_logs is None or differing:
             raise InputError(
                 f"{listed(differing)}. A fit cannot change: review this study, or keep only its "
                 "[part] and [requirement]"
             )
-        reference = reference_body(study.reference_size, study.flaws)
+        study, reference = with_logs, reference_body(study.reference_size, study.flaws)
         kinds = [study.flaws, *study.origins.values()]
         part = part_for(kinds, part_keys, folder, reference, study.observations)
         asked: Requirement = study.service
@@ -76,8 +79,8 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
         )
 
 
-def _not_the_fits(keys: StudyKeys, study: Study, laws: list[Law], folder: Path) -> Iterator[str]:
-    """Word each statement on the material or its tests that the fit was not made with."""
+def _not_the_fits(keys: StudyKeys, study: Study, laws: list[Law]) -> Iterator[str]:
+    """Word each statement on the material that the fit was not made with."""
     if "flaws" in keys.model_fields_set and keys.flaws != study.flaws:
         yield f'flaws is "{keys.flaws}", but the fit is for "{study.flaws}"'
         return
@@ -100,42 +103,46 @@ def _not_the_fits(keys: StudyKeys, study: Study, laws: list[Law], folder: Path) 
                 yield f"the origin {label} is not as the fit has it"
     elif names := _changed(priors, study.priors[""]):
         yield f"[parameters] states another {listed(names)} than the fit was made with"
-    if keys.tests and not _are_the_fits(keys, study, folder):
-        yield "[[tests]] holds other specimens than the fit was made with"
+    is_of_tests = keys.medium and study.medium and "medium" in keys.requirement
+    if is_of_tests and not are_one_medium(keys.medium or "", study.medium):
+        yield f'medium is "{keys.medium}", but the fit is for "{study.medium}"'
 
 
 def _changed(stated: Mapping[str, Prior], known: Mapping[str, Prior]) -> list[str]:
     return [name for name, prior in stated.items() if known.get(name) != prior]
 
 
-def _are_the_fits(keys: StudyKeys, study: Study, folder: Path) -> bool:
-    """Whether the results, the bodies and the labels are the same, in any order."""
+def _with_their_logs(keys: StudyKeys, study: Study, folder: Path) -> Study | None:
+    """Return the study with what the other's tests log, which no fit depends on.
+
+    It is None unless the results, the bodies and the labels are the same, in any order.
+    """
     reference = reference_body(study.reference_size, study.flaws)
     read = read_tests(keys.tests, folder, study.flaws, reference, is_thermal=False, other_flaws={})
-    theirs, ours = (
-        _columns(tests) for tests in (Observations.collect(read.tests), study.observations)
-    )
-    if len(read.tests) != len(study.observations):
-        return False
-    # The fit may have taken a temperature from the top of its study, and an earlier one logs none.
-    for name in (TEMPERATURE.name, *_LOGGED):
-        if not (ours[name].any() and theirs[name].any()):
-            del ours[name], theirs[name]
-    tables = [np.array(list(columns.values())) for columns in (theirs, ours)]
-    first, second = (table[:, np.lexsort(table.astype("f4"))] for table in tables)
-    return bool(np.allclose(first, second, rtol=1e-6, atol=0))
+    theirs, ours = Observations.collect(read.tests), study.observations
+    if len(theirs) != len(ours):
+        return None
+    # The fit may have moved a condition among the logged ones, or taken it from its study's top.
+    names = [n for n in theirs.conditions if n != TEMPERATURE.name or theirs.temperature.any()]
+    tables = [_fitted_columns(tests, names) for tests in (theirs, ours)]
+    first, second = (np.lexsort(table.astype("f4")) for table in tables)
+    if not np.allclose(tables[0][:, first], tables[1][:, second], rtol=1e-6, atol=0):
+        return None
+    logged = ours.logged | theirs.only(first[np.argsort(second)]).logged
+    objections = (caution for caution in read.cautions if isinstance(caution, Objection))
+    cautions = distinct([*study.cautions, *objections])
+    return replace(study, observations=replace(ours, logged=logged), cautions=cautions)
 
 
-def _columns(tests: Observations) -> dict[str, Floats]:
-    """All that is known of each specimen, as numbers. A logged condition counts as any other."""
-    columns = {name: getattr(tests, name) for name in ("held_stress", "lower", "upper", "size")}
-    columns |= {"count": tests.count, "summary": tests.summary[:, 0]}
-    for label in ("batch", "origin"):
-        columns[label] = np.unique(getattr(tests, label), return_inverse=True)[1]
-    for name in dict.fromkeys([*tests.conditions, *_LOGGED]):
-        logged = np.nan_to_num(tests.logged.get(name, np.zeros(len(tests))))
-        columns[name] = tests.conditions.get(name, 0) + logged
-    return columns
+def _fitted_columns(tests: Observations, conditions: list[str]) -> Floats:
+    """All that a fit has taken of each specimen, as numbers by column and specimen."""
+    columns = [tests.held_stress, tests.lower, tests.upper, tests.size, tests.count]
+    columns += [np.unique(labels, return_inverse=True)[1] for labels in (tests.batch, tests.origin)]
+    was_ramped = tests.logged.get(RATE.name, np.zeros(len(tests))) > 0
+    for name in conditions:
+        moved = np.nan_to_num(tests.logged.get(name, 0.0)) * was_ramped
+        columns.append(tests.conditions[name] + moved)
+    return np.vstack([*columns, tests.summary.T])
 
 
 def _not_resampled(keys: StudyKeys, study: Study) -> Iterator[Caution]:

@@ -55,7 +55,7 @@ def _weakening(
     fit: Fit, logged: Logged, among: Flags, in_service: tuple[float, ...], inquiry: Inquiry
 ) -> float:
     """The factor by which the flaws may be weaker in service than the fit has them."""
-    tests, service, part = fit.observations, inquiry.service, inquiry.part
+    tests, service, part = inquiry.study.observations, inquiry.service, inquiry.part
     stress = inquiry.review.typical_stress(str(inquiry.review.governing_law)) or 0.0
     size = part.count * nominal_size(part.body) / (service.failure_probability or 1)
     point = size, stress * bool(service.life), stress / (service.life or np.inf)
