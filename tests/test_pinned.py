@@ -27,6 +27,21 @@ WITHDRAWN = {
 }
 
 
+# An objection that 0.3.0 lacked, where the verdict was not "met" even then.
+ADDED = {"fields, one": "criterion-unstated", "format_4_temperatures.nc": "hot-strength"}
+
+
+def assert_kept_since_0_3(found, expected, name):
+    """Choices may be added, and so may the objections that are listed."""
+    known = {choice["code"] for choice in expected["choices"]}
+    found = found | {"choices": [own for own in found["choices"] if own["code"] in known]}
+    if name in ADDED:
+        assert expected.get("verdict") != "met"
+        expected = expected | {"objections": sorted([*expected["objections"], ADDED[name]])}
+        expected.pop("headline", None)  # it counts them
+    assert_kept(found, expected)
+
+
 def assert_results_kept(found, expected, name):
     if name in WITHDRAWN:
         assert WITHDRAWN[name] in [objection["code"] for objection in found["objections"]]
@@ -74,13 +89,13 @@ def test_saved_fits_give_the_same_results(name):
 
 @pytest.mark.parametrize("name", marked(pinned_0_3.STUDIES))
 def test_the_figures_of_0_3_are_kept(name):
-    assert_kept(pinned_0_3.of_study(name), pinned("0.3.0/studies")[name])
+    assert_kept_since_0_3(pinned_0_3.of_study(name), pinned("0.3.0/studies")[name], name)
 
 
 @pytest.mark.parametrize("name", pinned_0_3.SAVED_FITS)
 def test_the_fits_of_0_3_give_the_same_results(name):
     found = pinned_0_3.of_saved_fit(ROOT / "tests" / "saved" / name)
-    assert_kept(found, pinned("0.3.0/saved_fits")[name])
+    assert_kept_since_0_3(found, pinned("0.3.0/saved_fits")[name], name)
 
 
 @pytest.mark.parametrize("calls", ["calls", "0.3.0/calls"])

@@ -107,7 +107,9 @@ def test_a_study_takes_forces_dimensions_and_conditions_in_any_unit():
     table = {"force": Q(STRENGTHS, "lbf"), "temperature": Q(np.full(3, 212), "degF")}
     found = read_study(table, bar).observations
     assert found.observed == pytest.approx(1.5 * STRENGTHS * LBF * 50.8 / (5.08 * 3.048**2))
-    assert (found.temperature[0], found.rate[0]) == pytest.approx((373.15, 6.25))
+    assert (found.logged["temperature"][0], found.logged["rate"][0]) == pytest.approx(
+        (373.15, 6.25)
+    )
 
 
 def test_a_prediction_takes_quantities():

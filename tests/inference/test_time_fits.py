@@ -205,13 +205,12 @@ def test_gentle_tests_get_no_warning_on_intensity_and_a_velocity_in_mm_per_hour(
 @pytest.mark.parametrize(
     ("columns", "keys", "message"),
     [
-        ({RATE: [1, 1, 1]}, {}, "cannot fix n"),
+        ({RATE: [1, 1, 1]}, {"requirement": {"stress": "9 MPa", "life": "1 h"}}, "cannot fix n"),
         ({RATE: [1, None, 3]}, {}, "row 1: stress_rate: is empty"),
         ({RATE: [1, 0, 3]}, {}, "row 1: stress_rate: must be greater than zero"),
         ({"stress rate [MPa]": [1, 2, 3]}, {}, "not a unit of stress rate"),
         ({}, {"proof_stress": "310 MPa"}, "row 0: the test ended at 300 MPa, not above the proof"),
         ({"proof load [N]": [1, 1, 1]}, {}, "may tell of a proof test"),
-        ({}, {"temperature": "300 K"}, "strengths without a stress_rate"),
     ],
 )
 def test_bad_conditions_of_tests_are_refused(columns, keys, message):

@@ -38,7 +38,7 @@ def test_the_starter_has_the_reference_values(tmp_path):
     assert found == pytest.approx([4.47, 24.53, 65.69], abs=0.005)
     review = bayesfrac.review(tmp_path / "study.toml", parameters=LENIENT, laws=["weibull"])
     assert review.to_dict()["break_even_modulus"] == pytest.approx(6.55, abs=0.005)
-    sentence = "holds for any kind of flaw, seen or not, with a modulus of at least 6.6."
+    sentence = "holds for any volume flaw, seen or not, with a modulus of at least 6.6."
     assert sentence in {line.label: line.value for line in answer(review)}["Unseen flaws"]
 
 

@@ -111,7 +111,7 @@ def test_compression_is_told_of_where_it_comes_later_than_the_tension():
     fields = RELIEVED["fields"] | {"pressure": {"data": table(tensor([-3300.0, -10.0]))}}
     review = reviewed(RELIEVED | {"fields": fields}, history=history, failure_probability=1e-3)
     (found,) = (own for own in review.warnings if own.code == "high-compression")
-    assert "10 times the peak tension" in found.message
+    assert "the compression reaches 3000 MPa" in found.message
 
 
 def test_without_vary_the_margin_is_in_all_loads_together():
@@ -206,8 +206,21 @@ def test_the_proof_load_that_is_found_just_meets_the_requirement():
     assert [proved(f"{f * needed} MPa").is_within_bound for f in (0.999, 1.001)] == [False, True]
 
 
-def test_a_proof_in_another_pattern_cannot_be_found():
+def test_a_proof_is_found_with_the_sign_that_reaches_the_risk():
+    """Service leaves 250 MPa at the first place, which only a reversed pressure stresses."""
     review = relieved("5 MPa", proof_loads={"pressure": "find", "residual": 0})
+    needed = (250**10 + 25**10 - LIMIT**10) ** 0.1 / 10
+    assert bound(review, "required_proof_load") == pytest.approx(-needed, 1e-5)
+
+
+def test_a_proof_that_reaches_the_risk_with_neither_sign_cannot_be_found():
+    fields = RELIEVED["fields"] | {
+        "pressure": {"data": table(tensor([0.0, 10.0])), "load": "2 MPa"}
+    }
+    loads, proof = {"pressure": "5 MPa", "residual": 1}, {"pressure": "find", "residual": 0}
+    review = reviewed(
+        RELIEVED | {"fields": fields}, failure_probability=1e-3, loads=loads, proof_loads=proof
+    )
     assert "Required proof load of pressure: does not exist" in repr(review)
 
 
@@ -480,6 +493,7 @@ def test_a_service_keeps_its_peaks_true_and_leaves_the_stated_words():
 
 def test_every_field_of_a_requirement_has_a_key_in_its_record():
     filled = dict.fromkeys(Requirement().as_fields(), 0.5)
+    filled["life_is_implied"] = False  # it serves only until the service is resolved
     filled |= {"history": History((0, 1), (1, 1)), "residual_stress": (1, 2)}
     filled |= dict.fromkeys(["loads", "proof_loads"], (FieldLoad("a", "force", 1, 3, 2),))
     record = Requirement(**filled).as_record()

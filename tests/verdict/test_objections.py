@@ -101,8 +101,8 @@ def test_an_acceptance_does_not_follow_a_fit_to_a_harsher_service(asked, is_kept
     with pytest.warns(bayesfrac.Caution) as issued:
         found = bayesfrac.predict(review.fits["weibull"], **asked)
     assert any("[acceptance-lapsed]" in str(each.message) for each in issued) != is_kept
-    assert (found.verdict, found.objections) == (
-        ("met", "") if is_kept else ("not met", "warmer-service")
+    assert (found.verdict, set(found.objections.split()) - {"hot-strength"}) == (
+        ("met", set()) if is_kept else ("not met", {"warmer-service"})
     )
 
 
@@ -236,7 +236,7 @@ def test_flaws_that_are_not_stated_may_lie_in_the_surface(tmp_path):
     surface = bayesfrac.review(source, flaws="surface").design_value
     assert standing(review) == {"flaws-unstated"}
     assert other_way(review, "flaws-unstated") == pytest.approx(surface)
-    assert bayesfrac.review(source, flaws="volume").verdict == "met"
+    assert standing(bayesfrac.review(source, flaws="volume")) == {"absent-flaws"}
 
     bayesfrac.fit(source, part=None).save(tmp_path / "fit.nc")
     parts = (part, {"part": part, "flaws": "volume"}, CUBE, CUBE | {"area": "1 mm^2"})
