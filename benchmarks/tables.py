@@ -128,6 +128,10 @@ ALARMS = {
     "100-like-the-part": "100 specimens, and a part like them",
     "30-like-the-part": "30 specimens, a part like them, F = 0.005",
     "lifetimes": "30 strengths and 30 lifetimes, for 1000 years",
+    "biaxial": "30 specimens, and a sphere under pressure with no criterion stated",
+    "mesh": "The same with a closed tube in 16 quadratic elements",
+    "proof": "30 specimens, and a proof test that breaks 2 % of the parts",
+    "idle-column": "30 specimens with a logged humidity that has no effect",
 }
 UNSEEN = {
     "three-sizes": "Three sizes",

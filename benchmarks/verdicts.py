@@ -11,9 +11,10 @@ import tempfile
 import time
 import warnings
 from collections import Counter
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
+from decks import grid
 from internals import repeat_checks, review_without_refits, unseen_bound
 from simulated import (
     THOUSAND_YEARS,
@@ -30,6 +31,7 @@ import bayesfrac
 WEIBULL = {"m": 10, "sigma_0": 400}
 ALUMINA = {"m": 9, "sigma_0": 420, "n": 48, "B": 0.028}
 MARGIN = 0.5
+SPHERE = {"shape": "sphere", "inner_radius": "20 mm", "outer_radius": "22 mm"}
 # The specimens' sizes, the part's, the target, and whether there are lifetimes too.
 SOUND = {
     "10-specimens": (np.ones(10), 1e4, 1e-3, False),
@@ -38,6 +40,7 @@ SOUND = {
     "30-like-the-part": (np.ones(30), 1, 5e-3, False),
     "three-sizes": (three_sizes(60), 1e4, 1e-3, False),
     "lifetimes": (np.ones(30), 1e4, 1e-3, True),
+    **dict.fromkeys(["biaxial", "mesh", "proof", "idle-column"], (np.ones(30), 1e4, 1e-3, False)),
 }
 
 
@@ -61,7 +64,31 @@ def sound_study(name, index):
     if has_lifetimes:
         tests.append(static_tests(rng, ALUMINA))
         asked["life"] = f"{THOUSAND_YEARS} h"
-    return study_of(tests, part, asked, index)
+    study = study_of(tests, part, asked, index)
+    if name in ("biaxial", "mesh"):  # with their surface too, so that surface flaws are bounded
+        tests[0]["area"] = "6 mm^2"
+        study["part"] = SPHERE if name == "biaxial" else tube_as_mesh()
+    if name == "proof":
+        asked["proof_stress"] = f"{design_stress('weibull', WEIBULL, 0.02, part)} MPa"
+    if name == "idle-column":
+        tests[0]["data"]["humidity [%]"] = rng.uniform(35, 55, len(sizes))
+    return study
+
+
+@cache
+def tube_as_mesh():
+    """A section in quadratic elements, with Lamé's stresses under 1 MPa and closed ends."""
+    import pyvista
+
+    unit, cells = grid("quad8", (4, 4))
+    radius = 20 + 5 * unit[:, 0]
+    mean, swing, zero = 20**2 / (25**2 - 20**2), (25 / radius) ** 2, np.zeros(len(unit))
+    points = np.column_stack([radius, 15 * unit[:, 1], zero])
+    result = pyvista.UnstructuredGrid({pyvista.CellType.QUADRATIC_QUAD: cells}, points)
+    normal = [mean * (1 - swing), mean + zero, mean * (1 + swing)]
+    result.point_data["S"] = np.column_stack([*normal, zero, zero, zero])
+    units = {"length_unit": "mm", "stress_unit": "MPa", "load": "1 MPa"}
+    return {"shape": "mesh", "data": result, "axis": "y", **units}
 
 
 def alarms_in(name, index):
