@@ -47,6 +47,7 @@ nav:
       - how-to/upgrading.md
   - Explanation:
       - explanation/verdict.md
+      - explanation/coverage.md
       - explanation/models.md
       - explanation/crack-growth.md
       - explanation/checks.md
