@@ -16,7 +16,7 @@ def coverage_tables(review: Review) -> list[Table]:
     if not review.coverage:
         return []
     outcome = "design value" if review.target else "risk"
-    header = ["topic", "the tests reach", "the service needs", "status", f"worst {outcome}"]
+    header = ["topic", "the tests reach", "the service needs", "status", f"{outcome} at worst"]
     rows = [
         [row.topic, row.tested, row.service, row.status, _bound_in_words(row, review)]
         for row in review.coverage

@@ -15,7 +15,7 @@ from bayesfrac.report.answer import (
 from bayesfrac.report.appendix import taken_as_exact
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import duration, figure, tidy
-from bayesfrac.verdict.finding import Finding, Status
+from bayesfrac.verdict.finding import Finding
 from bayesfrac.verdict.review import Review
 
 # The lines of the answer that the explanation, the figures or the objections replace.
@@ -41,7 +41,7 @@ def front(review: Review) -> Front:
         law = finding.law
         # A law that does not govern matters only where its own value might be too high.
         is_aside = law in others and (review.is_rejected(law) or not _may_flatter(review, finding))
-        return finding.status is Status.COVERED or is_aside
+        return review.is_a_remark(finding) or is_aside
 
     warnings = [f for f in review.findings or () if f.is_notable and not f.objects]
     shown = _SHOWN_ABOVE - ({"admissible_stress"} if review.requirement.varied else set())

@@ -19,7 +19,6 @@ from bayesfrac.report.check_tables import check_tables, plan_table
 from bayesfrac.report.coverage_table import coverage_tables
 from bayesfrac.report.standard_tables import standard_tables
 from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Status
 from bayesfrac.verdict.review import Review
 
 if TYPE_CHECKING:
@@ -86,16 +85,11 @@ def brief_blocks(review: Review, command: str) -> Iterator[RenderableType]:
 
 
 def warnings_above(review: Review, *, is_verbose: bool) -> Iterator[Caution]:
-    """Yield the warnings to print before the answer.
-
-    Unless it `is_verbose`, remarks on the method are left out, and so are the alternatives that a
-    verdict withstands, whose bounds stand in the lines on coverage.
-    """
-    quiet = {Status.COVERED, Status.BOUNDED} if review.verdict == "met" else {Status.COVERED}
+    """Yield the warnings to print before the answer; unless it `is_verbose`, without remarks."""
     for finding in (finding for finding in review.findings or () if finding.is_notable):
         if finding.objects:
             yield Caution(finding.code, "see the objection beside the verdict.")
-        elif is_verbose or finding.status not in quiet:
+        elif is_verbose or not review.is_a_remark(finding):
             yield finding.as_caution()
 
 

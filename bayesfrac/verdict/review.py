@@ -671,6 +671,11 @@ class Review:
         of_best, design = (self.estimates[name]["admissible_stress"] for name in (best, law))
         return strength_budget(self.fits[best], self.part, self.requirement, of_best, (law, design))
 
+    def is_a_remark(self, finding: Finding) -> bool:
+        """Whether it concerns only the method, or is an alternative that a "met" withstands."""
+        is_withstood = finding.status is Status.BOUNDED and self.verdict == "met"
+        return finding.status is Status.COVERED or is_withstood
+
     def is_rejected(self, law: str) -> bool:
         return law in self.scores and self.scores[law].rejected
 

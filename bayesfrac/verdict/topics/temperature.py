@@ -111,7 +111,7 @@ def reach(review: Review) -> tuple[str, str]:
     tested, asked = f"strength at {_strength_known_at(review)[1]}", review.requirement.temperatures
     if len(timed := review.study.observations.timed_temperatures):
         tested += f", tests in time at {WARMTH.span_in_words((timed.min(), timed.max()))}"
-    return tested, WARMTH.span_in_words((min(asked), max(asked))) if asked else "not stated"
+    return tested, WARMTH.span_in_words((min(asked), max(asked))) if asked else "no warmer"
 
 
 _OBJECTIONS = ("mixed-conditions", "temperature-unstated", "warmer-service", "hot-strength")
