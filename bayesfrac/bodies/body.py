@@ -81,7 +81,7 @@ class Body:
     ends of its `residual_stress`, the risk comes from those and not from the spectrum.
 
     `compression` is its highest over its peak tension, and None where that is not known.
-    `unread_peak` is the highest tension in MPa of any other load case in a mesh's file.
+    `unread_tension` and `unread_compression` are the worst of any other load case in a mesh's file.
     It `is_wetted` if a fluid presses on the faces of its surface cracks. `alternatives` are its
     spectra under the choices that the study leaves open, by their names.
     """
@@ -104,7 +104,8 @@ class Body:
     residual_stress: tuple[float, float] | None = None
     name: str = ""
     compression: float | None = None
-    unread_peak: float = 0.0
+    unread_tension: float = 0.0
+    unread_compression: float = 0.0
     is_wetted: bool = False
     alternatives: Mapping[str, Alternative] = field(default_factory=dict, repr=False, compare=False)
 

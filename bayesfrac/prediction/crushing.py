@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from bayesfrac.bodies.body import Part, reference_body
 from bayesfrac.core.fit import Fit, once_per_fit
@@ -11,7 +11,7 @@ from bayesfrac.core.study import Study
 from bayesfrac.prediction.estimates import ESTIMATES, Prediction
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.load_states import loadings, of_proof
-from bayesfrac.service.loads import with_load
+from bayesfrac.service.loads import FIND, FieldLoad, with_load
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.service.service import Service
 
@@ -78,28 +78,46 @@ def within_compression(
         return predictions
     if CODE in study.accepted and service.stress:
         limit = max(limit, compression * (1 + 1e-6))
-    ceilings = {"admissible_stress": stress * limit / compression}
-    if service.varied:
+    highest = stress * limit / compression
+    limits = {"admissible_stress": (0.0, highest)}
+    if varied := service.varied:
         most = max(abs(getattr(predictions["admissible_load"], key).value) for key in ESTIMATES)
-        ceilings["admissible_load"] = _greatest_load(service, limit, most)
+        least, most = _loads_within(service, varied, limit, most)
+        sizes = {"admissible_load": (0.0, most), "least_load": (least, np.inf)}
+        limits |= {n: (a, b) if varied.sign > 0 else (-b, -a) for n, (a, b) in sizes.items()}
     elif not service.loads and (load := study.part.body.load):
-        ceilings["admissible_load"] = ceilings["admissible_stress"] / load.stress
-    return predictions | {name: predictions[name].capped(most) for name, most in ceilings.items()}
+        limits["admissible_load"] = (0.0, highest / load.stress)
+    return predictions | {name: predictions[name].capped(*ends) for name, ends in limits.items()}
 
 
-def _greatest_load(service: Service, limit: float, most: float) -> float:
-    """The size of the varied load at which the compression reaches the limit; inf beyond `most`."""
-    varied = service.varied
-    if varied is None:
-        return np.inf
+def _loads_within(
+    service: Service, varied: FieldLoad, limit: float, most: float
+) -> tuple[float, float]:
+    """The sizes of the varied load between which the compression keeps the limit, up to `most`."""
 
     def excess(size: float) -> float:
         loads = with_load(service.loads, varied.at(varied.sign * size))
         return (in_service(replace(service, loads=loads)) or 0) - limit
 
     stated = abs(varied.greatest)
-    if excess(top := min(most, 1e12 * (stated or 1))) <= 0:
-        return np.inf
-    # The compression is convex in the load, so it crosses the limit once above any size within it.
-    within = next((size for size in (min(stated, top), 0.0) if excess(size) <= 0), None)
-    return 0.0 if within is None else brentq(excess, within, top, rtol=1e-7)
+    top = min(most, 1e12 * (stated or 1))
+    # The compression is convex in the load, so it crosses the limit once on each side at most.
+    within = next((size for size in (min(stated, top), 0.0, top) if excess(size) <= 0), None)
+    if within is None and (
+        not top or excess(within := minimize_scalar(excess, bounds=(0, top)).x) > 0
+    ):
+        return np.inf, 0.0
+    least = 0.0 if excess(0.0) <= 0 else brentq(excess, 0.0, within, rtol=1e-7)
+    return least, np.inf if excess(top) <= 0 else brentq(excess, within, top, rtol=1e-7)
+
+
+def in_required_proof(service: Service, predictions: dict[str, Prediction]) -> float:
+    """Return the highest compression in the proof test that was found, in MPa; 0 without one."""
+    found = predictions.get("required_proof_load" if service.loads else "required_proof_stress")
+    if not (service.find_proof and found and 0 < abs(size := found.bound.value) < np.inf):
+        return 0.0
+    if not service.loads:
+        return in_proof(replace(service, proof_stress=size))
+    pairs = zip(service.loads, service.proof_loads, strict=True)
+    loads = tuple(own.at(size) if proof.kind == FIND else proof for own, proof in pairs)
+    return in_proof(replace(service, find_proof=None).under(proof_loads=loads))

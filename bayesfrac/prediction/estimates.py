@@ -1,6 +1,5 @@
 """From one value for each draw to a median, a bound and a predictive value, with their errors."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -51,13 +50,16 @@ class Prediction(NamedTuple):
     def own_bound(self) -> float:
         return (self.displaced or self.uncapped or self.bound).value
 
-    def capped(self, most: float) -> "Prediction":
-        """With no estimate farther from zero than this."""
-        estimates = {key: getattr(self, key) for key in ESTIMATES}
-        beyond = {key for key, estimate in estimates.items() if abs(estimate.value) > most}
-        changes = {key: Estimate(math.copysign(most, estimates[key].value), 0.0) for key in beyond}
-        uncapped = self.bound if "bound" in beyond else None
-        return self._replace(**changes, uncapped=uncapped)  # type: ignore[arg-type]
+    def capped(self, lowest: float, highest: float) -> "Prediction":
+        """With each estimate between these limits."""
+        median, bound, predictive = (
+            own
+            if lowest <= own.value <= highest
+            else Estimate(min(max(own.value, lowest), highest), 0.0)
+            for own in (self.median, self.bound, self.predictive)
+        )
+        uncapped = None if bound is self.bound else self.bound
+        return self._replace(median=median, bound=bound, predictive=predictive, uncapped=uncapped)
 
     def held_to(self, bound: Estimate, *, is_upper: bool) -> "Prediction":
         """With this bound, if it is the stricter."""

@@ -7,7 +7,7 @@ from bayesfrac.verdict.review import Review
 
 _NOTE = (
     "Covered: the tests reach the service, or the topic does not arise. Bounded: the alternative "
-    "was worked out, and does not turn the verdict. Assumed: it could not be worked out, and "
+    "was worked out, and turns no verdict. Assumed: it could not be worked out, and "
     "nothing speaks against it."
 )
 

@@ -147,6 +147,10 @@ class Inquiry:
         risk = Risk.of(cast(Fit, base.fit), self.part, self.service)
         kept = self.shared.of(risk) if self.review.target else Memo()
 
+        if self.service.proof_stress and not risk.typical:  # no factor moves the proof's own floor
+            after = kept.once(("after", name), lambda: deciding_bound(change(risk)))
+            return min(after, base.bound) if self.review.target else max(after, base.bound)
+
         def bound_of(change: Callable[[Risk], Risk]) -> float:
             return deciding_bound(change(risk.of_one_lot().thinned(_FEW_DRAWS)))
 

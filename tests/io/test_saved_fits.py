@@ -337,3 +337,14 @@ def test_released_files_keep_their_fields_residual_stress_and_inspections():
     assert found[0] == pytest.approx(-np.expm1(-hazard), rel=1e-3)
     tests = inspections.observations
     assert set(zip(tests.lower, tests.upper, strict=True)) >= {(10, 30), (30, 100), (300, np.inf)}
+
+
+def test_a_file_of_format_7_keeps_what_its_coverage_needs():
+    shape, mesh = (bayesfrac.load(ROOT / f"tests/saved/format_7_{n}.nc") for n in ("shape", "mesh"))
+    assert set(shape.study.part.body.alternatives) == {"normal-stress", "batdorf", "wetted"}
+    assert (shape.study.compressive_strength, shape.study.service.humidity) == (2000, 45)
+    assert shape.observations.logged["humidity"].tolist() == [38 + 5 * k % 14 for k in range(12)]
+    found = bayesfrac.predict(shape, load="50 MPa", temperature="900 degC")
+    assert found.objections.split() == ["hot-strength", "crack-face-pressure"]
+    assert mesh.study.part.body.fields.mesh.fluid == (1.0, 0.0)
+    assert bayesfrac.predict(mesh).objections == "singular-corner"

@@ -381,3 +381,63 @@ def test_a_saved_fit_keeps_every_alternative(tmp_path):
     assert again.coverage == review.coverage
     bounded = [own.topic for own in again.coverage if own.status == "bounded"]
     assert bounded == ["data", "flaws", "stress-state", "medium"]
+
+
+def test_a_few_hot_specimens_do_not_tell_the_hot_strength():
+    cold = {"data": {"strength [MPa]": EVEN}}
+    hot = {"data": {"strength [MPa]": EVEN[10:13]}, "temperature": "1200 degC"}
+    survivor = {"data": {"stress [MPa]": [5], "time [h]": [1], "status": ["runout"]}}
+    asked = TARGET | {"life": "1 h", "temperature": "1200 degC"}
+    for few in (hot, survivor | {"temperature": "1200 degC"}):
+        study = {"tests": [cold, few], "parameters": ALUMINA, "reference_temperature": "1200 degC"}
+        assert "hot-strength" in standing(
+            bayesfrac.review(study, laws=["weibull"], requirement=asked)
+        )
+
+
+def test_a_service_without_a_temperature_is_at_room_temperature():
+    assert standing(reviewed({"temperature": "77 K"}, stress="100 MPa")) == ["hot-strength"]
+
+
+def test_a_cold_hold_gets_no_credit_for_the_speed_of_warm_cracks():
+    study = {"parameters": ALUMINA, "reference_temperature": "70 degC"}
+    asked = {"failure_probability": 1e-5, "life": "1 yr", "proof_stress": "140 MPa"}
+    asked |= {"proof_unloading": "1 s", "proof_temperature": "20 degC"}
+    held, brief = (
+        bayesfrac.review(study, requirement=asked | t) for t in ({"proof_time": "1 h"}, {})
+    )
+    assert row(held, "proof").bound == pytest.approx(brief.design_value)
+    assert brief.design_value < 0.99 * held.design_value
+
+
+@pytest.mark.slow
+def test_no_kind_of_flaw_matters_below_the_proof_stress():
+    ranges = {"m": 10, "sigma_0": {"between": ["450 MPa", "550 MPa"]}}
+    part = CUBE | {"area": "1e5 mm^2"}
+    review = reviewed({"area": "1 mm^2"}, part, "volume", ranges, proof_stress="200 MPa")
+    assert row(review, "flaws").bound >= 200
+
+
+def test_a_load_that_relieves_a_compression_has_a_least_value():
+    part = mesh(fields={"squeeze": point(xx=-3000), "pull": point(xx=1)}, criterion="pia")
+    review = calculated(part, loads={"squeeze": 1, "pull": 2000}, vary="pull")
+    assert review.admissible_range == pytest.approx(
+        (1500, 3000 + 500 * (HAZARD / 1000) ** 0.1), 1e-5
+    )
+
+
+def test_a_proof_that_would_crush_the_part_is_told_of():
+    part, strength = (
+        mesh(**point(xx=1, yy=-6), criterion="pia"),
+        {"compressive_strength": "890 MPa"},
+    )
+    asked = {"load": 150, "proof_load": "find"}
+    assert "proof-compression" in codes(calculated(part, KNOWN | strength, **asked))
+    assert "proof-compression" not in codes(calculated(part, **asked))
+
+
+def test_the_medium_of_another_study_is_that_of_the_service():
+    study = {"parameters": ALUMINA, "medium": "air", "part": CUBE}
+    fit = bayesfrac.fit(study, requirement=TARGET | {"life": "1 h", "medium": "air"})
+    assert bayesfrac.predict(fit, part=study).objections == ""
+    assert bayesfrac.predict(fit, part=study | {"medium": "water"}).objections == "other-medium"

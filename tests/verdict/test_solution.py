@@ -100,6 +100,7 @@ def in_steps(*stresses):
         ([60, 58, 59, 61], {}, 1, True),  # the peak of a transient
         ([60, 58, 59, 61], {}, 9, True),  # which would be scaled too
         ([5, 5, 5, 5], {}, 1, False),
+        ([-2000] * 4, {}, 1, True),  # over three times the strength
         ([60, 60, 60, 60], {"load": "1 N"}, "1 N", False),  # the same under a higher load
         ([60, -60, 0, 0], {}, 1, True),  # another load case
         ([60, -60, 0, 0], {}, 9, False),  # which lies below the service
@@ -108,6 +109,11 @@ def in_steps(*stresses):
 def test_a_step_that_was_not_read_objects_if_it_holds_more_stress(earlier, keys, load, is_barred):
     review = reviewed(in_steps(earlier, [10] * 4) | {"step": "last"} | keys, load=load)
     assert standing(review) == ({"unread-steps"} if is_barred else set())
+
+
+def test_a_step_with_the_same_peak_over_more_of_the_part_objects():
+    review = reviewed(in_steps([10] * 4, [10, 7, 7, 7]) | {"step": "last"}, load=1)
+    assert standing(review) == {"unread-steps"}
 
 
 @pytest.mark.parametrize(

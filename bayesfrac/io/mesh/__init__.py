@@ -28,7 +28,7 @@ from bayesfrac.io.mesh.readers.vtk import is_grid, read_grid
 from bayesfrac.io.mesh.steps import (
     bends_on_the_way,
     higher_steps,
-    peak_of_other_cases,
+    of_other_cases,
     unread_steps,
 )
 from bayesfrac.io.tables.layout import RowSet
@@ -55,7 +55,7 @@ def mesh_body(
         raise InputError("symmetry_planes needs copies: how many of the model make one part")
     if fields and keys.load is not None:
         raise InputError("load belongs to each of the fields")
-    readings, each, of_steps, unread_peak = _read_each(
+    readings, each, of_steps, (tension, compression) = _read_each(
         fields or {"": keys}, folder, flaws, criterion
     )
     first = readings[0]._replace(cautions=[*readings[0].cautions, *of_steps])
@@ -65,7 +65,7 @@ def mesh_body(
     files = [Path(own.file or "data").name for own in fields.values() or [keys]]
     with located("" if fields else str(keys.file or "data")):
         body = _of_first(files[0], first, each, keys.copies, () if crack_face_pressure else fluid)
-    body = replace(body, unread_peak=unread_peak)
+    body = replace(body, unread_tension=tension, unread_compression=compression)
     if not fields:
         return body
     stresses = np.empty((6, len(each), len(first.field.stress[0])))
@@ -83,9 +83,9 @@ def mesh_body(
 
 def _read_each(
     fields: Mapping[str, MeshKeys], folder: Path, flaws: str, criterion: Criterion
-) -> tuple[list[Reading], list[Field], list[Caution], float]:
+) -> tuple[list[Reading], list[Field], list[Caution], tuple[float, float]]:
     """Read each field, and look at the steps of each file that none of them takes."""
-    readings, each, unread_peak = [], [], 0.0
+    readings, each, every_unread = [], [], []
     cautions: list[Caution] = []
     by_source: dict[Hashable, list[int]] = {}
     for index, (name, keys) in enumerate(fields.items()):
@@ -100,10 +100,10 @@ def _read_each(
         name = "data" if isinstance(source, int) else Path(str(source)).name
         is_stated = each[indices[0]].kind != "factor"
         cautions += higher_steps(name, of_source, unread, is_load_stated=is_stated)
-        unread_peak = max(unread_peak, peak_of_other_cases(unread))
+        every_unread += unread
         if bends_on_the_way(of_source[0], unread):
             each[indices[0]] = each[indices[0]]._replace(is_nonlinear=True)
-    return readings, each, cautions, unread_peak
+    return readings, each, cautions, of_other_cases(every_unread)
 
 
 def _fluid(each: list[Field], mesh: StressField, stated: bool | None) -> tuple[float, ...]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesfrac.bodies.mesh.field import NAME_EACH_STEP
+from bayesfrac.bodies.mesh.field import NAME_EACH_STEP, NOISE
 from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, InputError, Objection
@@ -14,16 +14,22 @@ from bayesfrac.io.mesh.keys import Reading
 from bayesfrac.progress import step
 from bayesfrac.units import figure
 
-_MORE_STRESS = 1.02
+_MORE_STRESS, _MODULUS = 1.02, 10
 # The sine of the angle between two stress fields: less is rounding, and more another load case.
 _SAME_PATTERN, _OTHER_CASE = 0.01, 0.85
 
 
 class Unread(NamedTuple):
-    """A step with its `peak` tension in MPa, and the `sine` of its angle to the one read."""
+    """A step with its `peak` tension in MPa, and the `sine` of its angle to the one read.
+
+    `severity` is that peak, or more where the step spreads its tension more widely: the peak under
+    which the pattern that was read has the same risk.
+    """
 
     number: int
     peak: float
+    severity: float
+    compression: float
     sine: float
 
 
@@ -39,13 +45,17 @@ def unread_steps(readings: Sequence[Reading]) -> list[Unread]:
     for number in numbers:
         with step(f"Looking at step {number} of {first.step.of}"), suppress(InputError):
             stress = np.nan_to_num(first.stress_at(number))  # a mode shape or heat alone is refused
-            found.append(Unread(number, _peak(stress), _sine(stress, chosen)))
+            peak, compression = _peak(stress), _peak(-stress)
+            severity = peak * max(_extent(stress) / _extent(chosen), 1) ** (1 / _MODULUS)
+            found.append(Unread(number, peak, severity, compression, _sine(stress, chosen)))
     return found
 
 
-def peak_of_other_cases(unread: Sequence[Unread]) -> float:
-    """Return the highest tension of the steps in another pattern, which may be other loads."""
-    return max((other.peak for other in unread if other.sine >= _OTHER_CASE), default=0.0)
+def of_other_cases(unread: Sequence[Unread]) -> tuple[float, float]:
+    """Return the most tension and compression in steps of another pattern, as other loads have."""
+    others = [other for other in unread if other.sine >= _OTHER_CASE]
+    tensions = [other.severity for other in others if other.peak > NOISE * other.compression]
+    return max(tensions, default=0.0), max((other.compression for other in others), default=0.0)
 
 
 def higher_steps(
@@ -56,13 +66,13 @@ def higher_steps(
     others = [other for other in unread if least <= other.sine < _OTHER_CASE]
     if not others:
         return
-    highest = max(others, key=lambda other: other.peak)
+    highest = max(others, key=lambda other: other.severity)
     peak = max(_peak(np.asarray(reading.field.stress)) for reading in readings)
-    if highest.peak > _MORE_STRESS * peak:
+    if highest.severity > _MORE_STRESS * peak:
         yield Objection(
             "unread-steps",
-            f"{name}: step {highest.number} was not read, and reaches {figure(highest.peak)} MPa "
-            f"where those that were read reach {figure(peak)}. {NAME_EACH_STEP}",
+            f"{name}: step {highest.number} was not read, and is as severe as a peak of "
+            f"{figure(highest.severity)} MPa, where {figure(peak)} were read. {NAME_EACH_STEP}",
         )
 
 
@@ -78,6 +88,12 @@ def bends_on_the_way(reading: Reading, unread: Sequence[Unread]) -> bool:
 
 def _peak(stress: Floats) -> float:
     return float(principal_stresses(stress)[0].max(initial=0))
+
+
+def _extent(stress: Floats) -> float:
+    """The count of nodes or rows at the peak stress that would have the same risk."""
+    highest = principal_stresses(stress)[0].clip(0)
+    return max(float(((highest / (highest.max() or 1)) ** _MODULUS).sum()), 1.0)
 
 
 def _sine(stress: Floats, other: Floats) -> float:

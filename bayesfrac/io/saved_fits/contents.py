@@ -45,7 +45,8 @@ _OF_BODY = (
     "youngs_modulus",
     "strain_limit",
     "compression",
-    "unread_peak",
+    "unread_tension",
+    "unread_compression",
     "is_wetted",
 )
 _OF_STUDY: tuple[str, ...] = (

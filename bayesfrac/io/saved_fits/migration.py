@@ -18,7 +18,7 @@ from bayesfrac.units import tidy
 Groups = dict[str, xr.Dataset]
 
 _NEW_IN_7: dict[str, Any] = {"compression": None, "is_wetted": False, "alternatives": {}}
-_NEW_IN_7["unread_peak"] = 0.0
+_NEW_IN_7 |= {"unread_tension": 0.0, "unread_compression": 0.0}
 
 # Up to format 5 a warning did not say whether it objects. These codes did.
 _OBJECTED = {"no-law-fits", "unsafe-solution", "outside-validity", "nominal-size", "doubtful-draws"}

@@ -64,7 +64,8 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
             asked = read_requirement(keys.requirement, folder, part.body)
         elif asked.loads and (part.body.fields is None or part.body.residual_stress):
             asked = asked.updated(loads="none", history="none")
-        if keys.medium and not asked.medium:  # the fit's is settled, so this is the service's
+        is_new = keys.medium and not are_one_medium(keys.medium, study.medium)
+        if is_new and "medium" not in keys.requirement:  # the fit's is settled, so it is service's
             asked = asked.updated(medium=keys.medium)
         return replace(
             study,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bayesfrac.errors import Caution
 from bayesfrac.prediction import crushing
 from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, assumption, objection
+from bayesfrac.verdict.finding import Finding, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics.topic import Topic
@@ -24,10 +24,10 @@ def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
 
 
 def _beyond_limit(review: Review) -> Iterator[Finding]:
-    study, service = review.study, review.requirement
+    study, service, law = review.study, review.requirement, str(review.governing_law)
     if not crushing.may_crush(study):
         return
-    limit = crushing.compression_limit(review.fits[str(review.governing_law)], study)
+    limit = crushing.compression_limit(review.fits[law], study)
     stages = {
         "In service": crushing.in_service(service),
         "In the proof": crushing.in_proof(service),
@@ -41,6 +41,12 @@ def _beyond_limit(review: Review) -> Iterator[Finding]:
                 f"{_limit_in_words(review)}.",
                 "Lower the load." if study.compressive_strength else remedy,
             )
+    if (compression := crushing.in_required_proof(service, review.estimates[law])) > limit:
+        yield warning(
+            "proof-compression",
+            f"In the required proof the compression would reach {figure(compression, 3)} MPa, "
+            f"which is above {_limit_in_words(review)}.",
+        )
 
 
 def _limit_in_words(review: Review) -> str:

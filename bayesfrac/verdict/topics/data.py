@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesfrac.checks.logged_effect import log_hazard_shift
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.logged import LOGGED, Logged
+from bayesfrac.core.logged import LOGGED, WARMTH, Logged
 from bayesfrac.core.observations import Flags, nominal_size
 from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.prediction.other_readings import tested_modulus
@@ -15,6 +15,7 @@ from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics.topic import NO_TESTS, Topic
 
+_ONE_ROOM = 25.0  # K, which lies well within the range over which a strength is taken to hold
 _MIXED = "mixed-conditions"
 _REMEDY = "Keep only the tests under the conditions of service, or add more."
 _OBJECTIONS = (_MIXED, "possible-runouts", "outside-validity")
@@ -43,6 +44,8 @@ def _logged_effect(
     in_service = ends if stated is None else (float(np.clip(stated, *ends)),)
     for fit, base in inquiry.bases:
         factor = _weakening(fit, logged, among, in_service, inquiry)
+        if np.isnan(factor) and logged is WARMTH and np.ptp(ends) <= _ONE_ROOM:
+            return
         if np.isnan(factor):
             yield objection(_MIXED, f"{differ}, and cannot tell what effect that has.", _REMEDY)
         else:

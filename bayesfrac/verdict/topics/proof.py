@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
+from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.logged import ROOM_TEMPERATURE
@@ -45,34 +46,40 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
         yield from _by_other_loads(predicted, service)
     if service.proof_stress and not service.proof_unloading:
         yield from _slow_unloading(inquiry)
-    if service.warmest and service.proof_temperature is None:
-        yield from _at_room_temperature(inquiry)
+    if service.proof_time or service.proof_unloading:
+        yield from _colder_proof(inquiry)
     if service.proof_stress and service.loads:
         yield from _cracks_between_axes(inquiry)
 
 
-def _at_room_temperature(inquiry: Inquiry) -> Iterator[Finding]:
-    """A warm hold breaks more of the weak parts, so to assume one is not the safe side."""
-    service = inquiry.service
-    bases = [
-        (fit, base)
-        for fit, base in inquiry.bases
-        if any(ageing.follows_temperature for ageing in fit.material.ageings)
-        and fit.material.reach.other_temperatures
-    ]
-    if not (bases and (service.proof_time or service.proof_unloading)):
-        return
-    taken = f"The proof test is taken to be made at {celsius(service.warmest or 0)}"
-    remedy = "State proof_temperature under [requirement]."
-    if service.find_proof:
-        yield warning(_COLD, f"{taken}. At another temperature it needs another load.", remedy)
-        return
-    cold = replace(service, proof_temperature=ROOM_TEMPERATURE)
-    for fit, base in bases:
-        bound = inquiry.bound(fit, service=cold)
-        yield alternative(
-            Scenario(_COLD, f"{taken}. At room temperature", bound, base=base), remedy
-        )
+def _colder_proof(inquiry: Inquiry) -> Iterator[Finding]:
+    """A warm hold breaks more of the weak parts, so to count one is not the safe side.
+
+    Where the speed of a cold crack is not known, the hold counts for nothing.
+    """
+    service, stated = inquiry.service, inquiry.service.proof_temperature
+    for fit, base in inquiry.bases:
+        medians = Risk.of(fit, inquiry.part, service).medians
+        references = [own.own(medians).get(REFERENCE.name, 0) for own in fit.material.populations]
+        follows = any(ageing.follows_temperature for ageing in fit.material.ageings)
+        counted = (stated or service.warmest if follows else None) or max(references)
+        actual = stated or ROOM_TEMPERATURE
+        if counted <= actual + DRIFT or not fit.material.reach.other_temperatures:
+            continue
+        words = f"Cracks are taken to grow in the proof test as at {celsius(counted)}."
+        if follows:
+            cold = replace(service, proof_temperature=actual)
+            outcome, remedy = "At room temperature", "State proof_temperature under [requirement]."
+        else:
+            cold, outcome = replace(service, proof_time=None), "If none grows during its hold"
+            remedy = "State the proof's temperature, and activation_energy under [parameters]."
+        if cold == service:
+            continue
+        if service.find_proof:
+            yield warning(_COLD, f"{words} A colder one needs a higher load.", remedy)
+        else:
+            bound = inquiry.bound(fit, service=cold)
+            yield alternative(Scenario(_COLD, f"{words} {outcome}", bound, base=base), remedy)
 
 
 def _cracks_between_axes(inquiry: Inquiry) -> Iterator[Finding]:

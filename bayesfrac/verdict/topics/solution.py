@@ -69,14 +69,24 @@ def _concentrated_risk(fit: Fit, inquiry: Inquiry) -> Iterator[Caution]:
 
 def _other_load_cases(review: Review) -> Iterator[Finding]:
     """A file may hold them beside a unit load, so they are held against the stress in service."""
-    peak, stress = review.part.body.unread_peak, review.typical_stress(str(review.governing_law))
-    words = f"A step in the mesh's file was not read, and reaches {figure(peak)} MPa"
-    if stress and peak > stress:
+    body, law = review.part.body, str(review.governing_law)
+    if not (body.unread_tension or body.unread_compression):
+        return
+    limit, stress = (
+        crushing.compression_limit(review.fits[law], review.study),
+        review.typical_stress(law),
+    )
+    words = "A step in the mesh's file was not read"
+    if stress and body.unread_tension > stress:
+        words += f", and is as severe as a peak of {figure(body.unread_tension)} MPa"
         yield objection(
-            "unread-steps", f"{words}, above the {figure(stress)} MPa here.", NAME_EACH_STEP
+            "unread-steps", f"{words}, above the {figure(stress)} here.", NAME_EACH_STEP
         )
-    elif peak:
-        yield assumption(f"{words}. It is taken not to act on the part.")
+    elif body.unread_compression > limit:
+        words += f", and has a compression of {figure(body.unread_compression)} MPa."
+        yield objection("unread-steps", words, NAME_EACH_STEP)
+    else:
+        yield assumption(f"{words}. It holds another load, which is taken not to act on the part.")
 
 
 def _sharp_corners(body: Body) -> Iterator[Finding]:

@@ -16,6 +16,7 @@ from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics.topic import Topic
 
 _WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol
+_LEAST_FAILURES = 3  # in time, that tell the strength at their temperature
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:
@@ -29,11 +30,9 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
 
 def _strength(review: Review) -> Iterator[Finding]:
     service, ageings = review.requirement, review.fits[str(review.governing_law)].material.ageings
-    warmest = max([*service.temperatures, service.proof_temperature or 0])
-    if not warmest:
-        if service.life:
-            yield assumption("The part is taken to be no warmer than the tests.")
-        return
+    warmest = max(service.warmest or ROOM_TEMPERATURE, service.proof_temperature or 0)
+    if service.life and not service.warmest:
+        yield assumption("The part is taken to be no warmer than the tests.")
     known, source = _strength_known_at(review)
     if round(warmest - known, 6) <= WARMER_STRENGTH:
         return
@@ -55,13 +54,16 @@ def _strength_known_at(review: Review) -> tuple[float, str]:
     Tests in time tell the strength that lasts a life, but not that which a proof or a peak needs.
     """
     tests, service = review.study.observations, review.requirement
-    has_strengths = (~tests.timed & ~tests.static).any()
-    known = [*(tests.logged_range(WARMTH.name) or ())]
-    if not has_strengths or (service.life and not (service.proof_stress or service.history)):
-        known += list(tests.timed_temperatures)
-    if known:
-        return max(known), celsius(max(known))
-    return ROOM_TEMPERATURE, "room temperature"
+    stated = tests.logged.get(WARMTH.name, np.full(len(tests), np.nan))
+    pooled = np.nan_to_num(stated[~tests.timed & ~tests.static], nan=ROOM_TEMPERATURE)
+    known = []
+    if len(pooled):  # a few hot ones do not make the whole pool hot
+        known.append(pooled.max() if np.ptp(pooled) <= WARMER_STRENGTH else pooled.min())
+    if not known or (service.life and not (service.proof_stress or service.history)):
+        failures = np.sort(tests.only(tests.failed).timed_temperatures)
+        known += [failures[-_LEAST_FAILURES]] if len(failures) >= _LEAST_FAILURES else []
+    warmest = float(max(known, default=ROOM_TEMPERATURE))
+    return warmest, "room temperature" if warmest == ROOM_TEMPERATURE else celsius(warmest)
 
 
 def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
@@ -111,7 +113,7 @@ def reach(review: Review) -> tuple[str, str]:
     tested, asked = f"strength at {_strength_known_at(review)[1]}", review.requirement.temperatures
     if len(timed := review.study.observations.timed_temperatures):
         tested += f", tests in time at {WARMTH.span_in_words((timed.min(), timed.max()))}"
-    return tested, WARMTH.span_in_words((min(asked), max(asked))) if asked else "no warmer"
+    return tested, WARMTH.span_in_words((min(asked), max(asked))) if asked else "not stated"
 
 
 _OBJECTIONS = ("mixed-conditions", "temperature-unstated", "warmer-service", "hot-strength")
