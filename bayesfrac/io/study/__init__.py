@@ -2,20 +2,16 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from bayesfrac.ageing import AGEINGS
 from bayesfrac.ageing.ageing import Ageing
-from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed
+from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.combinations import ageing_for, check_law
-from bayesfrac.core.conditions import RATE, TEMPERATURE
 from bayesfrac.core.logged import are_one_medium
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
@@ -23,6 +19,7 @@ from bayesfrac.core.study import Study, default_laws
 from bayesfrac.core.witnesses import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
+from bayesfrac.io.study.one_rate import at_one_rate_as_strengths
 from bayesfrac.io.study.origins import read_origins
 from bayesfrac.io.study.parameters import of_any_law, read_parameters, take_compressive_strength
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
@@ -104,7 +101,7 @@ def _checked(
         read = read_with(other_flaws=other_flaws | needed)
     observations = Observations.collect(read.tests, read.sources)
     if not (is_thermal or _asks_for_a_life(keys)):
-        observations = _at_one_rate_as_strengths(observations, priors)
+        observations = at_one_rate_as_strengths(observations, priors)
     flaws_are_open = not origins and _leaves_flaws_open(keys, observations, priors[""])
     observations, priors = with_reference(keys.reference_temperature, observations, priors)
     part = part_for(kinds, keys.part or PartKeys(), inputs.folder, reference, observations)
@@ -155,25 +152,6 @@ def _untested_flaws(keys: StudyKeys) -> list[str]:
 
 def _asks_for_a_life(keys: StudyKeys) -> bool:
     return str(keys.requirement.get("life", "none")).lower() != "none"
-
-
-def _at_one_rate_as_strengths(
-    tests: Observations, priors: Mapping[str, Mapping[str, Prior]]
-) -> Observations:
-    """Strengths at one stress rate tell nothing of time, but serve for loading at least as fast."""
-    is_one_rate = len(tests) and tests.ramped.all()
-    is_one_rate = is_one_rate and tests.rate.max() <= RATE.same_within * tests.rate.min()
-    ages = any(
-        ageing_for(Observations.collect(), stated) is not Ageing for stated in priors.values()
-    )
-    if not is_one_rate or ages or are_mixed(tests.timed_temperatures):
-        return tests
-    moved = {own.name: tests.conditions[own.name] for own in (RATE, TEMPERATURE)}
-    logged = {
-        name: np.where(values, values, np.nan) for name, values in moved.items() if values.any()
-    }
-    conditions = tests.conditions | {name: np.zeros(len(tests)) for name in moved}
-    return replace(tests, conditions=conditions, logged=tests.logged | logged)
 
 
 def _other_medium(stated: str | None, in_tables: str) -> Iterator[Caution]:
