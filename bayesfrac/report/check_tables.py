@@ -52,12 +52,14 @@ def _scatter_table(review: Review) -> Iterator[Table]:
 
 def _choice_table(review: Review) -> Iterator[Table]:
     has_target = review.requirement.failure_probability is not None
+    admissible = review.estimates.get(review.governing_law or "", {}).get("admissible_stress")
+    ceiling = admissible.bound.value if admissible and admissible.uncapped else math.inf
     rows = [
         [
             f"{choice.words} ({choice.code})",
             "not known"
             if math.isnan(choice.bound)
-            else f"{review.stress_in_figures(choice.bound)} MPa"
+            else f"{review.stress_in_figures(min(choice.bound, ceiling))} MPa"
             if has_target
             else safe_figure(choice.bound, 2, upwards=True),
         ]

@@ -427,13 +427,12 @@ def test_a_load_that_relieves_a_compression_has_a_least_value():
 
 
 def test_a_proof_that_would_crush_the_part_is_told_of():
-    part, strength = (
-        mesh(**point(xx=1, yy=-6), criterion="pia"),
-        {"compressive_strength": "890 MPa"},
-    )
-    asked = {"load": 150, "proof_load": "find"}
-    assert "proof-compression" in codes(calculated(part, KNOWN | strength, **asked))
-    assert "proof-compression" not in codes(calculated(part, **asked))
+    """To last a year at 100 MPa takes a proof at about 160, which compresses six times as much."""
+    part = mesh(**point(xx=1, yy=-6), criterion="pia")
+    asked = {"load": 100, "life": "1 yr", "proof_load": "find"}
+    for strength, is_told in (("700 MPa", True), ("1200 MPa", False)):
+        review = calculated(part, ALUMINA | {"compressive_strength": strength}, **asked)
+        assert ("proof-compression" in codes(review)) == is_told
 
 
 def test_the_medium_of_another_study_is_that_of_the_service():
