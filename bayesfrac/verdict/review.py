@@ -28,6 +28,7 @@ from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.laws.maths import LOG_ZERO
 from bayesfrac.prediction.budget import Step, strength_budget
 from bayesfrac.prediction.bundle_history import bundle_history
+from bayesfrac.prediction.crushing import within_compression
 from bayesfrac.prediction.estimates import Estimate, Prediction
 from bayesfrac.prediction.predictions import predict_all
 from bayesfrac.prediction.risk import Risk
@@ -287,7 +288,7 @@ class Review:
             law: {
                 label: self.estimates[law]
                 if label == governs
-                else predict_all(Risk.of(fit, self.part, replace(self.requirement, batch=label)))
+                else self._predicted(fit, self.part, replace(self.requirement, batch=label))
                 for label in fit.batch_parameters
             }
             for law, fit in self.fits.items()
@@ -298,13 +299,15 @@ class Review:
         """By law and origin, as if the part had those flaws only."""
         return {
             law: {
-                label: predict_all(
-                    Risk.of(own, self.part.holding(own.study.flaws), self.requirement)
-                )
+                label: self._predicted(own, self.part.holding(own.study.flaws), self.requirement)
                 for label, own in fit.by_origin.items()
             }
             for law, fit in self.fits.items()
         }
+
+    def _predicted(self, fit: Fit, part: Part, service: Service) -> dict[str, Prediction]:
+        predictions = predict_all(Risk.of(fit, part, service))
+        return within_compression(predictions, self.fits[fit.law], self.study)
 
     @property
     def crack_growth_holds(self) -> tuple[float | None, str] | None:
