@@ -1,3 +1,5 @@
+import gc
+
 import matplotlib
 import pytest
 from support import ROOT
@@ -6,6 +8,7 @@ from typer.testing import CliRunner
 from bayesfrac.cli import app
 
 matplotlib.use("agg")
+gc.set_threshold(50_000)  # by default, collections keep searching the libraries' objects
 
 
 @pytest.fixture(scope="session")

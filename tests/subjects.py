@@ -7,6 +7,7 @@ renews that, and `--skip-unchanged` consults it.
 
 import hashlib
 import json
+import os
 from collections import Counter
 from functools import cache
 from pathlib import Path
@@ -43,6 +44,9 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # Before the workers start: the idle threads of one would spin on the other's core.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
     if config.option.record_subjects and not hasattr(config, "workerinput"):
         config.pluginmanager.register(Recorder())
 
