@@ -88,7 +88,7 @@ def measure(kind: str, elements: int) -> dict[str, float]:
 
     def timed(**more):
         start = time.perf_counter()
-        with patch("bayesfrac.io.mesh.read_results", side_effect=results):
+        with patch("bayesfrac.io.mesh.reading.read_results", side_effect=results):
             found = predict_review(fit, part, **asked, **more).estimates["weibull"]
         return found, time.perf_counter() - start
 

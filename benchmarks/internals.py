@@ -21,8 +21,9 @@ def unseen_bound(fit, least_modulus):
     return admissible_bound(unseen).value
 
 
-def repeat_checks(review):
-    """Do again all that the objections and the break-even modulus add to a review."""
+def repeat_checks(review, source):
+    """Do again all that the topics, their table and the break-even modulus add to a review."""
     afresh = {law: replace(fit) for law, fit in review.fits.items()}  # they remember their checks
-    review = replace(review, fits=afresh, findings=None)
-    return judged(review, Rivals(review, {}, is_thorough=True)).break_even_modulus
+    review = replace(review, study=read_study(source, {}), fits=afresh, findings=None)
+    review = judged(review, Rivals(review, {}, is_thorough=True))
+    return review.coverage, review.break_even_modulus

@@ -75,7 +75,7 @@ def measure(kind: str, elements: int) -> dict[str, float]:
         part["data"] = table
 
     start = time.perf_counter()
-    with patch("bayesfrac.io.mesh.read_results", return_value=results):
+    with patch("bayesfrac.io.mesh.reading.read_results", return_value=results):
         answer = bayesfrac.predict(fit, part=part, stress=f"{STRESS} MPa")
     figures = {"elements": side**3, "seconds": time.perf_counter() - start}
     peak_memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

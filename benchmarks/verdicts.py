@@ -144,11 +144,11 @@ def times():
     for name in ("bend-bars", "tie-rod"):
         with tempfile.TemporaryDirectory() as folder:
             study, ratios = bayesfrac.example(name, folder), []
-            for _ in range(6):
+            for _ in range(4):
                 start = time.perf_counter()
                 (review := bayesfrac.review(study)).to_dict()
                 whole = time.perf_counter() - start
-                repeat_checks(review)
+                repeat_checks(review, study)
                 checks = time.perf_counter() - start - whole
                 ratios.append(checks / (whole - checks))
         print(f"| {name} | {np.median(ratios[1:]):.2f} |")
