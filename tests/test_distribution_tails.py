@@ -89,6 +89,7 @@ def test_what_lies_below_the_support_is_survived_for_certain():
 
 @both
 @pytest.mark.parametrize(("start", "width"), [(0.5, None), (50, None), (690, 2)])
+@pytest.mark.slow
 def test_truncated_draws_hold_far_in_the_tail(kind, start, width):
     bounds = {"lower": kind.at(start), "upper": width and kind.at(start + width)}
     truncated = pm.Truncated.dist(kind.dist(), **bounds, size=1000)

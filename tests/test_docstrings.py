@@ -18,7 +18,7 @@ MEMBERS = {
     "to_pymc to_arviz save",
     bayesfrac.Review: "governing_origin margin headline design_value break_even_modulus "
     "admissible_range longest_unloading predictions comparison crack_velocity bundle_history "
-    "standard to_dict save",
+    "standard coverage to_dict save",
 }
 FIELDS = {
     bayesfrac.Fit: "material posterior diagnostics governed",

@@ -17,6 +17,7 @@ UNCOMPILED = {"mode": pytensor.compile.Mode("py", None)}
 VOLUMES = np.tile([1.0, 30.0, 5.0], 12)
 SIMULATED = weibull(np.random.default_rng(4), VOLUMES)
 SAVED = sorted(path.stem for path in (ROOT / "tests" / "saved").glob("*.nc"))
+NOTHING_FITTED = ("format_7_mesh", "format_7_shape")
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +120,7 @@ def test_arviz_plots_the_checks(fit):
     assert np.asarray(levels)[SIMULATED < 400] == pytest.approx(truth[SIMULATED < 400], abs=0.2)
 
 
-@pytest.mark.parametrize("name", SAVED)
+@pytest.mark.parametrize("name", [name for name in SAVED if name not in NOTHING_FITTED])
 def test_pymc_computes_the_log_likelihood_that_an_earlier_release_saved(name):
     fit = saved(name)
     data = thinned(fit.to_arviz(predictive=False), 60)

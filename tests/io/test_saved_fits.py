@@ -57,7 +57,7 @@ def assert_same(first, second):
     elif isinstance(first, dict):
         assert first.keys() == second.keys()
         assert_same(tuple(first.values()), tuple(second[key] for key in first))
-    elif isinstance(first, tuple):
+    elif isinstance(first, tuple | list):
         for pair in zip(first, second, strict=True):
             assert_same(*pair)
     elif isinstance(first, bayesfrac.Caution):

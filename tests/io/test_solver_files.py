@@ -231,7 +231,8 @@ def test_blocks_are_asked_for_where_their_stress_jumps_and_else_bar_the_verdict(
         with pytest.raises(InputError, match="Say which are brittle"):
             bayesfrac.review(study)
     else:
-        assert [own.code for own in bayesfrac.review(study).objections] == ["material-unstated"]
+        codes = [own.code for own in bayesfrac.review(study).objections]
+        assert codes == ["material-unstated", "one-layer"]
 
 
 def test_a_table_of_two_materials():

@@ -100,7 +100,7 @@ def test_the_terminal_answers_briefly_with_the_verdict_last(command, tmp_path):
 def test_a_notebook_shows_the_verdict_and_escapes_a_users_words():
     keys = study(strengths(SIMULATED), title="<b>Simulated</b>", requirement=SERVICE, part=BAR)
     keys["tests"][0] |= BAR
-    review = bayesfrac.review(keys)
+    review = bayesfrac.review(keys, laws=["weibull"])
     page = review._repr_html_()
     assert "&lt;b&gt;Simulated&lt;/b&gt;: Requirement met" in page
     assert "Bar in four-point bending" in page

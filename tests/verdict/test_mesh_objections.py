@@ -102,7 +102,8 @@ def test_the_converged_tube_is_not_barred(shared):
     part = {"file": shared / "cases/service/tube.frd", "axis": "y", "copies": 2, "step": 1}
     part["criterion"] = "pia"  # Batdorf's would take more than this margin
     admissible = reviewed(part).predictions.admissible_load.values[0, 1]
-    assert reviewed(part, load=0.99 * admissible).verdict == "met"
+    # Under this pressure the bore has 50 MPa, and the file's second step holds 53.
+    assert standing(reviewed(part, load=0.99 * admissible)) == ["unread-steps"]
     assert standing(reviewed(part | {"step": 2}, load=0.5)) == ["thermal-stress"]
 
 

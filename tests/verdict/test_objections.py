@@ -169,6 +169,7 @@ def test_a_law_that_was_left_out_objects_only_where_it_turns_the_verdict(bars):
     assert any(f"would be {int(strict)}." in found.message for found in unasked.warnings)
 
 
+@pytest.mark.slow
 def test_a_lone_fit_answers_for_the_laws_that_it_did_not_see(bars):
     fit = bayesfrac.fit(bars, law="duxbury-leath")
     assert bayesfrac.predict(fit, **at(100)).objections == "other-law"
@@ -240,8 +241,9 @@ def test_flaws_that_are_not_stated_may_lie_in_the_surface(tmp_path):
 
     bayesfrac.fit(source, part=None).save(tmp_path / "fit.nc")
     parts = (part, {"part": part, "flaws": "volume"}, CUBE, CUBE | {"area": "1 mm^2"})
-    verdicts = [bayesfrac.predict(tmp_path / "fit.nc", part=one).verdict for one in parts]
-    assert verdicts == ["not met", "met", "met", "met"]
+    answers = [bayesfrac.predict(tmp_path / "fit.nc", part=one) for one in parts]
+    assert [own.verdict for own in answers] == ["not met", "not met", "met", "met"]
+    assert [own.objections for own in answers[:2]] == ["flaws-unstated", "absent-flaws"]
 
 
 def test_each_choice_is_worked_out_under_each_law_that_stands(bars):
