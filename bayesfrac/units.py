@@ -33,8 +33,9 @@ COMMON_UNITS = {
     "N": {"kN": 1e3},
     "mm": {"cm": 10.0, "m": 1e3},
 }
-_TEMPERATURES = {"K": "K", "C": "degC", "F": "degF"}
-_TEMPERATURES |= {"kelvin": "K", "degree_Celsius": "degC", "degree_Fahrenheit": "degF"}
+_TEMPERATURES = {"k": "K", "c": "degC", "f": "degF"}
+_TEMPERATURES |= {"kelvin": "K", "celsius": "degC", "fahrenheit": "degF"}
+_DEGREES = re.compile(r"^([°º˚]|deg(rees?|\.)?|grad)[\s_]*", re.IGNORECASE)
 _JULIAN_YEAR = 365.25 * 24 / HOURS_PER_YEAR
 # Units whose case cannot be mistaken, and German ones. MN and mN, say, must be written rightly.
 _ANY_CASE = {
@@ -110,10 +111,15 @@ def conversion_factor(unit: str, target: str) -> float:
 def converted(number: float, unit: str, target: str) -> float:
     if target != "K":
         return tidy(number * conversion_factor(unit, target))
-    scale = re.sub(r"^(°|deg(?=\s*[CF]))\s*", "", unit.strip())
-    if scale not in _TEMPERATURES:
+    if not (scale := _temperature_scale(unit.strip())):
         raise InputError(f"'{unit}' is not a unit of temperature; write K, °C or °F")
-    return tidy(_registry().Quantity(number, _TEMPERATURES[scale]).to("K").magnitude)
+    return tidy(_registry().Quantity(number, scale).to("K").magnitude)
+
+
+def _temperature_scale(unit: str) -> str | None:
+    if unit in ("k", "c", "f"):  # a small letter alone may be a prefix, as k for thousands
+        return None
+    return _TEMPERATURES.get(_DEGREES.sub("", unit).lower())
 
 
 def tidy(value: float) -> float:
@@ -158,7 +164,7 @@ def _is_shared(one: Any, name: str) -> bool:
     if dict(theirs.unit_items()) != dict(ours.unit_items()):
         return False
     # A difference of temperatures keeps its name, so that it is not taken for a temperature.
-    if ours.check("[temperature]") and name not in _TEMPERATURES:
+    if ours.check("[temperature]") and not _temperature_scale(name):
         return name.startswith("delta_")
     ratio = float(theirs.magnitude) / ours.magnitude
     return any(math.isclose(ratio, same, rel_tol=1e-12) for same in (1, _JULIAN_YEAR))

@@ -188,6 +188,9 @@ def test_a_proof_with_more_compression_spares_the_cracks_between_the_axes():
         ({"temperature": "1150 degC"}, 1200, "covered"),
         ({"data": {"strength [MPa]": EVEN, "T [degC]": [20] * 30}}, 1200, "objection"),
         ({"data": {"strength [MPa]": EVEN, "Temperature [K]": [1470] * 30}}, 1200, "covered"),
+        ({"data": {"strength [MPa]": EVEN, "TEMP [DEGC]": [1101] * 30}}, 1200, "covered"),
+        ({"data": {"strength [MPa]": EVEN, "Temp (Deg F)": [2010] * 30}}, 1200, "objection"),
+        ({"temperature": "1101 Celsius"}, 1200, "covered"),
     ],
 )
 def test_strength_holds_up_to_100_k_above_where_it_was_tested(series, celsius, status):
