@@ -44,8 +44,9 @@ def of_mesh(
     mesh: StressField, peak: float, copies: int, fluid: tuple[float, ...]
 ) -> dict[str, Alternative]:
     """Return a mesh's alternatives by name. `fluid` is the pressure that may reach its cracks."""
+    sample = _Sample(mesh)
     alternatives = {
-        other.name: Alternative(partial(_of_sample, mesh, other, peak, copies))
+        other.name: Alternative(partial(sample.spectrum, other, peak, copies))
         for other in mesh.criterion.others
     }
     if fluid:
@@ -58,15 +59,23 @@ def _of_whole(mesh: StressField, peak: float, copies: int) -> Spectrum:
     return mesh.criterion.spectrum_of(runs, peak, mesh.flaws).times(copies)
 
 
-def _of_sample(mesh: StressField, criterion: Criterion, peak: float, copies: int) -> Spectrum:
-    """From a weighted sample of the points, since each has cracks in 360 directions."""
-    fields = Fields((Field(""),), mesh, np.asarray(mesh.stress)[:, None])
-    sample = fields.sampled_points(Loading(((1.0,),)), _SAMPLED_POINTS)
-    stress = sample.stress[:, 0]
-    if mesh.flaws == "volume":
-        principal = principal_stresses(stress)
-    elif isinstance(mesh, Rows):
-        principal = in_likeliest_plane(principal_stresses(stress))
-    else:
-        principal = stresses_in_plane(stress)
-    return criterion.spectrum_of([Points(principal, sample.size)], peak, mesh.flaws).times(copies)
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """A weighted sample of a mesh's points, since each has cracks in 360 directions."""
+
+    mesh: StressField
+
+    @cached_property
+    def points(self) -> Points:
+        mesh = self.mesh
+        fields = Fields((Field(""),), mesh, np.asarray(mesh.stress)[:, None])
+        sample = fields.sampled_points(Loading(((1.0,),)), _SAMPLED_POINTS)
+        stress = sample.stress[:, 0]
+        if mesh.flaws == "volume":
+            return Points(principal_stresses(stress), sample.size)
+        if isinstance(mesh, Rows):
+            return Points(in_likeliest_plane(principal_stresses(stress)), sample.size)
+        return Points(stresses_in_plane(stress), sample.size)
+
+    def spectrum(self, criterion: Criterion, peak: float, copies: int) -> Spectrum:
+        return criterion.spectrum_of([self.points], peak, self.mesh.flaws).times(copies)
