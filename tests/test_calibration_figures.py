@@ -6,23 +6,22 @@ import run
 import tables
 
 RECORDS = run.stored_records()
-NOT_STORED = " † |"
 
 
-def test_each_row_of_the_manual_is_a_stored_one_or_is_marked():
+def test_each_row_of_the_manual_is_a_stored_one():
     page = run.MANUAL.read_text("utf-8")
     assert tables.rewritten(page, RECORDS) == page, "run benchmarks/run.py --manual"
     figures = page[page.index("## Weibull") : page.index("## Running the benchmarks")]
     shown = [table.splitlines()[2:] for table in figures.split("\n\n") if table.startswith("|")]
     stored = [table.splitlines()[2:] for table in tables.all_tables(RECORDS)]
-    unmarked = [line for table in shown for line in table if NOT_STORED not in line]
-    assert sorted(unmarked) == sorted(line for table in stored for line in table)
+    lines = [line for table in shown for line in table]
+    assert sorted(lines) == sorted(line for table in stored for line in table)
 
 
 def test_every_row_has_its_place_in_a_table_and_no_other_is_stored():
     labelled = [f"{table.folder}/{name}" for table in tables.TABLES for name in table.labels]
     assert sorted([*labelled, "two-weibull-prior"]) == sorted(run.ROWS)
-    assert len(list(run.STORE.folder.rglob("*.json"))) == len(RECORDS)
+    assert len(list(run.STORE.folder.rglob("*.json"))) == len(RECORDS) == len(run.ROWS)
 
 
 def test_a_line_gives_the_per_cent_safe_of_the_fits_that_had_a_result():
