@@ -11,6 +11,7 @@ from bayesfrac.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from bayesfrac import distributions, plots
+    from bayesfrac.ageing.growth_law import GrowthLaw
     from bayesfrac.api import body, compare, example, fit, load, plan, predict, review, size
     from bayesfrac.core.fit import Fit
     from bayesfrac.core.material import Material
@@ -23,6 +24,7 @@ __all__ = [
     "Caution",
     "Fit",
     "FitError",
+    "GrowthLaw",
     "InputError",
     "Law",
     "Material",
@@ -44,6 +46,7 @@ __all__ = [
 ]
 _HOMES = {"Law": "laws.law", "Parameter": "laws.parameter", "Material": "core.material"}
 _HOMES |= {"Observations": "core.observations", "Fit": "core.fit", "Review": "verdict.review"}
+_HOMES |= {"GrowthLaw": "ageing.growth_law"}
 
 
 def __getattr__(name: str) -> Any:

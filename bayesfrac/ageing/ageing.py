@@ -1,5 +1,6 @@
 """What an ageing provides: the physics of time. As it stands, this class does not age."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -47,8 +48,6 @@ class Ageing:
         The parameters that the law must have. They are tied to the reference size.
     time_exponent : str
         The parameter, if any, that turns the scatter of life into that of strength.
-    is_power_law : bool
-        Whether cracks grow as v = A K^n, with the parameters n and B.
     """
 
     name: ClassVar[str] = "none"
@@ -60,7 +59,6 @@ class Ageing:
     needs_temperature: ClassVar[bool] = False
     needs_of_law: ClassVar[tuple[str, ...]] = ()
     time_exponent: ClassVar[str] = ""
-    is_power_law: ClassVar[bool] = False
 
     def equivalent_stress(self, xp: Maths, values: Values, stage: Stage) -> Equivalent:
         """Return ln of the inert strength that just lasts a steady stage, and its two slopes.
@@ -99,9 +97,10 @@ class Ageing:
         return history
 
     def log_dose(self, values: Values, stage: Stage) -> Tensor:
-        """Return a figure that ranks stages by how far they age the flaw that just lasts them."""
+        """Return ln of the inert strength that just lasts a stage, over its highest stress."""
         if stage.history is not None:
-            return self.under_history(values, stage) - stage.log_stress
+            log_highest = stage.log_stress + math.log(stage.history.highest)
+            return self.under_history(values, stage) - log_highest
         return self.equivalent_stress(NUMPY, values, stage).log_stress - stage.log_stress
 
     def log_milestones(self, values: Values, temperature: float | None) -> dict[str, Tensor]:

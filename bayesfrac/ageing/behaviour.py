@@ -6,6 +6,7 @@ Its source would not tell: it may call other code, or have none.
 import numpy as np
 
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.growth_law import COMMON, GrowthLaw
 from bayesfrac.ageing.stage import Equivalent, Stage
 from bayesfrac.errors import InputError
 from bayesfrac.laws.maths import NUMPY, Tensor
@@ -51,3 +52,23 @@ def check_slopes(ageing: Ageing) -> None:
             raise InputError(f"{ageing.name}: {name} is not the slope of its equivalent_stress")
         if (slope < -1e-6).any():
             raise InputError(f"{ageing.name}: equivalent_stress must not fall with stress or time")
+
+
+def check_velocity(law: GrowthLaw) -> None:
+    """Refuse a form that lacks a velocity, or under which a flaw at rest would not last."""
+    if type(law).log_velocity is GrowthLaw.log_velocity:
+        raise InputError(f"{law.name} needs the method log_velocity")
+    if taken := {own.name for own in law.shape} & {own.name for own in (*law.speeds, *COMMON)}:
+        raise InputError(f"every form has a parameter {min(taken)}; rename that of {law.name}")
+    typical = {own.name: _within_range(own)[2] for own in law.shape}
+    log_k = np.linspace(-7.0, np.log(3), 200)
+    try:
+        slopes = np.diff(law.log_velocity(NUMPY, typical, log_k)) / np.diff(log_k)
+    except KeyError as error:
+        raise InputError(f"{law.name}: {error.args[0]} is not listed under its shape") from None
+    if not (is_steep := slopes > 2).all():
+        raise InputError(
+            f"{law.name}: log_velocity must rise faster than 2 ln K, or even a flawless part would "
+            f"break. At K/K_Ic = {np.exp(log_k[1:][~is_steep].max()):.2g} it does not; continue it "
+            "there by a power law"
+        )

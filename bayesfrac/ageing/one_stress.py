@@ -52,6 +52,3 @@ class OneStress(Absorbing):
 
     def absorbed(self, xp: Maths, law: Law, values: Values, scale: Tensor) -> dict[str, Tensor]:
         return {LIFE.name: values[LIFE.name] * scale ** (1 / values[SHAPE.name])}
-
-    def log_dose(self, values: Values, stage: Stage) -> Tensor:
-        return stage.log_time

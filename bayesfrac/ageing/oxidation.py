@@ -87,9 +87,6 @@ class Oxidation(Absorbing):
     def absorbed(self, xp: Maths, law: Law, values: Values, scale: Tensor) -> dict[str, Tensor]:
         return self._faster(xp, values, -4 * xp.log(scale))
 
-    def log_dose(self, values: Values, stage: Stage) -> Tensor:
-        return stage.log_time + self.log_rate(NUMPY, values, stage.temperature)
-
     def spreads(self) -> tuple[Parameter, ...]:
         return (SPREAD,)
 

@@ -6,6 +6,13 @@ from bayesfrac.ageing.history import History
 from bayesfrac.laws.maths import Tensor
 
 
+class Step(NamedTuple):
+    """From the time `begin` in h, the stress is exp(`log_factor`) times that of the stage."""
+
+    log_factor: Tensor
+    begin: Tensor
+
+
 class Stage(NamedTuple):
     """A stress in MPa for a time in h, both as logarithms, at a temperature in K.
 
@@ -14,7 +21,8 @@ class Stage(NamedTuple):
     `is_timed` where time counts at all, and `is_ramp` where the stress rises steadily to its value.
     A stage that is survived may end in a steady fall, which lasts exp(`log_unloading`), to the
     share `rest` of its stress. If it stresses the body in a pattern of its own, `log_relative` has
-    that for each entry.
+    that for each entry. Where the `frequency` in 1/h is above 0, the stress is the peak of a sine
+    that falls to the share `ratio` of it. A step-stress test has `steps`.
     """
 
     log_stress: Tensor
@@ -26,6 +34,9 @@ class Stage(NamedTuple):
     log_unloading: Tensor = None
     rest: Tensor = None
     log_relative: Tensor = None
+    ratio: Tensor = None
+    frequency: Tensor = None
+    steps: tuple[Step, ...] = ()
 
 
 class Equivalent(NamedTuple):

@@ -1,16 +1,18 @@
-"""Crack velocity against K/K_Ic: model-free after Fett and Munz, and under the fitted power law."""
+"""Crack velocity against K/K_Ic: model-free after Fett and Munz, and under the fitted form."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE, log_speed
-from bayesfrac.ageing.stage import Stage
+from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.observations import Observations
+from bayesfrac.core.pointwise import log_intensities
 from bayesfrac.core.ranks import SAME_SIZE, SAME_STRESS, alike, weibull_ranks
+from bayesfrac.laws.maths import NUMPY
 from bayesfrac.prediction.risk import Risk
 
 # Fett et al. saw the power law hold up to this K/K_Ic.
@@ -30,7 +32,7 @@ def _pairs(observations: Observations) -> Iterator[tuple[Floats, Floats, Floats]
     """Stress, lifetime, and the inert strength of the same rank, for each level of stress."""
     observations = observations.at_midpoints
     unproved = (observations.proof == 0) & ~observations.summarised
-    lifetimes = unproved & observations.static
+    lifetimes = unproved & observations.static & ~(observations.cyclic | observations.stepped)
     strengths = unproved & ~observations.timed & ~observations.broke_on_loading
     inert = max(alike(observations.size, strengths, SAME_SIZE), key=np.sum, default=strengths)
     if observations.failed[inert].sum() < 2:
@@ -88,9 +90,11 @@ def _local_slopes(x: Floats, y: Floats) -> Floats:
     return slopes
 
 
-def power_law_velocity(draws: dict[str, Floats], intensity: Floats) -> Floats:
-    """v/(K_Ic/Y)², by intensity and draw."""
-    return 2 * intensity[:, None] ** draws["n"] / (draws["B"] * (draws["n"] - 2))
+def scaled_velocity(risk: Risk, intensity: Floats) -> Floats:
+    """v/(K_Ic/Y)² at the reference temperature, by intensity and draw."""
+    curve, log_k = _form(risk).curve(NUMPY, risk.draws), np.log(intensity)[:, None]
+    grows = True if curve.log_limit is None else log_k > curve.log_limit
+    return np.exp(curve.log_rate(log_k)) * grows
 
 
 def flaw_scale(draws: dict[str, Floats]) -> float | None:
@@ -103,30 +107,30 @@ def flaw_scale(draws: dict[str, Floats]) -> float | None:
 
 
 def grows_cracks(risk: Risk) -> bool:
-    """Tell whether cracks grow by the power law, which all else in this module assumes."""
-    return risk.ageing.is_power_law
+    """Tell whether the ageing is a form of crack growth, which all else in this module assumes."""
+    return isinstance(risk.ageing, GrowthLaw)
 
 
-def _log_intensity(risk: Risk, stage: Stage) -> Floats:
-    """ln K/K_Ic of the flaw that lasts just this stage; for lifetimes alone, less a constant."""
-    medians = risk.medians
-    log_dose = risk.ageing.log_dose(medians, stage)
-    if risk.material.reach.fast_fracture:
-        log_dose = np.logaddexp(0, log_dose - np.log(medians["B"]))
-    return -log_dose / (medians["n"] - 2)
+def _form(risk: Risk) -> GrowthLaw:
+    return cast(GrowthLaw, risk.ageing)
 
 
 def tested_log_intensity(risk: Risk, observations: Observations) -> Floats:
-    """For each specimen that failed by crack growth, at the posterior medians."""
-    return _log_intensity(risk, observations.failures_in_time)
+    """ln K/K_Ic of each specimen that failed by crack growth, as it began, at the medians.
+
+    Lifetimes alone give it less a constant.
+    """
+    return log_intensities(risk.material.populations[0], observations, risk.medians)
 
 
 def service_log_intensity(risk: Risk, stress: float) -> float:
-    return float(_log_intensity(risk, risk.stage(np.log(stress), risk.service.log_life or 0.0)))
+    """The same for the flaw that just lasts the life."""
+    stage = risk.stage(np.log([stress]), risk.service.log_life or 0.0)
+    return float(-risk.ageing.log_dose(risk.medians, stage)[0])
 
 
 def without_high_intensities(risk: Risk, tests: Observations) -> Observations:
-    """Of a lifetime that started above the limit, only that it was so short is kept.
+    """Of a steady lifetime that started above the limit, only that it was so short is kept.
 
     To drop it would lengthen the lives at its stress, and so lower n even under a true power law.
     """
@@ -135,7 +139,7 @@ def without_high_intensities(risk: Risk, tests: Observations) -> Observations:
         if risk.ageing.follows_temperature:
             b = b / np.exp(log_speed(risk.medians, tests.temperature.clip(100)))
         shortest = b / tests.stress**2 * np.expm1(-(n - 2) * np.log(POWER_LAW_LIMIT))
-    is_high = tests.static & tests.broke & (tests.time < shortest)
+    is_high = tests.static & ~(tests.cyclic | tests.stepped) & tests.broke & (tests.time < shortest)
     return replace(
         tests,
         lower=np.where(is_high, 0.0, tests.lower),
@@ -149,5 +153,6 @@ def velocity_ratio(risk: Risk, observations: Observations, stress: float | None)
         return None
     if not len(tested := tested_log_intensity(risk, observations)):
         return None
-    log_ratio = risk.medians["n"] * (tested.min() - service_log_intensity(risk, stress))
+    log_rate = _form(risk).log_rate(NUMPY, risk.medians)
+    log_ratio = log_rate(tested.min()) - log_rate(service_log_intensity(risk, stress))
     return float(np.exp(np.clip(log_ratio, -690, 690)))

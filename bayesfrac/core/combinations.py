@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing import AGEINGS, FORMS
 from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.arrhenius import are_mixed
 from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.evidence import evidence_of
 from bayesfrac.core.likelihood import DATA_NAMES
@@ -23,16 +24,22 @@ from bayesfrac.units import duration, figure
 SAME_AS_TESTED = 1e-4  # in stress; under n = 100 that is 1 % of life
 
 
-def ageing_for(tests: Observations, stated: Collection[str]) -> type[Ageing]:
+def ageing_for(tests: Observations, stated: Collection[str], form: str = "") -> type[Ageing]:
     """The one kind of ageing that the tests and the stated parameters ask for.
 
-    Tests in time that ask for no other show crack growth.
+    Tests in time that ask for no other show crack growth: the power law, unless a `form` is named.
     """
     kinds = [kind for kind in AGEINGS.values() if evidence_of(kind()).is_called_for(tests, stated)]
+    if form:
+        kinds = [FORMS[form], *(kind for kind in kinds if kind is not CrackGrowth)]
     if not kinds and tests.timed.any():
         return CrackGrowth
     has_temperature = tests.heated | (tests.temperature > 0) & any(k.takes_ramps for k in kinds)
-    if any(kind.needs_temperature for kind in kinds) and (tests.timed & ~has_temperature).any():
+    if (
+        not form
+        and any(k.needs_temperature for k in kinds)
+        and (tests.timed & ~has_temperature).any()
+    ):
         kinds = list(dict.fromkeys([CrackGrowth, *kinds]))
     if len(kinds) > 1:
         raise InputError(
@@ -103,6 +110,9 @@ def _check_describes(ageing: Ageing, tests: Observations) -> None:
     """Refuse tests under a condition of which the ageing would take no account."""
     if tests.ramped.any() and not ageing.takes_ramps:
         raise ageing.refusal("stress_rate")
+    for key, among in (("frequency", tests.cyclic), ("profile", tests.stepped)):
+        if among.any() and not isinstance(ageing, GrowthLaw):
+            raise ageing.refusal(key)
     if are_mixed(tests.timed_temperatures) and not ageing.reach.other_temperatures:
         raise UnidentifiedError(
             f"the tests in time differ in temperature, of which {ageing.name} takes no account; "

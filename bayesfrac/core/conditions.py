@@ -4,7 +4,7 @@ This one table drives how they are read, held, sorted, compared, saved and liste
 to the likelihood as a column. A new one is a row here, and its use in the physics.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Condition(NamedTuple):
@@ -15,7 +15,7 @@ class Condition(NamedTuple):
     name : str
         Its key in `Test.conditions`, in `Observations.conditions` and in a saved fit.
     key : str
-        Its name under [[tests]], as a table's column, and in the likelihood's columns.
+        Its name under [[tests]], and as a table's column.
     unit : str
         The unit in which it is held.
     heading : str
@@ -32,6 +32,10 @@ class Condition(NamedTuple):
         Other names of its column, without case or punctuation, with spaces between.
     may_be_none : bool
         Whether a cell may say "none" or "inert".
+    is_complement : bool
+        Whether it is one minus the number that people state, which may be 0 or below.
+    prefix : str
+        What precedes its key in the likelihood's columns, and so leaves that name to a user's law.
     """
 
     name: str
@@ -45,6 +49,16 @@ class Condition(NamedTuple):
     afterword: str = ""
     aliases: str = ""
     may_be_none: bool = True
+    is_complement: bool = False
+    prefix: str = ""
+
+    @property
+    def column(self) -> str:
+        return self.prefix + self.key
+
+    def shown(self, value: Any) -> Any:
+        """Return it as people read it, in the `shown_unit`."""
+        return 1 - value if self.is_complement else value / self.shown_size
 
 
 RATE = Condition(
@@ -78,8 +92,35 @@ TEMPERATURE = Condition(
     aliases="temp temperatur",
     may_be_none=False,
 )
+FREQUENCY = Condition(
+    name="frequency",
+    key="frequency",
+    unit="1/h",
+    heading="frequency",
+    shown_unit="Hz",
+    shown_size=3600.0,
+    same_within=1.5,
+    lead_in="and",
+    aliases="freq frequenz prueffrequenz",
+    prefix="cycle_",
+)
+SWING = Condition(
+    name="swing",
+    key="ratio",
+    unit="",
+    heading="R",
+    shown_unit="",
+    same_within=1.06,
+    lead_in="and R =",
+    afterword="as R",
+    aliases="r rratio stressratio loadratio spannungsverhaeltnis",
+    is_complement=True,
+    prefix="cycle_",
+)
 # Specimens are sorted in this order, so add rows at the end, or seeded draws will change.
-CONDITIONS = (RATE, PROOF, TEMPERATURE)
+CONDITIONS = (RATE, PROOF, TEMPERATURE, FREQUENCY, SWING)
+# Those of a test in cycles, which has both.
+OF_CYCLES = (FREQUENCY, SWING)
 
 # Those of the test itself, which a proof precedes.
 DURING_TEST = tuple(condition for condition in CONDITIONS if condition is not PROOF)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfrac.ageing.ageing import Ageing
-from bayesfrac.ageing.stage import Stage
+from bayesfrac.ageing.stage import Stage, Step
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.laws.bundle import bundle_hazard, bundle_table
 from bayesfrac.laws.law import Field, Hazard, Law
@@ -116,8 +116,9 @@ def _at_entries(xp: Maths, stage: Stage, log_relative: Tensor) -> Stage:
     arrays = {
         name: _by_entry(xp, value)
         for name, value in stage._asdict().items()
-        if value is not None and name not in ("history", "rest", "log_relative")
+        if value is not None and name not in ("history", "rest", "log_relative", "steps")
     }
+    arrays["steps"] = tuple(Step(*(_by_entry(xp, own) for own in step)) for step in stage.steps)
     log_relative = log_relative if stage.log_relative is None else stage.log_relative
     return stage._replace(**arrays | {"log_stress": arrays["log_stress"] + log_relative})
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 import xarray as xr
 
+from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.batches import NEW_BATCH
@@ -63,10 +64,13 @@ class Rival(NamedTuple):
     """Another way to fit the same specimens, which the study leaves open.
 
     Without a `fit`, it has the reason for its `failure`, or else the tests have ruled it out.
+    Another form of crack growth has its `elpd`, and keeps its fit even if it `is_rejected`.
     """
 
     fit: "Fit | None"
     failure: str = ""
+    elpd: float | None = None
+    is_rejected: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,6 +188,25 @@ class Fit:
         'weibull'
         """
         return self.material.law.name
+
+    @property
+    def growth(self) -> str | None:
+        """The name of the form of crack growth that was fitted.
+
+        Returns
+        -------
+        str or None
+            A name such as "power", or None if no cracks grow.
+
+        Examples
+        --------
+        >>> import bayesfrac
+        >>> known = {"m": 9, "sigma_0": "420 MPa", "n": 48, "B": "0.028 MPa^2 h"}
+        >>> bayesfrac.fit({"parameters": known}).growth
+        'power'
+        """
+        forms = (own.form() for own in self.material.ageings if isinstance(own, GrowthLaw))
+        return next(forms, None)
 
     @property
     def observations(self) -> Observations:

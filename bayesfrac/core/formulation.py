@@ -46,11 +46,11 @@ def default_prior(parameter: Parameter) -> Prior:
 
 
 def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str) -> Population:
-    tests, kind = study.observations, ageing_for(study.observations, stated)
+    tests, kind = study.observations, ageing_for(study.observations, stated, study.form)
     check_law(law, kind, ())
     size = tests.tested_size if len(tests) else study.reference_size
     evidence = evidence_of(kind())
-    is_unknown = not evidence.is_called_for(tests, stated)
+    is_unknown = not (study.form or evidence.is_called_for(tests, stated))
     if is_unknown and type(law) is Weibull and _are_at_one_stress(tests, stated):
         alike = OneStress(stress=float(tests.stress.max()), modulus=NOMINAL_MODULUS)
         own = {parameter.name: Prior.default(parameter) for parameter in alike.parameters}
@@ -62,17 +62,21 @@ def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str
         )
     priors = {p.name: stated.get(p.name, default_prior(p)) for p in law.parameters}
     scale_is_open = law.stress_scale in priors and priors[law.stress_scale].vague
-    ageing = evidence.suited_to(tests, stated, scale_is_open=scale_is_open)
+    others = {
+        name: prior for name, prior in stated.items() if name in law.scatter or name not in priors
+    }
+    ageing = evidence.suited_to(tests, others, scale_is_open=scale_is_open)
     if not ageing.reach.fast_fracture:
         del priors[law.stress_scale]
         # Without it, the law has no modulus at any stress.
         priors = {
             n: replace(p, per=None) if p.per == LOCAL_MODULUS else p for n, p in priors.items()
         }
-    if shared := priors.keys() & {parameter.name for parameter in ageing.statable}:
+    if shared := priors.keys() & {parameter.name for parameter in ageing.parameters}:
         raise InputError(f"{law.name} and {ageing.name} both have a parameter {min(shared)}")
     priors |= {p.name: default_prior(p) for p in ageing.parameters}
-    priors |= {p.name: stated[p.name] for p in ageing.statable if p.name in stated}
+    priors |= {p.name: stated[p.name] for p in ageing.statable if p.name in others}
+    priors |= {name: Prior.fixed(own) for name, own in evidence_of(ageing).fixed_by(tests).items()}
     for spread in _spreads(law, ageing, priors, tests, stated):
         priors[spread.name] = stated.get(spread.name, Prior.default(spread))
     _check_spreads_act(law, stated, priors)
@@ -92,6 +96,7 @@ def _are_at_one_stress(tests: Observations, stated: Collection[str]) -> bool:
     """Tell whether lifetimes under one set of conditions are all that is known of the material."""
     return (
         tests.only_lifetimes
+        and not (tests.cyclic | tests.stepped).any()
         and not (set(stated) - {REFERENCE.name})
         and bool(np.ptp(tests.stress) <= SAME_AS_TESTED * tests.stress.max())
         and not are_mixed(tests.temperature)
@@ -120,11 +125,15 @@ def _spreads(
 
 
 def supplied_population(
-    law: Law, names: Collection[str], flaws: str = "volume", reference_size: float = 1.0
+    law: Law,
+    names: Collection[str],
+    flaws: str = "volume",
+    reference_size: float = 1.0,
+    form: str = "",
 ) -> Population:
     """Return a population for values that come from elsewhere, under some of these `names`."""
     nothing, others = Observations.collect(), set(names) - {p.name for p in law.parameters}
-    kind = ageing_for(nothing, others)
+    kind = ageing_for(nothing, others, form)
     check_law(law, kind, ())
     ageing = evidence_of(kind()).suited_to(nothing, others, scale_is_open=False)
     priors = {p.name: default_prior(p) for p in (*law.parameters, *ageing.parameters)}

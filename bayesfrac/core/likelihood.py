@@ -9,10 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from bayesfrac.ageing.stage import Stage
+from bayesfrac.ageing.stage import Stage, Step
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.conditions import CONDITIONS
+from bayesfrac.core.conditions import CONDITIONS, FREQUENCY, SWING
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
+from bayesfrac.core.logged import ROOM_TEMPERATURE
 from bayesfrac.core.material import Material, Population, SurvivorHazard
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.summary import summary_log_density
@@ -29,9 +30,9 @@ _OF_BODY = (
 )
 # What a model calls its data, and so no parameter may be called.
 DATA_NAMES = {"specimens", "observed", "runout", "stopped_at", "held_stress", "summary", "batch"}
-DATA_NAMES |= {"last_intact", *_OF_BODY, *(condition.key for condition in CONDITIONS)}
+DATA_NAMES |= {"last_intact", *_OF_BODY, *(condition.column for condition in CONDITIONS)}
 _NO_PROOF = 1e-30  # MPa
-_ROOM_TEMPERATURE = 293.0  # K
+_NEVER = 1e200  # h
 # Between two inspections the origins' shares of the hazard drift, so they are summed in steps.
 _STEPS_WITH_ORIGINS = 4
 
@@ -59,13 +60,17 @@ def columns_of(
         "broke_earlier": tests.broke_earlier,
         "last_intact": tests.lower * tests.broke_earlier,
         "held_stress": tests.held_stress,
-        **{condition.key: tests.conditions[condition.name] for condition in CONDITIONS},
+        **{condition.column: tests.conditions[condition.name] for condition in CONDITIONS},
         "summarised": tests.summarised,
         "batch_index": tests.batch_index if material.has_batches else np.zeros(0),
     }
     columns: dict[str, Tensor] = {"observed": tests.observed}
     columns |= {} if compact else {"runout": optional["runout"]}
     columns |= {name: column for name, column in optional.items() if column.any()}
+    for index, (begin, share) in enumerate(tests.profile.transpose(1, 2, 0)):
+        # Any other test has one step, and no test reaches a step that it lacks.
+        columns[f"step_{index}_begin"] = np.where((share > 0) | (index == 0), begin, _NEVER)
+        columns[f"step_{index}_share"] = np.where(share > 0, share, 1.0)
     if tests.summarised.any():
         columns["summary"] = tests.summary
     if len(material.populations) > 1:  # -1 where it is not known
@@ -98,8 +103,13 @@ def exposure_of(xp: Maths, population: Population, columns: Values, observed: Te
             is_timed=is_held if stage.is_timed is None else is_held | stage.is_timed,
         )
     if stage.is_timed is not None:  # any will do where time does not count
-        known = columns.get("temperature", _ROOM_TEMPERATURE)
-        stage = stage._replace(temperature=xp.where(stage.is_timed, known, _ROOM_TEMPERATURE))
+        known = columns.get("temperature", ROOM_TEMPERATURE)
+        stage = stage._replace(temperature=xp.where(stage.is_timed, known, ROOM_TEMPERATURE))
+    if FREQUENCY.column in columns:
+        stage = stage._replace(frequency=columns[FREQUENCY.column], ratio=1 - columns[SWING.column])
+    while (step := f"step_{len(stage.steps)}") + "_begin" in columns:
+        own = Step(xp.log(columns[f"{step}_share"]), columns[f"{step}_begin"])
+        stage = stage._replace(steps=(*stage.steps, own))
     body = {name: columns[key] for name in _OF_BODY if (key := population.prefix + name) in columns}
     if "proof_stress" not in columns:
         return Exposure(body, stage)

@@ -8,10 +8,17 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.body import Body
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.core.conditions import CONDITIONS, PROOF, RATE, TEMPERATURE, Condition
+from bayesfrac.core.conditions import (
+    CONDITIONS,
+    FREQUENCY,
+    PROOF,
+    RATE,
+    SWING,
+    TEMPERATURE,
+    Condition,
+)
 from bayesfrac.core.summary import NO_SUMMARY
 from bayesfrac.units import tidy
 
@@ -25,13 +32,14 @@ NOMINAL_MODULUS = 10.0
 # What every test has beside its outcome and its conditions, with its type.
 LABELS: dict[str, type] = {"batch": str, "count": np.int64, "origin": str}
 LABELS |= {"series": np.int64, "row": np.int64}
-_COLUMNS = ("held_stress", "lower", "upper", "summary", "body", *LABELS)
+_COLUMNS = ("held_stress", "lower", "upper", "summary", "body", "profile", *LABELS)
 
 
 class Test(NamedTuple):
     """One row of a table. `others` is the body as other kinds of flaws see it.
 
     With `last_intact`, it broke between then and `time`. No model uses what is `logged`.
+    A `profile` has the time at which each step begins, and its share of the `stress`.
     """
 
     body: Body
@@ -48,6 +56,7 @@ class Test(NamedTuple):
     others: Mapping[str, Body] = {}
     last_intact: float = np.nan
     logged: Mapping[str, float] = {}
+    profile: tuple[tuple[float, float], ...] = ()
 
     def under(self, condition: Condition) -> float:
         """Return the value of one of its conditions, or 0 if it has none."""
@@ -109,7 +118,11 @@ class Observations:
     temperature : ndarray
         The temperature in K, or 0 if there is none.
     conditions : dict of str to ndarray
-        The last three, by their names.
+        The last three by their names, and for a test in cycles its "frequency" in 1/h and its
+        "swing", which is 1 - R. The `time` of such a test is its cycles over its frequency.
+    profile : ndarray
+        By specimen and step of a step-stress test: the time in h at which the step begins, and its
+        share of the `stress`, which is then that of the highest step. Other tests have only zeros.
     logged : dict of str to ndarray
         Conditions that were recorded and do not enter the fit, with NaN where a specimen has none:
         the "humidity" in per cent, the "pH", the "temperature" of strength tests in K, and the
@@ -149,6 +162,7 @@ class Observations:
     origin: NDArray[np.str_]
     series: Integers
     row: Integers
+    profile: Floats
     bodies: tuple[Body, ...]
     others: dict[str, tuple[Body, ...]] = field(default_factory=dict)
     sources: tuple[Source, ...] = ()
@@ -172,6 +186,7 @@ class Observations:
                 condition.name: np.array([test.under(condition) for test in tests], dtype=float)
                 for condition in CONDITIONS
             },
+            profile=_padded([test.profile for test in tests]),
             summary=column("summary").reshape(len(tests), len(NO_SUMMARY)),
             body=np.array([place[test.body_keys] for test in tests], dtype=np.int64),
             bodies=tuple(test.body for test in kinds),
@@ -199,6 +214,7 @@ class Observations:
                 self.bodies[body],
                 conditions={name: own[index].item() for name, own in self.conditions.items()},
                 summary=tuple(self.summary[index]),
+                profile=tuple((begin, share) for begin, share in self.profile[index] if share),
                 logged={name: column[index].item() for name, column in self.logged.items()},
                 others={flaws: bodies[body] for flaws, bodies in self.others.items()},
                 **{key: getattr(self, key)[index].item() for key in keys},
@@ -233,6 +249,7 @@ class Observations:
             *self.summary.T,
             self.origin,
             self.lower,
+            *self.profile.reshape(len(self), 2 * self.profile.shape[1]).T,
         ]
         return np.lexsort(keys[::-1])
 
@@ -277,7 +294,23 @@ class Observations:
     def temperature(self) -> Floats:
         return self.conditions[TEMPERATURE.name]
 
+    @property
+    def frequency(self) -> Floats:
+        return self.conditions[FREQUENCY.name]
+
+    @property
+    def swing(self) -> Floats:
+        return self.conditions[SWING.name]
+
     # The kinds of test.
+
+    @property
+    def cyclic(self) -> Flags:
+        return self.held & (self.frequency > 0)
+
+    @property
+    def stepped(self) -> Flags:
+        return self.profile.any(axis=(1, 2))
 
     @property
     def static(self) -> Flags:
@@ -361,6 +394,14 @@ class Observations:
         """The peak stress at which each test ended."""
         return np.where(self.static, self.held_stress, self.lower)
 
+    @property
+    def last_stress(self) -> Floats:
+        """The same, but in a step-stress test that of the step in which it ended."""
+        share = np.ones(len(self))
+        for begin, own in self.profile.transpose(1, 2, 0):
+            share = np.where((own > 0) & (begin < np.maximum(self.time, 1e-300)), own, share)
+        return self.stress * share
+
     @cached_property
     def time(self) -> Floats:
         """How long that stress was held."""
@@ -370,14 +411,6 @@ class Observations:
     def duration(self) -> Floats:
         """How long each test took, or 0 where that does not count."""
         return np.divide(self.stress, self.rate, out=self.time.copy(), where=self.ramped)
-
-    @property
-    def failures_in_time(self) -> Stage:
-        """The tests that ended in a failure after some time under load."""
-        tests = self.only(self.timed & self.failed)
-        return Stage(
-            np.log(tests.stress), np.log(tests.duration), tests.temperature, is_ramp=tests.ramped
-        )
 
     @property
     def stopped_at(self) -> Floats:
@@ -426,6 +459,13 @@ def limits(
     upper = np.where(status == RUNOUT, np.inf, lower)
     lower = np.where(np.isnan(last_intact), lower, last_intact)
     return {"held_stress": stress * is_static, "lower": lower, "upper": upper}
+
+
+def _padded(profiles: Sequence[Sequence[tuple[float, float]]]) -> Floats:
+    found = np.zeros((len(profiles), max(map(len, profiles), default=0), 2))
+    for row, steps in zip(found, profiles, strict=True):
+        row[: len(steps)] = np.reshape(steps, (-1, 2))
+    return found
 
 
 def nominal_size(body: Body) -> float:

@@ -57,6 +57,19 @@ def equivalent_stresses(
     return found.reshape(-1, *log_relative.shape)
 
 
+def log_intensities(population: Population, tests: Observations, values: Values) -> Floats:
+    """ln K/K_Ic at the start of each test that ended in a failure in time, under one draw.
+
+    In a step-stress test it is for the stress of the last step.
+    """
+    failures = tests.only(tests.timed & tests.failed)
+    if not len(failures):
+        return np.zeros(0)
+    draw = {name: np.reshape(values[name], 1) for name in population.priors}
+    reached = equivalent_stresses(population, failures, draw, np.zeros((len(failures), 1)))
+    return np.log(failures.last_stress) - reached[0, :, 0]
+
+
 def replicates(
     material: Material, tests: Observations, draws: Draws, rng: np.random.Generator
 ) -> Floats:

@@ -37,24 +37,26 @@ def in_few_groups(values: Floats, among: Flags, ratio: float, most: int) -> list
 
 def span_in_words(values: Floats, unit: str) -> str:
     ends = dict.fromkeys(figure(end, 3) for end in (values.min(), values.max()))
-    return f"{' to '.join(ends)} {unit}"
+    return f"{' to '.join(ends)} {unit}".strip()
 
 
 def like_tests(tests: Observations, flaws: str) -> list[tuple[str, Flags]]:
     """The single specimens in groups that were tested alike, each with its description."""
-    groups = [("lifetimes", tests.static), ("strengths", tests.single_strengths)]
-    of_conditions = (
-        (tests.conditions[own.name] / own.shown_size, own.same_within, own.lead_in, own.shown_unit)
-        for own in (*DURING_TEST, PROOF)
-    )
-    for values, ratio, words, unit in (
-        (tests.held_stress, SAME_STRESS, "at", "MPa"),
-        *of_conditions,
-        (tests.size * (np.ptp(tests.size) > 0), SAME_SIZE, "of", SIZE_UNITS[flaws]),
+    groups = [("lifetimes", tests.static & ~tests.stepped), ("strengths", tests.single_strengths)]
+    for profile in np.unique(tests.profile[tests.stepped], axis=0):
+        groups.append(("lifetimes in steps", (tests.profile == profile).all(axis=(1, 2))))
+    sizes = tests.size * (np.ptp(tests.size) > 0)
+    columns = [(tests.held_stress, tests.held_stress, SAME_STRESS, "at", "MPa")]
+    for own in (*DURING_TEST, PROOF):
+        values = tests.conditions[own.name]
+        columns.append((values, own.shown(values), own.same_within, own.lead_in, own.shown_unit))
+    for values, shown, ratio, words, unit in (
+        *columns,
+        (sizes, sizes, SAME_SIZE, "of", SIZE_UNITS[flaws]),
     ):
         groups = [
             (
-                f"{name} {words} {span_in_words(values[rows], unit)}"
+                f"{name} {words} {span_in_words(shown[rows], unit)}"
                 if values[rows].any()
                 else name,
                 rows,

@@ -24,7 +24,8 @@ class Study:
     `priors` are those stated for each origin, and for "". `assumed_inert` numbers the series of
     strengths that state no stress rate. `accepted` gives the reason by an objection's code.
     `medium` is that in which the cracks grew. `flaws_are_open` where the study does not say where
-    they lie. `compressive_strength` is in MPa.
+    they lie. `compressive_strength` is in MPa. `growth` has any forms of crack growth that the
+    study names, and `form` is that one of them under which its laws are fitted.
 
     The fields from `source` on serve only until the laws are fitted, and are not saved. `source`
     names the study in messages. Laws that the user named must all be fitted. Draws are added to
@@ -48,6 +49,8 @@ class Study:
     medium: str = ""
     flaws_are_open: bool = False
     compressive_strength: float | None = None
+    growth: tuple[str, ...] = ()
+    form: str = ""
 
     source: str = field(default="", compare=False)
     own_laws: Mapping[str, Law] = field(default_factory=dict, compare=False)

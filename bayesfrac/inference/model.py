@@ -97,8 +97,8 @@ class _Builder:
             spread = spread * values[prior.per]
 
         key, law = population.prefix + name, population.law
-        if name == law.threshold_parameter and "log_weakest" in constants:
-            spread = _tied_to(spread, constants["log_weakest"])  # the end of its axis
+        if axis.warp and self.typical is None:  # which may be all that uses some of the data
+            spread = _tied_to(spread, axis.warp.outward(pt.constant(0.0, dtype="float64")))
         # PyMC starts its chains a unit away. Only in a modulus is that near enough.
         is_scaled = self.typical is not None and (
             name not in law.scatter[:1] or population.parameters[name].unit

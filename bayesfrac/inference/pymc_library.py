@@ -23,7 +23,12 @@ with importing():
 
 __all__ = ["PYTENSOR", "evaluated", "in_double_precision", "pm", "pt", "pytensor"]
 
-PYTENSOR = Maths(pt, asarray=pt.as_tensor_variable, equal=pt.eq)
+PYTENSOR = Maths(
+    pt,
+    asarray=pt.as_tensor_variable,
+    equal=pt.eq,
+    constant_in_gradient=pytensor.gradient.disconnected_grad,
+)
 
 
 @contextmanager

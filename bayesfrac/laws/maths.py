@@ -32,6 +32,7 @@ NUMPY = Maths(
     special,
     softplus=lambda x: np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))),
     sigmoid=special.expit,
+    constant_in_gradient=lambda x: x,
 )
 
 

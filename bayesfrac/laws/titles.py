@@ -9,12 +9,22 @@ _TITLES = {
     "two-weibull": "Weibull with two populations",
     "threshold": "Weibull with a threshold",
 }
+_FORMS = {
+    "power": "the power law",
+    "exponential": "the exponential form",
+    "fatigue-limit": "the power law with a fatigue limit",
+}
 _SYMBOLS = {"sigma_0": "σ0", "sigma_1": "σ1", "sigma_2": "σ2", "sigma_u": "σu"}
-_SYMBOLS |= {"m_1": "m1", "m_2": "m2", "ln_c": "ln c"}
+_SYMBOLS |= {"m_1": "m1", "m_2": "m2", "ln_c": "ln c", "beta": "β", "B_cyclic": "B_cyclic"}
 
 
 def law_in_words(law: str) -> str:
     return _TITLES.get(law, law)
+
+
+def form_in_words(form: str) -> str:
+    """A form of crack growth, as it follows "under"."""
+    return _FORMS.get(form, f"the form {form}")
 
 
 def parameter_in_words(name: str, origin: str = "") -> str:

@@ -77,7 +77,7 @@ def crack_velocity(source: Review | Fit, ax: Axes | None = None, *, law: str | N
         ax.axvline(service, color="0.1", linestyle=":", label="critical flaw in service")
         lowest = min(lowest, service)
     grid = np.geomspace(0.95 * lowest, 1, 50)
-    speeds = velocity.power_law_velocity(risk.thinned(4000).draws, grid)
+    speeds = velocity.scaled_velocity(risk.thinned(4000), grid)
     lower, median, upper = scale * np.quantile(speeds, BAND, axis=1)
     ax.fill_between(grid, lower, upper, color=COLOURS[0], alpha=0.2, linewidth=0)
     ax.plot(grid, median, color=COLOURS[0], label="power law")

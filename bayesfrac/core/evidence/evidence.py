@@ -35,6 +35,10 @@ class Evidence(Generic[Kind]):
         """
         return self.ageing
 
+    def fixed_by(self, tests: Observations) -> dict[str, float]:
+        """Return the values of those parameters that only record something of the tests."""
+        return {}
+
     @property
     def rates_alone(self) -> bool:
         """Whether stress rates are all that tells of the inert strength."""

@@ -58,7 +58,7 @@ _OF_STUDY: tuple[str, ...] = (
     "sampler",
     "medium",
 )
-_OF_STUDY += ("flaws_are_open", "compressive_strength")
+_OF_STUDY += ("flaws_are_open", "compressive_strength", "form")
 _OF_POPULATION = ("origin", "flaws", "reference_size", "tested_size")
 _OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects")
 
@@ -126,6 +126,7 @@ def record_of(fit: Fit) -> dict[str, Any]:
         "own_law_hazards": fit.own_law_hazards,
         **{key: getattr(study, key) for key in _OF_STUDY},
         "laws": study.laws,
+        "growth": study.growth,
         "populations": _populations_record(fit.material),
         "stated_priors": {origin: _priors_record(own) for origin, own in study.priors.items()},
         "assumed_inert": study.assumed_inert,
@@ -145,9 +146,10 @@ def record_of(fit: Fit) -> dict[str, Any]:
         "versions": fit.versions,
         "governed": fit.governed,
         "rivals": [
-            {"code": code, "law": law, "failure": failure}
-            | {"populations": other and _populations_record(other.material)}
-            for (code, law), (other, failure) in _rivals(fit).items()
+            {"code": code, "law": law, "failure": rival.failure}
+            | {"elpd": rival.elpd, "is_rejected": rival.is_rejected}
+            | {"populations": rival.fit and _populations_record(rival.fit.material)}
+            for (code, law), rival in _rivals(fit).items()
         ],
     }
 
@@ -166,7 +168,7 @@ def _rivals(fit: Fit) -> dict[tuple[str, str], Rival]:
 def rival_groups(fit: Fit) -> dict[str, xr.Dataset]:
     return {
         f"rival_{index}_{name}": group
-        for index, (other, _) in enumerate(_rivals(fit).values())
+        for index, (other, *_) in enumerate(_rivals(fit).values())
         if other
         for name, group in {"posterior": other.posterior, **other.groups}.items()
     }
@@ -272,7 +274,10 @@ def _read_rivals(
                 study.holding(flaws) if flaws in study.open_flaws else study,
                 groups={"batches": groups[f"{own}batches"]} if material.has_batches else {},
             )
-        yield (record["code"], record["law"]), Rival(fit, record["failure"])
+        yield (
+            (record["code"], record["law"]),
+            Rival(fit, record["failure"], record["elpd"], record["is_rejected"]),
+        )
 
 
 def _read_study(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Study:
@@ -305,6 +310,7 @@ def _read_study(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Study:
     return Study(
         **{key: record[key] for key in _OF_STUDY},
         laws=tuple(record["laws"]),
+        growth=tuple(record["growth"]),
         observations=observations,
         service=Service.of(
             Requirement.from_record(record["requirement"]),

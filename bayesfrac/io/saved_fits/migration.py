@@ -33,10 +33,17 @@ def migrated(found: int, record: dict[str, Any], groups: Groups) -> tuple[dict[s
         (4, from_format_4),
         (5, from_format_5),
         (6, from_format_6),
+        (7, from_format_7),
     ):
         if found <= last:
             record, groups = step(record, groups)
     return record, groups
+
+
+def from_format_7(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    """Its cracks grow by the power law, and its rivals have no scores."""
+    rivals = [rival | {"elpd": None, "is_rejected": False} for rival in record["rivals"]]
+    return record | {"growth": [], "form": "", "rivals": rivals}, groups
 
 
 def from_format_6(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from bayesfrac.ageing import AGEINGS, BUILT_IN
+from bayesfrac.ageing import AGEINGS, BUILT_IN, FORMS
 from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.behaviour import behaviour_of
 from bayesfrac.bodies.body import Load, Solution
@@ -57,8 +57,12 @@ _WARNING_KEYS = ("code", "message", "law", "subject")
 _PRIOR = Record(Prior, ("family", "lower", "upper", "floor", "vague", "per"))
 _PYMC_PRIOR = Record(PymcPrior, (*_PRIOR.keys, "limits", "points", "log_densities", "recipe"))
 _NO_AGEING = {"name": "none", "lifetimes_alone": False}
+_KEYS_OF_GROWTH: tuple[str, ...] = ("lifetimes_alone", "rates_alone", "b_is_stated", "is_thermal")
+_KEYS_OF_GROWTH += ("speed", "cycling", "follows_ratio", "takes_reversal")
 _KEYS_OF_AGEING = {
-    "crack-growth": ("lifetimes_alone", "rates_alone", "b_is_stated", "is_thermal"),
+    "crack-growth": _KEYS_OF_GROWTH,
+    "exponential": _KEYS_OF_GROWTH,
+    "fatigue-limit": (*_KEYS_OF_GROWTH, "limit", "temperature", "ratio", "frequency"),
     "oxidation": ("lifetimes_alone", "is_product", "is_isothermal"),
     "one-stress": ("lifetimes_alone", "stress", "modulus"),
 }
@@ -101,13 +105,14 @@ def read_ageing(record: dict[str, Any]) -> Ageing:
     name = form.pop("name")
     if name == Ageing.name:
         return Ageing()
-    if name not in AGEINGS:
+    if (kind := (FORMS | AGEINGS).get(name)) is None:
         raise InputError(
-            f"this fit is of your own ageing {name}; pass its class to register_ageing first"
+            f"this fit is of your own ageing {name}; pass its class to register_ageing first, or "
+            "a form of crack growth to load(path, growth=...)"
         )
-    if AGEINGS[name] in BUILT_IN:
-        return AGEINGS[name](**form)
-    ageing = Record(AGEINGS[name], ()).read(form["form"])
+    if kind in BUILT_IN:
+        return kind(**form)
+    ageing = Record(kind, ()).read(form["form"])
     if not np.allclose(behaviour_of(ageing), form["behaviour"], rtol=1e-9, atol=1e-9):
         raise InputError(f"{name} has changed since this fit was made; fit it anew")
     return ageing

@@ -26,6 +26,8 @@ def specimens_group(tests: Observations) -> xr.Dataset:
     labels |= {"specimen": range(len(tests)), "summary": (("specimen", "term"), tests.summary)}
     if tests.broke_earlier.any():
         labels["last_intact"] = ("specimen", tests.last_intact, {"units": "h"})
+    if tests.stepped.any():
+        labels["profile"] = (("specimen", "step", "begin_and_share"), tests.profile)
     labels |= {_LOGGED + name: ("specimen", column) for name, column in tests.logged.items()}
     return xr.Dataset({"specimens": ("specimen", tests.observed)}, labels)
 
@@ -43,6 +45,7 @@ def read_columns(group: xr.Dataset) -> dict[str, Any]:
         **limits(stress, time, status, optional("last_intact", np.nan)),
         **{name: group[name].values.astype(kind) for name, kind in LABELS.items()},
         **{name: group[name].values for name in ("summary", "body")},
+        "profile": group["profile"].values if "profile" in group else np.zeros((len(time), 0, 2)),
         "conditions": {own.name: optional(own.name, 0.0) for own in CONDITIONS},
         "logged": {
             name.removeprefix(_LOGGED): group[name].values

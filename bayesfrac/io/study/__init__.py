@@ -1,7 +1,7 @@
 """A study file, a dict of the same keys, or a bare table, as a checked study."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 from bayesfrac.ageing import AGEINGS
 from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
+from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.combinations import ageing_for, check_law
 from bayesfrac.core.logged import are_one_medium
@@ -21,7 +22,12 @@ from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
 from bayesfrac.io.study.one_rate import at_one_rate_as_strengths
 from bayesfrac.io.study.origins import read_origins
-from bayesfrac.io.study.parameters import of_any_law, read_parameters, take_compressive_strength
+from bayesfrac.io.study.parameters import (
+    of_any_law,
+    read_forms,
+    read_parameters,
+    take_compressive_strength,
+)
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.io.study.series import read_tests
 from bayesfrac.io.study.service import (
@@ -75,11 +81,13 @@ def _checked(
         {one.name if is_built_in(one) else id(one) for one in wanted}
     ):
         raise InputError("laws: two of them have the same name")
+    growth = read_forms(keys.growth)
+    forms = growth or ("",)
     reference_size = read_reference_size(keys)
     reference = reference_body(reference_size, keys.flaws)
     with located("[parameters]"):
         compressive_strength, keys = take_compressive_strength(keys)
-        priors = {"": read_parameters(keys.parameters, wanted)}
+        priors = {"": read_parameters(keys.parameters, wanted, growth)}
     if not keys.tests and not priors[""]:
         raise InputError("the study has neither [[tests]] nor [parameters]")
 
@@ -93,26 +101,28 @@ def _checked(
     )
     other_flaws = {flaws: False for flaws in _untested_flaws(keys) if flaws != keys.flaws}
     read = read_with(other_flaws=other_flaws)
-    origins = read_origins(keys.origins, read.tests, keys.parameters, wanted)
+    origins = read_origins(keys.origins, read.tests, keys.parameters, wanted, growth)
     priors |= {label: own for label, (_, own) in origins.items()}
     kinds = [keys.flaws, *(flaws for flaws, _ in origins.values())]
     needed = {flaws: True for flaws in kinds if flaws != keys.flaws}  # only the tables tell them
     if needed:
         read = read_with(other_flaws=other_flaws | needed)
     observations = Observations.collect(read.tests, read.sources)
-    if not (is_thermal or _asks_for_a_life(keys)):
+    if not (is_thermal or growth or _asks_for_a_life(keys)):
         observations = at_one_rate_as_strengths(observations, priors)
     flaws_are_open = not origins and _leaves_flaws_open(keys, observations, priors[""])
-    observations, priors = with_reference(keys.reference_temperature, observations, priors)
+    observations, priors = with_reference(
+        keys.reference_temperature, observations, priors, forms[0]
+    )
     part = part_for(kinds, keys.part or PartKeys(), inputs.folder, reference, observations)
     requirement = read_requirement(keys.requirement, inputs.folder, part.body)
 
-    ageings = {ageing_for(observations, own) for own in priors.values()}
+    ageings = {ageing_for(observations, own, form) for own in priors.values() for form in forms}
     bodies = (*observations.bodies, part.body)
     laws, left_out = _laws(named, ageings, bodies, observations, priors[""])
     with located("[parameters]"):
         for own in priors.values():
-            _check_all_used(own, [*laws.values(), *wanted], observations)
+            _check_all_used(own, [*laws.values(), *wanted], observations, forms)
     with located("[requirement]"):
         service = resolve(requirement, part, ages=ageings != {Ageing})
         check_least_modulus(observations, service.part, service)
@@ -135,6 +145,8 @@ def _checked(
         medium=keys.medium or read.medium,
         flaws_are_open=flaws_are_open,
         compressive_strength=compressive_strength,
+        growth=growth,
+        form=forms[0],
         source=source,
         own_laws={name: law for name, law in laws.items() if not is_built_in(law)},
         left_out=tuple(left_out),
@@ -191,17 +203,19 @@ def _laws(
 
 
 def _check_all_used(
-    priors: Mapping[str, Prior], laws: list[Law], observations: Observations
+    priors: Mapping[str, Prior], laws: list[Law], observations: Observations, forms: Sequence[str]
 ) -> None:
     of_laws = {parameter.name for law in laws for parameter in law.parameters}
-    if unused := sorted(priors.keys() - of_laws - {parameter.name for parameter in of_any_law()}):
+    of_ageing = {p.name for form in forms for p in ageing_for(observations, priors, form).statable}
+    if unused := sorted(priors.keys() - of_laws - of_ageing - {p.name for p in of_any_law()}):
         names = listed(dict.fromkeys(law.name for law in laws))
         raise InputError(f"{unused[0]} is no parameter of {names}; add its law to laws")
     if len(observations.batches) < 2 and any(name.startswith("batch_") for name in priors):
         raise InputError("the spread between batches needs specimens from at least two")
-    of_ageing = {parameter.name for parameter in ageing_for(observations, priors).statable}
     of_ageing.add(REFERENCE.name)  # that is checked as it is read
     for name in (name for name in priors if name not in of_laws | of_ageing):
         if kinds := [k.name for k in AGEINGS.values() if name in (p.name for p in k.statable)]:
             serves = " or ".join(kinds).replace("-", " ")
+            if any(forms) and CrackGrowth.name in kinds:
+                serves = "the power law"
             raise InputError(f"{name} serves {serves} only, which this study does not have")

@@ -27,6 +27,7 @@ def read_origins(
     tests: Sequence[Test],
     parameters: Mapping[str, Any],
     laws: Collection[Law],
+    forms: Collection[str],
 ) -> dict[str, tuple[str, dict[str, Prior]]]:
     """For each origin, where its flaws lie and its priors."""
     stated = {origin_label(name): entry for name, entry in entries.items()}
@@ -42,5 +43,5 @@ def read_origins(
                 raise InputError(
                     f'say where these flaws lie, as in {label} = "volume" or "surface"'
                 )
-            origins[label] = flaws, read_parameters({**parameters, **keys.parameters}, laws)
+            origins[label] = flaws, read_parameters({**parameters, **keys.parameters}, laws, forms)
     return origins

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE
+from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.body import reference_body
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.conditions import RATE, TEMPERATURE
@@ -17,7 +18,7 @@ from bayesfrac.core.priors import Prior
 from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, InputError, Objection, distinct, listed, located
 from bayesfrac.io.study.origins import read_origins
-from bayesfrac.io.study.parameters import read_parameters, take_compressive_strength
+from bayesfrac.io.study.parameters import read_forms, read_parameters, take_compressive_strength
 from bayesfrac.io.study.schema import StudyKeys
 from bayesfrac.io.study.series import read_tests
 from bayesfrac.io.study.service import (
@@ -95,10 +96,16 @@ def _not_the_fits(keys: StudyKeys, study: Study, laws: list[Law]) -> Iterator[st
             yield f"{REFERENCE.name} is not the fit's"
         elif REFERENCE.name not in known:
             yield f"the fit has no {REFERENCE.name}"
+    forms = read_forms(keys.growth)
+    if forms and set(forms) != set(study.growth or [CrackGrowth.form()]):
+        yield "growth names other forms than the fit was made with"
+    forms = (*study.growth, *forms)
     with located("[parameters]"):
-        priors = read_parameters(keys.parameters, laws)
+        priors = read_parameters(keys.parameters, laws, forms)
     if keys.origins:
-        origins = read_origins(keys.origins, study.observations.as_tests(), keys.parameters, laws)
+        origins = read_origins(
+            keys.origins, study.observations.as_tests(), keys.parameters, laws, forms
+        )
         for label, (flaws, own) in origins.items():
             if study.origins.get(label) != flaws or _changed(own, study.priors[label]):
                 yield f"the origin {label} is not as the fit has it"
@@ -143,6 +150,7 @@ def _fitted_columns(tests: Observations, conditions: list[str]) -> Floats:
     for name in conditions:
         moved = np.nan_to_num(tests.logged.get(name, 0.0)) * was_ramped
         columns.append(tests.conditions[name] + moved)
+    columns += [*tests.profile.sum(axis=1).T]
     return np.vstack([*columns, tests.summary.T])
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from bayesfrac.ageing import AGEINGS, BUILT_IN
+from bayesfrac.ageing import AGEINGS, BUILT_IN, FORMS, as_form
 from bayesfrac.ageing.arrhenius import REFERENCE
+from bayesfrac.ageing.fatigue_limit import LIMIT
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.priors import Prior
 from bayesfrac.errors import InputError, located, unknown
@@ -16,7 +17,7 @@ from bayesfrac.units import check_stress, quantity, read_range
 
 COMPRESSIVE_STRENGTH = "compressive_strength"
 _REPORTED = {p.name: "its factors" for kind in AGEINGS.values() for p in kind.products}
-_REPORTED |= {"A": "B = 2/(A Y² (n-2) K_Ic^(n-2))", "ln_life_constant": "B and sigma_0 (or k)"}
+_REPORTED |= {"A": "log10_A_si, v0 or B", "ln_life_constant": "B and sigma_0 (or k)"}
 
 
 def of_any_law() -> list[Parameter]:
@@ -34,9 +35,18 @@ def take_compressive_strength(keys: StudyKeys) -> tuple[float | None, StudyKeys]
     return lowest, keys.model_copy(update={"parameters": entries})
 
 
-def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[str, Prior]:
-    """Read the entries as priors. One entry serves all the named `laws` that have its name."""
+def read_forms(entries: list[Any] | None) -> tuple[str, ...]:
+    """Return the names of the forms under `growth`."""
+    with located("growth"):
+        return tuple(dict.fromkeys(as_form(entry).form() for entry in entries or ()))
+
+
+def read_parameters(
+    entries: Mapping[str, Any], laws: Collection[Law], forms: Collection[str] = ()
+) -> dict[str, Prior]:
+    """Read the entries as priors. One entry serves all the `laws` and `forms` with its name."""
     owners: dict[str, tuple[Parameter, Law | None]] = {p.name: (p, None) for p in of_any_law()}
+    owners |= {p.name: (p, None) for form in forms for p in FORMS[form].statable}
     owners |= {p.name: (p, law) for law in (*LAWS.values(), *laws) for p in law.parameters}
     for name in entries:
         if name == COMPRESSIVE_STRENGTH:
@@ -46,6 +56,11 @@ def read_parameters(entries: Mapping[str, Any], laws: Collection[Law]) -> dict[s
         if name not in owners:
             if name in _REPORTED:
                 raise InputError(f"{name} is reported, not given; give {_REPORTED[name]}")
+            for form, kind in FORMS.items():
+                if name in (parameter.name for parameter in kind.statable):
+                    raise InputError(
+                        f'{name} serves another form of crack growth; set growth = ["{form}"]'
+                    )
             raise unknown("parameter", name, [*owners, COMPRESSIVE_STRENGTH])
         if len({(p.unit, p.floor) for law in laws for p in law.parameters if p.name == name}) > 1:
             raise InputError(f"{name} differs in unit or floor between the laws; rename yours")
@@ -87,6 +102,8 @@ def _read_prior(parameter: Parameter, entry: Any, unit: str) -> Prior:
             raise InputError("is a slope and no reading on a scale; give it in K")
         if parameter.floor is not None and value <= parameter.floor:
             raise InputError(f"must be greater than {parameter.floor:g}, not {text}")
+        if parameter == LIMIT and value >= 1:
+            raise InputError(f"is K_th over K_Ic, and so must be below 1, not {text}")
         if parameter.unit == "MPa":
             check_stress(value)
         return value

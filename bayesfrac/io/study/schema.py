@@ -87,6 +87,7 @@ class StudyKeys(BaseModel):
 
     title: str | None = None
     laws: list[Any] | None = Field(None, min_length=1)
+    growth: list[Any] | None = Field(None, min_length=1)
     flaws: Literal["volume", "surface", "length"] = "volume"
     reference_size: Any = None
     reference_temperature: Any = None
@@ -137,6 +138,8 @@ def _as_toml_has_it(value: Any, key: object = None) -> Any:
     """Python's other spellings of a list, an integer or a unit."""
     if key in ("data", "history") or is_from_pymc(value):
         return value
+    if key == "growth" and not (value is None or isinstance(value, list | tuple)):
+        return [value]
     if isinstance(value, Mapping):
         return {name: _as_toml_has_it(entry, name) for name, entry in value.items()}
     if isinstance(value, list | tuple) or (key == "between" and np.ndim(value) == 1):

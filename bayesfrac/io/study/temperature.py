@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from bayesfrac.ageing import FORMS
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, DRIFT, REFERENCE, are_mixed
 from bayesfrac.core.combinations import ageing_for
 from bayesfrac.core.conditions import TEMPERATURE
-from bayesfrac.core.evidence.crack_growth import is_thermal
+from bayesfrac.core.evidence.growth_law import is_thermal
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.errors import InputError, located
@@ -18,11 +19,13 @@ from bayesfrac.units import celsius, quantity
 Priors = dict[str, dict[str, Prior]]
 
 
-def with_reference(entry: Any, tests: Observations, priors: Priors) -> tuple[Observations, Priors]:
+def with_reference(
+    entry: Any, tests: Observations, priors: Priors, form: str
+) -> tuple[Observations, Priors]:
     """Add the reference temperature to the priors, and to tests in time if none has its own."""
     with located(REFERENCE.name):
         stated = None if entry is None else quantity(entry, "K")
-    if not any(REFERENCE in ageing_for(tests, own).statable for own in priors.values()):
+    if not any(REFERENCE in ageing_for(tests, own, form).statable for own in priors.values()):
         if stated:
             raise InputError(f"{REFERENCE.name} serves crack growth only, which this study lacks")
         return tests, priors
@@ -54,8 +57,11 @@ def _check(stated: float | None, tested: np.ndarray, priors: Mapping[str, Prior]
             "activation_energy needs the temperature at which B holds: state "
             "reference_temperature at the top of the study, or the tests' temperature"
         )
-    if "B" in priors and are_several and not stated:
-        raise InputError("the tests differ in temperature, so B needs its reference_temperature")
+    speeds = {own.name for form in FORMS.values() for own in form.speeds} & priors.keys()
+    if speeds and are_several and not stated:
+        raise InputError(
+            f"the tests differ in temperature, so {min(speeds)} needs its reference_temperature"
+        )
     if (
         stated
         and len(tested)

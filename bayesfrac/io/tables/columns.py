@@ -17,7 +17,9 @@ from bayesfrac.units import converted
 
 MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "pressure": "MPa", "time": "h"}
 MEASURED_UNITS |= {"last_intact": "h"}
-CONDITION_UNITS = {condition.key: condition.unit for condition in CONDITIONS}
+CONDITION_UNITS = {
+    condition.key: condition.unit for condition in CONDITIONS if not condition.prefix
+}
 LOADS = ("strength", "stress", "force", "pressure")
 LABELS = ("status", "batch", "origin", "count")
 RUNOUTS = "runout"  # the role of a column that has their values

@@ -1,0 +1,54 @@
+"""The sampler's coordinates for exponential crack growth. Tests fix the local exponent y = βk."""
+
+import numpy as np
+
+from bayesfrac.ageing.exponential import BETA, LIFE_SCALE, SENSITIVITY, Exponential, log_y_for
+from bayesfrac.inference.centring.centring import CentreLaw
+from bayesfrac.inference.centring.growth_law import (
+    TYPICAL_N,
+    GrowthCentring,
+    share_of_spread,
+    with_scatter,
+)
+from bayesfrac.laws.law import Law
+from bayesfrac.laws.maths import Maths, Tensor
+from bayesfrac.laws.parameter import Take, Values
+
+_TYPICAL_HALF_BETA = 20.0
+
+
+class ExponentialCentring(GrowthCentring[Exponential]):
+    def centre(
+        self, xp: Maths, law: Law, centre_law: CentreLaw, take: Take, anchors: Values
+    ) -> None:
+        if not self.ageing.lifetimes_alone:
+            super().centre(xp, law, centre_law, take, anchors)
+            return
+        log_dose = anchors["log_test_dose"] + self.log_test_speed(xp, take, anchors)
+        log_y = log_y_for(xp, log_dose - take(LIFE_SCALE.name, log_dose, TYPICAL_N))
+
+        def take_product(name: str, shift: Tensor = None, scale: Tensor = 1.0) -> Tensor:
+            """Have the sampler move the stress scale, as if the typical test ran at K_Ic."""
+            if name != law.stress_scale:
+                return take(name, shift, scale)
+            power = take(law.stress_exponent) if law.stress_exponent else 1.0
+            offset = log_y if shift is None else log_y - shift / power
+            return xp.exp(power * (log_y - xp.log(take(SENSITIVITY.name, offset, -scale / power))))
+
+        # The scatter of life is that of strength times y.
+        centre_law(
+            with_scatter(law, take_product, log_y - np.log(TYPICAL_N)), anchors["log_strength"]
+        )
+
+    def take_shape(self, xp: Maths, take: Take, log_doses: Tensor) -> None:
+        """A test has about y = β - softplus(ln(σ²t β/2D)), and all fix the spread of ln y."""
+        if not self.ageing.speed:
+            damage = log_doses - xp.log(take("D") / _TYPICAL_HALF_BETA)[..., None]
+            y = TYPICAL_N * xp.sqrt(share_of_spread(xp, damage, log_doses))
+            beta = y + xp.softplus(damage).mean(axis=-1)
+            take(BETA.name, xp.log(beta), y / beta)
+
+    def first_guess(self, anchors: Values) -> dict[str, Tensor]:
+        is_centred = "log_doses" in anchors and not self.ageing.speed
+        guesses = {BETA.name: 0.0 if is_centred else np.log(2 * TYPICAL_N), LIFE_SCALE.name: 0.8}
+        return super().first_guess(anchors) | guesses | {SENSITIVITY.name: anchors["scale_guess"]}
