@@ -51,10 +51,20 @@ def _is_decisive(lag: float, error: float) -> bool:
 
 def is_rejected_by(fit: Fit, others: Sequence[Fit]) -> bool:
     """Whether LOO rejects it beside these fits of the same specimens."""
+    return elpd_of(fit) is not None and _is_decisive(*lag_behind(fit, others))
+
+
+def elpd_of(fit: Fit) -> float | None:
+    """Its score, if it has single specimens to leave out."""
     if not len(fit.observations) or fit.observations.summarised.any():
-        return False
+        return None
+    return float(_scored(fit)[0].sum())
+
+
+def lag_behind(fit: Fit, others: Sequence[Fit]) -> tuple[float, float]:
+    """By how much its elpd is below that of the best of these, and the standard error of that."""
     lag = max((_scored(other)[0] for other in others), key=np.sum) - _scored(fit)[0]
-    return _is_decisive(float(lag.sum()), standard_error(lag))
+    return float(lag.sum()), standard_error(lag)
 
 
 def score_laws(fits: Sequence[Fit]) -> dict[str, Score]:

@@ -29,7 +29,9 @@ class Scenario:
     probability. It is NaN where it is not known.
 
     The scenario of a law has that law's `fit`, and a `code` only if the law is not one of the
-    review's own. Any other scenario departs from that of a law, which is its `base`.
+    review's own. Any other scenario departs from that of a law, which is its `base`. Scenarios
+    with the same `doubt` are other answers to one question, and so exclude each other. `form` names
+    any other form of crack growth.
     """
 
     code: str
@@ -37,6 +39,8 @@ class Scenario:
     bound: float = math.nan
     fit: Fit | None = None
     base: "Scenario | None" = None
+    doubt: str = ""
+    form: str = ""
 
 
 @dataclass(frozen=True, eq=False)

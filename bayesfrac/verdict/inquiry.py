@@ -100,7 +100,7 @@ class Inquiry:
         found += [
             Scenario(code, rival_law_in_words(code, law), self.bound(rival.fit), rival.fit)
             for (code, law), rival in self.rival_laws.items()
-            if rival and rival.fit and self._can_answer(rival.fit)
+            if rival and rival.fit and self.can_answer(rival.fit)
         ]
         return sorted(found, key=lambda law: law.bound, reverse=review.target is None)
 
@@ -168,6 +168,7 @@ class Inquiry:
         remedy: str,
         maker: Callable[[Fit], Callable[[], Rival] | None],
         part: Part | None = None,
+        doubt: str = "",
     ) -> Iterator[Finding]:
         """Yield the findings of a scenario that needs a fit of its own, under each law.
 
@@ -185,16 +186,17 @@ class Inquiry:
             rival = rivals[fit.law]
             if rival is None or rival.failure:
                 yield unknown(Scenario(code, words, base=base), rival, remedy)
-            elif rival.fit and self._can_answer(rival.fit):
+            elif rival.fit and self.can_answer(rival.fit):
                 yield alternative(
-                    Scenario(code, words, self.bound(rival.fit, part), base=base), remedy
+                    Scenario(code, words, self.bound(rival.fit, part), base=base, doubt=doubt),
+                    remedy,
                 )
 
     @property
     def _has_bounds(self) -> bool:
         return self.review.governing_law is not None and not self.review.holds_at_one_stress
 
-    def _can_answer(self, fit: Fit) -> bool:
+    def can_answer(self, fit: Fit) -> bool:
         """Whether a review of this part and service would have used this fit."""
         try:
             fit.check_can_answer(self.study)

@@ -59,9 +59,8 @@ def _worst_of_each(found: Sequence[Finding], review: Review) -> list[tuple[Findi
     groups: dict[object, list[tuple[Finding, Scenario]]] = {}
     for finding in found:
         if scenario := finding.scenario:
-            groups.setdefault(scenario.code if scenario.base else scenario, []).append(
-                (finding, scenario)
-            )
+            key = (scenario.code, scenario.form) if scenario.base else scenario
+            groups.setdefault(key, []).append((finding, scenario))
     return [min(group, key=leniency) for group in groups.values()]
 
 
@@ -146,13 +145,17 @@ def lowest_together(
                 (
                     _factor(s.bound, law.bound)
                     for s in every
-                    if s.code == own.code and s.base is law
+                    if (s.code, s.form) == (own.code, own.form) and s.base is law
                 ),
                 default=factor,
             )
             for own, factor in departures.items()
         }
-        lowering = [own for own, factor in factors.items() if factor < 1]
+        # Of the answers to one doubt, only the worst counts.
+        by_doubt = {
+            own.doubt or own.code: own for own in sorted(factors, key=lambda s: -factors[s])
+        }
+        lowering = [own for own in factors if factors[own] < 1 and own in by_doubt.values()]
         joint = law.bound * math.prod(factors[own] for own in lowering)
         return joint, [law, *lowering] if law.code and law.bound < design_value else lowering
 

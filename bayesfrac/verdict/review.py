@@ -86,6 +86,7 @@ class Review:
     held_out: dict[str, dict[str, HeldOut]] = field(default_factory=dict)
     findings: tuple[Finding, ...] | None = None  # None until the topics have been asked
     provenance: Provenance | None = None
+    other_forms: Mapping[str, "Review"] = field(default_factory=dict)  # named, and not governing
 
     @property
     def part(self) -> Part:

@@ -19,7 +19,7 @@ from bayesfrac.errors import (
     unknown,
 )
 from bayesfrac.laws.law import Law
-from bayesfrac.laws.titles import law_in_words
+from bayesfrac.laws.titles import form_in_words, law_in_words
 from bayesfrac.laws.two_weibull import TwoWeibull
 from bayesfrac.prediction.crushing import within_compression
 from bayesfrac.prediction.estimates import Prediction
@@ -28,6 +28,7 @@ from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.shared_work import SharedWork
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.progress import step
+from bayesfrac.verdict.forms import governing_review, named_rivals
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.judging import TOGETHER, judge
 from bayesfrac.verdict.law_fits import check_bundle_moduli, fit_law
@@ -44,10 +45,10 @@ def review_study(study: Study, *, is_thorough: bool = True) -> Review:
     """
     # First, since a file may change while the laws are fitted.
     provenance = study.provenance() if is_thorough and study.provenance else None
-    review = _predicted_under_all_laws(_checked(study))
+    review = _predicted_under_all_forms(_checked(study))
     if is_thorough and review.scores:
         review = replace(review, held_out=hold_out(list(review.fits.values())))
-    rivals = Rivals(review, {}, is_thorough=is_thorough)
+    rivals = Rivals(review, named_rivals(review), is_thorough=is_thorough)
     review = judged(review, rivals)
     return replace(review, fits=with_rivals(review, rivals.known), provenance=provenance)
 
@@ -89,6 +90,11 @@ def compare_fits(fits: Sequence[Fit]) -> Review:
     """Score fits that were made earlier, and predict nothing."""
     if not all(len(fit.observations) for fit in fits):
         raise InputError("a fit without specimens cannot be compared")
+    if len({fit.growth for fit in fits}) > 1:
+        raise InputError(
+            "these fits differ in their form of crack growth. To compare forms, name them under "
+            "growth in one study"
+        )
     by_law = {fit.law: fit for fit in fits}
     nothing: dict[str, dict[str, Prediction]] = {law: {} for law in by_law}
     review = Review(fits[0].study, by_law, score_laws(fits), nothing, dict.fromkeys(by_law))
@@ -120,6 +126,24 @@ def _checked(study: Study) -> Study:
 
 
 # Fitting and scoring.
+
+
+def _predicted_under_all_forms(study: Study) -> Review:
+    """Return the review of the governing form. Input that suits no form is refused."""
+    if len(study.growth) < 2:
+        return _predicted_under_all_laws(study)
+    reviews, refusals = {}, []
+    for form in study.growth:
+        own = replace(study, form=form)
+        try:
+            with step(f"Under {form_in_words(form)}"):
+                reviews[form] = _predicted_under_all_laws(own)
+        except UnidentifiedError as error:
+            refusals.append(error)
+            reviews[form] = Review(own, {}, {}, {}, {}, dict.fromkeys(study.laws, str(error)))
+    if len(refusals) == len(reviews):
+        raise refusals[0]
+    return governing_review(reviews)
 
 
 def _predicted_under_all_laws(study: Study) -> Review:

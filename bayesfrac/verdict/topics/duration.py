@@ -2,22 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import cast
 
 import numpy as np
 
+from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.bodies.body import Part
 from bayesfrac.checks import crack_velocity
 from bayesfrac.core.conditions import RATE
 from bayesfrac.core.fit import Fit, Rival, once_per_fit
 from bayesfrac.core.observations import Observations
+from bayesfrac.core.pointwise import log_intensities
 from bayesfrac.core.ranks import SAME_RATE, SAME_STRESS, alike
+from bayesfrac.laws.titles import form_in_words
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import duration, figure
 from bayesfrac.verdict.finding import Finding, assumption, objection, warning
+from bayesfrac.verdict.forms import OTHER_FORM
 from bayesfrac.verdict.inquiry import Inquiry, Predicted
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.rivals import refitted
+from bayesfrac.verdict.topics.growth_form import other_forms
 from bayesfrac.verdict.topics.topic import Topic
 
 _MAY_WEAKEN = "Most brittle materials weaken under a lasting load"
@@ -38,7 +45,9 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
                 found.about(origin) for found in _velocities(fit.observations, risk, stress)
             )
     if inquiry.governing:
-        yield from _assumptions(inquiry.review)
+        slowness = _slowness(inquiry.review)
+        yield from _assumptions(inquiry.review, slowness)
+        yield from other_forms(inquiry, needs_slower_cracks=slowness is None or slowness > 1)
     for predicted in inquiry.predicted:
         yield from _at_loading(predicted, inquiry)
     yield from inquiry.refits(
@@ -47,10 +56,11 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
         "where the power law may not hold",
         "Add lifetimes at lower stresses.",
         lambda fit: _without_high_intensities(fit) if inquiry.service.life else None,
+        doubt=OTHER_FORM,
     )
 
 
-def _assumptions(review: Review) -> Iterator[Finding]:
+def _assumptions(review: Review, slowness: float | None) -> Iterator[Finding]:
     tests, life = review.study.observations, review.requirement.life
     if rates := tests.logged_range(RATE.name):
         yield warning(
@@ -60,7 +70,7 @@ def _assumptions(review: Review) -> Iterator[Finding]:
         )
     if life and not tests.timed.any():
         yield assumption("No test in time checks the stated ageing, or its form.")
-    elif life and life > tests.duration.max() and _slowness(review) is None:
+    elif life and life > tests.duration.max() and slowness is None:
         yield assumption("The ageing is taken to keep its form beyond the longest test.")
 
 
@@ -105,7 +115,10 @@ def _needs_assumed_strength(fit: Fit, inquiry: Inquiry, stress: float | None) ->
     risk, service = inquiry.risk_of_population(fit), inquiry.service
     if not fit.material.populations[0].evidence.rates_alone:
         return False
-    if fit.posterior["B"].attrs["status"] != "assumed":
+    if (
+        fit.posterior[cast(GrowthLaw, risk.ageing).speed_parameter.name].attrs["status"]
+        != "assumed"
+    ):
         return False
     if service.life is None or service.proof_stress or service.find_proof:
         return True
@@ -119,25 +132,28 @@ def _is_too_short(
     """Whether breaks on loading may matter. Lifetimes alone cover only the doses that they had."""
     if stress is None or life is None or predicted.fit.material.reach.fast_fracture:
         return False
-    service = predicted.risk.stage(*np.log(np.clip([stress, life], 1e-300, 1e300)))
+    log_stress, log_life = np.log(np.clip([stress, life], 1e-300, 1e300))
+    service = predicted.risk.stage(np.array([log_stress]), log_life)
     for fit in (fit for fit in predicted.fit.one_by_one if not fit.material.reach.fast_fracture):
-        ageing, medians = fit.material.ageings[0], inquiry.risk_of_population(fit).medians
-        tested = ageing.log_dose(medians, fit.observations.failures_in_time)
-        if ageing.log_dose(medians, service) < tested.min(initial=np.inf):
+        (population,), medians = fit.material.populations, inquiry.risk_of_population(fit).medians
+        tested = -log_intensities(population, fit.observations, medians)
+        if population.ageing.log_dose(medians, service) < tested.min(initial=np.inf):
             return True
     return False
 
 
 def _velocities(tests: Observations, risk: Risk, stress: float | None) -> Iterator[Finding]:
     """Hold the tests' crack velocities against service, and against the power law's range."""
+    form = form_in_words(cast(GrowthLaw, risk.ageing).form())
     if (ratio := crack_velocity.velocity_ratio(risk, tests, stress)) and ratio > 1:
         yield warning(
             "slow-cracks",
             f"In service, the flaw that just lasts the life starts to grow {figure(ratio, 2)} "
-            "times more slowly than any in the tests. The power law is assumed down to there.",
+            f"times more slowly than any in the tests. {form.capitalize()} is assumed down to "
+            "there.",
         )
     failures = tests.only(tests.timed & tests.failed)
-    levels = len(list(alike(failures.stress, failures.held, SAME_STRESS)))
+    levels = len(list(alike(failures.last_stress, failures.held, SAME_STRESS)))
     levels += len(list(alike(failures.rate, failures.ramped, SAME_RATE)))
     if 0 < levels < 3:
         one, two = (
@@ -146,11 +162,11 @@ def _velocities(tests: Observations, risk: Risk, stress: float | None) -> Iterat
         yield warning(
             "power-law-untested",
             f"Specimens failed in time at only {f'one {one}' if levels == 1 else f'two {two}'}, "
-            "which cannot show whether life bends away from a straight line. So the power law "
+            f"which cannot show whether life bends away from a straight line. So {form} "
             "itself went untested.",
             "Test at three.",
         )
-    if risk.material.reach.fast_fracture:
+    if risk.material.reach.fast_fracture and isinstance(risk.ageing, CrackGrowth):
         intensity = np.exp(crack_velocity.tested_log_intensity(risk, tests))
         if count := int((intensity > crack_velocity.POWER_LAW_LIMIT).sum()):
             yield warning(
@@ -202,7 +218,7 @@ def _without_high_intensities(fit: Fit) -> Callable[[], Rival] | None:
         risk = Risk.of(own, Part(own.study.part.body), Requirement())
         (population,) = own.material.populations
         is_fitted = any(p.name in population.free for p in population.ageing.parameters)
-        if crack_velocity.grows_cracks(risk) and is_fitted and own.material.reach.fast_fracture:
+        if isinstance(risk.ageing, CrackGrowth) and is_fitted and own.material.reach.fast_fracture:
             tests = crack_velocity.without_high_intensities(risk, tests)
     is_changed = (tests.lower < fit.observations.lower).any()
     return partial(refitted, fit.material, fit.study, tests) if is_changed else None
@@ -223,4 +239,5 @@ def reach(review: Review) -> tuple[str, str]:
     return tested, needed
 
 
-TOPIC = Topic("duration", ask, ("short-life", "inert-strength-assumed", "high-intensity"), reach)
+_OBJECTIONS = ("short-life", "inert-strength-assumed", "high-intensity", OTHER_FORM)
+TOPIC = Topic("duration", ask, _OBJECTIONS, reach)
