@@ -1,6 +1,6 @@
 """Exponential crack growth, v = v0 exp[β (K/K_Ic - 1)]."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from bayesfrac.laws.maths import Maths, Tensor
 from bayesfrac.laws.parameter import Parameter, Values
 
 BETA = Parameter("beta", "β in v = v0 exp[β (K/K_Ic - 1)]", "", (0.01, 2e5), vague=True)
+# Stress rates alone may not rule out that cracks stand still, which a very wide prior would then
+# favour. This one spans n from about 6 to 250.
+_BETA_OF_CERAMICS = replace(BETA, default_range=(8.0, 300.0), vague=False)
 # What lifetimes alone tell. The first is about ln σ²t plus the local n, so its flat prior is the
 # like of the power law's.
 LIFE_SCALE = Parameter("ln_life_scale", "ln(2D/β²) + β", "", (-2e3, 2e3), floor=None, vague=True)
@@ -113,7 +116,11 @@ class Exponential(GrowthLaw):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return (*self.conditional, *self.products) if self.lifetimes_alone else super().parameters
+        if self.lifetimes_alone:
+            return *self.conditional, *self.products
+        if self.rates_alone:
+            return *self.conditional, _BETA_OF_CERAMICS, self.speed_parameter
+        return super().parameters
 
     def log_time_scale(self, xp: Maths, values: Values) -> Tensor:
         if not self.lifetimes_alone:

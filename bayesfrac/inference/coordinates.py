@@ -58,7 +58,7 @@ def walk(
     If `pooled`, the law is not centred: the effects of batches multiply its parameters, so that
     their logarithms, in which the effects simply add, serve better.
     """
-    law, values = population.law, {}
+    law, centring, values = population.law, centring_of(population.ageing), {}
 
     def take(name: str, shift: Tensor = None, scale: Tensor = 1.0) -> Tensor:
         prior = population.priors[name]
@@ -70,7 +70,11 @@ def walk(
                 axis = Axis(warp=shift)
             elif name == law.threshold_parameter and "log_weakest" in constants:
                 axis = Axis(warp=_below(xp, constants["log_weakest"]))
-            elif prior.vague and prior.family != "half-normal" and shift is not None:
+            elif (
+                shift is not None
+                and prior.family != "half-normal"
+                and centring.is_centred(name, prior)
+            ):
                 axis = Axis(shift, scale)
             elif pooled and prior.vague and name == law.level and prior.family == "normal":
                 axis = Axis(warp=Warp(xp.exp, xp.log))
@@ -80,7 +84,7 @@ def walk(
     def centre_law(take: Take, log_stress: Tensor) -> None:
         law.centre(xp, (lambda name, *_: take(name)) if pooled else take, log_stress)  # type: ignore[arg-type]
 
-    centring_of(population.ageing).centre(xp, law, centre_law, take, constants)
+    centring.centre(xp, law, centre_law, take, constants)
     return {name: take(name) for name in population.priors}
 
 
@@ -256,7 +260,8 @@ class Coordinates:
             guesses = self._guesses(population)
             for name in population.free:
                 prior = population.priors[name]
-                guess = guesses.get(name, 0.0) if prior.vague else middle_of(prior)
+                is_centred = centring_of(population.ageing).is_centred(name, prior)
+                guess = guesses.get(name, 0.0) if is_centred else middle_of(prior)
                 is_warped = (
                     name == population.law.threshold_parameter
                     and "log_weakest" in self.constants[population.origin]

@@ -64,8 +64,7 @@ class GrowthEvidence(Evidence[Form]):
         has_ratio: bool,
     ) -> dict[str, str]:
         speed = self.ageing.speed_parameter.name
-        rates = len(np.unique(tests.rate[tests.ramped & tests.failed]))
-        levels = len(np.unique(tests.last_stress[tests.held & tests.failed])) + rates
+        rates, levels = (tests.ramped & tests.failed).any(), levels_of(tests)
         reasons = {}
         if not tests.cyclic.any():
             of_cycles = (CYCLE_TIME, B_CYCLIC, WALKER_EXPONENT)
@@ -122,6 +121,15 @@ class GrowthEvidence(Evidence[Form]):
 
     def products_in_words(self, law: Law) -> str:
         return f"Only {listed(own.name for own in self.ageing.products)} are."
+
+
+def levels_of(tests: Observations) -> int:
+    """Count the stresses and the stress rates at which specimens failed in time."""
+    rates, stresses = (
+        tests.rate[tests.ramped & tests.failed],
+        tests.last_stress[tests.held & tests.failed],
+    )
+    return len(np.unique(rates)) + len(np.unique(stresses))
 
 
 def _one_of(names: Collection[str], stated: Collection[str]) -> str:

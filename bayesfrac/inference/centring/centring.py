@@ -25,6 +25,10 @@ class Centring(Generic[Kind]):
 
     ageing: Kind
 
+    def is_centred(self, name: str, prior: Prior) -> bool:
+        """Tell whether `centre` may shift this parameter: as a rule, if its prior says nothing."""
+        return prior.vague
+
     def anchors(self, tests: Observations) -> dict[str, Tensor]:
         """Return what is typical of the tests, for `centre` and `first_guess`."""
         return {}

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bayesfrac.ageing.exponential import BETA, LIFE_SCALE, SENSITIVITY, Exponential, log_y_for
+from bayesfrac.core.priors import Prior
 from bayesfrac.inference.centring.centring import CentreLaw
 from bayesfrac.inference.centring.growth_law import (
     TYPICAL_N,
@@ -18,6 +19,11 @@ _TYPICAL_HALF_BETA = 20.0
 
 
 class ExponentialCentring(GrowthCentring[Exponential]):
+    def is_centred(self, name: str, prior: Prior) -> bool:
+        # Under stress rates alone, β follows D along a ridge far thinner than any prior.
+        is_on_ridge = name == BETA.name and self.ageing.rates_alone and type(prior) is Prior
+        return prior.vague or is_on_ridge
+
     def centre(
         self, xp: Maths, law: Law, centre_law: CentreLaw, take: Take, anchors: Values
     ) -> None:
