@@ -1,7 +1,7 @@
 """Power-law crack growth, v = A K^n."""
 
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from bayesfrac.laws.parameter import Parameter, Values
 
 N = Parameter("n", "crack-growth exponent", "", (2.002, 2e5), floor=2.0, vague=True)
 B = Parameter("B", "crack-growth constant", "MPa^2 h", (1e-100, 1e100), vague=True)
+# Stress rates that hardly differ in strength leave open that cracks stand still. A very wide prior
+# would favour that, and no sampler crosses such a plateau.
+_N_OF_CERAMICS = replace(N, default_range=(6.0, 250.0), vague=False)
 LOG10_A = Parameter(
     "log10_A_si", "log10 A, for v in m/s and K in MPa m^0.5", "", (-100, 100), floor=None
 )
@@ -72,13 +75,14 @@ class CrackGrowth(GrowthLaw):
     s^(n-2) = σ^(n-2) + σ^n t/B, with B = 2/(A Y² (n-2) K_Ic^(n-2)).
 
     Lifetimes alone give s/σ0 from the second term, which holds for t ≫ B/σ². Its closed forms are
-    quicker than the integrator, which takes over for cycles and for steps.
+    quicker than the integrator, which takes over for cycles and for steps. With `faint_rates`,
+    n has the prior of ceramics.
     """
 
     name = "crack-growth"
     shape = (N,)
     speeds = (B, V0, LOG10_A)
-    statable = (*shape, *speeds, *COMMON, B_CYCLIC)
+    statable: ClassVar[tuple[Parameter, ...]] = (*shape, *speeds, *COMMON, B_CYCLIC)
     products = (LIFE_CONSTANT,)
     range_of_ceramics = (1e-8, 1e4)
     assumption = (
@@ -86,6 +90,8 @@ class CrackGrowth(GrowthLaw):
         "threshold."
     )
     time_exponent = N.name
+
+    faint_rates: bool = False
 
     @classmethod
     def form(cls) -> str:
@@ -98,6 +104,8 @@ class CrackGrowth(GrowthLaw):
     def parameters(self) -> tuple[Parameter, ...]:
         if self.lifetimes_alone:
             return *self.conditional, _SLOPE, LIFE_CONSTANT
+        if self.faint_rates:
+            return *self.conditional, _N_OF_CERAMICS, self.speed_parameter
         return super().parameters
 
     @property

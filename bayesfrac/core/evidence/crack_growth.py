@@ -1,9 +1,11 @@
 """What tests can tell of power-law crack growth, and what is reported of it."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
+import scipy
 
 from bayesfrac.ageing.ageing import GEOMETRY_FACTOR, TOUGHNESS
 from bayesfrac.ageing.crack_growth import LIFE_CONSTANT, LOG10_A, B, CrackGrowth, N
@@ -15,12 +17,23 @@ from bayesfrac.laws.maths import NUMPY
 from bayesfrac.laws.parameter import Derived, Values
 from bayesfrac.laws.titles import parameter_in_words
 
+# In standard errors of the slope. Beyond this, the likelihood itself rules out an infinite n.
+_CLEAR_TREND = 4.5
+
 PowerLaw = TypeVar("PowerLaw", bound=CrackGrowth)
 
 
 class CrackGrowthEvidence(GrowthEvidence[PowerLaw]):
     def is_called_for(self, tests: Observations, stated: Collection[str]) -> bool:
         return N.name in stated or B.name in stated
+
+    def suited_to(
+        self, tests: Observations, stated: Collection[str], *, scale_is_open: bool
+    ) -> PowerLaw:
+        law = super().suited_to(tests, stated, scale_is_open=scale_is_open)
+        return replace(
+            law, faint_rates=law.rates_alone and N.name not in stated and _are_faint(tests)
+        )
 
     def derived(self, law: Law, values: Values) -> Iterator[Derived]:
         form, n = self.ageing, values["n"]
@@ -55,3 +68,12 @@ class CrackGrowthEvidence(GrowthEvidence[PowerLaw]):
         return (
             f"Only their product B {scale}^{power} is, and {LIFE_CONSTANT.name} is its logarithm."
         )
+
+
+def _are_faint(tests: Observations) -> bool:
+    """Whether several stress rates are all that tells of n, and hardly differ in strength."""
+    failures = tests.only(tests.timed & tests.failed)
+    if failures.held.any() or len(np.unique(failures.rate)) < 2 or len(failures) < 3:
+        return False
+    line = scipy.stats.linregress(np.log(failures.rate), np.log(failures.stress))
+    return bool(line.slope < _CLEAR_TREND * line.stderr)

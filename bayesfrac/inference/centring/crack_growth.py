@@ -4,6 +4,7 @@ import numpy as np
 
 from bayesfrac.ageing.arrhenius import FITTED_ENERGY
 from bayesfrac.ageing.crack_growth import LIFE_CONSTANT, CrackGrowth
+from bayesfrac.core.priors import Prior
 from bayesfrac.inference.centring.centring import CentreLaw
 from bayesfrac.inference.centring.growth_law import (
     TYPICAL_N,
@@ -18,6 +19,9 @@ from bayesfrac.laws.parameter import Take, Values
 
 
 class CrackGrowthCentring(GrowthCentring[CrackGrowth]):
+    def is_centred(self, name: str, prior: Prior) -> bool:
+        return prior.vague or (name == "n" and self.ageing.faint_rates)
+
     def typical_rows(self, rows: Tensor, doses: Tensor) -> Tensor:
         return rows  # its closed form is cheap
 

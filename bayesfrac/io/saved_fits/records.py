@@ -60,9 +60,16 @@ _NO_AGEING = {"name": "none", "lifetimes_alone": False}
 _KEYS_OF_GROWTH: tuple[str, ...] = ("lifetimes_alone", "rates_alone", "b_is_stated", "is_thermal")
 _KEYS_OF_GROWTH += ("speed", "cycling", "follows_ratio", "takes_reversal")
 _KEYS_OF_AGEING = {
-    "crack-growth": _KEYS_OF_GROWTH,
+    "crack-growth": (*_KEYS_OF_GROWTH, "faint_rates"),
     "exponential": _KEYS_OF_GROWTH,
-    "fatigue-limit": (*_KEYS_OF_GROWTH, "limit", "temperature", "ratio", "frequency"),
+    "fatigue-limit": (
+        *_KEYS_OF_GROWTH,
+        "faint_rates",
+        "limit",
+        "temperature",
+        "ratio",
+        "frequency",
+    ),
     "oxidation": ("lifetimes_alone", "is_product", "is_isothermal"),
     "one-stress": ("lifetimes_alone", "stress", "modulus"),
 }
