@@ -33,6 +33,14 @@ COMMON_UNITS = {
     "N": {"kN": 1e3},
     "mm": {"cm": 10.0, "m": 1e3},
 }
+# Pint takes a cycle for an angle, and so would be out by 2π.
+CYCLES = "cycles"
+_COUNTED = {
+    CYCLES: {"cycles": 1.0, "cycle": 1.0, "-": 1.0, "kcycles": 1e3, "kilocycles": 1e3}
+    | {"megacycles": 1e6, "zyklen": 1.0, "lastspiele": 1.0, "schwingspiele": 1.0},
+    "1/h": {"hz": 3600.0, "hertz": 3600.0, "khz": 3.6e6, "kilohertz": 3.6e6, "1/s": 3600.0}
+    | {"1/min": 60.0, "rpm": 60.0, "cpm": 60.0, "1/h": 1.0, "1/d": 1 / 24},
+}
 _TEMPERATURES = {"k": "K", "c": "degC", "f": "degF"}
 _TEMPERATURES |= {"kelvin": "K", "celsius": "degC", "fahrenheit": "degF"}
 _DEGREES = re.compile(r"^([°º˚]|deg(rees?|\.)?|grad)[\s_]*", re.IGNORECASE)
@@ -87,6 +95,11 @@ def _registry() -> Any:
 @cache
 def conversion_factor(unit: str, target: str) -> float:
     """How many of `target` make one `unit`."""
+    if target in _COUNTED:
+        if factor := _COUNTED[target].get(unit.strip().casefold()):
+            return factor
+        usual = "cycles or kilocycles" if target == CYCLES else "Hz, kHz or 1/min"
+        raise InputError(f"'{unit}' is not a unit that is known here; write {usual}")
     spelled = unit.strip().replace("²", "^2").replace("³", "^3").replace("°", "deg")
     spelled = re.sub(r"√\s*(\w+)|sqrt\((\w+)\)", lambda root: f" {root[1] or root[2]}^0.5", spelled)
     spelled = re.sub(r"\s*(\^|\*\*)\s*", "^", spelled)
@@ -106,6 +119,18 @@ def conversion_factor(unit: str, target: str) -> float:
     if not given.is_compatible_with(target):
         raise InputError(f"'{unit}' is not a unit of {_KINDS.get(target, 'the kind')} ({target})")
     return float(given.to(target).magnitude)
+
+
+def usual_unit(unit: str) -> str:
+    """The unit to suggest for what is held in this one."""
+    return "Hz" if unit == "1/h" else unit
+
+
+def read_ratio(value: object) -> float:
+    """Read R, the least stress of a cycle over its peak."""
+    if not -1e3 <= (ratio := quantity(value, "", positive=False)) < 1:
+        raise InputError(f"is the least stress over the peak, and so must be below 1, not {value}")
+    return ratio
 
 
 def converted(number: float, unit: str, target: str) -> float:
@@ -205,11 +230,11 @@ def quantity(value: object, unit: str, *, positive: bool = True) -> float:
     text = str(value).strip()
     match = re.fullmatch(rf"({NUMBER})\s*(.*)", text, re.DOTALL)
     if match is None or re.match(r"[,.0-9]", match[2]):
-        example = f'"1.5 {unit}"' if unit else "1.5"
+        example = f'"1.5 {usual_unit(unit)}"' if unit else "1.5"
         raise InputError(f"cannot read '{text}'; write it like {example}")
     number, given = float(match[1]), match[2]
     if unit and not given:
-        raise InputError(f'{text} has no unit; write it like "{text} {unit}"')
+        raise InputError(f'{text} has no unit; write it like "{text} {usual_unit(unit)}"')
     if given and not unit:
         raise InputError(f"'{text}' must be a plain number")
     if unit:

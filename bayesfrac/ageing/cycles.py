@@ -23,9 +23,9 @@ _ROWS_OF_SINE = 48
 
 
 class Cycles(NamedTuple):
-    """By row of a history: the `count` of cycles that peak there in each pass, and their 1 - R."""
+    """By row of a history: the `number` of cycles that peak there in each pass, and their 1 - R."""
 
-    count: Floats
+    number: Floats
     swing: Floats
 
 

@@ -116,7 +116,7 @@ class Course(History):
         times, lines, warmths, cycles = self.times, self._lines, self.warmths, self._cycles
         for row, time in enumerate(times):
             # Each row has a piece of its own, which finds a peak that lasts no time.
-            level, count, swing = lines[:, row], cycles.count[:, row], cycles.swing[:, row]
+            level, count, swing = lines[:, row], cycles.number[:, row], cycles.swing[:, row]
             yield Piece(time, time, 0.0, level, level, cycles=count, swing=swing)
             if row == len(counts) or times[row + 1] == time:
                 continue
@@ -152,7 +152,7 @@ class Course(History):
         own = rows if last == len(self.times) - 1 else rows[:-1]
         peaks, swings = self._lines[:, own], self._cycles.swing[:, own]
         widest = max(swings.max(), 1e-300)
-        harm = self._cycles.count[:, own] * (swings / widest) ** (self.walker_exponent or 0)
+        harm = self._cycles.number[:, own] * (swings / widest) ** (self.walker_exponent or 0)
         cycles = _by_level(levels, peaks, peaks, harm)
         span = block.times[0], block.period
         for at in reversed(range(len(depths))):

@@ -6,6 +6,8 @@ to the likelihood as a column. A new one is a row here, and its use in the physi
 
 from typing import Any, NamedTuple
 
+from bayesfrac.units import quantity, read_ratio
+
 
 class Condition(NamedTuple):
     """A positive number that describes how a specimen was tested. It is 0 where there is none.
@@ -55,6 +57,10 @@ class Condition(NamedTuple):
     @property
     def column(self) -> str:
         return self.prefix + self.key
+
+    def read(self, entry: Any) -> float:
+        """Return it as it is held, from a key of a study."""
+        return 1 - read_ratio(entry) if self.is_complement else quantity(entry, self.unit)
 
     def shown(self, value: Any) -> Any:
         """Return it as people read it, in the `shown_unit`."""

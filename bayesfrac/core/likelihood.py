@@ -67,10 +67,10 @@ def columns_of(
     columns: dict[str, Tensor] = {"observed": tests.observed}
     columns |= {} if compact else {"runout": optional["runout"]}
     columns |= {name: column for name, column in optional.items() if column.any()}
-    for index, (begin, share) in enumerate(tests.profile.transpose(1, 2, 0)):
+    for step, (begin, share) in enumerate(tests.profile.transpose(1, 2, 0)):
         # Any other test has one step, and no test reaches a step that it lacks.
-        columns[f"step_{index}_begin"] = np.where((share > 0) | (index == 0), begin, _NEVER)
-        columns[f"step_{index}_share"] = np.where(share > 0, share, 1.0)
+        columns[f"step_{step}_begin"] = np.where((share > 0) | (step == 0), begin, _NEVER)
+        columns[f"step_{step}_share"] = np.where(share > 0, share, 1.0)
     if tests.summarised.any():
         columns["summary"] = tests.summary
     if len(material.populations) > 1:  # -1 where it is not known

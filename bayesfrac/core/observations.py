@@ -310,7 +310,7 @@ class Observations:
 
     @property
     def stepped(self) -> Flags:
-        return self.profile.any(axis=(1, 2))
+        return self.profile[..., 1].sum(axis=1) > 0
 
     @property
     def static(self) -> Flags:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from bayesfrac.core.batches import NEW_BATCH
+from bayesfrac.core.conditions import FREQUENCY, SWING
 from bayesfrac.core.observations import Test
 from bayesfrac.units import duration, figure
 
@@ -28,6 +29,11 @@ class Planned:
         elif first.time:
             stresses = ", ".join(figure(test.stress) for test in self.tests)
             kind = f"lifetime tests at {stresses} MPa for up to {duration(first.time)}"
+        if frequency := first.under(FREQUENCY):
+            ratio = SWING.shown(first.under(SWING))
+            kind += (
+                f", in cycles at {figure(FREQUENCY.shown(frequency))} Hz and R = {figure(ratio)}"
+            )
         kind += f" at {figure(first.temperature, 5)} K" if first.temperature else ""
         batch = f"; batch {self.batch or NEW_BATCH}" if first.batch else ""
         return f"{kind}; {first.body.description}{batch}"

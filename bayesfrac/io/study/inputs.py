@@ -47,6 +47,8 @@ class Inputs:
         places |= {f"the field {n}": own for n, own in places["[part]"].get("fields", {}).items()}
         for number, keys in enumerate(self.keys.tests, start=1):
             places[f"[[tests]] {number}"] = {"file": keys.file, "data": keys.data}
+            kind = "file" if isinstance(keys.profile, str | Path) else "data"
+            places[f"the profile of [[tests]] {number}"] = {kind: keys.profile}
             places[f"the mesh of [[tests]] {number}"] = (keys.model_extra or {}).get("mesh", {})
         history = self.keys.requirement.get("history")
         if names_a_history(history):

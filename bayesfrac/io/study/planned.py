@@ -1,7 +1,8 @@
 """The tests that a plan proposes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.core.batches import NEW_BATCH
-from bayesfrac.core.conditions import DURING_TEST, RATE
+from bayesfrac.core.conditions import DURING_TEST, OF_CYCLES, RATE
 from bayesfrac.core.observations import Test
 from bayesfrac.core.planned import Planned
 from bayesfrac.core.ranks import SAME_STRESS, alike
@@ -19,7 +20,8 @@ from bayesfrac.io.study.geometry import read_geometry
 from bayesfrac.io.study.schema import TestKeys, validate
 from bayesfrac.units import check_stress, quantity
 
-_UNITS = {"duration": "h"} | {condition.key: condition.unit for condition in DURING_TEST}
+_READERS: dict[str, Callable[[Any], float]] = {"duration": partial(quantity, unit="h")}
+_READERS |= {condition.key: condition.read for condition in DURING_TEST}
 _OWN_KEYS = {"shape", "criterion", "batch", *(condition.key for condition in DURING_TEST)}
 _MOST_SPECIMENS, _REPEATS = 10_000, (5, 10_000)
 
@@ -48,14 +50,18 @@ def read_planned(study: Study, specimens: Any, repeats: Any, entries: Mapping[st
         given = {key: entry for key, entry in entries.items() if entry is not None}
         if validate({"stress_rate": given.get("stress_rate")}, TestKeys).is_inert:
             del given["stress_rate"]
-        numbers = dict.fromkeys(_UNITS, 0.0)
-        for key in given.keys() & _UNITS.keys():
+        numbers = dict.fromkeys(_READERS, 0.0)
+        for key in given.keys() & _READERS.keys():
             with located(key):
-                numbers[key] = quantity(given[key], _UNITS[key])
+                numbers[key] = _READERS[key](given[key])
         time = numbers["duration"]
         conditions = {condition.name: numbers[condition.key] for condition in DURING_TEST}
         if time and conditions[RATE.name]:
             raise InputError("give a duration or a stress_rate, not both")
+        if any(cyclic := [conditions[own.name] for own in OF_CYCLES]) and not (
+            time and all(cyclic)
+        ):
+            raise InputError("tests in cycles need a duration, a frequency and a ratio")
         stresses = _stresses(study, given.pop("stress", None), is_static=bool(time))
         keys = validate({key: given[key] for key in given.keys() - {"duration"}}, TestKeys)
         for key in sorted(keys.model_fields_set & TestKeys.model_fields.keys() - _OWN_KEYS):

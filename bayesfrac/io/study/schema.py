@@ -50,6 +50,7 @@ class TestKeys(_Shaped, _ConditionKeys):  # type: ignore[valid-type, misc]
     batch: str | None = None
     file: str | Path | None = None
     data: Any = None
+    profile: Any = None
     columns: dict[str, str | int | list[str | int]] = {}
     ignore: list[str | int] = []
     statuses: dict[str, Any] = {}
@@ -136,7 +137,7 @@ def is_from_pymc(value: Any) -> bool:
 
 def _as_toml_has_it(value: Any, key: object = None) -> Any:
     """Python's other spellings of a list, an integer or a unit."""
-    if key in ("data", "history") or is_from_pymc(value):
+    if key in ("data", "history", "profile") or is_from_pymc(value):
         return value
     if key == "growth" and not (value is None or isinstance(value, list | tuple)):
         return [value]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,17 +11,19 @@ from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.bodies.shape import outside_validity
 from bayesfrac.bodies.wording import shape_title
 from bayesfrac.core.batches import MOST_BATCHES, NEW_BATCH
-from bayesfrac.core.conditions import CONDITIONS, DURING_TEST, PROOF
+from bayesfrac.core.conditions import CONDITIONS, DURING_TEST, FREQUENCY, PROOF
 from bayesfrac.core.observations import FAILED, Source, Test
 from bayesfrac.errors import Caution, InputError, distinct, listed, located
 from bayesfrac.io.study.geometry import Geometry, read_geometry
 from bayesfrac.io.study.origins import origin_label
 from bayesfrac.io.study.schema import TestKeys
+from bayesfrac.io.study.steps import has_a_load, on_profile, with_a_load
 from bayesfrac.io.study.summary import read_summary
-from bayesfrac.io.tables.columns import CONDITION_UNITS, names_a_load
+from bayesfrac.io.tables.columns import names_a_life, names_a_load
 from bayesfrac.io.tables.groups import each_group
 from bayesfrac.io.tables.layout import Layout, RowSet, read_statuses
 from bayesfrac.io.tables.names import plain
+from bayesfrac.io.tables.profile import read_profile
 from bayesfrac.io.tables.series import Series, read_series
 from bayesfrac.io.tables.surroundings import (
     Surrounding,
@@ -30,7 +32,7 @@ from bayesfrac.io.tables.surroundings import (
     stated_temperature,
 )
 from bayesfrac.io.tables.table import Table, read_table, table_from_data
-from bayesfrac.units import check_stress, figure, quantity, tidy
+from bayesfrac.units import check_stress, figure, tidy
 
 _SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
 
@@ -179,9 +181,13 @@ def _ranges(tests: Sequence[Test]) -> str:
     columns = [
         ([test.stress for test in tests], "MPa"),
         ([test.time for test in tests if test.time], "h"),
+        (
+            [count for test in tests if (count := test.time * test.under(FREQUENCY))],
+            "cycles",
+        ),
     ]
     for own in (*DURING_TEST, PROOF):
-        shown = [value / own.shown_size for test in tests if (value := test.under(own))]
+        shown = [own.shown(value) for test in tests if (value := test.under(own))]
         columns.append((shown, own.shown_unit + own.afterword))
     return ", ".join(
         f"{figure(min(values))} to {figure(max(values))} {unit}"
@@ -192,14 +198,20 @@ def _ranges(tests: Sequence[Test]) -> str:
 
 def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: bool) -> Series:
     conditions: dict[str, float | None] = {}
-    for key, unit in CONDITION_UNITS.items():
+    for condition in CONDITIONS:
+        key = condition.key
         with located('stress_rate (or "inert")' if key == "stress_rate" else key):
             text = getattr(keys, key)
             if key == "stress_rate" and keys.is_inert:
                 conditions[key] = 0.0
             else:
-                conditions[key] = None if text is None else quantity(text, unit)
+                conditions[key] = None if text is None else condition.read(text)
     table = table_from_data(keys.data) if keys.file is None else _read_file(keys, folder)
+    with located("profile"):
+        profile = None if keys.profile is None else read_profile(keys.profile, folder)
+    has_loads = has_a_load(table, keys.columns)
+    if profile and not has_loads:
+        table = with_a_load(table, profile)
     hint = f"It was read as {table.guess}. If that garbles its names, set encoding to its own"
     try:
         groups = {
@@ -209,15 +221,19 @@ def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: b
     except InputError as error:
         raise type(error)(f"{error}. {hint}" if table.guess else str(error)) from None
     series = groups.get("") or _as_batches(groups, keys)
+    series = on_profile(series, profile, has_loads=has_loads) if profile else series
     guessed = [Caution("guessed-encoding", f"The file does not mark its encoding. {hint}.")]
     return replace(series, cautions=series.cautions + guessed * bool(table.guess))
 
 
 def _read_file(keys: TestKeys, folder: Path) -> Table:
-    is_key, sheet = partial(names_a_load, renamed=keys.columns), keys.sheet
+    def is_key(header: str) -> bool:
+        is_life = keys.profile is not None and names_a_life(header, keys.columns)
+        return is_life or names_a_load(header, keys.columns)
+
     entries = [*keys.columns.values(), *keys.ignore, *keys.statuses.values()]
     names = [str(name) for own in entries for name in (own if isinstance(own, list) else [own])]
-    sheet = None if sheet is None else str(sheet)
+    sheet = None if keys.sheet is None else str(keys.sheet)
     return read_table(folder / str(keys.file), is_key, sheet, keys.encoding, keys.header_row, names)
 
 
@@ -237,7 +253,7 @@ def _layout(keys: TestKeys, conditions: dict[str, float | None]) -> Layout:
         skipped,
         kept,
         statuses,
-        keys.curve is None,
+        keys.curve is None and keys.profile is None,
         conditions,
     )
 
@@ -306,6 +322,7 @@ def _tests_of(
                 row=specimen.row,
                 last_intact=specimen.last_intact,
                 others=others,
+                profile=specimen.profile,
                 logged=logged.get(specimen.row, {}),
             )
             _check_conditions(test)

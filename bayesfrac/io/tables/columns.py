@@ -9,17 +9,15 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from typing import Any
 
-from bayesfrac.core.conditions import CONDITIONS
+from bayesfrac.core.conditions import CONDITIONS, FREQUENCY, OF_CYCLES, SWING
 from bayesfrac.errors import InputError, listed, located, unknown
 from bayesfrac.io.tables.layout import Layout, Reference
 from bayesfrac.io.tables.names import names_of, plain
-from bayesfrac.units import converted
+from bayesfrac.units import CYCLES, converted
 
 MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "pressure": "MPa", "time": "h"}
 MEASURED_UNITS |= {"last_intact": "h"}
-CONDITION_UNITS = {
-    condition.key: condition.unit for condition in CONDITIONS if not condition.prefix
-}
+CONDITION_UNITS = {condition.key: condition.unit for condition in CONDITIONS}
 LOADS = ("strength", "stress", "force", "pressure")
 LABELS = ("status", "batch", "origin", "count")
 RUNOUTS = "runout"  # the role of a column that has their values
@@ -31,7 +29,7 @@ _LIKE_STATUS = re.compile(
 _LIKE_TIME = re.compile(r"time|hour|life|dura|zeit|dauer|stund|^(t|h|s|min|days?|years?)$")
 
 
-_CYCLES = re.compile(r"cycl|zykl|ciclo|lastspiel|schwingspiel|lastwechsel|reversals|^nf$")
+_LIKE_CYCLES = re.compile(r"cycl|zykl|ciclo|lastspiel|schwingspiel|lastwechsel|reversals|^nf$")
 _BRACKETS = str.maketrans("（）［］【】", "()[][]")
 
 
@@ -109,6 +107,15 @@ def names_a_load(header: str, renamed: Mapping[str, Any]) -> bool:
     return any(as_column(0, header, names_of(role), MEASURED_UNITS[role]) for role in LOADS)
 
 
+def names_cycles(header: str) -> bool:
+    return as_column(0, header, names_of(CYCLES), CYCLES) is not None
+
+
+def names_a_life(header: str, renamed: Mapping[str, Any]) -> bool:
+    is_named = header in (renamed.get("time"), renamed.get(CYCLES)) or names_cycles(header)
+    return is_named or as_column(0, header, names_of("time"), "h") is not None
+
+
 def names_a_time(column: Column) -> bool:
     return bool(_LIKE_TIME.search(plain(column.name))) or is_unit_of(column.unit or "?", "h")
 
@@ -162,6 +169,7 @@ def assign_columns(
     """The column for each role that the table fills, and the columns that nothing claims."""
     units = {**MEASURED_UNITS, **dict.fromkeys(LABELS, ""), **dimensions}
     units |= {role: CONDITION_UNITS[role] for role in layout.conditions}
+    of_cycles = {CYCLES: CYCLES} | {own.key: units.pop(own.key) for own in OF_CYCLES}
     renamed = layout.columns
     with located("ignore"):
         skipped = {c.index for name in layout.ignore for c in find_columns(name, "", every)}
@@ -171,9 +179,9 @@ def assign_columns(
     for role in [*renamed, *(role for role in units if role not in renamed)]:
         if role in renamed:
             with located("columns"):
-                if role not in (*units, RUNOUTS):
-                    raise unknown("key", role, [*units, RUNOUTS])
-                found = find_columns(renamed[role], units.get(role, ""), free)
+                if role not in (*units, *of_cycles, RUNOUTS):
+                    raise unknown("key", role, [*units, *of_cycles, RUNOUTS])
+                found = find_columns(renamed[role], (units | of_cycles).get(role, ""), free)
         elif role in LOADS and assigned.keys() & (
             set(LOADS) if role in LOADS[2:] else renamed.keys() & set(LOADS)
         ):
@@ -186,6 +194,7 @@ def assign_columns(
             assigned[role] = found[0]
             free = [column for column in free if column.index != found[0].index]
 
+    free = _assign_cycles(assigned, free, layout)
     _check_no_cycles(assigned, free)
     _check_kind_of_test(assigned, free, every)
     if idle := assigned.pop(idle_condition(assigned, layout.conditions), None):
@@ -207,16 +216,80 @@ def _several(role: str, found: Sequence[Column]) -> InputError:
     )
 
 
+def counts_cycles(column: Column) -> bool:
+    """Tell whether the column of lifetimes holds cycles, and not times."""
+    return is_unit_of(column.unit or "?", CYCLES)
+
+
+def _assign_cycles(assigned: dict[str, Column], free: list[Column], layout: Layout) -> list[Column]:
+    """Find the columns of a test in cycles, and return the rest. Its cycles take the role of time.
+
+    "Frequency" and "R" mean other things elsewhere, so they count only beside such lifetimes.
+    """
+
+    def claim(role: str, found: Sequence[Column]) -> None:
+        if len(found) > 1:
+            raise _several(role, found)
+        if found and role not in assigned:
+            assigned[role] = found[0]
+
+    def has(key: str) -> bool:
+        return key in assigned or layout.conditions.get(key) is not None
+
+    frequencies = _named(names_of(FREQUENCY.key), FREQUENCY.unit, free)
+    in_hertz = [own for own in frequencies if is_unit_of(own.unit or "?", FREQUENCY.unit)]
+    may_count = "time" not in assigned or (has(FREQUENCY.key) or in_hertz)
+    if "strength" not in assigned and "time" not in layout.columns and may_count:
+        claim(CYCLES, _named(names_of(CYCLES), CYCLES, free))
+    if counted := assigned.pop(CYCLES, None):
+        free = [*free, *filter(None, [assigned.get("time")])]
+        assigned["time"] = _in_cycles(counted, layout)
+    if "time" in assigned:
+        claim(FREQUENCY.key, frequencies if counts_cycles(assigned["time"]) else in_hertz)
+        if has(FREQUENCY.key) or has(SWING.key) or counts_cycles(assigned["time"]):
+            claim(SWING.key, _named(names_of(SWING.key), "", free))
+            if missing := [own.key for own in OF_CYCLES if not has(own.key)]:
+                raise InputError(
+                    f"a test in cycles needs its {listed(missing)}, as a column or as a key, such "
+                    'as frequency = "10 Hz" and ratio = 0.1, the least stress over the peak'
+                )
+    elif stated := [own.key for own in OF_CYCLES if has(own.key)]:
+        raise InputError(
+            f"{stated[0]} is for lifetimes, and this table has none. Name their column, with "
+            'columns = { cycles = "..." }'
+        )
+    return [column for column in free if column.index not in {c.index for c in assigned.values()}]
+
+
+def _in_cycles(column: Column, layout: Layout) -> Column:
+    """Return the column with a unit of cycles, which its name may be. A count needs none."""
+    unit = layout.units.get(CYCLES) or column.unit
+    if not unit and is_unit_of(column.name, CYCLES):
+        unit = column.name
+    is_scaled = re.search(
+        r"kilo|mega|thous|million|revers|\d{3}|10\^|\bk", column.name, re.IGNORECASE
+    )
+    if unit and is_unit_of(unit, "h") and layout.conditions.get(FREQUENCY.key):
+        cycles = converted(1.0, unit, "h") * (layout.conditions[FREQUENCY.key] or 0)
+        unit = CYCLES if abs(cycles - 1) < 1e-9 else unit  # then both readings agree
+    if not is_unit_of(unit or ("?" if is_scaled else CYCLES), CYCLES):
+        raise InputError(
+            f"column '{column.header}' may not hold single cycles. Say what it counts, with "
+            'units = { cycles = "cycles" } or "kilocycles"'
+        )
+    return replace(column, unit=unit or CYCLES)
+
+
 def _check_no_cycles(assigned: Mapping[str, Column], free: Sequence[Column]) -> None:
     is_life = "strength" not in assigned and "time" not in assigned
     for column in [*(free if is_life else ()), *filter(None, [assigned.get("time")])]:
-        is_in_time = is_unit_of(column.unit or "?", "h")
-        if not is_in_time and any(
-            _CYCLES.search(plain(text or "")) for text in (column.name, column.unit)
+        is_read = is_unit_of(column.unit or "?", "h") or (not is_life and counts_cycles(column))
+        if not is_read and any(
+            _LIKE_CYCLES.search(plain(text or "")) for text in (column.name, column.unit)
         ):
             raise InputError(
-                f"column '{column.header}' counts cycles, and cyclic fatigue is not modelled: "
-                "lifetimes must be times under a steady load. If the table holds strengths, name "
+                f"column '{column.header}' may count cycles. If so, set columns = "
+                f"{{ cycles = {column.reference} }}. If the table holds strengths, name "
                 "their column under columns, as strength"
                 + (
                     f", or set ignore = [{column.reference}]"

@@ -35,6 +35,8 @@ _ALIASES = {
     "pressure": "burstpressure druck berstdruck",
     "time": "life lifetime timetofailure timetorupture failuretime rupturetime duration tf zeit "
     "lebensdauer standzeit bruchzeit dauer",
+    "cycles": "cycle nf ncycles cyclestofailure numberofcycles fatiguelife kilocycles kcycles "
+    "megacycles zyklen lastspiele lastspielzahl schwingspiele schwingspielzahl lastwechsel",
     "last_intact": "lastseenintact lastinspection previousinspection zuletztintakt",
     "status": "zustand",
     "count": "qty quantity numberofspecimens specimencount anzahl stueckzahl haeufigkeit",

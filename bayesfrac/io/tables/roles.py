@@ -10,11 +10,19 @@ from numpy.typing import NDArray
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
 from bayesfrac.io.tables.cells import roughly, split_cell
-from bayesfrac.io.tables.columns import LOADS, RUNOUTS, Column, is_unit_of, looks_like_status
+from bayesfrac.io.tables.columns import (
+    LOADS,
+    RUNOUTS,
+    Column,
+    counts_cycles,
+    is_unit_of,
+    looks_like_status,
+)
 from bayesfrac.io.tables.layout import Layout
 from bayesfrac.io.tables.names import FAILED, NO, RUNOUT, STATUSES, YES, as_code, plain
 from bayesfrac.io.tables.rows import Specimen
 from bayesfrac.io.tables.sheets import Rows
+from bayesfrac.units import CYCLES
 
 # The initials of failed and of suspended, censored, run-out and their like.
 _INITIALS = (
@@ -52,6 +60,7 @@ def by_values(
     is_empty = [code in ("", "-", "–") for code in codes(observed)]
     if RUNOUTS not in roles and 0 < sum(is_empty) < len(rows):
         target = "h" if "time" in roles else "N" if "force" in roles else "MPa"
+        target = CYCLES if counts_cycles(observed) else target
         for column in (
             c for c in unused if is_unit_of(c.unit or "?", target) or looks_like_status(c)
         ):

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bayesfrac.core.conditions import CONDITIONS
+from bayesfrac.core.conditions import CONDITIONS, FREQUENCY, SWING
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import CONDITION_UNITS, LOADS, MEASURED_UNITS, RUNOUTS, Column
 from bayesfrac.io.tables.names import FAILED, LOADING, RUNOUT, as_code, plain
-from bayesfrac.units import converted
+from bayesfrac.units import CYCLES, converted, read_ratio, tidy
 
 _EMPTY = ("", "-", "–")
 _MAY_BE_NONE = {condition.key for condition in CONDITIONS if condition.may_be_none}
@@ -32,6 +32,7 @@ class Specimen(NamedTuple):
     conditions: dict[str, float]
     labels: dict[str, str]
     last_intact: float
+    profile: tuple[tuple[float, float], ...] = ()
 
 
 def read_measure(
@@ -85,6 +86,15 @@ class RowReader:
             text[self.observed] = f">{value!r} {unit or target}".replace(".", self.decimal, 1)
         status = self._status(text)
         time, last_intact = self._times(text, status)
+        conditions = {role: self._condition(role, text) for role in self.conditions}
+        if bool(conditions.get(FREQUENCY.key)) != bool(conditions.get(SWING.key)):
+            raise InputError("needs both a frequency and a ratio, or 'none' for both")
+        if self.units.get("time", ("", ""))[1] == CYCLES:
+            if not conditions[FREQUENCY.key]:
+                raise InputError("frequency: a life in cycles needs one")
+            time, last_intact = (
+                tidy(own / conditions[FREQUENCY.key]) for own in (time, last_intact)
+            )
         sizes = sorted(self.units.keys() - MEASURED_UNITS.keys() - CONDITION_UNITS.keys())
         return Specimen(
             row=number,
@@ -92,7 +102,7 @@ class RowReader:
             time=time,
             status=status,
             dimensions={role: self._measured(role, text) for role in sizes if text[role]},
-            conditions={role: self._condition(role, text) for role in self.conditions},
+            conditions=conditions,
             labels={role: text[role] for role in ("batch", "origin") if role in text},
             last_intact=last_intact,
         )
@@ -133,6 +143,12 @@ class RowReader:
         if role not in text or (not text[role] and self.conditions[role] is not None):
             return self.conditions[role] or 0.0
         is_none = role in _MAY_BE_NONE and plain(text[role]) in ("none", "inert")
+        if role == SWING.key and not is_none:
+            with located(role):
+                ratio, unit, beyond = cells.read_cell(text[role], self.decimal)
+                if unit or beyond or self.columns[role].unit not in (None, "-", "1"):
+                    raise InputError(f"must be a plain number, such as 0.1, not {text[role]}")
+                return 1 - read_ratio(ratio)
         return 0.0 if is_none else self._measured(role, text)
 
     def _status(self, text: Mapping[str, str]) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import scipy
 
+from bayesfrac.core.conditions import SWING
 from bayesfrac.errors import Caution, InputError, Objection, listed, located, unknown
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import (
@@ -15,10 +16,12 @@ from bayesfrac.io.tables.columns import (
     RUNOUTS,
     Column,
     assign_columns,
+    counts_cycles,
     idle_condition,
     is_unit_of,
     loads_among,
     names_a_time,
+    names_cycles,
     stress_without_time,
 )
 from bayesfrac.io.tables.curves import check_no_curve
@@ -36,7 +39,7 @@ from bayesfrac.io.tables.statistics_rows import (
 )
 from bayesfrac.io.tables.surroundings import Surrounding, stated_temperature, unused_surroundings
 from bayesfrac.io.tables.table import Table
-from bayesfrac.units import converted, figure
+from bayesfrac.units import CYCLES, converted, figure, usual_unit
 
 _FAR_APART, _RISING = 8, 0.9
 
@@ -154,7 +157,10 @@ def _roles(
 ) -> tuple[dict[str, Column], list[Column]]:
     """As `assign_columns`, once it is clear that the rows are specimens."""
     if layout.may_be_curve:
-        is_held = any(map(names_a_time, table.columns))
+        is_held = any(map(names_a_time, table.columns)) or any(
+            names_cycles(c.header) for c in table.columns
+        )
+        is_held = is_held or CYCLES in layout.columns
         with located("columns"):
             loads = loads_among(table.columns, layout)
         for load in loads[:3]:
@@ -202,11 +208,14 @@ def _reader(
 ) -> RowReader:
     units = {}
     for role, target in {**MEASURED_UNITS, **CONDITION_UNITS, **dimension_units}.items():
-        if column := columns.get(role):
+        if (column := columns.get(role)) and target:
             stated = layout.units.get(role) or (layout.unit if role in LOADS else None)
+            if target == "h" and counts_cycles(columns["time"]):
+                target, stated = CYCLES, stated or (None if column.unit else columns["time"].unit)
             units[role] = (_unit(column, target, stated), target)
             texts = (cells.split_cell(row[column.index]) for row in rows.values())
             if not units[role][0] and {bool(cell.unit) for cell in texts if cell} == {False}:
+                target = usual_unit(target)
                 option = (
                     f'unit = "{target}"' if role in LOADS else f'units = {{ {role} = "{target}" }}'
                 )
@@ -215,9 +224,11 @@ def _reader(
                     f"{option} or whichever it is"
                 )
     with located("units"):
-        for role in layout.units.keys() - units.keys():
+        for role in (
+            layout.units.keys() - units.keys() - {own for _, own in units.values() if own == CYCLES}
+        ):
             raise unknown("column in use", role, units)
-    measured = [*units, *(columns.keys() & {RUNOUTS})]
+    measured = [*units, *(columns.keys() & {RUNOUTS, SWING.key})]
     numbers = [[row[columns[role].index] for row in rows.values()] for role in measured]
     decimal = layout.decimal or cells.decimal_mark(numbers, table.delimiter)
     return RowReader(columns, units, decimal, layout.conditions, layout.statuses)
@@ -242,7 +253,11 @@ def _check_kind_of_test(specimens: Sequence[Specimen], reader: RowReader, layout
     levels, rows = len(set(loads)), len(specimens)
     if reader.load == "stress" and "time" not in columns and 3 * levels <= rows and levels < 9:
         raise stress_without_time(columns["stress"])
-    if "time" not in columns.keys() - layout.columns or 2 * levels <= rows:
+    if (
+        "time" not in columns.keys() - layout.columns
+        or 2 * levels <= rows
+        or counts_cycles(columns["time"])
+    ):
         return
     times = [specimen.time for specimen in specimens]
     rises = (
@@ -267,7 +282,10 @@ def _account(specimens: list[Specimen], columns: Mapping[str, Column]) -> list[s
     kind = "lifetime" if "time" in columns else "strength"
     return [
         f"{len(specimens)} {kind} tests ({outcomes})",
-        ", ".join(f"{role} from '{column.header}'" for role, column in columns.items()),
+        ", ".join(
+            f"{CYCLES if role == 'time' and counts_cycles(column) else role} from '{column.header}'"
+            for role, column in columns.items()
+        ),
     ]
 
 

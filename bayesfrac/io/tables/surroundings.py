@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import product
 from typing import NamedTuple
 
-from bayesfrac.core.logged import ACIDITY, HUMIDITY, WARMER_STRENGTH, WARMTH
+from bayesfrac.core.logged import ACIDITY, HUMIDITY, ROOM_TEMPERATURE, WARMER_STRENGTH, WARMTH
 from bayesfrac.core.observations import STRENGTH_TESTS
 from bayesfrac.errors import Caution, InputError, Objection, listed
 from bayesfrac.io.tables import cells
@@ -26,7 +26,7 @@ _KINDS = {
 }
 _OF_MAKING = re.compile("sinter|firing|brenn|anneal|calcin|curing|process|pressing")
 _BLANK = {"", "na", "nan", "none", "unknown", "ka"}
-_ROOM, _ROOM_TEMPERATURE = {"rt", "room", "roomtemperature", "ambient", "raumtemperatur"}, 295.0
+_ROOM = {"rt", "room", "roomtemperature", "ambient", "raumtemperatur"}
 _OR_FIT = ", or have the effect of temperature fitted from a column 'temperature [°C]' without gaps"
 
 
@@ -78,7 +78,7 @@ def stated_temperature(kelvin: float, row: int = 0) -> Surrounding:
 def _number(text: str, kind: str, unit: str | None, decimal: str) -> tuple[float | None, bool]:
     """A temperature in K, and a humidity in per cent; and whether the table tells that unit."""
     if kind == "temperature" and plain(text) in _ROOM:
-        return _ROOM_TEMPERATURE, True
+        return ROOM_TEMPERATURE, True
     with suppress(InputError):
         decimal = "," if re.search(r"\d,\d\d?\b", text) else decimal
         number, own_unit, _ = cells.read_cell(text.removesuffix("%").strip(), decimal)
