@@ -226,6 +226,15 @@ def predict(
         typer.Option(metavar="TABLE", help="Time, load factor and temperature; or none."),
     ] = None,
     repeat: Annotated[str | None, typer.Option(metavar="N", help="Passes of the history.")] = None,
+    cycles: Annotated[
+        str | None, typer.Option(metavar="N", help="In place of the life; or none.")
+    ] = None,
+    ratio: Annotated[
+        str | None, typer.Option(metavar="R", help="A cycle's least stress over its peak.")
+    ] = None,
+    frequency: Annotated[
+        str | None, typer.Option(metavar="F", help='Of the cycles, such as "1 Hz".')
+    ] = None,
     temperature: Annotated[
         str | None, typer.Option(metavar="T", help='In service, such as "120 degC".')
     ] = None,
@@ -282,6 +291,9 @@ def predict(
             batch=batch,
             history=history,
             repeat=repeat,
+            cycles=cycles,
+            ratio=ratio,
+            frequency=frequency,
             temperature=temperature,
             proof_stress=proof_stress,
             proof_load=proof_load,
@@ -316,7 +328,7 @@ def plan(
             "--key",
             "-k",
             metavar="KEY=VALUE",
-            help="A dimension, criterion, stress_rate, temperature or batch.",
+            help="A dimension, criterion, stress_rate, temperature, frequency, ratio or batch.",
         ),
     ] = None,
     repeats: Annotated[str, typer.Option(metavar="R", help="Simulations for each row.")] = "40",

@@ -12,7 +12,7 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import log_intensities
 from bayesfrac.core.ranks import SAME_SIZE, SAME_STRESS, alike, weibull_ranks
-from bayesfrac.laws.maths import NUMPY
+from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.prediction.risk import Risk
 
 # Fett et al. saw the power law hold up to this K/K_Ic.
@@ -95,6 +95,11 @@ def scaled_velocity(risk: Risk, intensity: Floats) -> Floats:
     curve, log_k = _form(risk).curve(NUMPY, risk.draws), np.log(intensity)[:, None]
     grows = True if curve.log_limit is None else log_k > curve.log_limit
     return np.exp(curve.log_rate(log_k)) * grows
+
+
+def median_velocity(risk: Risk, log_intensity: Tensor) -> Tensor:
+    """The same at the posterior medians, as if there were no fatigue limit."""
+    return np.exp(np.clip(_form(risk).log_rate(NUMPY, risk.medians)(log_intensity), -600, 600))
 
 
 def flaw_scale(draws: dict[str, Floats]) -> float | None:

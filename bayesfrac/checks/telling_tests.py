@@ -25,7 +25,7 @@ _STAND_INS, _DRAWS = 20, 4000
 class TellingTests(NamedTuple):
     """So many lifetimes, at this stress in MPa, for up to this time in h. `test` is one of them."""
 
-    count: int
+    specimens: int
     stress: float
     duration: float
     test: Test

@@ -125,6 +125,8 @@ def _check_follows(ageing: Ageing, service: Requirement) -> None:
     # Without ageing, a history of several fields still tells which flaws are ever stressed.
     if service.history and (ageing.acts or not service.loads) and not ageing.takes_history:
         raise ageing.refusal("history")
+    if service.frequency and ageing.acts and not isinstance(ageing, GrowthLaw):
+        raise ageing.refusal("frequency")
     if service.proof_time and not ageing.takes_hold:
         raise ageing.refusal("proof_time")
     if service.proof_unloading and not ageing.takes_unloading:
@@ -200,7 +202,7 @@ def scale_by_size_alone(bodies: Collection[Body]) -> bool:
 
 def _check_as_tested(tests: Observations, part: Body, service: Requirement) -> None:
     stress, temperature = float(tests.stress.max()), float(tests.temperature.max())
-    extras = service.history, service.loads, service.residual_stress, service.least_modulus
+    extras = service.load_in_time, service.loads, service.residual_stress, service.least_modulus
     # A part that is left out is of the study's reference size, which need not be the fit's.
     is_meant = part.shape or np.isclose(part.total_size, tests.tested_size)
     is_like = is_meant and scale_by_size_alone([*tests.bodies, part])
@@ -209,7 +211,7 @@ def _check_as_tested(tests: Observations, part: Body, service: Requirement) -> N
         > SAME_AS_TESTED,
         "give a part of the specimens' own shape and dimensions": not is_like,
         "leave out the temperature": abs((service.temperature or temperature) - temperature) > 0.5,
-        "leave out any history, loads, residual stress and least_modulus": any(extras),
+        "leave out any history, cycles, loads, residual stress and least_modulus": any(extras),
         "leave out the proof test": service.proof_stress or service.find_proof,
     }
     if remedies := [remedy for remedy, is_at_fault in faults.items() if is_at_fault]:

@@ -90,6 +90,7 @@ def fit_cautions(
     law, is_fitted = population.law, bool(in_likelihood(population, tests))
     yield from law.cautions()
     yield from population.evidence.cautions(law, population.priors)
+    yield from population.evidence.inseparable(tests)
     if assumed := [
         parameter_in_words(name) for name, status in statuses.items() if status == "assumed"
     ]:

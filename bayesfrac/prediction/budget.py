@@ -52,6 +52,7 @@ def strength_budget(
     )
     if not best.material.reach.fast_fracture:
         at_once = replace(at_once, life=float(np.median(observations.time[observations.failed])))
+        at_once = replace(at_once, ratio=service.ratio, frequency=service.frequency)
         start = f"Characteristic stress of the specimens for {duration(at_once.life or 0, 2)}"
 
     states = [
@@ -62,10 +63,13 @@ def strength_budget(
     unproved = replace(middle.without_proof(), residual_stress=None)
     if service.loads:  # these give the part its pattern of stress
         at_once = replace(at_once, loads=middle.loads, history=service.history)
+        at_once = replace(at_once, ratio=service.ratio, frequency=service.frequency)
     if part.count > 1 or part.body.key != specimen.body.key:
         states.append(("size", "Size and shape of the part", part, target, at_once))
     if service.life is not None:
         words = f"Life of {duration(service.life)}{' under the history' if service.history else ''}"
+        if service.frequency:
+            words = f"{figure(service.life * service.frequency)} cycles"
         states.append(("time", words, part, target, unproved))
     if service.residual_stress:
         states.append(("residual", "Residual stress", part, target, middle.without_proof()))

@@ -45,7 +45,8 @@ def in_service(service: Service) -> float | None:
         return max(map(body.fields.compression, loadings(body.fields, service.without_proof())))
     if body.compression is None or service.stress is None:
         return None
-    return body.compression * service.stress * (service.history.highest if service.history else 1)
+    share = max(body.compression, -(service.ratio or 0))  # a reversed load turns its tension round
+    return share * service.stress * (service.history.highest if service.history else 1)
 
 
 def in_proof(service: Service) -> float:

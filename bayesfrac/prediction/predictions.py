@@ -103,6 +103,8 @@ def _predictions(
     if service.stress is not None:
         if has_target and risk.ages:
             predictions["lifetime"] = _lifetime(risk, unseen, remembered)
+            if service.frequency:
+                predictions["cycles"] = predictions["lifetime"].scaled(service.frequency, "")
         if not reach.other_stresses and service.life is None:
             return predictions  # nothing is known of the moment of loading
         predictions["failure_probability"] = _failure_probability(risk, unseen)

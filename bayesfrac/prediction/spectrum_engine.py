@@ -70,7 +70,9 @@ class SpectrumEngine(Engine):
         return cast(StressField, body.source).log_risks(log_density, cast(Solution, body.mesh).peak)
 
     def stage(self, log_stress: Tensor, log_time: Tensor | None) -> Stage:
-        return Stage(log_stress, log_time, self.service.temperature, self.service.history)
+        service = self.service
+        stage = Stage(log_stress, log_time, service.temperature, service.history)
+        return stage._replace(ratio=service.ratio, frequency=service.frequency)
 
     def searchable(
         self, log_hazard: Rising, span: Span, target: float, quantiles: Sequence[float | None]

@@ -57,7 +57,7 @@ def matched_to_fields(service: Requirement, fields: Fields) -> Requirement:
 
 def check_pressures_positive(service: Requirement, fields: Fields) -> None:
     """Refuse to reverse a fluid's pressure, which would pull the faces of the cracks together."""
-    factors = dict(service.history.fields) if service.history else {}
+    factors = dict(history.fields) if (history := service.load_in_time) else {}
     for load, pressure in zip(service.loads, fields.mesh.fluid, strict=True):
         if pressure and min(load.low, *factors.get(load.name, (0,))) < 0:
             raise InputError(

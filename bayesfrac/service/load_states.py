@@ -26,7 +26,7 @@ def of_proof(loading: Loading) -> Loading:
 
 def history_for(fields: Fields, service: Requirement) -> History | None:
     """The history whose rows are the states of the `loadings`."""
-    history = service.history
+    history = service.load_in_time
     if history is None or fields.mesh.criterion.name != "batdorf":
         return history
     pieces = np.clip(_ROWS_FOR_SHEAR // len(history.times), 1, _MOST_PIECES)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
+from bayesfrac.ageing.cycles import sine_rows
 from bayesfrac.ageing.history import History
 from bayesfrac.ageing.stage import Stage
 from bayesfrac.errors import InputError
@@ -17,7 +18,8 @@ class Requirement:
 
     A load comes with its kind. A single load that is a range stands at its upper end, and may fall
     to its `least_share`. Only a service has a `residual_stress`. The `humidity` is in per cent.
-    `life_is_implied` where it is only the length of the history.
+    `life_is_implied` where it is only the length of the history. With a `frequency` in 1/h, the
+    load is the peak of a sine that falls to the share `ratio`. Any `cycles` set the life.
     """
 
     failure_probability: float | None = None
@@ -46,6 +48,9 @@ class Requirement:
     humidity: float | None = None
     ph: float | None = None
     life_is_implied: bool = False
+    cycles: float | None = None
+    ratio: float | None = None
+    frequency: float | None = None
 
     def __post_init__(self) -> None:
         if self.failure_probability is not None and not 0 < self.failure_probability < 1:
@@ -67,6 +72,11 @@ class Requirement:
         for key, most in (("humidity", 100), ("ph", 14)):
             if not 0 <= (getattr(self, key) or 0) <= most:
                 raise InputError(f"{key} must lie between 0 and {most}")
+        if (self.ratio is None) != (self.frequency is None) or (self.cycles and not self.frequency):
+            raise InputError(
+                'a load in cycles needs both its frequency and its ratio, such as "1 Hz" and 0.1, '
+                "which is the least stress over the peak"
+            )
         is_loaded = self.stress or self.load or self.loads
         if self.find_proof and not (self.failure_probability and is_loaded):
             raise InputError(
@@ -105,6 +115,21 @@ class Requirement:
 
     def without_proof(self) -> Self:
         return replace(self, **requirement_keys.without_proof())
+
+    def steady(self) -> Self:
+        """A copy under a load that does not vary."""
+        return replace(self, history=None, cycles=None, ratio=None, frequency=None)
+
+    @property
+    def load_in_time(self) -> History | None:
+        """The history, or one cycle of a sine as a history, which any single field follows."""
+        if self.frequency is None or self.ratio is None:
+            return self.history
+        shares, factors = sine_rows(self.ratio)
+        times, own = tuple((shares / self.frequency).tolist()), tuple(factors.tolist())
+        if not self.loads:
+            return History(times, own)
+        return History(times, (1.0,) * len(own), fields=((self.loads[0].name, own),))
 
     def proof_stage(self, log_stress: Any) -> Stage:
         """The proof test at this stress, with its hold, unloading and temperature."""
@@ -175,6 +200,7 @@ class Requirement:
         proof = self.proof_time, self.proof_temperature, self.proof_unloading
         clauses = [
             *words.of_life(self.life, history, self.temperatures, loads),
+            *words.of_cycles(self.life, self.ratio, self.frequency),
             *words.of_surroundings(self.medium, self.humidity, self.ph),
             *words.of_load(self.load, self.load_kind, loads, history),
             *words.of_stress(self.stress, loads, history),

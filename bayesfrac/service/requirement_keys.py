@@ -7,7 +7,7 @@ from bayesfrac.ageing.history import History
 from bayesfrac.bodies.body import read_load
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.service.loads import FIND, FieldLoad, Loads, read_loads, with_load
-from bayesfrac.units import duration, quantity, read_range
+from bayesfrac.units import duration, quantity, read_range, read_ratio
 
 _UNITS = {
     "failure_probability": "",
@@ -20,6 +20,9 @@ _UNITS = {
     "proof_unloading": "h",
     "proof_temperature": "K",
     "least_modulus": "",
+    "cycles": "",
+    "ratio": "",
+    "frequency": "1/h",
 }
 _SURROUNDINGS = ("medium", "humidity", "ph")
 STRESS_OF_LOAD = {"load": "stress", "proof_load": "proof_stress"}
@@ -40,21 +43,22 @@ _HINTS = {
 }
 PROOF = ("proof_stress", "proof_load", "proof_load_kind", "find_proof", "proof_loads")
 CONDITIONS_OF_PROOF = ("proof_time", "proof_unloading", "proof_temperature")
+OF_CYCLES = ("cycles", "ratio", "frequency")
 # What "none" takes away.
 _NONE = {
-    **{
-        key: (key,)
-        for key in ("life", "history", "temperature", "least_modulus", *CONDITIONS_OF_PROOF)
-    },
+    **{key: (key,) for key in ("history", "temperature", "least_modulus", *CONDITIONS_OF_PROOF)},
     **{key: (key,) for key in _SURROUNDINGS},
     **dict.fromkeys(["proof_stress", "proof_load", "proof_loads"], (*PROOF, *CONDITIONS_OF_PROOF)),
     "loads": ("loads", "vary", "stress", "load", "load_kind", *PROOF, *CONDITIONS_OF_PROOF),
     "vary": ("vary",),
+    **dict.fromkeys(OF_CYCLES, OF_CYCLES),
+    "life": ("life", *OF_CYCLES),
 }
 _REPLACES = {
     **dict.fromkeys(["proof_stress", "proof_load", "proof_loads"], PROOF),
     "stress": ("load", "load_kind", "least_share"),
     "load": ("least_share",),
+    "life": ("cycles",),
 }
 
 
@@ -70,6 +74,8 @@ def read_keys(entries: Mapping[str, Any], present: Mapping[str, Any]) -> dict[st
     for load, stress in STRESS_OF_LOAD.items():
         if given.keys() >= {load, stress}:
             raise InputError(f"give the {stress} or the {load}, not both")
+    if all(key in given and not _is_none(given[key]) for key in ("life", "cycles")):
+        raise InputError("give the life or the cycles, not both")
     has_loads = not _is_none(given["loads"]) if "loads" in given else bool(present["loads"])
     values = dict(present)
     # What "none" takes away must not undo another entry.
@@ -81,6 +87,12 @@ def read_keys(entries: Mapping[str, Any], present: Mapping[str, Any]) -> dict[st
     if has_loads:
         values |= _of_varied_field(given, values)
     repeat = values.pop("repeat", None)
+    if values["frequency"] and values["history"]:
+        raise InputError("a history has its own cycles, so it takes no frequency and no ratio")
+    if values["cycles"] and values["frequency"]:
+        values["life"] = values["cycles"] / values["frequency"]
+    elif values["frequency"] and values["ratio"] is not None and values["life"] is None:
+        raise InputError("a frequency needs the cycles, or a life")
     is_implied = "life" not in given and (values["life"] is None or values["life_is_implied"])
     life = _life(values["life"], values["history"], repeat, "life" in given)
     return values | {"life": life, "life_is_implied": bool(life and is_implied)}
@@ -136,6 +148,8 @@ def _read(key: str, entry: Any) -> dict[str, Any]:
         return {key: None if entry == "new" else str(entry)}
     if _is_none(entry) and key in _NONE:
         return {name: () if name in _TABLES.values() else None for name in _NONE[key]}
+    if key == "ratio":
+        return {key: read_ratio(entry)}
     if key == "vary":
         return {key: str(entry)}
     if key in _SURROUNDINGS:

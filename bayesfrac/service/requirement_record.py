@@ -33,6 +33,9 @@ _FIELD_OF_KEY = {
     "medium": "medium",
     "humidity": "humidity",
     "ph": "ph",
+    "cycles": "cycles",
+    "ratio": "ratio",
+    "frequency": "frequency",
 }
 
 

@@ -22,6 +22,12 @@ def of_life(
     yield words
 
 
+def of_cycles(life: float | None, ratio: float | None, frequency: float | None) -> Iterator[str]:
+    if frequency and ratio is not None:
+        count = f"{figure(life * frequency)} " if life else ""
+        yield f"{count}cycles at {figure(frequency / 3600)} Hz and R = {figure(ratio)}"
+
+
 def of_load(
     load: float | None, kind: str | None, loads: Loads, history: History | None
 ) -> Iterator[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Self
 
-from bayesfrac.bodies.body import Part
+from bayesfrac.bodies.body import Body, Part
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.worst_state import in_worst_state
 from bayesfrac.errors import InputError, located
@@ -59,6 +59,7 @@ def resolve(requirement: Requirement, part: Part, *, ages: bool) -> Service:
     `ages` where the material weakens in time.
     """
     body, asked = part.body, replace(requirement, residual_stress=part.body.residual_stress)
+    _check_cycles(asked, body)
     if body.fields is None or body.residual_stress:
         if asked.loads or asked.proof_loads or asked.vary:
             raise InputError(
@@ -83,6 +84,20 @@ def resolve(requirement: Requirement, part: Part, *, ages: bool) -> Service:
     worst = max(loadings(body.fields, service), key=lambda loading: peaks(loading).stress)
     others = {flaws: in_worst_state(other, worst) for flaws, other in part.others.items()}
     return replace(service, part=replace(part, body=in_worst_state(body, worst), others=others))
+
+
+def _check_cycles(asked: Requirement, body: Body) -> None:
+    if asked.frequency and body.fields and not body.residual_stress and len(body.fields.each) > 1:
+        raise InputError(
+            "cycles: the part has several fields, which need not swing together. Describe one "
+            "cycle as a history with a column for each field, and give its repeat"
+        )
+    is_even = len(body.spectrum.size) == 1 and not body.compression
+    if (asked.ratio or 0) < 0 and not (is_even or (body.fields and asked.loads)):
+        raise InputError(
+            "ratio: a reversed load stresses other places, so it can be below 0 only for a uniform "
+            "part, or for the loads of [part.fields]"
+        )
 
 
 def _in_part(asked: Requirement, part: Part) -> Service:
@@ -119,7 +134,7 @@ def _as_one_load(service: Requirement, *, ages: bool) -> Requirement | None:
     """The same under one plain load, if there is a single field and it is never reversed."""
     (load, *others), history = service.loads, service.history
     stated = [own for own in (load, *service.proof_loads) if own.kind != FIND]
-    if others or any(own.is_range or own.low <= 0 for own in stated):
+    if others or (service.ratio or 0) < 0 or any(own.is_range or own.low <= 0 for own in stated):
         return None
     if history:
         ((_, factors),) = history.fields

@@ -78,6 +78,10 @@ class Evidence(Generic[Kind]):
         """Yield figures to report beside the parameters."""
         return iter(())
 
+    def inseparable(self, tests: Observations) -> Iterator[Caution]:
+        """Yield which parameters these tests cannot tell apart, and the test that would."""
+        return iter(())
+
     def cautions(self, law: Law, names: Collection[str]) -> Iterator[Caution]:
         """Yield what a reviewer must know of a fit with the parameters of these `names`."""
         return iter(())

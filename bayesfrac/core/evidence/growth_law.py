@@ -65,7 +65,7 @@ class GrowthEvidence(Evidence[Form]):
     ) -> dict[str, str]:
         speed = self.ageing.speed_parameter.name
         rates, levels = (tests.ramped & tests.failed).any(), levels_of(tests)
-        reasons = {}
+        reasons: dict[str, str] = {}
         if not tests.cyclic.any():
             of_cycles = (CYCLE_TIME, B_CYCLIC, WALKER_EXPONENT)
             reasons |= {own.name: "no specimen was cycled" for own in of_cycles}
@@ -117,6 +117,25 @@ class GrowthEvidence(Evidence[Form]):
                 "lifetimes-alone",
                 f"without inert strengths, {hidden} are not identified. "
                 f"{self.products_in_words(law)} Fast fracture cannot be predicted.",
+            )
+
+    def inseparable(self, tests: Observations) -> Iterator[Caution]:
+        form, (speed, *_) = self.ageing, self.ageing.speeds
+        cyclic = (B_CYCLIC if B_CYCLIC in form.statable else CYCLE_TIME).name
+        if tests.cyclic.any() and not form.cycling:
+            yield Caution(
+                "inseparable-cycles",
+                f"Cycles at one frequency cannot separate {speed.name} from {cyclic}, nor fix "
+                f"{WALKER_EXPONENT.name}. All harm is put down to the time under load, which is "
+                "safe for slower cycles and steady loads. Static tests or a second frequency would "
+                "separate the two, and a second ratio would fix the exponent.",
+            )
+        elif tests.cyclic.any() and not form.follows_ratio:
+            yield Caution(
+                "inseparable-cycles",
+                f"Cycles at one ratio cannot separate {WALKER_EXPONENT.name} from {cyclic}. So a "
+                "cycle is taken to harm at any ratio as it does at the tested one, which is safe "
+                "for a higher one. Tests at a second ratio would separate them.",
             )
 
     def products_in_words(self, law: Law) -> str:

@@ -1,43 +1,156 @@
-"""Does the load repeat more often than the tests can speak for?"""
+"""Does the load repeat more often, faster or more widely than the tests can speak for?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from bayesfrac.ageing.arrhenius import DRIFT
+from bayesfrac.ageing.cycles import CYCLE_TIME, count_cycles
+from bayesfrac.ageing.growth_law import GrowthLaw
+from bayesfrac.core.conditions import FREQUENCY, SWING
+from bayesfrac.core.logged import ROOM_TEMPERATURE
+from bayesfrac.core.material import Material
+from bayesfrac.core.observations import Observations
+from bayesfrac.core.pointwise import log_intensities
+from bayesfrac.core.priors import SUPPLIED
+from bayesfrac.core.ranks import span_in_words
+from bayesfrac.laws.maths import NUMPY
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, warning
+from bayesfrac.units import celsius, figure
+from bayesfrac.verdict.finding import Finding, Scenario, alternative, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics.topic import Topic
 
 _MANY_CYCLES = 100
+_FASTER, _WIDER, _WARMER = "faster-cycles", "wider-cycles", "warmer-cycles"
+
+
+class _Cycles(NamedTuple):
+    """How many the busiest load has in the life, and the greatest 1 - R of any."""
+
+    number: float
+    swing: float
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:
-    if inquiry.governing and (count := _cycles(inquiry.service)) >= _MANY_CYCLES:
+    service, tests = inquiry.service, inquiry.study.observations
+    if not inquiry.governing or (cycles := _cycles(service)).number < _MANY_CYCLES:
+        return
+    ageings = [ageing for fit in inquiry.governing.values() for ageing in fit.material.ageings]
+    forms = [ageing for ageing in ageings if isinstance(ageing, GrowthLaw)]
+    is_counted = bool(forms) and all(form.cycling for form in forms)
+    if not tests.cyclic.any():
+        if is_counted:
+            yield assumption("No cyclic test checks the stated harm of a cycle.")
+        else:
+            yield warning(
+                "cyclic-loading",
+                f"The service has about {figure(cycles.number, 2)} cycles, but only the time under "
+                "load is counted. Many ceramics also suffer from the cycling itself, and then fail "
+                "sooner.",
+            )
+    elif not is_counted:
+        yield from _faster(inquiry)
+    if forms and (is_counted or tests.cyclic.any()):
+        yield from _wider(cycles.swing, forms, tests)
+    if is_counted and tests.cyclic.any():
+        yield from _warmer(service, tests, forms)
+
+
+def _faster(inquiry: Inquiry) -> Iterator[Finding]:
+    """The fit puts all harm down to time. Faster cycles suffer more if it came from the cycles."""
+    tests, frequency = inquiry.study.observations, inquiry.service.frequency
+    tested = float(tests.frequency[tests.cyclic].min())
+    if frequency and frequency <= tests.frequency.max():
+        return
+    lacking = 1 / tested - (1 / frequency if frequency else 0.0)
+    change = partial(_harmed_by_cycles, tests, lacking)
+    words = "If the harm in the tests came from their cycles, and not from the time under load"
+    remedy = "Add static tests, or cycles at a second frequency."
+    for _, base in inquiry.bases:
+        bound = inquiry.bound_after(base, _FASTER, change)
+        yield alternative(Scenario(_FASTER, words, bound, base=base), remedy)
+
+
+def _harmed_by_cycles(tests: Observations, lacking: float, risk: Risk) -> Risk:
+    """Add to each cycle the harm of the time by which it is shorter than a tested one."""
+    draws, populations, swing = dict(risk.draws), [], tests.swing[tests.cyclic].min()
+    for population in risk.material.populations:
+        form, medians = cast(GrowthLaw, population.ageing), population.own(risk.medians)
+        log_k = log_intensities(population, tests, medians).min(initial=form.log_breaking)
+        share = np.exp(form.curve(NUMPY, population.own(draws)).log_sine_share(log_k, swing))
+        draws[population.prefix + CYCLE_TIME.name] = np.broadcast_to(share * lacking, len(risk))
+        priors = population.priors | {CYCLE_TIME.name: SUPPLIED}
+        populations.append(
+            replace(population, ageing=replace(form, cycling=CYCLE_TIME.name), priors=priors)
+        )
+    return replace(risk, material=Material(tuple(populations)), draws=draws)
+
+
+def _wider(swing: float, forms: list[GrowthLaw], tests: Observations) -> Iterator[Finding]:
+    widest = float(tests.swing[tests.cyclic].max(initial=0))
+    words = f"The load swings down to R = {figure(1 - swing, 2)}"
+    if widest and swing > SWING.same_within * widest:
+        words += f", but no test went below R = {figure(1 - widest, 2)}"
+        if not all(form.follows_ratio for form in forms):
+            remedy = "Test at that ratio."
+            yield objection(_WIDER, f"{words}, and one ratio cannot tell its effect.", remedy)
+            return
+        yield assumption(f"{words}. Walker's law is taken to hold there.")
+    if swing > SWING.same_within and not all(form.takes_reversal for form in forms):
         yield warning(
-            "cyclic-loading",
-            f"The service has about {figure(count, 2)} cycles, but only the time under load is "
-            "counted. Many ceramics also suffer from the cycling itself, and then fail sooner.",
+            "reversed-load",
+            "The load reverses, but no test did, so its cycles count as if they fell only to zero. "
+            "Compression may add to their harm.",
         )
 
 
-def _cycles(service: Requirement) -> float:
-    """The peaks of the busiest load, of which each pass of the history has at least one."""
+def _warmer(service: Requirement, tests: Observations, forms: list[GrowthLaw]) -> Iterator[Finding]:
+    """An activation energy speeds only the growth in time. Without one, another topic objects."""
+    tested = float(tests.temperature[tests.cyclic].max()) or ROOM_TEMPERATURE
+    if any(form.is_thermal for form in forms) and (service.warmest or 0) > tested + DRIFT:
+        yield objection(
+            _WARMER,
+            f"The part is cycled at {celsius(service.warmest or 0)}, but the harm of a cycle is "
+            f"known only at {celsius(tested)}.",
+            "Add cyclic tests at the temperature of service.",
+        )
+
+
+def _cycles(service: Requirement) -> _Cycles:
+    if service.frequency and service.life:
+        return _Cycles(service.life * service.frequency, 1 - (service.ratio or 0))
     if (history := service.history) is None:
-        return 1.0
-    peaks = 1
-    for factors in (history.factors, *(column for _, column in history.fields)):
-        slopes = np.sign(np.diff([*factors, factors[0]]))
-        slopes = slopes[slopes != 0]
-        peaks = max(peaks, int((slopes > np.roll(slopes, -1)).sum()))
-    return peaks * (service.life / history.period if service.life else 1.0)
+        return _Cycles(1.0, 0.0)
+    # A field may stress the part whichever its sign, so it counts as it is on its stronger side.
+    lines = np.array([history.factors, *(column for _, column in history.fields)])
+    count, swing = count_cycles(
+        lines * np.where(lines.max(axis=1) < -lines.min(axis=1), -1, 1)[:, None]
+    )
+    passes = service.life / history.period if service.life else 1.0
+    return _Cycles(max(1.0, count.sum(axis=1).max() * passes), float(swing.max()))
 
 
 def reach(review: Review) -> tuple[str, str]:
-    count = _cycles(review.requirement)
-    return "one loading", "one loading" if count <= 1 else f"about {figure(count, 2)} cycles"
+    tests, service = review.study.observations, review.requirement
+    tested, (count, swing) = "one loading", _cycles(service)
+    if len(cyclic := tests.only(tests.cyclic)):
+        tested = (
+            f"up to {figure((cyclic.time * cyclic.frequency).max(), 3)} cycles at "
+            f"{span_in_words(FREQUENCY.shown(cyclic.frequency), 'Hz')} and R = "
+            f"{span_in_words(SWING.shown(cyclic.swing), '')}"
+        )
+    if count <= 1:
+        return tested, "one loading"
+    needed = f"about {figure(count, 2)} cycles"
+    if service.frequency:
+        needed += f" at {figure(FREQUENCY.shown(service.frequency))} Hz and R = {figure(1 - swing)}"
+    return tested, needed
 
 
-TOPIC = Topic("cycles", ask, reach=reach)
+TOPIC = Topic("cycles", ask, (_FASTER, _WIDER, _WARMER), reach)

@@ -93,17 +93,17 @@ def _with_remedy(scenario: Scenario, rival: Rival, inquiry: Inquiry) -> Finding:
         remedy = "No lifetime tests of up to three years are likely to settle it. Lower the stress."
         return alternative(scenario, preface + remedy)
     stress, time = f"{figure(tests.stress)} MPa", f"{tests.duration:g} h"
-    options = f'--specimens {tests.count} --stress "{stress}" --duration "{time}"'
+    options = f'--specimens {tests.specimens} --stress "{stress}" --duration "{time}"'
     is_thermal = any(ageing.follows_temperature for ageing in fit.material.ageings)
     for own in DURING_TEST:
         if (value := tests.test.under(own)) and (is_thermal or own is not TEMPERATURE):
             entry = f"{own.shown(value):.6g} {own.shown_unit}".strip()
-            options += f' --{own.key} "{entry}"'
+            options += f' -k "{own.key}={entry}"'
     remedy = (
-        f"{preface}About {tests.count} lifetime tests at {stress}, for up to {time}, should settle "
+        f"{preface}About {tests.specimens} lifetime tests at {stress}, for up to {time}, should settle "
         f"it. For their chance, run: bayesfrac plan STUDY {options}"
     )
-    figures = {"specimens": tests.count, "stress": tests.stress, "duration": tests.duration}
+    figures = {"specimens": tests.specimens, "stress": tests.stress, "duration": tests.duration}
     return alternative(scenario, remedy, **figures)
 
 

@@ -55,7 +55,7 @@ def _of_whole(fit: Fit, base: Scenario, inquiry: Inquiry, factor: float) -> Find
 def _of_each_field(fit: Fit, base: Scenario, inquiry: Inquiry, modulus: float) -> Iterator[Finding]:
     """Raise each field in turn: where they all but cancel, one's error may hide a tension."""
     service, part, factors = inquiry.service, inquiry.part, {}
-    columns = dict(service.history.fields) if service.history else {}
+    columns = dict(history.fields) if (history := service.load_in_time) else {}
     for index, load in enumerate(service.loads):
         signs = set(np.sign(np.outer([load.low, load.high], columns.get(load.name, 1))).flat) - {0}
         solutions = (solution_of_field(part.body, index, sign) for sign in signs)

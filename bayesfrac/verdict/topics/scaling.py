@@ -44,7 +44,7 @@ def of_one_load(body: Body, service: Requirement) -> Iterator[Finding]:
     if body.mesh is None or (cause := _cause(body.mesh, "the mesh's file")) is None:
         return
     is_as_solved = service.stress and abs(service.stress / body.mesh.peak - 1) < _SAME_LOAD
-    if is_as_solved and not (service.proof_stress or service.history or service.least_share):
+    if is_as_solved and not (service.proof_stress or service.load_in_time or service.least_share):
         yield warning(cause.code, f"{cause.words} So only the figures for the solved load hold.")
     else:
         yield objection(cause.code, f"{cause.words} Yet it is scaled here.", cause.remedy)
@@ -52,7 +52,7 @@ def of_one_load(body: Body, service: Requirement) -> Iterator[Finding]:
 
 def of_fields(body: Body, service: Requirement) -> Iterator[Finding]:
     """A field of heat alone has no force or pressure, and does scale."""
-    changing = dict(service.history.fields) if service.history else {}
+    changing = dict(history.fields) if (history := service.load_in_time) else {}
     for field in body.fields.each if body.fields else ():
         cause = _cause(field, f"the result for the field {field.name}")
         if cause is None or (cause.code == THERMAL and field.kind == "factor"):
