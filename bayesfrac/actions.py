@@ -6,6 +6,7 @@ Their methods load this module when they are called. No other import points upwa
 from pathlib import Path
 from typing import Any
 
+from bayesfrac.ageing import as_form
 from bayesfrac.core.fit import Fit
 from bayesfrac.inference.export import arviz_data, pymc_model
 from bayesfrac.inference.supplied import recorded_keys, supplied_fit
@@ -20,19 +21,31 @@ from bayesfrac.report.notebook import fit_html, review_html
 from bayesfrac.report.results import results
 from bayesfrac.report.terminal import as_text, fit_blocks, review_blocks
 from bayesfrac.verdict.coverage import coverage_of
+from bayesfrac.verdict.forms import forms_dataset
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.reviewing import with_all_rivals
 
-__all__ = ["coverage_of", "fit_html", "pymc_model", "results", "review_html", "standard_numbers"]
+__all__ = [
+    "coverage_of",
+    "fit_html",
+    "forms_dataset",
+    "pymc_model",
+    "results",
+    "review_html",
+    "standard_numbers",
+]
 
 
-def fit_from_posterior(draws: Any, law: str | Law, flaws: str | None, reference_size: Any) -> Fit:
+def fit_from_posterior(
+    draws: Any, law: str | Law, flaws: str | None, reference_size: Any, growth: Any
+) -> Fit:
     stated = {"flaws": flaws, "reference_size": reference_size}
     stated = {key: value for key, value in stated.items() if value is not None}
     recorded = [own for own in recorded_keys(draws) if flaws in (None, own.get("flaws", flaws))]
     keys = validate({"flaws": "volume"} | next(iter(recorded), {}) | stated, StudyKeys)
     size, is_ambiguous = read_reference_size(keys), len(recorded) > 1 and reference_size is None
-    return supplied_fit(draws, as_law(law), keys.flaws, size, is_ambiguous=is_ambiguous)
+    form = "" if growth is None else as_form(growth).form()
+    return supplied_fit(draws, as_law(law), keys.flaws, size, form, is_ambiguous=is_ambiguous)
 
 
 def to_arviz(fit: Fit, *, predictive: bool) -> Any:

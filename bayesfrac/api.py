@@ -17,6 +17,8 @@ from typing import Any, Literal, Protocol
 
 import xarray as xr
 
+from bayesfrac.ageing import as_form
+from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import Caution, FitError, InputError
@@ -400,7 +402,7 @@ def predict(
     least_modulus : float, optional
         The least Weibull modulus to allow for in flaws that no specimen showed.
     **conditions : Any
-        Any other key of `[requirement]`, such as `proof_time` or `repeat`.
+        Any other key of `[requirement]`, such as `proof_time`, `repeat` or `cycles`.
 
     Returns
     -------
@@ -480,7 +482,8 @@ def plan(
     batch : str, optional
         The batch of the new specimens. By default it is the requirement's, or else a new one.
     **keys : Any
-        The dimensions of the `shape` with their units, and any `criterion`.
+        The dimensions of the `shape` with their units, and any `criterion`. For lifetime tests
+        in cycles, their `frequency` and `ratio`.
 
     Returns
     -------
@@ -608,7 +611,9 @@ def body(shape: str, *, flaws: str = "volume", **keys: Any) -> Body:
     return found
 
 
-def load(path: str | os.PathLike[str], law: Law | None = None) -> Fit:
+def load(
+    path: str | os.PathLike[str], law: Law | None = None, *, growth: type[GrowthLaw] | None = None
+) -> Fit:
     """Open a fit that was saved earlier.
 
     Parameters
@@ -617,6 +622,8 @@ def load(path: str | os.PathLike[str], law: Law | None = None) -> Fit:
         A file that `Fit.save`, a review or the command line wrote.
     law : Law, optional
         Your own law, if the fit is of one. It is needed again because a file holds no code.
+    growth : subclass of GrowthLaw, optional
+        Your own form of crack growth, likewise.
 
     Returns
     -------
@@ -642,6 +649,8 @@ def load(path: str | os.PathLike[str], law: Law | None = None) -> Fit:
     if not isinstance(path, str | os.PathLike):
         hint = "; take one from its fits" if isinstance(path, Review) else ""
         raise InputError(f"expected a fit or its path, not a {type(path).__name__}{hint}")
+    if growth is not None:
+        as_form(growth)
     return read_fit(Path(path), law)
 
 

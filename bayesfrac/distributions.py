@@ -16,7 +16,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bayesfrac.ageing import AGEINGS
+from bayesfrac.ageing import AGEINGS, FORMS, as_form
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.combinations import check_law
@@ -97,6 +97,7 @@ class _Outcome:
         name: str | None,
         *,
         law: str | Law = "weibull",
+        growth: str | type[GrowthLaw] | None = None,
         body: Body | None = None,
         reference_size: Any = 1.0,
         runout: Any = None,
@@ -116,10 +117,12 @@ class _Outcome:
                 with located(key):
                     columns[column] = _plain(given, unit)
         every = [*law.parameters, *(p for k in AGEINGS.values() for p in k.statable + k.products)]
+        form = "" if growth is None else as_form(growth).form()
+        every += FORMS[form].statable if form else ()
         for key in keywords.keys() - {parameter.name for parameter in every}:
             raise unknown("argument", key, [*(p.name for p in every), *cls.conditions, *_OF_PYMC])
 
-        population = supplied_population(law, keywords)
+        population = supplied_population(law, keywords, form=form)
         ageing = population.ageing
         check_law(law, type(ageing), [body])
         if ("held_stress" in columns) != (cls is Lifetime):
@@ -167,6 +170,8 @@ class Strength(_Outcome):
         The name of the variable in the model.
     law : str or Law
         The name of a strength law, such as `"weibull"` or `"duxbury-leath"`, or your own `Law`.
+    growth : str or subclass of GrowthLaw, optional
+        The form of crack growth, if not the power law. `"exponential"` takes `beta` and `D`.
     body : Body, optional
         The specimen, from `bayesfrac.body`. By default it is the reference size under uniform
         stress.
@@ -216,6 +221,7 @@ class Strength(_Outcome):
         name: str,
         *,
         law: str | Law = "weibull",
+        growth: str | type[GrowthLaw] | None = None,
         body: Body | None = None,
         reference_size: Any = 1.0,
         runout: Any = None,
@@ -243,6 +249,8 @@ class Lifetime(_Outcome):
         The peak stress in MPa that is held.
     law : str or Law
         The name of a strength law, such as `"weibull"` or `"duxbury-leath"`, or your own `Law`.
+    growth : str or subclass of GrowthLaw, optional
+        The form of crack growth, if not the power law. `"exponential"` takes `beta` and `D`.
     body : Body, optional
         The specimen, from `bayesfrac.body`. By default it is the reference size under uniform
         stress.
@@ -289,6 +297,7 @@ class Lifetime(_Outcome):
         *,
         stress: Any,
         law: str | Law = "weibull",
+        growth: str | type[GrowthLaw] | None = None,
         body: Body | None = None,
         reference_size: Any = 1.0,
         runout: Any = None,

@@ -319,6 +319,7 @@ class Fit:
         *,
         flaws: str | None = None,
         reference_size: Any = None,
+        growth: str | type[GrowthLaw] | None = None,
     ) -> "Fit":
         """Make a fit from the draws of your own model, so that you can predict from it and save it.
 
@@ -341,6 +342,8 @@ class Fit:
         reference_size : quantity, optional
             The size to which `sigma_0` refers in your model, such as `"10 mm^3"`. By default it is
             what the draws record, or else 1 mm³, mm² or mm.
+        growth : str or subclass of GrowthLaw, optional
+            The form of crack growth that your model used, if not the power law.
 
         Returns
         -------
@@ -358,7 +361,7 @@ class Fit:
         """
         from bayesfrac import actions
 
-        return actions.fit_from_posterior(draws, law, flaws, reference_size)
+        return actions.fit_from_posterior(draws, law, flaws, reference_size, growth)
 
     @property
     def standard(self) -> list[Any]:

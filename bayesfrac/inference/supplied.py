@@ -1,10 +1,14 @@
 """A fit from draws that were made elsewhere."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from bayesfrac.ageing import FORMS
+from bayesfrac.ageing.crack_growth import CrackGrowth
+from bayesfrac.ageing.cycles import B_CYCLIC, CYCLE_TIME
 from bayesfrac.bodies.body import Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Floats
 from bayesfrac.core.batches import SPREADS
@@ -43,8 +47,16 @@ def recorded_keys(source: Any) -> list[dict[str, str]]:
     ]
 
 
+def _without_repeats(names: Collection[str], form: str) -> set[str]:
+    """Draws may hold one thing in several ways, as a fit's own do. The first of them counts."""
+    kept = set(names)
+    for ways in (FORMS[form or CrackGrowth.form()].speeds, (CYCLE_TIME, B_CYCLIC)):
+        kept -= set([own.name for own in ways if own.name in names][1:])
+    return kept
+
+
 def supplied_fit(
-    source: Any, law: Law, flaws: str, reference_size: float, *, is_ambiguous: bool
+    source: Any, law: Law, flaws: str, reference_size: float, form: str, *, is_ambiguous: bool
 ) -> Fit:
     """It `is_ambiguous` if the model has several references, and the caller has not chosen."""
     given = _posterior_in(source)
@@ -57,7 +69,9 @@ def supplied_fit(
     constants, unknown = noted_constants(source, law, given)
     arrays |= constants
     try:
-        population = supplied_population(law, arrays, flaws=flaws, reference_size=reference_size)
+        population = supplied_population(
+            law, _without_repeats(arrays, form), flaws, reference_size, form
+        )
     except InputError as error:
         raise InputError(
             f"{error}. The draws hold {listed(arrays or ['nothing'])}; add what is missing "

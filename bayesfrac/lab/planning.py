@@ -20,6 +20,8 @@ from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, FitError, InputError, located
 from bayesfrac.prediction.monte_carlo import error_of_mean
 from bayesfrac.progress import step
+from bayesfrac.verdict import forms
+from bayesfrac.verdict.forms import OTHER_FORM
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.reviewing import review_study
 
@@ -36,12 +38,16 @@ class Outlook(NamedTuple):
     gain: float
     chance_met: float
     chance_others_rejected: float
+    chance_other_forms_rejected: float
     failed: int
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`outlooks` are by the count of further specimens, and by the law that is taken as true."""
+    """`outlooks` are by the count of further specimens, and by the law that is taken as true.
+
+    Where another form of crack growth is in question, its laws are named with it.
+    """
 
     review: Review
     planned: Planned
@@ -80,15 +86,26 @@ def make_plan(study: Study, planned: Planned) -> Plan:
         raise FitError("no law has a trustworthy posterior, so no tests can be simulated")
     if not review.design_value:
         raise InputError("the study has no finite admissible stress to improve on")
-    truths = [fit for law, fit in review.fits.items() if not review.is_rejected(law)]
+    truths = _truths(review)
     with located("the planned tests"):
-        for fit in truths:
+        for fit in truths.values():
             check_planned(fit.material, fit.observations, Observations.collect(planned.tests))
     outlooks = {
-        count: {fit.law: _outlook(study, review, fit, planned, count) for fit in truths}
+        count: {name: _outlook(study, review, fit, planned, count) for name, fit in truths.items()}
         for count in planned.counts
     }
     return Plan(review, planned, outlooks)
+
+
+def _truths(review: Review) -> dict[str, Fit]:
+    """Return the fits that the tests leave standing, under each form that bears on the verdict."""
+    truths = {law: fit for law, fit in review.fits.items() if not review.is_rejected(law)}
+    is_doubted = any(objection.code == OTHER_FORM for objection in review.objections)
+    for form, own in list(forms.outcomes(review).items())[1:]:
+        if not own.rejected and (own.review or is_doubted):
+            standing = (law for law in own.fits if not (own.review or review).is_rejected(law))
+            truths |= {f"{law}, {form}": own.fits[law] for law in standing}
+    return truths
 
 
 def _outlook(study: Study, review: Review, truth: Fit, planned: Planned, count: int) -> Outlook:
@@ -103,14 +120,17 @@ def _outlook(study: Study, review: Review, truth: Fit, planned: Planned, count: 
         observations = Observations.collect([*made, *tests])
         with step(f"{count} more under {truth.law}, simulation {repeat + 1} of {repeats}"):
             outcomes.append(
-                _reviewed(study.with_observations(observations, _DRAWS, seed=repeat), truth.law)
+                _reviewed(study.with_observations(observations, _DRAWS, seed=repeat), truth)
             )
-    bounds, centres, is_met, is_decided = np.array(outcomes).T
+    bounds, centres, is_met, is_decided, is_form_decided = np.array(outcomes).T
     has_result, stress = np.isfinite(bounds), study.service.stress
     if has_result.sum() < 3:
         raise FitError(f"with {count} more simulated specimens, hardly any review gave a result")
-    found, present = bounds[has_result], review.estimates[truth.law]["admissible_stress"]
-    expected, error = _expected(found, centres[has_result], present.log_draws)
+    found, present = bounds[has_result], np.full(1, np.nan)
+    if truth is review.fits.get(truth.law):
+        present = review.estimates[truth.law]["admissible_stress"].log_draws
+    expected, error = _expected(found, centres[has_result], present)
+    is_in_question = ~np.isnan(is_form_decided)
     return Outlook(
         expected,
         error,
@@ -119,6 +139,7 @@ def _outlook(study: Study, review: Review, truth: Fit, planned: Planned, count: 
         expected / (review.design_value or np.nan) - 1,
         np.nan if stress is None else float(is_met.mean()),
         float(is_decided.mean()) if len(review.scores) > 1 else np.nan,
+        float(is_form_decided[is_in_question].mean()) if is_in_question.any() else np.nan,
         repeats - len(found),
     )
 
@@ -137,14 +158,29 @@ def _expected(bounds: Floats, centres: Floats, present: Floats) -> tuple[float, 
     )
 
 
-def _reviewed(study: Study, true_law: str) -> tuple[float, float, bool, bool]:
-    """The design value, the true law's mean ln stress, the verdict, and if it alone is left."""
+def _reviewed(study: Study, truth: Fit) -> tuple[float, float, bool, bool, float]:
+    """Return the design value, the true law's mean ln stress, and the verdict.
+
+    Then follow whether only the true law is left, and whether only the true form is. That is NaN
+    unless another was fitted.
+    """
     review = review_study(study, is_thorough=False)
-    if review.failed_laws or review.design_value is None:
-        return np.nan, np.nan, False, False
-    centre = review.estimates[true_law]["admissible_stress"].log_draws.mean()
+    if review.failed_laws or review.design_value is None or truth.law not in review.fits:
+        return np.nan, np.nan, False, False, np.nan
+    centre = review.estimates[truth.law]["admissible_stress"].log_draws.mean()
+    if review.fits[truth.law].growth != truth.growth:
+        centre = np.nan
     left = [law for law in review.fits if not review.is_rejected(law)]
-    return review.design_value, centre, review.verdict == "met", left == [true_law]
+    is_met = review.verdict == "met"
+    return review.design_value, centre, is_met, left == [truth.law], _is_form_left(review, truth)
+
+
+def _is_form_left(review: Review, truth: Fit) -> float:
+    found = forms.outcomes(review)
+    others = [own for form, own in found.items() if form != truth.growth]
+    if not others or truth.growth not in found:
+        return np.nan
+    return all(own.rejected for own in others)
 
 
 def simulated_tests(

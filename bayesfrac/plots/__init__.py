@@ -19,10 +19,12 @@ Examples
 True
 """
 
-from bayesfrac.plots.ageing import bundle_history, crack_velocity, nomograph
+from bayesfrac.plots.ageing import bundle_history, nomograph
+from bayesfrac.plots.cycles import stress_cycles
 from bayesfrac.plots.design import comparison, failure_probability, size_scaling, strength_budget
 from bayesfrac.plots.risk import risk_in_time, risk_location
 from bayesfrac.plots.specimens import probability
+from bayesfrac.plots.velocity import crack_velocity
 
 __all__ = [
     "bundle_history",
@@ -35,4 +37,5 @@ __all__ = [
     "risk_location",
     "size_scaling",
     "strength_budget",
+    "stress_cycles",
 ]

@@ -1,97 +1,19 @@
-"""The figures on crack growth and oxidation."""
+"""The figures on life under load."""
 
 from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesfrac.ageing.arrhenius import REFERENCE
-from bayesfrac.checks import crack_velocity as velocity
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import unknown
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import BAND, COLOURS, NothingToPlotError
 from bayesfrac.prediction.risk import Risk
-from bayesfrac.units import HOURS_PER_YEAR, celsius, figure
+from bayesfrac.units import HOURS_PER_YEAR, figure
 from bayesfrac.verdict.review import Review
 
 _DRAWS = 400
-_MM_PER_H_IN_M_PER_S = 1 / 3.6e6
-
-
-def _title(law: str, temperature: float | None) -> str:
-    return f"{law}, at {celsius(temperature)}" if temperature else law
-
-
-def crack_velocity(source: Review | Fit, ax: Axes | None = None, *, law: str | None = None) -> Axes:
-    """Plot the crack velocity against the stress intensity.
-
-    The points pair strengths and lifetimes by rank, after Fett and Munz, and assume no law. The
-    band holds 90 % of the fitted power laws.
-
-    Parameters
-    ----------
-    source : Review or Fit
-        The result of a study with inert strengths and failures by crack growth.
-    ax : matplotlib.axes.Axes, optional
-        The axes to draw on. By default a new figure is made.
-    law : str, optional
-        The name of the fitted law to show. By default it is the governing one.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes, with K/KIc across. The velocity is in m/s if the toughness is known.
-
-    Raises
-    ------
-    InputError
-        If the study lacks strengths, or failures by crack growth.
-
-    Examples
-    --------
-    >>> import bayesfrac
-    >>> held = {"stress [MPa]": [200, 200, 200], "time [h]": [0.4, 3, 25]}  # simulated
-    >>> known = {"m": 15, "sigma_0": "420 MPa", "n": 20, "B": "0.3 MPa^2 h"}
-    >>> fit = bayesfrac.fit(held, parameters=known)
-    >>> bayesfrac.plots.crack_velocity(fit).get_yscale()
-    'log'
-    """
-    review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
-    own, risk = review.limiting(fit.law)
-    observations = own.observations
-    has_b = velocity.grows_cracks(risk) and risk.material.reach.fast_fracture
-    if not has_b or not (observations.timed & observations.failed).any():
-        raise NothingToPlotError("v(K) needs strengths, and specimens that failed by crack growth")
-    ax = canvas.axes_or_new(ax)
-    curve = velocity.curve_beside(risk, observations)
-    scale, label = 1.0, "v (Y/KIc)² [1/(MPa² h)]"
-    if (flaw_scale := velocity.flaw_scale(risk.draws)) is not None:
-        scale, label = flaw_scale * _MM_PER_H_IN_M_PER_S, "Crack velocity [m/s]"
-
-    tested = np.exp(velocity.tested_log_intensity(risk, observations))
-    ax.axvspan(tested.min(), tested.max(), color="0.92", zorder=0, label="tested")
-    lowest = min(tested.min(), *([] if curve is None else curve.intensity), 0.7)
-    if (stress := review.typical_stress(fit.law)) and risk.service.life:
-        service = np.exp(velocity.service_log_intensity(risk, stress))
-        ax.axvline(service, color="0.1", linestyle=":", label="critical flaw in service")
-        lowest = min(lowest, service)
-    grid = np.geomspace(0.95 * lowest, 1, 50)
-    speeds = velocity.scaled_velocity(risk.thinned(4000), grid)
-    lower, median, upper = scale * np.quantile(speeds, BAND, axis=1)
-    ax.fill_between(grid, lower, upper, color=COLOURS[0], alpha=0.2, linewidth=0)
-    ax.plot(grid, median, color=COLOURS[0], label="power law")
-    if curve is not None:
-        points = curve.intensity, scale * curve.velocity
-        ax.plot(*points, "o", color=COLOURS[1], markersize=3.5, label="model-free")
-    limit = velocity.POWER_LAW_LIMIT
-    ax.axvline(limit, color="0.4", linewidth=0.8, label=f"K/KIc = {limit}")
-    ax.set(yscale="log", ylabel=label)
-    ax.set_title(_title(fit.law, risk.medians.get(REFERENCE.name)), size=10)
-    canvas.log_ticks(ax.yaxis, *ax.get_ylim())
-    canvas.log_abscissa(ax, grid[0], 1.0, "Stress intensity over toughness, K/KIc")
-    canvas.legend(ax, ncols=2)
-    return ax
 
 
 def nomograph(source: Review | Fit, ax: Axes | None = None, *, law: str | None = None) -> Axes:
@@ -128,7 +50,7 @@ def nomograph(source: Review | Fit, ax: Axes | None = None, *, law: str | None =
     review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
     service, observations = review.requirement, review.study.observations
     canvas.check_follows_stress(review)
-    steady = replace(service.without_proof(), history=None, temperature=service.warmest)
+    steady = replace(service.without_proof().steady(), temperature=service.warmest)
     risk = Risk.of(fit, review.part, steady).thinned(_DRAWS)
     if risk.superposed:
         raise NothingToPlotError("a nomograph is for a part with one field")
@@ -146,11 +68,11 @@ def nomograph(source: Review | Fit, ax: Axes | None = None, *, law: str | None =
         lower, median, upper = np.exp(np.quantile(roots, BAND, axis=1, method="inverted_cdf"))
         ax.fill_between(lives, lower, upper, color=colour, alpha=0.2, linewidth=0)
         ax.plot(lives, median, dashes, color=colour, label=f"F = {figure(level)}")
-    if service.life and service.stress and not service.history:
+    if service.life and service.stress and not service.load_in_time:
         ax.plot(service.life, service.stress, "k+", markersize=10, label="requirement")
     ax.set(ylim=(0, None), ylabel="Peak stress in the part [MPa]")
     follows = any(ageing.follows_temperature for ageing in fit.material.ageings)
-    ax.set_title(_title(fit.law, service.warmest if follows else None), size=10)
+    ax.set_title(canvas.title(fit.law, service.warmest if follows else None), size=10)
     canvas.log_abscissa(ax, lives[0], lives[-1], "Life under constant load [h]")
     canvas.legend(ax, ncols=2)
     return ax

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.laws import LAWS
-from bayesfrac.units import figure
+from bayesfrac.units import celsius, figure
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.reviewing import predicted_under
 
@@ -62,6 +62,10 @@ def axes_or_new(ax: Axes | None) -> Axes:
 def check_follows_stress(review: Review) -> None:
     if not all(fit.material.reach.other_stresses for fit in review.fits.values()):
         raise NothingToPlotError("lifetimes at one stress say nothing of any other")
+
+
+def title(law: str, temperature: float | None) -> str:
+    return f"{law}, at {celsius(temperature)}" if temperature else law
 
 
 def style_of(law: str) -> tuple[str, str]:

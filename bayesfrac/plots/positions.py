@@ -46,6 +46,9 @@ def _conditions(observations: Observations, lifetimes: bool) -> tuple[Flags, Flo
             observations.body,
             observations.proof,
             observations.batch_index,
+            observations.frequency,
+            observations.swing,
+            observations.profile.sum(axis=(1, 2)),
         ]
     )
     return chosen, conditions[chosen]
@@ -93,8 +96,11 @@ def _group(
         "{} K": observations.temperature[like],
         "{} MPa/s": observations.rate[like] / 3600,
         "proof {} MPa": observations.proof[like],
+        "{} Hz": observations.frequency[like] / 3600,
     }
     words = [form.format(figure(value)) for form, value in conditions.items() if value]
+    words += [f"R = {figure(1 - observations.swing[like])}"] if observations.swing[like] else []
+    words = ["steps up to " + words[0], *words[1:]] if observations.stepped[like] else words
     words += [f"batch {observations.batch[like]}"] if len(observations.batches) > 1 else []
     words += [observations.bodies[observations.body[like]].description] if has_sizes else []
     unnamed = "inert" if observations.ramped.any() else "specimens"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bayesfrac.errors import listed
-from bayesfrac.laws.titles import law_in_words
+from bayesfrac.laws.titles import form_in_words, law_in_words
 from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import celsius, safe_figure
@@ -44,7 +44,9 @@ def _question(review: Review) -> Iterator[Line]:
         yield Line("batch", "Batch", "a new one, like those tested")
     if holds := review.crack_growth_holds:
         temperature = celsius(holds[0]) if holds[0] else "a temperature that is not stated"
-        words = f"n and B hold at {temperature}, in {holds[1] or 'a medium that is not stated'}"
+        form = str(next(iter(review.fits.values())).growth)
+        subject = f"{form_in_words(form)} holds" if review.study.growth else "n and B hold"
+        words = f"{subject} at {temperature}, in {holds[1] or 'a medium that is not stated'}"
         yield Line("crack_growth", "Crack growth", words)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE
+from bayesfrac.ageing.fatigue_limit import LAST_FAILURE, LAST_RUNOUT
 from bayesfrac.core.batches import MODULUS_SPREAD
 from bayesfrac.core.conditions import CONDITIONS
 from bayesfrac.core.material import Population
@@ -29,7 +30,7 @@ def taken_as_exact(review: Review) -> list[str]:
         for name in population.acting
         if (prior := population.priors[name]).is_fixed
         and prior.lower != population.parameters[name].default_value
-        and name != REFERENCE.name
+        and name not in (REFERENCE.name, LAST_FAILURE.name, LAST_RUNOUT.name)
     )
     return list(dict.fromkeys(names))
 
@@ -75,7 +76,11 @@ def assumptions(review: Review) -> Iterator[str]:
         yield "No life is required, so any weakening under load or in time is left out."
     else:
         for words in dict.fromkeys(flaws.ageing.assumption for flaws in _populations(review)):
-            yield f"{words} {unchecked}"
+            yield f"{words or 'The material ages as its own law has it.'} {unchecked}"
+        if any(getattr(flaws.ageing, "cycling", "") for flaws in _populations(review)):
+            yield "Cycles do harm after Walker's law, which adds to that of the time under load."
+        elif review.crack_growth_holds:
+            yield "Cycling as such does no harm: only the time under load counts."
         if any(ACTIVATION_ENERGY.name in flaws.acting for flaws in _populations(review)):
             yield "Temperature speeds cracks by Arrhenius' law, and changes neither n nor strength."
 
@@ -88,11 +93,13 @@ def specimen_tables(observations: Observations) -> Iterator[list[Table]]:
             continue
         own = observations.only(rows[np.argsort(observations.row[rows])][:_MOST_LISTED])
         numbers = {
-            "stress [MPa]": own.stress,
+            "stress [MPa]": own.last_stress,
             "time [h]": own.time,
+            "cycles": own.time * own.frequency,
             **{
-                f"{each.heading} [{each.shown_unit}]": own.conditions[each.name] / each.shown_size
+                f"{each.heading} [{each.shown_unit or '-'}]": each.shown(own.conditions[each.name])
                 for each in CONDITIONS
+                if own.conditions[each.name].any()
             },
             "effective size": own.size * (len(np.unique(own.body)) > 1),
         }

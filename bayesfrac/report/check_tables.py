@@ -134,6 +134,14 @@ def plan_table(plan: Plan) -> Table:
         for law, outlook in by_law.items()
     ]
     header = ["more", "if true", "expected [MPa]", "90 % range", "gain", "met", "others rejected"]
+    of_forms = [
+        own.chance_other_forms_rejected
+        for by_law in plan.outlooks.values()
+        for own in by_law.values()
+    ]
+    if not all(map(math.isnan, of_forms)):
+        header.append("other forms rejected")
+        rows = [[*row, chance(own)] for row, own in zip(rows, of_forms, strict=True)]
     notes = [
         f"Each row reviews the study {plan.planned.repeats} times, with simulated specimens added "
         "under the law that it takes as true. The range and the chances are plain counts of those. "

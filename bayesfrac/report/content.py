@@ -17,9 +17,11 @@ from bayesfrac.prediction.estimates import (
 from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.service.loads import FIND
 from bayesfrac.units import HOURS_PER_YEAR, figure, safe_figure
+from bayesfrac.verdict.forms import outcomes
 from bayesfrac.verdict.review import Review
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
+_MOST_CYCLES = 1e100
 
 
 class Table(NamedTuple):
@@ -38,6 +40,8 @@ def estimate_in_words(
         return "does not exist"
     if name in ("failure_probability", "proof_loss") and value < 1.001 * LEAST_PROBABILITY:
         return f"below {figure(LEAST_PROBABILITY)}"
+    if name == "cycles" and value > _MOST_CYCLES:
+        return f"above {figure(_MOST_CYCLES)}"
     if unit == "h" and value > 0.999 * LONGEST_LIFE:
         return f"above {figure(LONGEST_LIFE)} h"
     unit, digits = (f" {unit}", 5) if unit else ("", 4)
@@ -68,6 +72,7 @@ def label_of(name: str, review: Review) -> str:
     name = {
         "proof_loss": "share lost in the proof",
         "bundle_strength": "strength of a large bundle",
+        "cycles": "life in cycles",
     }.get(name, name)
     return name.replace("_", " ").capitalize()
 
@@ -169,6 +174,31 @@ def group_tables(review: Review) -> list[Table]:
 
 
 def comparison_tables(review: Review) -> list[Table]:
+    return [*_laws_compared(review), *form_tables(review)]
+
+
+def form_tables(review: Review) -> list[Table]:
+    """The forms of crack growth beside each other, where more than one was fitted."""
+    if len(forms := outcomes(review)) < 2:
+        return []
+    best = max((own.elpd for own in forms.values() if own.elpd is not None), default=0.0)
+    rows = []
+    for index, (form, own) in enumerate(forms.items()):
+        role = "" if own.review else "checked against"
+        role = "rejected" if own.rejected else role if index else "sets the figures"
+        scores = ["-"] * 2 if own.elpd is None else [f"{own.elpd:.1f}", f"{own.elpd - best:.1f}"]
+        has_value = own.design_value and review.design_value
+        value = f"{review.stress_in_figures(own.design_value or 0)} MPa" if has_value else "-"
+        rows.append([f"{form} ({role})" if role else form, *scores, value])
+    header = ["form", "elpd", "against the best", "design value"]
+    note = (
+        "Each form scores as its best law of strength does. Of those that the study names, the "
+        "strictest that the tests do not reject sets the figures."
+    )
+    return [Table("Forms of crack growth", header, rows, [note])]
+
+
+def _laws_compared(review: Review) -> list[Table]:
     if len(review.scores) < 2:
         return []
     rows = [

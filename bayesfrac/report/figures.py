@@ -67,11 +67,13 @@ def _wanted(review: Review) -> Iterator[Wanted]:
     yield Wanted("time", caption, plots.risk_in_time, _HALF)
     yield Wanted(
         "time",
-        "Crack velocity. Any points pair strengths and lifetimes by rank and assume no law; where "
-        "they leave the 90 % band in a bend, the power law does not hold.",
+        "Crack velocity under each form, with 90 % bands. Any points pair strengths and lifetimes "
+        "by rank and assume no form. Below the grey range, no test tells the forms apart.",
         plots.crack_velocity,
         _HALF,
     )
+    caption = "Stress against cycles: where half the specimens fail, with 90 % bands."
+    yield Wanted("time", caption, plots.stress_cycles, _HALF)
     caption = "Stress against life without a proof test: medians and 90 % bands."
     yield Wanted("time", caption, plots.nomograph, _HALF)
     for name in review.bundle_history or ():

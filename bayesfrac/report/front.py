@@ -78,6 +78,8 @@ def _explanation(review: Review) -> str:
         if requirement.life
         else ["at the moment of loading"]
     )
+    if requirement.life and requirement.frequency:
+        terms = [f"within {figure(requirement.life * requirement.frequency)} cycles"]
     terms += ["after the proof test"] if requirement.proof_stress else []
     factor = ", times the history's factor" if requirement.history else ""
     if requirement.loads:

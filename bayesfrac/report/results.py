@@ -17,6 +17,7 @@ from bayesfrac.lab.planning import Plan
 from bayesfrac.lab.standard import standard_numbers
 from bayesfrac.prediction.estimates import ESTIMATES, Prediction
 from bayesfrac.verdict.finding import Scenario
+from bayesfrac.verdict.forms import outcomes
 from bayesfrac.verdict.review import Review
 from bayesfrac.version import __version__
 
@@ -71,28 +72,7 @@ def results(review: Review) -> dict[str, Any]:
     study, requirement = review.study, review.requirement
     holds = review.crack_growth_holds
     # It costs several predictions, so an answer from one saved fit goes without.
-    laws, budget = {}, review.provenance and review.budget
-    for law, fit in review.fits.items():
-        laws[law] = _fit(fit)
-        if score := review.scores.get(law):
-            laws[law] |= _present(asdict(score)) | {"rejected": score.rejected}
-        laws[law] |= {name: _prediction(p) for name, p in review.estimates[law].items()}
-        for label, parameters in fit.batch_parameters.items():
-            found = review.batch_estimates[law][label]
-            laws[law].setdefault("batches", {})[label] = {
-                "parameters": _parameters(parameters),
-                **{name: _prediction(p) for name, p in found.items()},
-            }
-        for label, population in fit.by_origin.items():
-            laws[law].setdefault("origins", {})[label] = {
-                "flaws": population.study.flaws,
-                "failures": int(population.observations.failed.sum()),
-                "parameters": _parameters(population.parameters),
-                **{name: _prediction(p) for name, p in review.origin_estimates[law][label].items()},
-            }
-        own, risk = review.limiting(law)
-        ratio = velocity_ratio(risk, own.observations, review.typical_stress(law))
-        laws[law] |= _present({"velocity_ratio": ratio} | _checks(review, law))
+    laws, budget = _laws(review), review.provenance and review.budget
     return (
         _present(
             {
@@ -108,6 +88,8 @@ def results(review: Review) -> dict[str, Any]:
                 "part": str(review.part) if requirement.asks_something else None,
                 "requirement": requirement.as_record() if requirement.asks_something else None,
                 "laws": laws,
+                "growth": _forms(review, laws) or None,
+                "governing_growth": next((fit.growth for fit in review.fits.values()), None),
                 "failed_laws": dict(review.failed_laws) or None,
                 "comparison": conclusion(review.scores) if review.scores else None,
                 "crack_growth": holds
@@ -133,6 +115,45 @@ def results(review: Review) -> dict[str, Any]:
         | _break_even(review)
         | _admissible_range(review)
     )
+
+
+def _laws(review: Review) -> dict[str, Any]:
+    laws = {}
+    for law, fit in review.fits.items():
+        laws[law] = _fit(fit)
+        if score := review.scores.get(law):
+            laws[law] |= _present(asdict(score)) | {"rejected": score.rejected}
+        laws[law] |= {name: _prediction(p) for name, p in review.estimates[law].items()}
+        for label, parameters in fit.batch_parameters.items():
+            found = review.batch_estimates[law][label]
+            laws[law].setdefault("batches", {})[label] = {
+                "parameters": _parameters(parameters),
+                **{name: _prediction(p) for name, p in found.items()},
+            }
+        for label, population in fit.by_origin.items():
+            laws[law].setdefault("origins", {})[label] = {
+                "flaws": population.study.flaws,
+                "failures": int(population.observations.failed.sum()),
+                "parameters": _parameters(population.parameters),
+                **{name: _prediction(p) for name, p in review.origin_estimates[law][label].items()},
+            }
+        own, risk = review.limiting(law)
+        ratio = velocity_ratio(risk, own.observations, review.typical_stress(law))
+        laws[law] |= _present({"velocity_ratio": ratio} | _checks(review, law))
+    return laws
+
+
+def _forms(review: Review, laws: dict[str, Any]) -> dict[str, Any]:
+    """A form that was only checked against has its parameters, and no predictions."""
+    found: dict[str, Any] = {}
+    for form, own in outcomes(review).items():
+        if own.review is None:
+            its_laws = {law: _fit(fit) for law, fit in own.fits.items()}
+        else:
+            its_laws = laws if own.review is review else _laws(own.review)
+        found[form] = {"elpd": own.elpd, "rejected": own.rejected, "design_value": own.design_value}
+        found[form]["laws"] = its_laws
+    return found
 
 
 def _break_even(review: Review) -> dict[str, float | None]:

@@ -76,6 +76,8 @@ def brief_blocks(review: Review, command: str) -> Iterator[RenderableType]:
     tables = []
     if command == "compare" or (command == "review" and not review.requirement.asks_something):
         tables = [t._replace(notes=t.notes[:1]) for t in content.comparison_tables(review)]
+    elif command == "review" and review.other_forms:
+        tables = [table._replace(notes=[]) for table in content.form_tables(review)]
     if command == "fit" or not (tables or review.requirement.asks_something):
         tables = list(map(content.parameter_table, review.fits.values()))
     if command == "fit":

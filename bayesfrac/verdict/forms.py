@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
 
 from bayesfrac.ageing import FORMS
 from bayesfrac.checks.comparison import elpd_of, is_rejected_by
@@ -100,6 +103,17 @@ def outcomes(review: Review) -> dict[str, Outcome]:
                 fits,
             )
     return found
+
+
+def forms_dataset(review: Review) -> xr.Dataset:
+    found = outcomes(review)
+
+    def column(name: str, kind: type = float) -> Any:
+        return np.array([getattr(own, name) for own in found.values()], dtype=kind)
+
+    arrays = {"elpd": ("form", column("elpd")), "rejected": ("form", column("rejected", bool))}
+    of_values = {"design_value": ("form", column("design_value"), {"units": "MPa"})}
+    return xr.Dataset(arrays | of_values, {"form": list(found)})
 
 
 def _as_rival(fit: Fit, study: Study, *, is_rejected: bool) -> Rival:

@@ -228,6 +228,33 @@ class Review:
         return datasets.of_scores(self.scores, self.held_out, self.tails)
 
     @property
+    def growth(self) -> xr.Dataset:
+        """How each form of crack growth that was fitted scores, and what it admits.
+
+        Returns
+        -------
+        xarray.Dataset
+            By `form`, it holds the `elpd`, whether the form is `rejected`, and its `design_value`
+            in MPa. What is not known is NaN. The first form is that of all other figures, and the
+            dataset is empty if no cracks grow.
+
+        Examples
+        --------
+        >>> import bayesfrac
+        >>> known = {"m": 10, "sigma_0": "400 MPa", "n": 20, "B": "0.3 MPa^2 h"}
+        >>> review = bayesfrac.review(
+        ...     {"parameters": known | {"beta": 40, "D": "0.006 MPa^2 h"}},
+        ...     growth=["power", "exponential"],
+        ...     requirement={"failure_probability": 1e-3, "life": "1000 yr"},
+        ... )
+        >>> review.growth["design_value"].to_series().round(1).to_dict()
+        {'exponential': 35.9, 'power': 50.0}
+        """
+        from bayesfrac import actions
+
+        return actions.forms_dataset(self)
+
+    @property
     def crack_velocity(self) -> xr.Dataset | None:
         """The crack velocity against the stress intensity, by Fett and Munz's method.
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from bayesfrac.ageing import BUILT_IN
 from bayesfrac.bodies.alternatives import Alternative
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.bodies.superposition.fields import Fields
@@ -158,11 +159,15 @@ def _rivals(fit: Fit) -> dict[tuple[str, str], Rival]:
     """A file holds no code, so of another law of the user's only this is kept: who governed."""
     lost = Rival(None, "" if fit.governed else "it is a law of your own, which a file cannot hold")
     return {
-        key: rival
-        if not rival.fit or is_built_in(rival.fit.material.law) or key[1] == fit.law
-        else lost
+        key: rival if not rival.fit or _needs_no_more_code(rival.fit, fit) else lost
         for key, rival in (fit.rivals or {}).items()
     }
+
+
+def _needs_no_more_code(rival: Fit, fit: Fit) -> bool:
+    kinds = (*BUILT_IN, *map(type, fit.material.ageings))
+    has_law = is_built_in(rival.material.law) or rival.law == fit.law
+    return has_law and all(type(ageing) in kinds for ageing in rival.material.ageings)
 
 
 def rival_groups(fit: Fit) -> dict[str, xr.Dataset]:
