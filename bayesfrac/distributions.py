@@ -17,6 +17,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bayesfrac.ageing import AGEINGS, FORMS, as_form
+from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.combinations import check_law

@@ -81,7 +81,10 @@ class Course(History):
     def stepped(self) -> list[Piece]:
         """The pieces of one pass, in order."""
         changes = np.abs(np.diff(np.clip(self._lines, 0, None))).max(axis=0) / self.highest
-        counts = np.maximum(self._counts(_SPEED_STEP), np.ceil(changes / _LOAD_STEP - 1e-9))
+        of_speed = self._counts(_SPEED_STEP)
+        # Heat may move the harm to the low end of a piece, which is then further from its top.
+        steps = np.where(self._counts(_FINE_SPEED_STEP) > 1, _LOAD_STEP / 3, _LOAD_STEP)
+        counts = np.maximum(of_speed, np.ceil(changes / steps - 1e-9))
         if counts.sum() <= _MOST_STEPPED:
             return list(self._straight(counts))
         edges = np.unique(np.linspace(0, len(counts), _BLOCKS + 1).astype(int))

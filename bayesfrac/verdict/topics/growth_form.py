@@ -100,8 +100,8 @@ def _with_remedy(scenario: Scenario, rival: Rival, inquiry: Inquiry) -> Finding:
             entry = f"{own.shown(value):.6g} {own.shown_unit}".strip()
             options += f' -k "{own.key}={entry}"'
     remedy = (
-        f"{preface}About {tests.specimens} lifetime tests at {stress}, for up to {time}, should settle "
-        f"it. For their chance, run: bayesfrac plan STUDY {options}"
+        f"{preface}About {tests.specimens} lifetime tests at {stress}, for up to {time}, should "
+        f"settle it. For their chance, run: bayesfrac plan STUDY {options}"
     )
     figures = {"specimens": tests.specimens, "stress": tests.stress, "duration": tests.duration}
     return alternative(scenario, remedy, **figures)
