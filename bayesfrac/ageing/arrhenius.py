@@ -15,13 +15,13 @@ FITTED_ENERGY = replace(ACTIVATION_ENERGY, default_range=(-3e3, 3e3), floor=None
 REFERENCE = Parameter("reference_temperature", "at which B holds", "K", (1, 1e4))
 # Tests that lie within so many K count as made at one temperature.
 DRIFT = 5.0
-_GAS_CONSTANT = 8.314462618e-3  # kJ/(mol K)
+GAS_CONSTANT = 8.314462618e-3  # kJ/(mol K)
 
 
 def log_speed(values: Values, temperature: Tensor) -> Tensor:
     """ln of how many times as fast cracks grow as at the reference temperature."""
     warmth = 1 / values[REFERENCE.name] - 1 / temperature
-    return values[ACTIVATION_ENERGY.name] / _GAS_CONSTANT * warmth
+    return values[ACTIVATION_ENERGY.name] / GAS_CONSTANT * warmth
 
 
 def are_mixed(temperatures: Tensor) -> bool:

@@ -10,7 +10,13 @@ import numpy as np
 
 from bayesfrac.ageing.absorbing import Absorbing
 from bayesfrac.ageing.ageing import GEOMETRY_FACTOR, TOUGHNESS
-from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, FITTED_ENERGY, REFERENCE, log_speed
+from bayesfrac.ageing.arrhenius import (
+    ACTIVATION_ENERGY,
+    FITTED_ENERGY,
+    GAS_CONSTANT,
+    REFERENCE,
+    log_speed,
+)
 from bayesfrac.ageing.cycles import CYCLE_TIME, WALKER_EXPONENT
 from bayesfrac.ageing.history import History
 from bayesfrac.ageing.integrator import (
@@ -238,23 +244,19 @@ class GrowthLaw(Absorbing):
     def prepared(self, history: History, draws: Values) -> History:
         if isinstance(history, Course):
             return history
-        warmths, energy = np.zeros(len(history.times)), 0.0
         temperatures = history.temperatures if self.is_thermal else ()
-        if temperatures:
-            unit = {ACTIVATION_ENERGY.name: 1.0, REFERENCE.name: np.max(draws[REFERENCE.name])}
-            warmths = log_speed(unit, np.array(temperatures))
-            energy = float(np.abs(draws[ACTIVATION_ENERGY.name]).max())
+        energy = np.abs(draws[ACTIVATION_ENERGY.name]).max() if temperatures else 0.0
         least = float(np.min(draws[WALKER_EXPONENT.name])) if self.follows_ratio else 0.0
         rows = history.times, history.factors, temperatures
-        return Course(*rows, (), warmths, energy, least if self.cycling else None)
+        return Course(*rows, (), float(energy / GAS_CONSTANT), least if self.cycling else None)
 
     def under_history(self, values: Values, stage: Stage) -> Tensor:
         course = cast(Course, GrowthLaw.prepared(self, cast(History, stage.history), values))
+        steady = self.log_speed(values, stage)
         stepper = Stepper(
             self.curve(NUMPY, values),
             course,
-            self.log_speed(values, stage),
-            values[ACTIVATION_ENERGY.name] if course.temperatures else 0.0,
+            partial(log_speed, values) if course.temperatures else lambda _: steady,
             partial(self._log_cycle_time, NUMPY, values) if self.cycling else None,
         )
         return stepper.log_strength(stage.log_stress, stage.log_time)

@@ -1,7 +1,7 @@
 """A history, cut into the pieces through which a crack is stepped."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,6 +18,7 @@ _LOAD_STEP, _SPEED_STEP, _FINE_SPEED_STEP = 0.1, 1.0, 0.05
 # Beyond so many pieces, the time is gathered by levels of load, in a few blocks or in a single one.
 _MOST_STEPPED, _MOST_AVERAGED, _BLOCKS = 300, 10, 12
 _MOST_FINE_VALUES = 200_000
+_ANY_TEMPERATURE = 300.0  # K, where it does not count
 
 
 def _depths(count: int) -> Floats:
@@ -29,7 +30,7 @@ def _depths(count: int) -> Floats:
 class Piece(NamedTuple):
     """A straight line from the `first` to the `last` factor, which is there from `begin` to `end`.
 
-    It lasts `length`, and has any `cycles` of this `swing`. Q times a `warmth` is ln of the speed.
+    It lasts `length`, and has any `cycles` of this `swing`. Its temperatures are in K.
     All but the `begin` and the `end` may differ by entry. One that `is_gathered` stands for times
     anywhere between those two.
     """
@@ -39,15 +40,17 @@ class Piece(NamedTuple):
     length: Tensor
     first: Tensor
     last: Tensor
-    first_warmth: Tensor = 0.0
-    last_warmth: Tensor = 0.0
+    first_temperature: Tensor = _ANY_TEMPERATURE
+    last_temperature: Tensor = _ANY_TEMPERATURE
     cycles: Tensor = 0.0
     swing: Tensor = 1.0
     is_gathered: bool = False
 
     @property
     def is_level(self) -> bool:
-        return bool(np.all((self.first == self.last) & (self.first_warmth == self.last_warmth)))
+        return bool(
+            np.all((self.first == self.last) & (self.first_temperature == self.last_temperature))
+        )
 
     def up_to(self, time: Tensor) -> "Piece":
         """Return as much of it as lies before this time. What has not begun has no load."""
@@ -61,7 +64,8 @@ class Piece(NamedTuple):
             length=self.length * share,
             first=self.first * has_begun,
             last=(self.first + share * (self.last - self.first)) * has_begun,
-            last_warmth=self.first_warmth + share * (self.last_warmth - self.first_warmth),
+            last_temperature=self.first_temperature
+            + share * (self.last_temperature - self.first_temperature),
         )
 
 
@@ -69,12 +73,11 @@ class Piece(NamedTuple):
 class Course(History):
     """A history that is ready to be stepped through.
 
-    `warmths` are by row, and 0 without temperatures. `energy` is the highest Q among the draws, and
-    `walker_exponent` the least q, or None where cycles as such do no harm.
+    `activation` is the highest Q/R among the draws in K, and `walker_exponent` the least q, or None
+    where cycles as such do no harm.
     """
 
-    warmths: Tensor = field(default=None, compare=False)
-    energy: float = 0.0
+    activation: float = 0.0
     walker_exponent: float | None = None
 
     @cached_property
@@ -105,6 +108,10 @@ class Course(History):
         return np.atleast_2d(self.factors).astype(float)
 
     @cached_property
+    def _kelvin(self) -> Floats:
+        return np.array(self.temperatures or [_ANY_TEMPERATURE] * len(self.times))
+
+    @cached_property
     def _cycles(self) -> Cycles:
         if self.walker_exponent is None:
             return Cycles(*[np.broadcast_to(0.0, self._lines.shape)] * 2)
@@ -112,11 +119,11 @@ class Course(History):
 
     def _counts(self, step: float) -> Floats:
         """Into how many pieces the temperature cuts each segment."""
-        changes = np.abs(np.diff(self.warmths) * self.energy) * (np.diff(self.times) > 0)
+        changes = np.abs(np.diff(self.activation / self._kelvin)) * (np.diff(self.times) > 0)
         return np.clip(np.ceil(changes / step), 1, 100)
 
     def _straight(self, counts: Floats) -> Iterator[Piece]:
-        times, lines, warmths, cycles = self.times, self._lines, self.warmths, self._cycles
+        times, lines, cycles = self.times, self._lines, self._cycles
         for row, time in enumerate(times):
             # Each row has a piece of its own, which finds a peak that lasts no time.
             level, count, swing = lines[:, row], cycles.number[:, row], cycles.swing[:, row]
@@ -127,7 +134,7 @@ class Course(History):
             for shares in pairwise(edges):
                 (begin, end), factors, own = (
                     [ends[row] + share * (ends[row + 1] - ends[row]) for share in shares]
-                    for ends in (times, lines.T, warmths)
+                    for ends in (times, lines.T, self._kelvin)
                 )
                 yield Piece(begin, end, end - begin, *factors, *own)
 
@@ -140,30 +147,27 @@ class Course(History):
         rows = np.arange(first, last + 1)
         most = max(1, _MOST_FINE_VALUES // (len(self._lines) * len(rows)))
         counts = np.minimum(self._counts(_FINE_SPEED_STEP)[first:last], most).astype(int)
-        # The warmth takes the place of the temperature, so that it is split alike.
-        block = History(self.times[first : last + 1], self._lines[:, rows], (*self.warmths[rows],))
+        block = History(self.times[first : last + 1], self._lines[:, rows], (*self._kelvin[rows],))
         fine = block.split(counts)
-        ends, warmths = (fine.factors[:, :-1], fine.factors[:, 1:]), np.array(fine.temperatures)
-        warmths = np.maximum(warmths[:-1], warmths[1:])
-        energy, lengths = max(self.energy, 1e-3), np.diff(fine.times)
-        hastened = lengths * np.exp(energy * (warmths - warmths.max()))
+        ends, kelvin = (fine.factors[:, :-1], fine.factors[:, 1:]), np.array(fine.temperatures)
+        coldness = 1 / np.maximum(kelvin[:-1], kelvin[1:])
+        activation, lengths = max(self.activation, 1.0), np.diff(fine.times)
+        hastened = lengths * np.exp(activation * (coldness.min() - coldness))
         levels = np.maximum(block.factors.max(axis=1), 1e-300) * np.exp(-depths)[:, None]
         times, hastened = (_by_level(levels, *ends, own) for own in (lengths, hastened))
         shares = np.divide(hastened, times, out=np.ones_like(times), where=times > 0)
-        level_warmths = warmths.max() + np.log(shares.clip(1e-300, 1)) / energy
+        temperatures = 1 / (coldness.min() - np.log(shares.clip(1e-300, 1)) / activation)
 
-        own = rows if last == len(self.times) - 1 else rows[:-1]
-        peaks, swings = self._lines[:, own], self._cycles.swing[:, own]
+        rows = rows if last == len(self.times) - 1 else rows[:-1]
+        peaks, swings = self._lines[:, rows], self._cycles.swing[:, rows]
         widest = max(swings.max(), 1e-300)
-        harm = self._cycles.number[:, own] * (swings / widest) ** (self.walker_exponent or 0)
+        harm = self._cycles.number[:, rows] * (swings / widest) ** (self.walker_exponent or 0)
         cycles = _by_level(levels, peaks, peaks, harm)
         span = block.times[0], block.period
         for at in reversed(range(len(depths))):
             if not at or times[at].any() or cycles[at].any():
-                level, warmth = levels[at], level_warmths[at]
-                yield Piece(
-                    *span, times[at], level, level, warmth, warmth, cycles[at], widest, True
-                )
+                level, own = levels[at], temperatures[at]
+                yield Piece(*span, times[at], level, level, own, own, cycles[at], widest, True)
 
 
 def _by_level(levels: Floats, first: Floats, last: Floats, weights: Tensor) -> Floats:

@@ -6,7 +6,7 @@ crack grows at the mean speed of a pass.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -30,14 +30,13 @@ _DEPTHS_WITH_LIMIT = np.array([0, 0.03, 0.07, 0.12, 0.18, 0.25, 0.35, 0.5, 0.7, 
 class Stepper:
     """Takes flaws through a `course`, whose factors are on exp(`log_stress`).
 
-    ln of the speed is `log_speed` plus `energy` times a piece's warmth. `log_cycle_time` gives ln
-    of the hold that harms as a cycle of some swing does.
+    `log_speed` gives ln of the speed at a piece's temperature, and `log_cycle_time` ln of the hold
+    that harms as a cycle of some swing does.
     """
 
     curve: Curve
     course: Course
-    log_speed: Tensor
-    energy: Tensor
+    log_speed: Callable[[Tensor], Tensor]
     log_cycle_time: Callable[[Tensor], Tensor] | None
 
     def log_strength(self, log_stress: Tensor, log_time: Tensor) -> Floats:
@@ -83,7 +82,7 @@ class Stepper:
             return np.maximum(needed, log_top - curve.log_breaking)
         log_dose, least = 2 * log_top + log_time, log_top - curve.log_breaking
         if not curve.log_breaking and np.any(falls & (needed < log_top)):
-            speed = self.energy * (piece.last_warmth - piece.first_warmth) / 2
+            speed = self._log_speed_along(piece, 0.5)
             least = least + np.where(falls, curve.log_least_left(log_dose + speed, drop), 0.0)
         most = curve.log_breaking + _MOST_BEYOND_BREAKING
         log_end = np.minimum(log_top - np.maximum(needed, least), most)
@@ -101,18 +100,21 @@ class Stepper:
         """Return ln of the time at its top and the reference temperature, with that for cycles."""
         terms = []
         if np.any(piece.length):
-            warmth = np.where(piece.first > piece.last, piece.first_warmth, piece.last_warmth)
             log_length = np.log(np.maximum(piece.length, _TINY))
-            terms.append(log_length + self.log_speed + self.energy * warmth)
+            terms.append(log_length + self.log_speed(_temperature_along(piece, 0.0)))
         if self.log_cycle_time and np.any(piece.cycles):
             log_count = np.log(np.maximum(piece.cycles, _TINY))
             terms.append(log_count + self.log_cycle_time(np.maximum(piece.swing, _TINY)))
         return reduce(np.logaddexp, terms) if terms else None
 
+    def _log_speed_along(self, piece: Piece, share: Tensor) -> Tensor:
+        """Return ln of the speed at this share of the way from its top, over that at the top."""
+        here, at_top = (self.log_speed(_temperature_along(piece, own)) for own in (share, 0.0))
+        return here - at_top
+
     def _log_share(self, piece: Piece, log_k: Tensor, log_end: Tensor) -> Floats:
-        change = piece.last_warmth - piece.first_warmth
-        from_top = self.energy * np.where(piece.first > piece.last, change, -change)
-        along = (lambda share: share * from_top) if np.any(change) else None
+        is_even = np.all(piece.first_temperature == piece.last_temperature)
+        along = None if is_even else partial(self._log_speed_along, piece)
         return self.curve.log_ramp_share(log_k, _top_and_drop(piece)[1], along, log_end)
 
     def _before_passes(self, count: Tensor, log_stress: Tensor, needed: Tensor) -> Floats:
@@ -158,3 +160,9 @@ def _top_and_drop(piece: Piece) -> tuple[Floats, Floats]:
     """Return ln of its highest factor, and the share of that by which it falls, never quite 0."""
     top = np.maximum(np.maximum(piece.first, piece.last), 1e-30)
     return np.log(top), np.maximum(np.abs(piece.first - piece.last) / top, 1e-9)
+
+
+def _temperature_along(piece: Piece, share: Tensor) -> Tensor:
+    """Return it at this share of the way from the piece's top."""
+    from_first = np.where(piece.first > piece.last, share, 1 - share)
+    return piece.first_temperature + from_first * (piece.last_temperature - piece.first_temperature)

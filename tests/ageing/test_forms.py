@@ -132,6 +132,17 @@ def test_design_figures(form, expected):
     assert found == pytest.approx(expected, rel=1e-3)
 
 
+def both_ways(n, sigma_0):
+    """The power law, by its closed forms and by the integrator."""
+    shared = WEIBULL | {"sigma_0": sigma_0, "activation_energy": "80 kJ/mol"}
+    forms = {"power": {"n": n, "B": "0.3 MPa^2 h"}}
+    forms[Integrated] = {"power": n, "D": f"{0.15 * (n - 2)} MPa^2 h"}
+    return [
+        bayesfrac.fit({"parameters": shared | own}, growth=[form], reference_temperature="70 degC")
+        for form, own in forms.items()
+    ]
+
+
 ORACLE = {
     "static": {"stress": "120 MPa", "life": "3 yr"},
     "brief": {"stress": "300 MPa", "life": "0.01 s"},
@@ -158,18 +169,8 @@ ORACLE = {
 @pytest.mark.parametrize("n", [8, 20, 48])
 @pytest.mark.parametrize("name", ORACLE)
 def test_the_integrator_gives_the_power_laws_closed_forms(name, n):
-    shared = WEIBULL | {"sigma_0": "4000 MPa", "activation_energy": "80 kJ/mol"}
-    forms = {"power": {"n": n, "B": "0.3 MPa^2 h"}}
-    forms[Integrated] = {"power": n, "D": f"{0.15 * (n - 2)} MPa^2 h"}
-    closed, integrated = (
-        weakest_survivor(
-            bayesfrac.fit(
-                {"parameters": shared | own}, growth=[form], reference_temperature="70 degC"
-            ),
-            **ORACLE[name],
-        )
-        for form, own in forms.items()
-    )
+    fits = both_ways(n, "4000 MPa")
+    closed, integrated = (weakest_survivor(fit, **ORACLE[name]) for fit in fits)
     assert integrated == pytest.approx(closed, rel=1e-6)
 
 
@@ -226,18 +227,14 @@ def test_a_history_of_temperature_against_a_separate_integration():
 
 
 @pytest.mark.parametrize("passes", [1, 1000])
-def test_a_long_history_errs_a_little_and_on_the_safe_side(passes):
+@pytest.mark.parametrize("swing", [0, 30])
+def test_a_long_history_errs_a_little_and_on_the_safe_side(passes, swing):
     rng = np.random.default_rng(5)
     history = {"time [h]": np.arange(1500), "factor": rng.uniform(0.2, 1, 1500)}
+    history["temperature [K]"] = 330 + swing * np.sin(np.arange(1500) / 40)
     service = {"stress": "90 MPa", "history": history, "repeat": passes}
-    own = bayesfrac.fit(
-        {"parameters": WEIBULL | {"power": 20, "D": "2.7 MPa^2 h"}}, growth=[Integrated]
-    )
-    assert (
-        1
-        <= weakest_survivor(own, **service) / weakest_survivor(stated(POWER_LAW), **service)
-        < 1.002
-    )
+    closed, integrated = (weakest_survivor(fit, **service) for fit in both_ways(20, "400 MPa"))
+    assert 1 <= integrated / closed < 1.002
 
 
 @pytest.mark.parametrize("form", [LIMIT, EXPONENTIAL])
