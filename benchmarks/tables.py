@@ -60,6 +60,15 @@ def _alarms(counts, samples):
     return [_per_cent(counts["with_objection"], samples), codes]
 
 
+def _forms(counts, samples):
+    return [
+        *(_per_cent(counts[event], samples) for event in ("met", "with_objection", "growth_form")),
+        *(_per_cent(safe, counts["bounds"][form]) for form, safe in counts["safe"].items()),
+        *(f"{median:.2f}" for median in counts["median_over_truth"].values()),
+        sum(samples - fitted for fitted in counts["bounds"].values()),
+    ]
+
+
 def _unseen(counts, samples):
     return [_per_cent(counts["safe"], samples), f"{counts['median_over_truth']:.2f}"]
 
@@ -140,6 +149,12 @@ UNSEEN = {
     "life": "A life of 1000 years, with n and B known",
     "life-with-fitted-growth": "The same, with n and B fitted",
 }
+FORMS = {
+    f"{form}-{kind}-{n}": f"{truth} | {kind} | {n}"
+    for form, truth in (("exponential", "Exponential"), ("power", "Power law"))
+    for kind in ("static", "rates")
+    for n in (20, 40)
+}
 RANKED = ("weibull", "duxbury-leath", "size-effect", "crack-growth", "bundles", "batches")
 TABLES = [
     Table(
@@ -161,6 +176,16 @@ TABLES = [
         ],
         WRONG_LAW,
         _wrong_verdicts,
+    ),
+    Table(
+        "growth",
+        [
+            *("truth", "tests", "n", "samples", "`met`", "any objection", "`growth-form`"),
+            *("power law safe", "exponential safe", "power law over true", "exponential over true"),
+            "failed fits",
+        ],
+        FORMS,
+        _forms,
     ),
     Table(
         "alarms",

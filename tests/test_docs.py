@@ -22,6 +22,8 @@ MANUAL = sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**
 CALCULATIONS = {
     "known.toml": ("reference/study-file", None),
     "warm.toml": ("how-to/lifetimes", None),
+    "forms.toml": ("how-to/lifetimes", "not met"),
+    "cycles.toml": ("how-to/lifetimes", "met"),
     "daily.toml": ("how-to/lifetimes", "met"),
     "proof.toml": ("how-to/lifetimes", "met"),
     "residual.toml": ("how-to/loads", "met"),
@@ -131,7 +133,9 @@ def test_the_examples_for_pymc_users(capsys):
     scope = {}
     exec("\n".join(snippets("docs/how-to/pymc.md", "python")), scope)
     assert scope["trace"].posterior["slope"].values.mean() == pytest.approx(4, abs=2)
-    assert "gumbel" in capsys.readouterr().out.splitlines()[-1]
+    printed = capsys.readouterr().out
+    assert "gumbel" in printed
+    assert "bent" in printed
 
 
 @pytest.mark.slow
@@ -242,12 +246,30 @@ def test_every_example_study_is_run():
 
 @pytest.mark.parametrize(
     ("table", "counts"),
-    [("fibres.csv", (3, 0)), ("lifetimes.csv", (3, 2)), ("inspections.csv", (4, 4))],
+    [
+        ("fibres.csv", (3, 0)),
+        ("lifetimes.csv", (3, 2)),
+        ("inspections.csv", (4, 4)),
+        ("cycled.csv", (3, 3)),
+    ],
 )
 def test_the_table_examples(table, counts):
     write_examples("docs/how-to/specimens.md")
     observations = read_study(table, {}).observations
     assert (len(observations), observations.held.sum()) == counts
+
+
+def test_the_profile_example():
+    write_examples("docs/how-to/specimens.md")
+    keys = {"profile": "steps.csv", "ratio": 0.1, "frequency": "1 Hz"}
+    observations = read_study({"cycles": [12_000, 21_000]}, keys).observations
+    assert observations.last_stress.tolist() == [125, 150]
+
+
+def test_the_example_of_two_forms():
+    write_examples("docs/how-to/lifetimes.md")
+    values = bayesfrac.review("forms.toml").growth["design_value"].to_series()
+    assert values.round().to_dict() == {"power": 104, "exponential": 101}
 
 
 def test_the_summary_example():
