@@ -15,6 +15,7 @@ import bayesfrac
 from bayesfrac.io.mesh.readers import read_results
 from case_studies import common
 from case_studies.alumina_container import crack_growth as fett
+from case_studies.alumina_container import forms
 from case_studies.alumina_container import model as container_model
 from case_studies.alumina_container import run as container
 from case_studies.nagra_container import model as nagra_model
@@ -65,6 +66,11 @@ def test_two_aluminas_against_fetts_equation_18():
         true = (b * (420 * 1.0005e-3 ** (1 / 9)) ** (n - 2) / 8.76e6) ** (1 / n)
         median, bound = found[f"{name}: median and bound for 1000 years"]
         assert abs(median - true) < 2 * (median - bound) < 0.6 * true
+
+
+def test_what_the_form_costs_fetts_alumina():
+    found = forms.admissible_stresses(48, 0.028)
+    assert found == pytest.approx({"power": 104.12, "exponential": 101.14}, rel=1e-3)
 
 
 def test_a_bundles_life_against_temperature_and_length():
