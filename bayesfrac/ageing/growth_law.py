@@ -76,7 +76,7 @@ class GrowthLaw(Absorbing):
     # The ways to state the speed, of which the first is fitted, and the harm of a cycle.
     speeds: ClassVar[tuple[Parameter, ...]] = (D, V0)
     # Stress rates alone bound that constant from above only. This spans glass to silicon nitride.
-    range_of_ceramics: ClassVar[tuple[float, float]] = (1e-7, 1e4)
+    range_of_ceramics: ClassVar[tuple[float, float]] = (1e-7, 1e3)
     takes_ramps = True
 
     # Which variant the tests allow. `rates_alone` where only stress rates tell of the inert

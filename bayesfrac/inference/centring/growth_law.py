@@ -89,7 +89,7 @@ class GrowthCentring(Centring[Form]):
         if self.ageing.rates_alone:
             take(D.name, long_steps_below(xp, log_doses.min() + 4))
         log_doses = log_doses + xp.asarray(anchors["log_speed"])[..., None]
-        self.take_shape(xp, take, log_doses)
+        self.take_shape(xp, take, log_doses, anchors)
         values = {own.name: xp.asarray(take(own.name))[..., None] for own in self.ageing.parameters}
         curve, at_breaking = self.ageing.curve(xp, values), np.zeros(())
         n = curve.exponent(curve.unlimited_start(at_breaking, log_doses))
@@ -101,7 +101,7 @@ class GrowthCentring(Centring[Form]):
             anchors["log_test_stress"] - log_k.mean(axis=-1),
         )
 
-    def take_shape(self, xp: Maths, take: Take, log_doses: Tensor) -> None:
+    def take_shape(self, xp: Maths, take: Take, log_doses: Tensor, anchors: Values) -> None:
         """Centre the shape where no inert strengths tell at which K the tests ran."""
 
     def first_guess(self, anchors: Values) -> dict[str, Tensor]:
