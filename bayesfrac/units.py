@@ -39,7 +39,8 @@ _COUNTED = {
     CYCLES: {"cycles": 1.0, "cycle": 1.0, "-": 1.0, "kcycles": 1e3, "kilocycles": 1e3}
     | {"megacycles": 1e6, "zyklen": 1.0, "lastspiele": 1.0, "schwingspiele": 1.0},
     "1/h": {"hz": 3600.0, "hertz": 3600.0, "khz": 3.6e6, "kilohertz": 3.6e6, "1/s": 3600.0}
-    | {"1/min": 60.0, "rpm": 60.0, "cpm": 60.0, "1/h": 1.0, "1/d": 1 / 24},
+    | {"1/min": 60.0, "rpm": 60.0, "cpm": 60.0, "1/h": 1.0, "1/d": 1 / 24}
+    | {"s^-1": 3600.0, "cycles/s": 3600.0, "cycles/min": 60.0, "1/day": 1 / 24},
 }
 _TEMPERATURES = {"k": "K", "c": "degC", "f": "degF"}
 _TEMPERATURES |= {"kelvin": "K", "celsius": "degC", "fahrenheit": "degF"}
@@ -229,7 +230,7 @@ def quantity(value: object, unit: str, *, positive: bool = True) -> float:
         value = f"{magnitude} {its_unit}"
     text = str(value).strip()
     match = re.fullmatch(rf"({NUMBER})\s*(.*)", text, re.DOTALL)
-    if match is None or re.match(r"[,.0-9]", match[2]):
+    if match is None or re.match(r"(?!1/)[,.0-9]", match[2]):
         example = f'"1.5 {usual_unit(unit)}"' if unit else "1.5"
         raise InputError(f"cannot read '{text}'; write it like {example}")
     number, given = float(match[1]), match[2]

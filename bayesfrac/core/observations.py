@@ -71,6 +71,12 @@ class Test(NamedTuple):
         return self.under(TEMPERATURE)
 
     @property
+    def last_stress(self) -> float:
+        """Its stress, or that of the step in which it ended."""
+        shares = [share for begin, share in self.profile if begin < self.time]
+        return self.stress * (shares[-1] if shares else 1.0)
+
+    @property
     def body_keys(self) -> tuple[str, ...]:
         """The keys of its body for every kind of flaw. Specimens share a body only if all agree."""
         return self.body.key, *(body.key for _, body in sorted(self.others.items()))

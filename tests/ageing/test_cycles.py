@@ -146,6 +146,7 @@ def survivors(fit):
     [
         ({"stress [MPa]": [150], "cycles": [1e6]}, SINE),
         ({"stress [MPa]": [150], "kilocycles": [1e3]}, SINE),
+        ({"peak stress [MPa]": [150], "cycles": [1e6]}, SINE | {"frequency": "600 1/min"}),
         ({"stress [MPa]": [150], "life [kcycles]": [1e3]}, SINE),
         ({"stress [MPa]": [150], "time [s]": [1e5]}, SINE),
         ({"stress [MPa]": [150], "Nf": [1e6], "R": [0.1], "frequency [Hz]": [10]}, {}),
@@ -195,6 +196,9 @@ def test_the_likelihood_of_cycles_is_that_of_the_closed_form():
             "single cycles",
         ),
         ({"strength [MPa]": [150, 170]}, SINE, "is for lifetimes"),
+        ({"stress amplitude [MPa]": [150], "cycles": [1e6]}, SINE, "turned into the peak"),
+        ({"stress [MPa]": [150], "cycles": [3.6e6], "time [h]": [1]}, SINE, "take 100 h"),
+        ({"cycles": [4e4]}, SINE | {"profile": STAIRS | {"R": [0.1] * 6}}, "only the load may"),
         (
             {"cycles": [7e4]},
             SINE | {"profile": STAIRS | {"cycles": [1e4] * 6}},

@@ -123,7 +123,7 @@ def test_a_faulty_ageing_is_not_registered(corrosion):
         (corrosion, {"name": "other"}, "corrosion has a parameter tau too"),
         (corrosion, {"statable": (Parameter("m", "", "", (1, 2)),)}, "has a parameter m too"),
         (Ageing, {"name": "idle"}, "needs the method equivalent_stress"),
-        (CrackGrowth, {"name": "other"}, "from Ageing itself"),
+        (CrackGrowth, {"name": "other"}, "from GrowthLaw itself"),
     ]:
         with pytest.raises(InputError, match=message):
             register_ageing(type("Faulty", (base,), members))

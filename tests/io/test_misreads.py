@@ -187,8 +187,8 @@ def test_a_bad_count_is_refused(read, count):
 @pytest.mark.parametrize(
     "header", ["stress [MPa],cycles", "Spannung [MPa],N (Zyklen)", "amplitude [MPa],Nf"]
 )
-def test_a_table_in_cycles_is_told_so(read, header):
-    with pytest.raises(InputError, match="cyclic fatigue is not modelled"):
+def test_a_table_in_cycles_is_never_read_as_strengths(read, header):
+    with pytest.raises(InputError, match=r"needs its frequency and ratio|may count cycles"):
         read(f"{header}\n200,1000\n180,50000\n")
 
 

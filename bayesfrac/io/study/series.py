@@ -17,7 +17,7 @@ from bayesfrac.errors import Caution, InputError, distinct, listed, located
 from bayesfrac.io.study.geometry import Geometry, read_geometry
 from bayesfrac.io.study.origins import origin_label
 from bayesfrac.io.study.schema import TestKeys
-from bayesfrac.io.study.steps import has_a_load, on_profile, with_a_load
+from bayesfrac.io.study.steps import PROFILE_COLUMN, has_a_load, on_profile, with_a_load
 from bayesfrac.io.study.summary import read_summary
 from bayesfrac.io.tables.columns import names_a_life, names_a_load
 from bayesfrac.io.tables.groups import each_group
@@ -179,7 +179,7 @@ def _labels(tests: Sequence[Test]) -> str:
 
 def _ranges(tests: Sequence[Test]) -> str:
     columns = [
-        ([test.stress for test in tests], "MPa"),
+        ([test.last_stress for test in tests], "MPa"),
         ([test.time for test in tests if test.time], "h"),
         (
             [count for test in tests if (count := test.time * test.under(FREQUENCY))],
@@ -208,10 +208,13 @@ def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: b
                 conditions[key] = None if text is None else condition.read(text)
     table = table_from_data(keys.data) if keys.file is None else _read_file(keys, folder)
     with located("profile"):
-        profile = None if keys.profile is None else read_profile(keys.profile, folder)
+        profile = None if keys.profile is None else read_profile(keys.profile, folder, keys.decimal)
     has_loads = has_a_load(table, keys.columns)
     if profile and not has_loads:
         table = with_a_load(table, profile)
+        keys = keys.model_copy(
+            update={"columns": keys.columns | {profile.load_kind: PROFILE_COLUMN}}
+        )
     hint = f"It was read as {table.guess}. If that garbles its names, set encoding to its own"
     try:
         groups = {

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from bayesfrac.bodies.body import LOAD_UNITS
 from bayesfrac.core.conditions import FREQUENCY
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.tables.columns import MEASURED_UNITS, names_a_load
@@ -16,6 +17,7 @@ from bayesfrac.io.tables.series import Series
 from bayesfrac.io.tables.table import Table
 from bayesfrac.units import figure
 
+PROFILE_COLUMN = "the profile"
 _SAME_LOAD, _SAME_TIME = 0.005, 1e-6
 
 
@@ -32,7 +34,7 @@ def with_a_load(table: Table, profile: Profile) -> Table:
         number: [*(row + [""] * width)[:width], "1", *row[width:]] if len(row) >= needed else row
         for number, row in table.rows.items()
     }
-    return replace(table, header=[*table.header, f"{profile.load_kind} [{unit}]"], rows=rows)
+    return replace(table, header=[*table.header, f"{PROFILE_COLUMN} [{unit}]"], rows=rows)
 
 
 def on_profile(series: Series, profile: Profile, *, has_loads: bool) -> Series:
@@ -54,9 +56,9 @@ def on_profile(series: Series, profile: Profile, *, has_loads: bool) -> Series:
             specimens, words = _placed(series.specimens, profile, True, _from_last_step), "last"
         except InputError:
             raise error from None
-    steps = (
-        f"{len(profile.loads)} steps from {figure(profile.loads[0])} to {figure(profile.loads[-1])}"
-    )
+    unit = LOAD_UNITS.get(profile.load_kind, "MPa")
+    first, last = figure(profile.loads[0]), figure(profile.loads[-1])
+    steps = f"{len(profile.loads)} steps from {first} to {last} {unit}".strip()
     account = f"{series.account}; {steps}, with lives from the start of the {words} step"
     return replace(series, specimens=specimens, account=account)
 

@@ -30,6 +30,7 @@ _LIKE_TIME = re.compile(r"time|hour|life|dura|zeit|dauer|stund|^(t|h|s|min|days?
 
 
 _LIKE_CYCLES = re.compile(r"cycl|zykl|ciclo|lastspiel|schwingspiel|lastwechsel|reversals|^nf$")
+_PEAK_STRESSES = {"peakstress", "maxstress", "maximumstress", "sigmamax", "σmax", "oberspannung"}
 _BRACKETS = str.maketrans("（）［］【】", "()[][]")
 
 
@@ -241,6 +242,8 @@ def _assign_cycles(assigned: dict[str, Column], free: list[Column], layout: Layo
     may_count = "time" not in assigned or (has(FREQUENCY.key) or in_hertz)
     if "strength" not in assigned and "time" not in layout.columns and may_count:
         claim(CYCLES, _named(names_of(CYCLES), CYCLES, free))
+    if CYCLES in assigned and not assigned.keys() & set(LOADS):
+        claim("stress", _named(_PEAK_STRESSES, "MPa", free))
     if counted := assigned.pop(CYCLES, None):
         free = [*free, *filter(None, [assigned.get("time")])]
         assigned["time"] = _in_cycles(counted, layout)
@@ -259,6 +262,12 @@ def _assign_cycles(assigned: dict[str, Column], free: list[Column], layout: Layo
             'columns = { cycles = "..." }'
         )
     return [column for column in free if column.index not in {c.index for c in assigned.values()}]
+
+
+def hints_at_cycles(column: Column) -> bool:
+    """Tell whether an unused column beside static lifetimes may say that they were cycled."""
+    is_ratio = not column.unit and plain(column.name) in names_of(SWING.key)
+    return is_ratio or plain(column.name) in names_of(FREQUENCY.key) | names_of(CYCLES)
 
 
 def _in_cycles(column: Column, layout: Layout) -> Column:
@@ -332,6 +341,11 @@ def _check_kind_of_test(
 ) -> None:
     loads = [role for role in LOADS if role in assigned]
     if not loads:
+        if "time" in assigned and counts_cycles(assigned["time"]):
+            raise InputError(
+                "has cycles, but no column of their peak stress; name it with columns = { stress = "
+                '"..." }. An amplitude or a range must first be turned into the peak'
+            )
         raise _no_load(free, every)
     if len(loads) > 1:
         first, second = (assigned[role].reference for role in loads[:2])

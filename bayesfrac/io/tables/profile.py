@@ -15,7 +15,7 @@ from bayesfrac.units import CYCLES
 
 MOST_STEPS = 30
 _UNITS = {role: MEASURED_UNITS[role] for role in LOADS[1:]} | {"time": "h", CYCLES: CYCLES}
-_LENGTHS = ("duration", "dauer")
+_LENGTHS, _LABELS = ("duration", "dauer"), ("step", "block", "stufe")
 
 
 class Profile(NamedTuple):
@@ -31,7 +31,7 @@ class Profile(NamedTuple):
     is_in_cycles: bool
 
 
-def read_profile(source: Any, folder: Path) -> Profile:
+def read_profile(source: Any, folder: Path, decimal: str | None = None) -> Profile:
     """Read it from a file, or from a table in memory."""
     is_file = isinstance(source, str | Path)
     with located(str(source) if is_file else ""):
@@ -41,7 +41,7 @@ def read_profile(source: Any, folder: Path) -> Profile:
             raise InputError("needs some rows, and none that is hidden")
         rows = {number: row + [""] * len(table.header) for number, row in table.rows.items()}
         texts = [[row[column.index] for row in rows.values()] for column in (load, length)]
-        decimal, found = cells.decimal_mark(texts, table.delimiter), []
+        decimal, found = decimal or cells.decimal_mark(texts, table.delimiter), []
         for number, row in rows.items():
             with located(f"row {number}"):
                 check_width(table.rows[number], table.header)
@@ -73,6 +73,13 @@ def _columns(table: Table) -> list[tuple[str, Column]]:
             "needs one column such as 'stress [MPa]', and one column 'cycles' or 'time [h]'. It "
             f"has {listed(filter(None, table.header))}"
         )
+    used = {own.index for _, own in (*loads, *clocks)}
+    for column in table.columns:
+        if column.header and column.index not in used and plain(column.name) not in _LABELS:
+            raise InputError(
+                f"has a column '{column.header}', but only the load may change from step to step. "
+                "Remove it, and state any condition for the whole series"
+            )
     return [*loads, *clocks]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import scipy
 
-from bayesfrac.core.conditions import SWING
+from bayesfrac.core.conditions import FREQUENCY, SWING
 from bayesfrac.errors import Caution, InputError, Objection, listed, located, unknown
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import (
@@ -17,6 +17,7 @@ from bayesfrac.io.tables.columns import (
     Column,
     assign_columns,
     counts_cycles,
+    hints_at_cycles,
     idle_condition,
     is_unit_of,
     loads_among,
@@ -30,7 +31,7 @@ from bayesfrac.io.tables.groups import beyond_the_group
 from bayesfrac.io.tables.layout import Layout, rows_in_words
 from bayesfrac.io.tables.names import FAILED, LOADING, RUNOUT, plain
 from bayesfrac.io.tables.roles import by_values, check_codes, check_unused
-from bayesfrac.io.tables.rows import RowReader, Specimen
+from bayesfrac.io.tables.rows import RowReader, Specimen, read_measure
 from bayesfrac.io.tables.sheets import MOST_ROWS, Rows
 from bayesfrac.io.tables.statistics_rows import (
     check_numbering,
@@ -107,6 +108,8 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     faults.refuse()
     _check_kind_of_test(specimens, reader, layout)
     check_unused(rows, specimens, unused, columns)
+    if "time" in columns and counts_cycles(columns["time"]):
+        _check_elapsed(rows, specimens, unused, reader.decimal)
     if not 0 < sum(counts) <= MOST_ROWS:
         raise InputError(f"its counts add up to {sum(counts)}, and must be from 1 to {MOST_ROWS}")
     specimens = [test for test, count in zip(specimens, counts, strict=True) for _ in range(count)]
@@ -273,6 +276,22 @@ def _check_kind_of_test(specimens: Sequence[Specimen], reader: RowReader, layout
         )
 
 
+def _check_elapsed(
+    rows: Rows, specimens: Sequence[Specimen], unused: Sequence[Column], decimal: str
+) -> None:
+    """Pauses may lengthen a test, but nothing makes it shorter than its cycles take."""
+    for column in (own for own in unused if is_unit_of(own.unit or "?", "h")):
+        for specimen in (own for own in specimens if cells.split_cell(rows[own.row][column.index])):
+            cell = rows[specimen.row][column.index]
+            elapsed = read_measure(cell, decimal, column.unit, "h", column.name)[0]
+            if 0 < elapsed < specimen.time / 2:
+                raise InputError(
+                    f"row {specimen.row}: its cycles take {figure(specimen.time)} h at that "
+                    f"frequency, but '{column.header}' is {cell}. Check the frequency, or set "
+                    f"ignore = [{column.reference}]"
+                )
+
+
 def _account(specimens: list[Specimen], columns: Mapping[str, Column]) -> list[str]:
     counts = Counter(specimen.status for specimen in specimens)
     words = {FAILED: "failed", RUNOUT: "ran out", LOADING: "broke on loading"}
@@ -300,6 +319,14 @@ def _cautions(
             f"the fit takes no account of {names}. If that is meant, set ignore = [{ignore}].",
         )
     longest = max(specimen.time for specimen in specimens)
+    is_static = longest and not any(test.conditions.get(FREQUENCY.key) for test in specimens)
+    for column in filter(hints_at_cycles, unused if is_static else ()):
+        yield Objection(
+            "possible-cycles",
+            f"column '{column.header}' may mean that the load was cycled, but the specimens count "
+            "as held at their stress, which overrates them. Give the frequency with its unit, and "
+            f"the ratio. If the load was steady, set ignore = [{column.reference}].",
+        )
     ties = sum(test.time == longest and test.status == FAILED for test in specimens)
     if longest and ties > 1 and not has_status:
         yield Objection(
