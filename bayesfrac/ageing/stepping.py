@@ -19,7 +19,7 @@ from bayesfrac.laws.maths import NUMPY, Tensor
 _TINY, _NO_STRENGTH = 1e-300, 1e3
 # On a fall, a flaw may end weaker than the top's stress. Below a third of it, nothing changes.
 _MOST_BEYOND_BREAKING = np.log(3)
-_FEW_PASSES = 50
+_FEW_PASSES, _COUNTLESS_PASSES = 50, 1e5
 _SMOOTH, _WITH_LIMIT = Effort(8, 2), Effort(24, 5)
 # Where all entries share a history, these depths below the peak stand for them, in ln stress.
 _DEPTHS = np.array([0, 0.1, 0.25, 0.5, 1, 2.5, 8])
@@ -56,6 +56,9 @@ class Stepper:
         course, time = self.course, np.exp(np.minimum(log_time, 700.0))
         # A life of whole passes ends with the last one, not at the start of another.
         before = np.clip(np.ceil(time / course.period - 1e-12) - 1, 0, 1e300)
+        if np.all(before > _COUNTLESS_PASSES) and course.averaged:  # where one more does not show
+            at_highest = log_stress + np.log(course.highest) - self.curve.log_breaking
+            return self._before_passes(before + 1, log_stress, at_highest)
         left = np.clip((time - before * course.period) * (1 + 1e-9), 0, course.period)
         last = (piece.up_to(left) for piece in course.stepped if np.any(left >= piece.begin))
         needed = self._before(last, log_stress, log_stress - _NO_STRENGTH)

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfrac.ageing import FORMS
 from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.arrhenius import REFERENCE, are_mixed
+from bayesfrac.ageing.growth_law import V0
 from bayesfrac.ageing.one_stress import OneStress
 from bayesfrac.core.batches import MODULUS_SPREAD, STRENGTH_SPREAD
 from bayesfrac.core.combinations import (
@@ -65,6 +67,8 @@ def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str
     others = {
         name: prior for name, prior in stated.items() if name in law.scatter or name not in priors
     }
+    if _is_v0_for_another_form(kind, study, others):
+        del others[V0.name]
     ageing = evidence.suited_to(tests, others, scale_is_open=scale_is_open)
     if not ageing.reach.fast_fracture:
         del priors[law.stress_scale]
@@ -81,6 +85,16 @@ def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str
         priors[spread.name] = stated.get(spread.name, Prior.default(spread))
     _check_spreads_act(law, stated, priors)
     return Population(law, ageing, priors, study.flaws, study.reference_size, size, origin)
+
+
+def _is_v0_for_another_form(kind: type[Ageing], study: Study, stated: Collection[str]) -> bool:
+    """Every form takes v0. One that has its speed in another way leaves it to one that has not."""
+
+    def has_own_speed(form: type[Ageing]) -> bool:
+        return any(own.name in stated for own in getattr(form, "speeds", ()) if own != V0)
+
+    is_needed = not all(has_own_speed(FORMS[form]) for form in study.growth)
+    return V0.name in stated and has_own_speed(kind) and is_needed
 
 
 def _check_spreads_act(law: Law, stated: Mapping[str, Prior], used: Collection[str]) -> None:

@@ -45,8 +45,12 @@ def in_service(service: Service) -> float | None:
         return max(map(body.fields.compression, loadings(body.fields, service.without_proof())))
     if body.compression is None or service.stress is None:
         return None
-    share = max(body.compression, -(service.ratio or 0))  # a reversed load turns its tension round
-    return share * service.stress * (service.history.highest if service.history else 1)
+    return _share(service) * service.stress * (service.history.highest if service.history else 1)
+
+
+def _share(service: Service) -> float:
+    """The highest compression under a single load, over its peak tension. It may be reversed."""
+    return max(service.part.body.compression or 0, -(service.ratio or 0))
 
 
 def in_proof(service: Service) -> float:
@@ -59,9 +63,8 @@ def in_proof(service: Service) -> float:
 
 def may_crush(study: Study) -> bool:
     """Whether compression can matter. What the part bears in tension, it bears in compression."""
-    body = study.part.body
     least = 0.0 if study.compressive_strength else 1.0 + 1e-9
-    return bool(study.service.loads) or (body.compression or 0) > least
+    return bool(study.service.loads) or _share(study.service) > least
 
 
 def within_compression(

@@ -10,6 +10,7 @@ from bayesfrac.prediction.predictions import SAFE_IF_HIGH
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import celsius, safe_figure
 from bayesfrac.verdict.finding import Status
+from bayesfrac.verdict.forms import standing_reviews
 from bayesfrac.verdict.review import Review
 
 OTHERS_AS_THEY_ARE = "with the other loads as they are"
@@ -85,11 +86,15 @@ def _figures(review: Review) -> Iterator[Line]:
 
 
 def _worst_bound(name: str, law: str, review: Review) -> str:
-    """The laws' curves can cross, so another than the governing may be the worst in service."""
-    kept = [law, *(other for other in review.fits if not review.is_rejected(other))]
-    found = {other: review.estimates[other][name] for other in kept}
+    """Curves can cross, so another law or form than the governing may be the worst in service."""
+    found = {"": review.estimates[law][name]}
+    for form, own in {"": review, **standing_reviews(review)}.items():
+        for other in (other for other in own.fits if not own.is_rejected(other)):
+            words = [law_in_words(other)] if other != law else []
+            words += [form_in_words(form)] if form else []
+            found[listed(words) if words else ""] = own.estimates[other][name]
     worst = (max if name in SAFE_IF_HIGH else min)(found, key=lambda k: abs(found[k].bound.value))
-    source = "" if worst == law else f", under {law_in_words(worst)}"
+    source = worst and f", under {worst}"
     if found[worst].displaced is not None:
         source = ", for unseen flaws"
     if found[worst].uncapped is not None:

@@ -38,15 +38,29 @@ def code_of(form: str) -> str:
 def governing_review(reviews: Mapping[str, Review]) -> Review:
     """Return that of the strictest form which is not rejected, with the others attached."""
 
-    def leniency(form: str) -> float:
+    def leniency(form: str) -> tuple[float, ...]:
         review = reviews[form]
-        if review.governing_law is None:  # nothing is asked, so the best score decides
-            return -(_elpd(review) or 0.0)
-        return review.deciding_bound(review.governing_law) * (1 if review.target else -1)
+        if (law := review.governing_law) is None:  # nothing is asked, so the best score decides
+            return (-(_elpd(review) or 0.0),)
+        bound = review.deciding_bound(law) * (1 if review.target else -1)
+        lifetime = review.estimates[law].get("lifetime")
+        if lifetime and review.requirement.life is None:  # which is all that the form bears on
+            return lifetime.bound.value, bound
+        return (bound,)
 
     standing = [form for form, own in reviews.items() if own.fits and not _is_out(own, reviews)]
     form = min(standing, key=leniency, default=next(iter(reviews)))
     return replace(reviews[form], other_forms={k: own for k, own in reviews.items() if k != form})
+
+
+def standing_reviews(review: Review) -> dict[str, Review]:
+    """Return that of each other named form which has a result and is not rejected."""
+    every = {review.study.form: review, **review.other_forms}
+    return {
+        form: own
+        for form, own in review.other_forms.items()
+        if own.fits and not _is_out(own, every)
+    }
 
 
 def named_rivals(review: Review) -> Known:

@@ -129,7 +129,7 @@ def _checked(study: Study) -> Study:
 
 
 def _predicted_under_all_forms(study: Study) -> Review:
-    """Return the review of the governing form. Input that suits no form is refused."""
+    """Return the review of the governing form. Without tests, every form must be stated."""
     if len(study.growth) < 2:
         return _predicted_under_all_laws(study)
     reviews, refusals = {}, []
@@ -141,7 +141,7 @@ def _predicted_under_all_forms(study: Study) -> Review:
         except UnidentifiedError as error:
             refusals.append(error)
             reviews[form] = Review(own, {}, {}, {}, {}, dict.fromkeys(study.laws, str(error)))
-    if len(refusals) == len(reviews):
+    if len(refusals) == len(reviews) or (refusals and not len(study.observations)):
         raise refusals[0]
     return governing_review(reviews)
 

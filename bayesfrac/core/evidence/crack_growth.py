@@ -25,7 +25,7 @@ PowerLaw = TypeVar("PowerLaw", bound=CrackGrowth)
 
 class CrackGrowthEvidence(GrowthEvidence[PowerLaw]):
     def is_called_for(self, tests: Observations, stated: Collection[str]) -> bool:
-        return N.name in stated or B.name in stated
+        return any(own.name in stated for own in (N, B, LOG10_A))
 
     def suited_to(
         self, tests: Observations, stated: Collection[str], *, scale_is_open: bool

@@ -10,6 +10,7 @@ import numpy as np
 from bayesfrac.ageing.arrhenius import DRIFT
 from bayesfrac.ageing.cycles import CYCLE_TIME, count_cycles
 from bayesfrac.ageing.growth_law import GrowthLaw
+from bayesfrac.ageing.stage import Stage
 from bayesfrac.core.conditions import FREQUENCY, SWING
 from bayesfrac.core.logged import ROOM_TEMPERATURE
 from bayesfrac.core.material import Material
@@ -39,7 +40,8 @@ class _Cycles(NamedTuple):
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:
     service, tests = inquiry.service, inquiry.study.observations
-    if not inquiry.governing or (cycles := _cycles(service)).number < _MANY_CYCLES:
+    cycles = _cycles(service)
+    if not inquiry.governing or (cycles.number < _MANY_CYCLES and not service.frequency):
         return
     ageings = [ageing for fit in inquiry.governing.values() for ageing in fit.material.ageings]
     forms = [ageing for ageing in ageings if isinstance(ageing, GrowthLaw)]
@@ -55,36 +57,44 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
                 "sooner.",
             )
     elif not is_counted:
-        yield from _faster(inquiry)
+        yield from _faster(inquiry, forms)
     if forms and (is_counted or tests.cyclic.any()):
         yield from _wider(cycles.swing, forms, tests)
     if is_counted and tests.cyclic.any():
         yield from _warmer(service, tests, forms)
 
 
-def _faster(inquiry: Inquiry) -> Iterator[Finding]:
-    """The fit puts all harm down to time. Faster cycles suffer more if it came from the cycles."""
-    tests, frequency = inquiry.study.observations, inquiry.service.frequency
-    tested = float(tests.frequency[tests.cyclic].min())
-    if frequency and frequency <= tests.frequency.max():
+def _faster(inquiry: Inquiry, forms: list[GrowthLaw]) -> Iterator[Finding]:
+    """The fit puts all harm down to time, and so credits a cycle that is shorter or colder."""
+    service, cycled = inquiry.service, inquiry.study.observations
+    cycled = cycled.only(cycled.cyclic)
+    coldest = min(service.temperatures, default=np.inf)
+    is_colder = (
+        any(form.is_thermal for form in forms) and coldest < cycled.temperature.min() - DRIFT
+    )
+    if service.frequency and service.frequency <= cycled.frequency.max() and not is_colder:
         return
-    lacking = 1 / tested - (1 / frequency if frequency else 0.0)
-    change = partial(_harmed_by_cycles, tests, lacking)
     words = "If the harm in the tests came from their cycles, and not from the time under load"
     remedy = "Add static tests, or cycles at a second frequency."
     for _, base in inquiry.bases:
-        bound = inquiry.bound_after(base, _FASTER, change)
+        bound = inquiry.bound_after(base, _FASTER, partial(_harmed_by_cycles, cycled))
         yield alternative(Scenario(_FASTER, words, bound, base=base), remedy)
 
 
-def _harmed_by_cycles(tests: Observations, lacking: float, risk: Risk) -> Risk:
-    """Add to each cycle the harm of the time by which it is shorter than a tested one."""
-    draws, populations, swing = dict(risk.draws), [], tests.swing[tests.cyclic].min()
+def _harmed_by_cycles(tests: Observations, risk: Risk) -> Risk:
+    """Add to each cycle the harm by which its time falls short of a tested cycle's."""
+    draws, populations, service = dict(risk.draws), [], risk.service
     for population in risk.material.populations:
-        form, medians = cast(GrowthLaw, population.ageing), population.own(risk.medians)
-        log_k = log_intensities(population, tests, medians).min(initial=form.log_breaking)
-        share = np.exp(form.curve(NUMPY, population.own(draws)).log_sine_share(log_k, swing))
-        draws[population.prefix + CYCLE_TIME.name] = np.broadcast_to(share * lacking, len(risk))
+        form, values = cast(GrowthLaw, population.ageing), population.own(draws)
+        log_k = log_intensities(population, tests, population.own(risk.medians))
+        curve = form.curve(NUMPY, values)
+        log_share = curve.log_sine_share(log_k.min(initial=form.log_breaking), tests.swing.min())
+        tested, served = (
+            np.exp(log_share + form.log_speed(values, Stage(0.0, temperature=temperature)))
+            for temperature in (tests.temperature.min(), service.temperature)
+        )
+        lacking = tested / tests.frequency.min() - served / (service.frequency or np.inf)
+        draws[population.prefix + CYCLE_TIME.name] = np.full(len(risk), np.maximum(lacking, 1e-300))
         priors = population.priors | {CYCLE_TIME.name: SUPPLIED}
         populations.append(
             replace(population, ageing=replace(form, cycling=CYCLE_TIME.name), priors=priors)

@@ -36,7 +36,7 @@ def other_forms(inquiry: Inquiry, *, needs_slower_cracks: bool) -> Iterator[Find
             forms.append(Exponential.name)
     for form in forms:
         yield from _under(form, inquiry)
-    if inquiry.service.life:
+    if inquiry.service.life or inquiry.service.stress:
         yield from _credited_limit(inquiry.review.fits[str(inquiry.review.governing_law)])
 
 
