@@ -28,7 +28,7 @@ def assert_all_agree(plain, source, law, values, within=1e-9):
     in_numpy = pointwise_under(law, values, checked)
     assert in_numpy == pytest.approx(expected, rel=1e-9, abs=within)
 
-    material = material_of(law, values)
+    material = material_of(law, values, checked.form)
     columns = columns_of(material, checked.observations)
     values, columns = ({k: pt.as_tensor(v) for k, v in d.items()} for d in (values, columns))
     in_pymc = evaluated(log_likelihood(PYTENSOR, material, values, columns, columns["observed"]))
@@ -75,6 +75,15 @@ def test_crack_growth_model():
     assert_all_agree(plain.build_model(*data), source, "weibull", values)
 
 
+def test_exponential_growth_model():
+    plain = script(ROOT / "models" / "exponential_growth.py")
+    strength, stress, time, status = data = plain.simulate(np.random.default_rng(1))
+    static = pd.DataFrame({"stress [MPa]": stress, "time [h]": time, "status": status})
+    source = study(strengths(strength), static, parameters=SIGMA_0, growth=["exponential"])
+    values = {"m": 8.5, "sigma_0": 410, "beta": 44, "D": 0.01}
+    assert_all_agree(plain.build_model(*data), source, "weibull", values, within=1e-7)
+
+
 def test_fibre_bundle_model():
     """The package tabulates the bundle's distribution, so the two agree to its accuracy."""
     plain = script(ROOT / "models" / "fibre_bundle.py")
@@ -98,6 +107,7 @@ def test_fibre_bundle_model():
         ("threshold", "sigma_u", 200),
         ("two_weibull", "m_2", 4),
         ("crack_growth", "n", 48),
+        ("exponential_growth", "beta", 40),
         ("fibre_bundle", "activation_temperature", 8887),
     ],
 )
