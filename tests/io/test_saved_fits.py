@@ -348,3 +348,15 @@ def test_a_file_of_format_7_keeps_what_its_coverage_needs():
     assert found.objections.split() == ["hot-strength", "crack-face-pressure"]
     assert mesh.study.part.body.fields.mesh.fluid == (1.0, 0.0)
     assert bayesfrac.predict(mesh).objections == "singular-corner"
+
+
+def test_a_file_of_format_8_keeps_its_forms_its_cycles_and_its_steps():
+    fit = bayesfrac.load(ROOT / "tests/saved/format_8_cycles.nc")
+    assert (fit.growth, fit.study.growth) == ("exponential", ("fatigue-limit", "exponential"))
+    assert (
+        fit.rivals["fatigue-limit-growth", "weibull"].fit.priors["fatigue_limit"] == "fixed at 0.3"
+    )
+    assert fit.observations.last_stress.tolist() == [175, 200]
+    assert (fit.study.service.cycles, fit.study.service.frequency) == (1e7, 3600)
+    found = bayesfrac.predict(fit, cycles="none", life="1000 yr")["admissible_stress"]
+    assert found.values == pytest.approx([35.853] * 3, rel=1e-4)
