@@ -164,13 +164,13 @@ def scipy_prior(prior, factor):
     return stats.lognorm(np.log(upper / lower) / (2 * z), prior.floor, np.sqrt(lower * upper))
 
 
-def material_of(law, values):
+def material_of(law, values, form=""):
     """With any parameters, and no check that they suit the specimens."""
-    return Material((supplied_population(LAWS[law], values),))
+    return Material((supplied_population(LAWS[law], values, form=form),))
 
 
 def pointwise_under(law, values, setting):
-    return log_likelihoods(material_of(law, values), setting.observations, values)
+    return log_likelihoods(material_of(law, values, setting.form), setting.observations, values)
 
 
 def stored_log_likelihood(fit):

@@ -15,10 +15,10 @@ from bayesfrac import distributions, plots
 # The documented members, but for those that are described as attributes.
 MEMBERS = {
     bayesfrac.Fit: "law priors warnings parameters batches observations from_posterior standard "
-    "to_pymc to_arviz save",
+    "growth to_pymc to_arviz save",
     bayesfrac.Review: "governing_origin margin headline design_value break_even_modulus "
     "admissible_range longest_unloading predictions comparison crack_velocity bundle_history "
-    "standard coverage to_dict save",
+    "standard coverage growth to_dict save",
 }
 FIELDS = {
     bayesfrac.Fit: "material posterior diagnostics governed",
@@ -40,7 +40,7 @@ def public_objects():
 
 PUBLIC = public_objects()
 # Users are handed these, or subclass them, and never call them.
-NOT_CALLED = {"Fit", "Law", "Material", "Observations", "Review"}
+NOT_CALLED = {"Fit", "GrowthLaw", "Law", "Material", "Observations", "Review"}
 ONLY_A_MESSAGE = {"FitError", "InputError"}
 
 

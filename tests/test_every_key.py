@@ -49,6 +49,7 @@ BOTH_LAWS = {"laws": ["weibull", "duxbury-leath"], "parameters": KNOWN | {"k": "
 PLAIN |= {"part": TUBE, "requirement": ASKED}
 STATED = {"parameters": ALUMINA | {"activation_energy": "80 kJ/mol"}, "medium": "water"}
 STATED |= {"reference_temperature": "70 degC", "requirement": LIFE | {"medium": "water"}}
+SINE = {"ratio": 0.1, "frequency": "10 Hz"}
 BASES = {
     "plain": PLAIN | BOTH_LAWS,  # so that no rival needs the sampler
     "file": PLAIN | {"tests": [BAR | {"file": "strengths.csv"}]},
@@ -63,6 +64,11 @@ BASES = {
         "draws": 50,
     },
     "life": STATED,
+    "cycles": {"parameters": ALUMINA | {"B_cyclic": "900 MPa^2", "walker_exponent": 3}}
+    | {"tests": [{"data": {"stress [MPa]": [300], "cycles": [500]}, **SINE}]}
+    | {"requirement": ASKED | SINE | {"cycles": 1000}},
+    "forms": {"parameters": ALUMINA | {"fatigue_limit": 0.7, "beta": 70, "D": "0.01 MPa^2 h"}}
+    | {"growth": ["fatigue-limit", "exponential"], "requirement": ASKED | {"life": "1 yr"}},
     "proof": STATED | {"requirement": LIFE | {"proof_stress": "450 MPa", "proof_time": "1 s"}},
     "rows": {"parameters": KNOWN, "requirement": {"load": 20, "failure_probability": 1e-3}}
     | {"part": {"shape": "mesh", "data": ROWS, "criterion": "batdorf", **UNITS}},
@@ -137,6 +143,22 @@ CHANGES = {
         "parameters.activation_energy": "50 kJ/mol",
         "requirement.history": HISTORY,
         "requirement.repeat": 2,
+    },
+    "cycles": {
+        "tests.ratio": 0.5,
+        "tests.frequency": "1 Hz",
+        "tests.profile": {"cycles": [0, 400], "stress [MPa]": [200, 300]},
+        "parameters.B_cyclic": "90 MPa^2",
+        "parameters.walker_exponent": 5,
+        "requirement.cycles": 2000,
+        "requirement.ratio": 0.5,
+        "requirement.frequency": "1 Hz",
+    },
+    "forms": {
+        "growth": ["power"],
+        "parameters.fatigue_limit": 0.9,
+        "parameters.beta": 60,
+        "parameters.D": "0.1 MPa^2 h",
     },
     "proof": {
         "requirement.proof_time": "1 h",

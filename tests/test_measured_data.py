@@ -7,6 +7,7 @@ from simulated import design_stress
 from support import assert_quantiles, strict_json
 
 import bayesfrac
+from bayesfrac.core.pointwise import log_likelihoods
 
 pytestmark = pytest.mark.slow
 
@@ -102,6 +103,50 @@ def test_kevlar_posterior(kevlar):
     posterior = bayesfrac.load(kevlar[1] / "weibull.nc").posterior
     assert_quantiles(posterior["n"], [20.9, 24.6, 28.7], 0.05)
     assert_quantiles(posterior["m"], [12.4, 15.0, 17.6], 0.05)
+
+
+def highest_log_likelihood(fit):
+    (population,) = fit.material.populations
+    best = {name: np.array(fit.posterior[name].attrs["ml"]) for name in population.priors}
+    return log_likelihoods(fit.material, fit.observations, best).sum()
+
+
+SINE = {"ratio": 0.1, "frequency": "1 Hz"}
+LAMINATE = {"unit": "MPa", "columns": {"stress": "mpa", "status": "event"}}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "keys", "expected"),
+    [
+        ("kevlar_vessels_stress_rupture.csv", {"columns": {"stress": "pressure"}}, 0.7),
+        ("castillo_hadi_concrete_fatigue.csv", {}, -16.2),
+        ("shimokawa_laminate_fatigue.csv", LAMINATE, -12.3),
+    ],
+)
+def test_the_exponential_form_against_the_power_law(shared, file, keys, expected):
+    # The reference takes cycles for time.
+    source = pd.read_csv(shared / "data" / file).rename(columns={"kilocycles": "time [h]"})
+    power, exponential = (
+        highest_log_likelihood(bayesfrac.fit(source, growth=[form], draws=500, **keys))
+        for form in ("power", "exponential")
+    )
+    assert exponential - power == pytest.approx(expected, abs=0.05)
+
+
+@pytest.mark.slow
+def test_the_concrete_in_cycles_is_the_concrete_in_seconds(shared):
+    """Under the power law a sine only rescales the time, so both admit the same stress."""
+    path = shared / "studies/concrete_fatigue.toml"
+    series = {
+        "file": shared / "data/castillo_hadi_concrete_fatigue.csv",
+        "columns": {"cycles": "time"},
+    }
+    asked = {"failure_probability": 1e-3, "cycles": 1e7} | SINE
+    fits = bayesfrac.fit(path), bayesfrac.fit({"tests": [series | SINE], "requirement": asked})
+    first, second = (bayesfrac.predict(fit).sel(estimate="bound") for fit in fits)
+    error = np.hypot(first["admissible_stress_mc_error"], second["admissible_stress_mc_error"])
+    assert abs(first["admissible_stress"] - second["admissible_stress"]) < 3 * error
 
 
 def test_kevlar_reports_only_the_product_and_refuses_fast_fracture(kevlar, command):
