@@ -24,6 +24,7 @@ WITHDRAWN = {
     "size-effect, tests of a uniform": "rate-unstated",
     "format_2_batches.nc": "other-law",
     "format_2_lifetimes.nc": "other-law",
+    "format_2_rates.nc": "growth-form",
 }
 
 

@@ -75,7 +75,7 @@ class CrackGrowth(GrowthLaw):
     s^(n-2) = σ^(n-2) + σ^n t/B, with B = 2/(A Y² (n-2) K_Ic^(n-2)).
 
     Lifetimes alone give s/σ0 from the second term, which holds for t ≫ B/σ². Its closed forms are
-    quicker than the integrator, which takes over for cycles and for steps. With `faint_rates`,
+    quicker than the integrator, which takes over for cycles. With `faint_rates`,
     n has the prior of ceramics.
     """
 
@@ -141,7 +141,9 @@ class CrackGrowth(GrowthLaw):
         return self.log_b(xp, values) - self.log_speed(values, stage)
 
     def equivalent_stress(self, xp: Maths, values: Values, stage: Stage) -> Equivalent:
-        if not self.has_closed_forms or stage.steps or stage.frequency is not None:
+        if self.has_closed_forms and stage.steps:
+            return self._in_steps(xp, values, stage)
+        if not self.has_closed_forms or stage.frequency is not None:
             return super().equivalent_stress(xp, values, stage)
         n, log_stress, log_time = values["n"], stage.log_stress, stage.log_time
         if stage.is_ramp is not None:
@@ -154,6 +156,28 @@ class CrackGrowth(GrowthLaw):
         damage = 2 * log_stress + log_time - self._log_b(xp, values, stage)
         by_time = xp.sigmoid(damage) / (n - 2)
         return Equivalent(log_stress + xp.softplus(damage) / (n - 2), 1 + 2 * by_time, by_time)
+
+    def _in_steps(self, xp: Maths, values: Values, stage: Stage) -> Equivalent:
+        """The doses of the steps add up, and the flaw must bear the end of each."""
+        log_speed = 2 * stage.log_stress - self._log_b(xp, values, stage)
+        if stage.is_ramp is not None or stage.frequency is not None:
+            log_speed = log_speed + self._log_share(
+                self.curve(xp, values), values, stage, np.zeros(())
+            )
+        n, time = values["n"][..., None], xp.exp(stage.log_time)[..., None]
+        log_factor, begin = (xp.stack(own, axis=-1) for own in zip(*stage.steps, strict=True))
+        end = xp.concatenate([begin[..., 1:], begin[..., :1] + np.inf], axis=-1)
+        rate = xp.exp(n * log_factor)
+        dose = xp.cumsum(rate * xp.maximum(xp.minimum(time, end) - begin, 0.0), axis=-1) + 1e-300
+        load = (n - 2) * (log_factor - self.log_breaking)
+        damage = log_speed[..., None] + xp.log(dose) - load
+        needed = xp.where(time > begin, (load + xp.softplus(damage)) / (n - 2), -1e3)
+        highest = needed.max(axis=-1)
+        decides = (needed >= highest[..., None] - 1e-12) & (time <= end)
+        by_time = xp.where(decides, xp.sigmoid(damage) * rate * time / dose / (n - 2), 0.0).sum(
+            axis=-1
+        )
+        return Equivalent(stage.log_stress + highest, 1 + 2 * by_time, by_time)
 
     def under_history(self, values: Values, stage: Stage) -> Tensor:
         if self.cycling or not self.has_closed_forms:
@@ -174,7 +198,7 @@ class CrackGrowth(GrowthLaw):
         return stage._replace(
             log_stress=stage.log_stress + np.log(growth.highest),
             log_time=growth.log_steady_time(growth.draw_of(values), stage.log_time),
-            temperature=None if growth.temperatures else stage.temperature,
+            temperature=None if growth.is_heated else stage.temperature,
             history=None,
         )
 
@@ -211,7 +235,7 @@ class CrackGrowth(GrowthLaw):
             return super().prepared(history, draws)
         if isinstance(history, Growth):
             return history
-        if self.is_thermal and history.temperatures:
+        if self.is_thermal and history.is_heated:
             return Growth.heated(history, draws)
         return Growth.under(history, draws["n"])
 

@@ -177,7 +177,7 @@ class GrowthLaw(Absorbing):
         """ln of the speed at the stage's temperature, unless a history has its own."""
         if not self.is_thermal or stage.temperature is None:
             return 0.0
-        has_own = stage.history is not None and stage.history.temperatures
+        has_own = stage.history is not None and stage.history.is_heated
         return 0.0 if has_own else log_speed(values, stage.temperature)
 
     def log_full_cycle_time(self, xp: Maths, values: Values) -> Tensor:
@@ -198,10 +198,11 @@ class GrowthLaw(Absorbing):
         if not stage.steps:
             log_k, _, by_dose = start_of(self.log_breaking, 2 * stage.log_stress + stage.log_time)
             return Equivalent(stage.log_stress - log_k, 1 + 2 * by_dose, by_dose)
-        time, needed = xp.exp(stage.log_time), stage.log_stress - 1e3
-        by_time: Tensor = 0.0
-        end: Tensor = np.inf
-        for log_factor, begin in reversed(stage.steps):
+        time = xp.exp(stage.log_time)
+
+        def before(
+            log_factor: Tensor, begin: Tensor, end: Tensor, needed: Tensor, by_time: Tensor
+        ) -> tuple[Tensor, Tensor]:
             log_stress, spent = stage.log_stress + log_factor, xp.minimum(time, end) - begin
             has_begun = spent > 0
             spent = xp.where(has_begun, spent, 1.0)
@@ -209,8 +210,14 @@ class GrowthLaw(Absorbing):
             log_end = xp.minimum(log_stress - needed, self.log_breaking)
             log_k, by_end, by_dose = start_of(log_end, 2 * log_stress + xp.log(spent))
             slope = xp.where(time <= end, by_dose * time / spent, by_time * by_end * is_free)
-            needed = xp.where(has_begun, log_stress - log_k, needed)
-            by_time, end = xp.where(has_begun, slope, by_time), begin
+            return xp.where(has_begun, log_stress - log_k, needed), xp.where(
+                has_begun, slope, by_time
+            )
+
+        begins = [step.begin for step in stage.steps]
+        ends = [*begins[1:], begins[-1] + np.inf]
+        rows = [(*step, end) for step, end in zip(stage.steps, ends, strict=True)]
+        needed, by_time = xp.fold(before, (stage.log_stress - 1e3, 0.0), rows[::-1])
         return Equivalent(needed, 1 + 2 * by_time, by_time)
 
     def start_of(
@@ -245,7 +252,7 @@ class GrowthLaw(Absorbing):
         if isinstance(history, Course):
             return history
         temperatures = history.temperatures if self.is_thermal else ()
-        energy = np.abs(draws[ACTIVATION_ENERGY.name]).max() if temperatures else 0.0
+        energy = np.abs(draws[ACTIVATION_ENERGY.name]).max() if len(temperatures) else 0.0
         least = float(np.min(draws[WALKER_EXPONENT.name])) if self.follows_ratio else 0.0
         rows = history.times, history.factors, temperatures
         return Course(*rows, (), float(energy / GAS_CONSTANT), least if self.cycling else None)
@@ -256,7 +263,7 @@ class GrowthLaw(Absorbing):
         stepper = Stepper(
             self.curve(NUMPY, values),
             course,
-            partial(log_speed, values) if course.temperatures else lambda _: steady,
+            partial(log_speed, values) if course.is_heated else lambda _: steady,
             partial(self._log_cycle_time, NUMPY, values) if self.cycling else None,
         )
         return stepper.log_strength(stage.log_stress, stage.log_time)

@@ -13,12 +13,13 @@ class History:
 
     Any `temperatures`, in K, run straight between the rows too. Where several stress fields act,
     each has its own factors under `fields`. Once these are added up, `factors` is an array with
-    one line for each entry of the spectrum, which reaches 1.
+    one line for each entry of the spectrum, which reaches 1. So is `temperatures`, where each point
+    of the part has its own.
     """
 
     times: tuple[float, ...]
     factors: Any
-    temperatures: tuple[float, ...] = ()
+    temperatures: Any = ()
     fields: tuple[tuple[str, tuple[float, ...]], ...] = ()
 
     @property
@@ -28,6 +29,23 @@ class History:
     @property
     def highest(self) -> float:
         return float(np.max(self.factors))
+
+    @property
+    def is_heated(self) -> bool:
+        """Whether it has temperatures."""
+        return bool(len(self.temperatures))
+
+    def log_highest_up_to(self, log_time: ArrayLike) -> Any:
+        """Return ln of the highest factor so far, for each line. The times broadcast with those."""
+        times, lines = np.array(self.times), np.atleast_2d(self.factors)
+        time = np.exp(np.minimum(log_time, np.log(self.period)))
+        row = np.minimum(np.searchsorted(times, time * (1 + 1e-12), "right") - 1, len(times) - 2)
+        length, line = np.diff(times)[row], np.arange(len(lines))
+        way = np.where(
+            length > 0, np.clip((time - times[row]) / np.maximum(length, 1e-300), 0, 1), 1
+        )
+        now = (1 - way) * lines[line, row] + way * lines[line, row + 1]
+        return np.log(np.maximum(np.maximum.accumulate(lines, axis=1)[line, row], now).clip(1e-300))
 
     def split(self, pieces: ArrayLike) -> Self:
         """The same history, with each segment cut into so many."""
@@ -44,7 +62,7 @@ class History:
             self,
             times=between(self.times),
             factors=between(self.factors),
-            temperatures=self.temperatures and between(self.temperatures),
+            temperatures=between(self.temperatures) if self.is_heated else (),
             fields=tuple((name, between(column)) for name, column in self.fields),
         )
 

@@ -1,6 +1,6 @@
 """One set of functions for NumPy and PyTensor, so that each formula is written once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import ModuleType
 from typing import Any
 
@@ -27,12 +27,22 @@ class Maths:
         raise AttributeError(f"xp has no function {name}")
 
 
+def _fold(
+    step: Callable[..., Any], state: Sequence[Tensor], rows: Sequence[Any]
+) -> Sequence[Tensor]:
+    """Take the `state` through `step(*row, *state)` for each of the rows in turn."""
+    for row in rows:
+        state = step(*row, *state)
+    return state
+
+
 NUMPY = Maths(
     np,
     special,
     softplus=lambda x: np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))),
     sigmoid=special.expit,
     constant_in_gradient=lambda x: x,
+    fold=_fold,
 )
 
 

@@ -5,6 +5,7 @@ import shlex
 import numpy as np
 import pytest
 from cracks import STATED, predicted
+from growth_forms import exponential_life
 from matplotlib.figure import Figure
 from scipy.integrate import quad
 from scipy.optimize import brentq
@@ -16,6 +17,12 @@ from bayesfrac.ageing import FORMS
 LIFE = {"failure_probability": 1e-3, "life": "1000 yr"}
 BOTH = STATED["power"] | STATED["exponential"]
 TRUE_LIMIT = 35.853  # MPa, of the exponential form with the reference values
+
+# Over so many hours the forms part by far more than a bound lies below its median.
+AEON = 1e8
+LIMIT_FOR_AN_AEON = brentq(
+    lambda s: exponential_life(40, 0.006, 400 * 1.0005e-3**0.1, s) - AEON, 20, 99
+)
 
 
 def row(review, topic):
@@ -160,9 +167,11 @@ def power_study(stopped_at=1000, limit=0.0, stresses=(150, 185, 220), **keys):
 @pytest.fixture(scope="module")
 def doubted():
     """The service lies between the true limit and the power law's bound."""
-    bound = predicted(bayesfrac.fit(exponential_study(requirement=LIFE)), "admissible_stress")
-    assert bound > 1.01 * TRUE_LIMIT
-    source = exponential_study(requirement=LIFE | {"stress": f"{(bound * TRUE_LIMIT) ** 0.5} MPa"})
+    asked = LIFE | {"life": f"{AEON} h"}
+    bound = predicted(bayesfrac.fit(exponential_study(requirement=asked)), "admissible_stress")
+    assert bound > 1.01 * LIMIT_FOR_AN_AEON
+    stress = (bound * LIMIT_FOR_AN_AEON) ** 0.5
+    source = exponential_study(requirement=asked | {"stress": f"{stress} MPa"})
     return source, bayesfrac.review(source), bound
 
 
@@ -172,7 +181,7 @@ def test_an_exponential_truth_is_not_met_and_the_figures_stay(doubted, tmp_path)
     assert (review.design_value, review.verdict) == (bound, "not met")
     assert "growth-form" in objections(review)
     found = review.to_dict()["growth"]
-    assert found["exponential"]["design_value"] == row(review, "duration").bound < TRUE_LIMIT
+    assert found["exponential"]["design_value"] == row(review, "duration").bound < LIMIT_FOR_AN_AEON
     assert not found["exponential"]["rejected"]
     review.fits["weibull"].save(tmp_path / "fit.nc")
     again = bayesfrac.predict(tmp_path / "fit.nc")
@@ -221,10 +230,8 @@ def test_run_outs_earn_a_limit_and_no_more_than_is_true():
         1e5, 0.42, (140, 160, 185), growth=["power", "fatigue-limit"], requirement=LIFE
     )
     review = bayesfrac.review(source)
-    assert review.growth["rejected"].to_series().to_dict() == {
-        "fatigue-limit": False,
-        "power": True,
-    }
+    rejected = review.growth["rejected"].to_series()
+    assert (rejected["fatigue-limit"], rejected["power"]) == (False, True)
     true = 0.42 * 400 * 1.0005e-3**0.1
     assert float(review.growth["design_value"].sel(form="power")) < review.design_value < true
     lower, upper = review.fits["weibull"].parameters["fatigue_limit"].values[1:3]
