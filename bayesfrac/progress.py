@@ -1,10 +1,13 @@
 """What the package is busy with: shown on a terminal, and never in a pipe."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+_BAR = 20
 
 _shown: ContextVar[tuple[Any, tuple[str, ...]] | None] = ContextVar("shown", default=None)
 
@@ -24,3 +27,12 @@ def step(words: str) -> Iterator[None]:
         stack.callback(status.update, Text(": ".join(filter(None, outer))))
         status.update(Text(": ".join(filter(None, (*outer, words)))))
         yield
+
+
+def counting(items: Sequence[Item], words: str) -> Iterator[Item]:
+    """Yield the items, and show a bar of how many are done."""
+    with step(""):
+        for done, item in enumerate(items):
+            bar = ("━" * (_BAR * done // len(items))).ljust(_BAR, "·")
+            with step(f"{words} {bar} {done} of {len(items)}"):
+                yield item

@@ -1,18 +1,21 @@
 """Result files in, nodes, elements and named arrays out."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bayesfrac.errors import InputError
+from bayesfrac.io.mesh.once import once, reading_once
 from bayesfrac.io.mesh.readers import ansys, exodus, frd, gmsh, med, minor, vtk, xdmf
-from bayesfrac.io.mesh.readers.results import Results
+from bayesfrac.io.mesh.readers.results import ResultFile, Results
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
-_READERS: dict[str, Callable[[Path, Any], Results]] = {
+_READERS: dict[str, Callable[[Path], ResultFile]] = {
     ".frd": frd.read_frd,
     ".msh": gmsh.read_gmsh,
     ".rst": ansys.read_rst,
@@ -47,6 +50,24 @@ _NOT_READ = {
 
 
 def read_results(path: Path, step: Any) -> Results:
+    """Return one step. Its `file` reads the others for as long as `reading_once` lasts."""
+    with reading_once(), _blaming_the_file():
+        file = once(path, partial(_open, path))
+        return once((path, repr(step)), partial(file.step, step))
+
+
+@contextmanager
+def _blaming_the_file() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file can fail anywhere in a parser
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        raise InputError(f"the file is cut short or damaged ({cause})") from None
+
+
+def _open(path: Path) -> ResultFile:
     suffix = re.sub(r"^\.e-s[0-9]+$", ".e", path.suffix.lower())
     if not path.is_file():
         raise InputError("no such file")
@@ -55,12 +76,5 @@ def read_results(path: Path, step: Any) -> Results:
     if suffix not in _READERS:
         known = ", ".join(sorted([*_READERS, *TABLE_SUFFIXES]))
         raise InputError(f"files like this are not read; export {_TABLE}, or one of {known}")
-    try:
-        results = _READERS[suffix](path, step)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged file can fail anywhere in a parser
-        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
-        raise InputError(f"the file is cut short or damaged ({cause})") from None
-    results.read_step = results.read_step or partial(read_results, path)
-    return results
+    file = _READERS[suffix](path)
+    return replace(file, read=_blaming_the_file()(file.read))

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,9 @@ from bayesfrac.errors import InputError, own_warning_filters
 from bayesfrac.io.mesh.readers.results import (
     VTK_ORDER,
     Group,
+    ResultFile,
     Results,
     by_component,
-    choose_step,
     library,
 )
 from bayesfrac.io.mesh.readers.vtk import read_grid
@@ -23,7 +24,7 @@ _HEADER, _ANALYSIS = 103, 7
 _WITHOUT_SCALE = {1: "buckling", 2: "modal", 3: "harmonic"}
 
 
-def read_rst(path: Path, step: Any) -> Results:
+def read_rst(path: Path) -> ResultFile:
     with own_warning_filters():
         warnings.simplefilter("ignore")
         result = library("ansys.mapdl.reader", "ansys").read_binary(str(path))
@@ -31,7 +32,13 @@ def read_rst(path: Path, step: Any) -> Results:
             raise InputError(f"this is a {kind} analysis, whose stresses are no state of the part")
         if "ENS" not in result.available_results:
             raise InputError("holds no stresses; ask for them with OUTRES")
-        chosen, words = choose_step([f"time {time:g}" for time in result.time_values], step)
+        times = [float(time) for time in result.time_values]
+    return ResultFile(partial(_read_step, result), times, [f"time {time:g}" for time in times])
+
+
+def _read_step(result: Any, chosen: int) -> Results:
+    with own_warning_filters():
+        warnings.simplefilter("ignore")
         numbers, stress = result.nodal_stress(chosen)
         has_heat = "EPT" in result.available_results
         temperature = result.nodal_temperature(chosen)[1] if has_heat else None
@@ -50,7 +57,6 @@ def read_rst(path: Path, step: Any) -> Results:
         mesh,
         nodal=nodal,
         elemental={},
-        step=words,
         node_labels=labels,
         element_labels=elements,
         groups=mesh.groups + (named if len(mesh.groups) > 1 else []),

@@ -1,6 +1,7 @@
 """Exodus II results, which are plain netCDF."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ import xarray as xr
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
-from bayesfrac.io.mesh.readers.results import Results, choose_step, groups_by
+from bayesfrac.io.mesh.once import reading_once
+from bayesfrac.io.mesh.readers.results import ResultFile, Results, groups_by
 
 _KINDS = {
     "TRI": {3: "triangle", 6: "triangle6"},
@@ -23,7 +25,7 @@ _KINDS = {
 _NEVER_WRITTEN = 9e36  # netCDF's fill value lies just above
 
 
-def read_exodus(path: Path, step: Any) -> Results:
+def read_exodus(path: Path) -> ResultFile:
     with path.open("rb") as raw:
         signature = raw.read(4)
     if not signature.startswith((b"CDF", b"\x89HDF")):
@@ -33,44 +35,52 @@ def read_exodus(path: Path, step: Any) -> Results:
     is_classic = signature.startswith(b"CDF")
     # Mapped into memory, a damaged file could not be closed again.
     options: Any = {"engine": "scipy", "mmap": False} if is_classic else {"engine": "h5netcdf"}
-    with xr.open_dataset(path, decode_cf=False, **options) as file:
-        times: Any = file["time_whole"].values if "time_whole" in file else []
-        if not len(times):
-            raise InputError("holds a mesh but no results")
-        chosen, words = choose_step([f"time {time:g}" for time in times], step)
-        numbers = sorted(int(name[7:]) for name in map(str, file) if re.match(r"connect\d+$", name))
-        blocks = [_block(file, number) for number in numbers]
+    with reading_once() as closing:
+        file = closing.enter_context(xr.open_dataset(path, decode_cf=False, **options))
+    times: Any = file["time_whole"].values if "time_whole" in file else []
+    if not len(times):
+        raise InputError("holds a mesh but no results")
+    numbers = sorted(int(name[7:]) for name in map(str, file) if re.match(r"connect\d+$", name))
+    mesh = _mesh(file, numbers)
 
+    def read(step: int) -> Results:
         def values(name: str, count: int) -> Floats:
-            found = file[name][chosen].values if name in file else np.full(count, np.nan)
+            found = file[name][step].values if name in file else np.full(count, np.nan)
             return np.where(np.abs(found) < _NEVER_WRITTEN, found, np.nan).astype(float)
 
-        axes = [file[name].values for name in ("coordx", "coordy", "coordz") if name in file]
-        points = np.array(axes or file["coord"].values, dtype=float).T
         nodal = {
             name: values("vals_nod_var", 0)[index]
             if "vals_nod_var" in file
-            else values(f"vals_nod_var{index + 1}", len(points))
+            else values(f"vals_nod_var{index + 1}", len(mesh.points))
             for index, name in enumerate(_names(file, "name_nod_var"))
         }
         elemental = {
             name: np.concatenate(
                 [
                     values(f"vals_elem_var{index}eb{number}", len(block.nodes))
-                    for number, block in zip(numbers, blocks, strict=True)
+                    for number, block in zip(numbers, mesh.blocks, strict=True)
                 ]
             )
             for index, name in enumerate(_names(file, "name_elem_var"), start=1)
         }
-        count = sum(len(block.nodes) for block in blocks)
-        labels = _labels(file, "node_num_map", len(points)), _labels(file, "elem_num_map", count)
-        ids = file["eb_prop1"].values[np.array(numbers) - 1] if "eb_prop1" in file else numbers
-        names = dict(enumerate(_names(file, "eb_names"), start=1))
+        return replace(mesh, nodal=nodal, elemental=elemental)
+
+    return ResultFile(read, times.tolist(), [f"time {time:g}" for time in times])
+
+
+def _mesh(file: xr.Dataset, numbers: list[int]) -> Results:
+    blocks = [_block(file, number) for number in numbers]
+    axes = [file[name].values for name in ("coordx", "coordy", "coordz") if name in file]
+    points = np.array(axes or file["coord"].values, dtype=float).T
+    count = sum(len(block.nodes) for block in blocks)
+    labels = _labels(file, "node_num_map", len(points)), _labels(file, "elem_num_map", count)
+    ids = file["eb_prop1"].values[np.array(numbers) - 1] if "eb_prop1" in file else numbers
+    names = dict(enumerate(_names(file, "eb_names"), start=1))
     of_elements = np.repeat(ids, [len(block.nodes) for block in blocks])
     groups = groups_by(
         of_elements, {own: names.get(n, "") for own, n in zip(ids, numbers, strict=True)}
     )
-    return Results(points, blocks, nodal, elemental, words, *labels, groups=groups)
+    return Results(points, blocks, {}, {}, None, *labels, groups=groups)
 
 
 def _names(file: xr.Dataset, variable: str) -> list[str]:

@@ -5,10 +5,11 @@ pyvista-frd-reader tells neither an element's material nor whether a step is a m
 
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from os import SEEK_CUR, SEEK_END
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -18,7 +19,7 @@ import pandas as pd
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
-from bayesfrac.io.mesh.readers.results import Results, choose_step, groups_by
+from bayesfrac.io.mesh.readers.results import ResultFile, Results, groups_by
 
 _KINDS = {
     1: ("hexahedron", 8),
@@ -39,19 +40,20 @@ _MODES = ("2", "4")  # the kinds of analysis for vibration and buckling
 _OF_PHASE = ("STRESSI", "PSTRESS", "DISPI", "PDISP")
 _CURVED = 0.005  # of the highest stress
 _BINARY = {"2": "<f4", "3": "<f8"}
+_WIDTH, _PLACE_OF_E = 12, 8  # of a number as CalculiX writes it
 # Numbers touch where they are negative, and some Windows builds write three-digit exponents.
 _VALUE = re.compile(r"[-+]?(?:\d\.\d+E[-+]\d+?(?=\d\.|\D|$)|nan|inf)", re.IGNORECASE)
 
 
 class _Section(NamedTuple):
-    """A binary one has its `records` in place of most `lines`."""
+    """`lines` name its components. Its `content` stays in the file until a step needs it."""
 
     header: str
     lines: list[str]
     step: int = 0
     increment: int = 0
     is_mode: bool = False
-    records: Any = None
+    content: Callable[[], bytes] = bytes
 
     @property
     def key(self) -> str:
@@ -89,9 +91,9 @@ class _Section(NamedTuple):
         return [line[5:13].strip() for line in lines if line[33:38].strip() != "1"]
 
 
-def read_frd(path: Path, step: Any) -> Results:
+def read_frd(path: Path) -> ResultFile:
     with path.open("rb") as file:
-        sections = list(_sections(file, path.stat().st_size))
+        sections = list(_sections(file, path))
     nodes, elements, results = (
         [section for section in sections if section.key == key]
         for key in (_NODES, _ELEMENTS, _RESULTS)
@@ -108,25 +110,25 @@ def read_frd(path: Path, step: Any) -> Results:
 
     if not any(map(_may_be_stress, results)):
         raise InputError("holds no stresses; ask for S under *EL FILE")
-    steps: dict[str, list[_Section]] = {}
+    by_time: dict[str, list[_Section]] = {}
     for section in results:
-        steps.setdefault(section.header[6:24], []).append(section)
+        by_time.setdefault(section.header[6:24], []).append(section)
+    steps = list(by_time.values())
     mesh = Results(points, blocks, {}, {}, None, labels, element_labels, groups=groups)
-    read_step = partial(_read_step, mesh, index, list(steps.values()))
-    chosen = read_step(step)
-    place = chosen.step.number - 1 if chosen.step else 0
-    is_nonlinear = _is_nonlinear(index, list(steps.values())[: place + 1])
-    return replace(chosen, is_nonlinear=is_nonlinear, read_step=read_step)
+    return ResultFile(
+        lambda at: _read_step(mesh, index, steps[at]),
+        [sections[-1].time for sections in steps],
+        [sections[-1].description for sections in steps],
+        lambda at: _is_nonlinear(index, steps[: at + 1]),
+    )
 
 
-def _read_step(mesh: Results, index: pd.Index, steps: list[list[_Section]], step: Any) -> Results:
-    described = [sections[-1].description for sections in steps]
-    chosen, words = choose_step(described, step)
-    results = steps[chosen]
+def _read_step(mesh: Results, index: pd.Index, results: list[_Section]) -> Results:
+    described = results[-1].description
     if any(section.is_mode or section.header[56:58].strip() in _MODES for section in results):
-        raise InputError(f"{described[chosen]} is a mode shape, whose stresses have no real scale")
+        raise InputError(f"{described} is a mode shape, whose stresses have no real scale")
     if any(section.name in _OF_PHASE for section in results):
-        raise InputError(f"{described[chosen]} is a vibration, and cyclic loads are not modelled")
+        raise InputError(f"{described} is a vibration, and cyclic loads are not modelled")
     nodal: dict[str, Floats] = {}
     for section in filter(_may_be_stress, results):
         name = section.name
@@ -135,10 +137,10 @@ def _read_step(mesh: Results, index: pd.Index, steps: list[list[_Section]], step
         for component, column in zip(section.components, _at(index, section), strict=True):
             nodal[f"{name}:{component[-2:]}"] = column
     if not nodal:
-        raise InputError(f"{described[chosen]} holds no stresses; choose another step")
+        raise InputError(f"{described} holds no stresses; choose another step")
     for section in (section for section in results if section.name == "NDTEMP"):
         (nodal["NDTEMP"],) = _at(index, section)
-    return replace(mesh, nodal=nodal, step=words)
+    return replace(mesh, nodal=nodal)
 
 
 def _is_nonlinear(index: pd.Index, steps: list[list[_Section]]) -> bool:
@@ -167,7 +169,7 @@ def _may_be_stress(section: _Section) -> bool:
     return len(section.components) == 6 and "STRAIN" not in section.name
 
 
-def _sections(file: BinaryIO, size: int) -> Iterator[_Section]:
+def _sections(file: BinaryIO, path: Path) -> Iterator[_Section]:
     lines = (line.decode("latin-1").rstrip() for line in iter(file.readline, b""))
     step, increment, is_mode = 0, 0, False
     for line in lines:
@@ -179,31 +181,68 @@ def _sections(file: BinaryIO, size: int) -> Iterator[_Section]:
         is_mode |= line.startswith("    1PMODE")
         if line.startswith(_MATERIAL):
             yield section
-        elif section.key not in (_NODES, _ELEMENTS, _RESULTS):
-            continue
-        elif section.form not in _BINARY:
-            yield section._replace(lines=list(iter(lambda: next(lines, " -3"), " -3")))
-        else:
+        elif section.key in (_NODES, _ELEMENTS, _RESULTS):
             if section.key == _RESULTS:
-                section.lines.append(next(lines, ""))
-                section.lines.extend(islice(lines, int(section.lines[0][13:18])))
-            yield section._replace(records=_records(file, section, size))
+                section.lines.extend(_headings(file))
+            start = file.tell()
+            stop = (_end_of_binary if section.form in _BINARY else _end_of_text)(file, section)
+            yield section._replace(content=partial(_between, path, start, stop))
     raise InputError("the file is cut short, or is no .frd file: it lacks the closing line 9999")
 
 
-def _records(file: BinaryIO, section: _Section, size: int) -> Any:
-    if not 0 <= section.announced <= size:
+def _headings(file: BinaryIO) -> Iterator[str]:
+    """The lines that name a block of results and its components."""
+    while (start := file.read(3)) in (b" -4", b" -5"):
+        yield (start + file.readline()).decode("latin-1").rstrip()
+    file.seek(-len(start), SEEK_CUR)
+
+
+def _between(path: Path, start: int, stop: int) -> bytes:
+    with path.open("rb") as file:
+        file.seek(start)
+        return file.read(stop - start)
+
+
+def _text(content: bytes) -> list[str]:
+    return [line.rstrip() for line in content.decode("latin-1").splitlines()]
+
+
+def _end_of_text(file: BinaryIO, section: _Section) -> int:
+    """Pass over a block: in one leap if its lines are as long as the first, or else one by one."""
+    start = file.tell()
+    stop = start + max(section.announced, 1) * len(file.readline())
+    file.seek(stop - 1)
+    if file.read(1) == b"\n" and file.readline().rstrip() == b" -3":
+        return stop
+    stop = file.seek(start)
+    while (line := file.readline()) and line.rstrip() != b" -3":
+        stop += len(line)
+    return stop
+
+
+def _record(section: _Section) -> Any:
+    width = 3 if section.key == _NODES else len(section.components)
+    return np.dtype([("label", "<i4"), ("values", _BINARY[section.form], (width,))])
+
+
+def _end_of_binary(file: BinaryIO, section: _Section) -> int:
+    if section.key == _ELEMENTS:
+        for _ in range(section.announced):
+            label, code, *_ = struct.unpack("<4i", file.read(16))
+            file.seek(4 * _kind(code, label)[1], SEEK_CUR)
+        return file.tell()
+    stop = file.tell() + section.announced * _record(section).itemsize
+    if section.announced < 0 or stop > file.seek(0, SEEK_END):
         raise ValueError("a block announces more than the file holds")
-    if section.key != _ELEMENTS:
-        width = 3 if section.key == _NODES else len(section.components)
-        record = np.dtype([("label", "<i4"), ("values", _BINARY[section.form], (width,))])
-        content = file.read(min(section.announced * record.itemsize, size))
-        return np.frombuffer(content, record, section.announced)
-    rows = []
-    for _ in range(section.announced):
-        label, code, _, material = struct.unpack("<4i", file.read(16))
-        count = _kind(code, label)[1]
-        rows.append([label, code, material, *struct.unpack(f"<{count}i", file.read(4 * count))])
+    return file.seek(stop)
+
+
+def _binary_rows(section: _Section) -> list[list[int]]:
+    numbers, rows, at = np.frombuffer(section.content(), "<i4").tolist(), [], 0
+    while at < len(numbers):
+        label, code, _, material = numbers[at : at + 4]
+        start, at = at + 4, at + 4 + _kind(code, label)[1]
+        rows.append([label, code, material, *numbers[start:at]])
     return rows
 
 
@@ -216,17 +255,20 @@ def _kind(code: int, element: int) -> tuple[str, int]:
 def _at(nodes: pd.Index, section: _Section) -> Floats:
     """By component and node, with NaN where the section has none."""
     labels, values = _values(section, len(section.components))
+    if np.array_equal(labels, nodes):
+        return values.T
     return pd.DataFrame(values, labels).reindex(nodes).to_numpy().T
 
 
 def _values(section: _Section, width: int) -> tuple[Integers, Floats]:
-    if section.records is not None:
+    content, end = section.content(), 3 + section.label_width
+    if section.form in _BINARY:
+        records = np.frombuffer(content, _record(section), section.announced)
         with np.errstate(invalid="ignore"):
-            return section.records["label"].astype(np.int64), section.records["values"].astype(
-                float
-            )
-    end = 3 + section.label_width
-    lines = [line for line in section.lines if line.startswith(" -1")]
+            return records["label"].astype(np.int64), records["values"].astype(float)
+    with suppress(ValueError):
+        return _in_columns(content, section.announced, end, width)
+    lines = [line for line in _text(content) if line.startswith(" -1")]
     if len(lines) != section.announced:
         raise InputError(f"a block announces {section.announced} nodes, but has {len(lines)}")
     values = np.empty((len(lines), width))
@@ -238,10 +280,22 @@ def _values(section: _Section, width: int) -> tuple[Integers, Floats]:
     return np.array([int(line[3:end]) for line in lines]), values
 
 
+def _in_columns(content: bytes, count: int, end: int, width: int) -> tuple[Integers, Floats]:
+    """Read lines that all have CalculiX's own layout, which is many times faster."""
+    table, stop = np.frombuffer(content, np.uint8).reshape(count, -1), end + _WIDTH * width
+    has_layout = table.shape[1] - stop in (1, 2) and (table[:, :3] == list(b" -1")).all()
+    if not has_layout or (table[:, end + _PLACE_OF_E : stop : _WIDTH] != ord("E")).any():
+        raise ValueError("another layout")
+    if not np.isin(table[:, stop:], list(b"\r\n")).all():
+        raise ValueError("more than the numbers")
+    labels = table[:, 3:end].copy().view(f"S{end - 3}")[:, 0].astype(np.int64)
+    return labels, table[:, end:stop].copy().view(f"S{_WIDTH}").astype(float)
+
+
 def _element_rows(section: _Section) -> list[list[int]]:
     """Each with its label, type and material, and then its nodes."""
     width, rows = section.label_width, []
-    for line in section.lines:
+    for line in _text(section.content()):
         if line.startswith(" -1"):
             label, rest = line[3 : 3 + width], line[3 + width :]
             rows.append([int(label), int(rest[:5]), int(rest[10:15].strip() or 0)])
@@ -251,7 +305,7 @@ def _element_rows(section: _Section) -> list[list[int]]:
 
 
 def _elements(section: _Section, index: pd.Index) -> tuple[list[Block], Integers, Integers]:
-    rows = section.records or _element_rows(section)
+    rows = (_binary_rows if section.form in _BINARY else _element_rows)(section)
     if len(rows) != section.announced:
         raise InputError(f"the file announces {section.announced} elements, but has {len(rows)}")
     by_type: dict[int, list[list[int]]] = {}

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,12 @@ import pandas as pd
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
-from bayesfrac.io.mesh.readers.results import Results, by_component, choose_step, groups_by
+from bayesfrac.io.mesh.readers.results import (
+    ResultFile,
+    Results,
+    by_component,
+    groups_by,
+)
 
 _SECTION = re.compile(r"^\$(\w+)[ \t\r]*\n(.*?)^\$End\1", re.MULTILINE | re.DOTALL)
 _KINDS = {
@@ -24,7 +28,7 @@ _KINDS = {
 Rows = dict[int, list[list[int]]]
 
 
-def read_gmsh(path: Path, step: Any) -> Results:
+def read_gmsh(path: Path) -> ResultFile:
     text = path.read_text(encoding="latin-1")
     if not text.lstrip().startswith("$MeshFormat"):
         raise InputError("this is no file of Gmsh's; other kinds of .msh are not read")
@@ -46,23 +50,26 @@ def read_gmsh(path: Path, step: Any) -> Results:
         for code, own in tables.items()
     ]
     labels, physical = np.vstack([own[:, :2] for own in tables.values()]).T
-    views = [
-        (name, *_view(lines)) for name, lines in sections if name in ("NodeData", "ElementData")
-    ]
-    times = sorted({time for _, _, time, _ in views}) or [0.0]
-    chosen, words = choose_step([f"time {time:g}" for time in times], step)
-    arrays: dict[str, dict[str, Floats]] = {"NodeData": {}, "ElementData": {}}
-    for place, name, time, table in views:
-        if time == times[chosen]:
-            if any(key.rpartition(":")[0] == name for key in arrays[place]):
-                raise InputError(f"has several views '{name}' at one time; export only one")
-            arrays[place] |= by_component(
-                name, table.reindex(tags if place == "NodeData" else labels)
-            )
+    views: dict[float, list[tuple[str, str, pd.DataFrame]]] = {}
+    for place, lines in sections:
+        if place in ("NodeData", "ElementData"):
+            name, time, table = _view(lines)
+            views.setdefault(time, []).append((place, name, table))
+    times = list(views) or [0.0]
     names = [line.split(maxsplit=2) for line in named.get("PhysicalNames", [])[1:]]
     groups = groups_by(physical, {int(tag): name.strip('"') for _, tag, name in sorted(names)})
-    nodal, elemental = arrays.values()
-    return Results(points, blocks, nodal, elemental, words, tags, labels, groups=groups)
+
+    def read(index: int) -> Results:
+        arrays: dict[str, dict[str, Floats]] = {"NodeData": {}, "ElementData": {}}
+        for place, name, table in views.get(sorted(times)[index], []):
+            if any(key.rpartition(":")[0] == name for key in arrays[place]):
+                raise InputError(f"has several views '{name}' at one time; export only one")
+            rows = tags if place == "NodeData" else labels
+            arrays[place] |= by_component(name, table.reindex(rows))
+        nodal, elemental = arrays.values()
+        return Results(points, blocks, nodal, elemental, None, tags, labels, groups=groups)
+
+    return ResultFile(read, times)
 
 
 def _view(lines: list[str]) -> tuple[str, float, pd.DataFrame]:

@@ -10,7 +10,7 @@ import numpy as np
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
-from bayesfrac.io.mesh.readers.results import Group, Results, by_component, choose_step
+from bayesfrac.io.mesh.readers.results import Group, ResultFile, Results, by_component
 
 _KINDS = {
     **{"PO1": "vertex", "SE2": "line", "SE3": "line3"},
@@ -23,10 +23,21 @@ _NAME_WIDTH = 16
 _AT_NODES, _AT_EACH_NODE = "NOE", "NOE."
 
 
-def read_med(path: Path, step: Any) -> Results:
+def read_med(path: Path) -> ResultFile:
     with h5py.File(path, "r") as file:
         if len(file["ENS_MAA"]) != 1:
             raise InputError("holds several meshes; write the one that has the stresses alone")
+        fields = file.get("CHA", {})
+        by_key = {key: own.attrs["PDT"] for field in fields.values() for key, own in field.items()}
+    if not by_key:
+        raise InputError("holds a mesh but no results")
+    keys = sorted(by_key)
+    times = [float(by_key[key]) for key in keys]
+    return ResultFile(lambda at: _read_step(path, keys[at]), times, [f"time {t:g}" for t in times])
+
+
+def _read_step(path: Path, key: str) -> Results:
+    with h5py.File(path, "r") as file:
         ((name, mesh),) = file["ENS_MAA"].items()
         mesh = mesh if "NOE" in mesh else next(iter(mesh.values()))
         points = mesh["NOE/COO"][()].reshape(-1, mesh["NOE/COO"].attrs["NBR"]).T
@@ -40,17 +51,12 @@ def read_med(path: Path, step: Any) -> Results:
         labels = (
             np.arange(1, count + 1) if None in numbers else np.concatenate([n[()] for n in numbers])
         )
-        fields = file.get("CHA", {})
-        times = {key: own.attrs["PDT"] for field in fields.values() for key, own in field.items()}
-        if not times:
-            raise InputError("holds a mesh but no results")
-        chosen, words = choose_step([f"time {times[key]:g}" for key in sorted(times)], step)
-        nodal, by_node, elemental = _arrays(file, sorted(times)[chosen], len(points), cells)
+        nodal, by_node, elemental = _arrays(file, key, len(points), cells)
     blocks = [Block(_KINDS.get(code, code), nodes) for code, nodes in cells.items()]
     is_in_pieces = _has_stress(by_node) and not _has_stress(nodal)
     if is_in_pieces:  # each element gets its own nodes, since the stress jumps between them
         every = np.concatenate([nodes.ravel() for nodes in cells.values()])
-        points, nodal = points[every], {key: own[every] for key, own in nodal.items()} | by_node
+        points, nodal = points[every], {name: own[every] for name, own in nodal.items()} | by_node
         ends = np.cumsum([0, *(nodes.size for nodes in cells.values())])
         blocks = [
             Block(kind, start + np.arange(nodes.size).reshape(nodes.shape))
@@ -61,7 +67,6 @@ def read_med(path: Path, step: Any) -> Results:
         blocks,
         nodal,
         elemental,
-        words,
         element_labels=labels,
         either_handed=True,  # MED numbers its solids the other way round
         groups=groups,

@@ -11,9 +11,9 @@ import numpy as np
 from bayesfrac.bodies.mesh.field import Block
 from bayesfrac.errors import InputError
 from bayesfrac.io.mesh.readers.results import (
+    ResultFile,
     Results,
     by_component,
-    choose_step,
     groups_in,
     library,
 )
@@ -21,11 +21,14 @@ from bayesfrac.io.mesh.readers.results import (
 FORMATS = {".dat": "tecplot", ".tec": "tecplot", ".avs": "avsucd", ".hmf": "hmf", ".h5m": "h5m"}
 
 
-def read_through_meshio(path: Path, step: Any) -> Results:
+def read_through_meshio(path: Path) -> ResultFile:
+    return ResultFile(lambda _: _only_step(path))
+
+
+def _only_step(path: Path) -> Results:
     form = FORMATS[path.suffix.lower()]
     if form == "tecplot":
         _check_one_zone(path)
-    choose_step(["its only step"], step)
     meshio, said = library("meshio", "mesh"), io.StringIO()
     try:
         with redirect_stdout(said), redirect_stderr(said):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -54,8 +54,7 @@ class Results:
 
     Each array holds one component. `orders` names the six numbered ones of an array, where the
     file's kind settles that. Without labels, nodes and elements count from 0. If it `is_in_pieces`,
-    nodes in the same place are one. It `is_nonlinear` if the file says so. `read_step` reads
-    another step of the same file, by its number.
+    nodes in the same place are one. It `is_nonlinear` if the `file` says so.
     """
 
     points: Floats
@@ -71,13 +70,33 @@ class Results:
     is_in_pieces: bool = False
     least_copies: int = 1
     is_nonlinear: bool = False
-    read_step: Callable[[int], "Results"] | None = None
+    file: "ResultFile | None" = None
 
     def __post_init__(self) -> None:
         counts = len(self.points), sum(len(block.nodes) for block in self.blocks)
         for labels, count in zip((self.node_labels, self.element_labels), counts, strict=True):
             if labels is not None and len(labels) != count:
                 raise ValueError(f"{len(labels)} numbers label {count} nodes or elements")
+
+
+@dataclass(frozen=True)
+class ResultFile:
+    """A file that is open, and can `read` each of its steps by its index.
+
+    `times` are those of the steps, in the order in which the file lists them and in its own unit.
+    """
+
+    read: Callable[[int], Results]
+    times: Sequence[float] = ()
+    names: Sequence[str] = ()
+    is_nonlinear: Callable[[int], bool] | None = None
+
+    def step(self, wanted: Any) -> Results:
+        """Return the step that the key `step` asks for."""
+        names = self.names or [f"time {time:g}" for time in sorted(self.times)]
+        index, words = choose_step(names or ["its only step"], wanted)
+        results, is_nonlinear = self.read(index), self.is_nonlinear and self.is_nonlinear(index)
+        return replace(results, step=words, is_nonlinear=bool(is_nonlinear), file=self)
 
 
 def library(name: str, extra: str) -> Any:

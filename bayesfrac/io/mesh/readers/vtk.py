@@ -3,8 +3,10 @@
 import hashlib
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import parse
 
 import numpy as np
 
@@ -12,10 +14,9 @@ from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.errors import InputError, own_warning_filters
 from bayesfrac.io.mesh.readers.results import (
     VTK_ORDER,
+    ResultFile,
     Results,
-    Step,
     by_component,
-    choose_step,
     groups_in,
     library,
 )
@@ -55,27 +56,44 @@ def is_grid(data: Any) -> bool:
     return any(kind.__module__.startswith(("pyvista.", "vtkmodules.")) for kind in type(data).mro())
 
 
-def read_vtk(path: Path, step: Any) -> Results:
+def read_vtk(path: Path) -> ResultFile:
+    with _strictly() as pyvista:
+        reader = pyvista.get_reader(path)
+        times = list(getattr(reader, "time_values", [])) or [0.0]
+    listed = times
+    if path.suffix.lower() == ".pvd":  # PyVista sorts them, which hides that they run backwards
+        steps = (float(own.get("timestep", 0)) for own in parse(path).iter("DataSet"))
+        listed = list(dict.fromkeys(steps))
+
+    def read(index: int) -> Results:
+        with _strictly():
+            if len(times) > 1:
+                reader.set_active_time_point(index)
+            grid = reader.read()
+        return _of_file(path, grid)
+
+    return ResultFile(read, listed, [f"time {time:g}" for time in times])
+
+
+@contextmanager
+def _strictly() -> Iterator[Any]:
+    """Yield PyVista, and raise what VTK would only print."""
     pyvista = library("pyvista", "mesh")
-    with path.open("rb") as file:
-        head = file.read(300)
     with (
         pyvista.vtk_verbosity("off"),
         pyvista.VtkErrorCatcher(send_to_logging=False) as caught,
         own_warning_filters(),
     ):
         warnings.simplefilter("ignore")
-        reader = pyvista.get_reader(path)
-        times = list(getattr(reader, "time_values", [])) or [0.0]
-        chosen, words = choose_step([f"time {time:g}" for time in times], step)
-        if len(times) > 1:
-            reader.set_active_time_point(chosen)
-        grid = reader.read()
+        yield pyvista
     for event in caught.events:
         raise ValueError(event.alert)
-    results = _of_grid(
-        grid, words, is_in_pieces=path.suffix.lower() != ".vtk" and _has_pieces(path)
-    )
+
+
+def _of_file(path: Path, grid: Any) -> Results:
+    with path.open("rb") as file:
+        head = file.read(300)
+    results = _of_grid(grid, is_in_pieces=path.suffix.lower() != ".vtk" and _has_pieces(path))
     if b"by meshio" in head:
         # It writes six components as they come, and SfePy gives them in another order than VTK's.
         doubtful = results.elemental if path.suffix.lower() == ".vtk" else {}
@@ -95,8 +113,8 @@ def _has_pieces(path: Path) -> bool:
 
 
 def read_grid(grid: Any, step: Any) -> Results:
-    choose_step(["its only step"], step)
-    return _of_grid(library("pyvista", "mesh").wrap(grid), None, is_in_pieces=False)
+    wrap = library("pyvista", "mesh").wrap
+    return ResultFile(lambda _: _of_grid(wrap(grid), is_in_pieces=False)).step(step)
 
 
 def digest_of(grid: Any) -> str:
@@ -117,7 +135,7 @@ def _leaves(grid: Any, name: str = "") -> Iterator[tuple[str, Any]]:
             yield from _leaves(block, own or name)
 
 
-def _of_grid(whole: Any, step: Step | None, *, is_in_pieces: bool) -> Results:
+def _of_grid(whole: Any, *, is_in_pieces: bool) -> Results:
     leaves = [(name, grid) for name, grid in _leaves(whole) if grid.n_cells]
     if not leaves:
         raise InputError("has no elements, or is cut short")
@@ -141,7 +159,6 @@ def _of_grid(whole: Any, step: Step | None, *, is_in_pieces: bool) -> Results:
         blocks,
         _numbers(_joined(nodal, list(np.diff(starts)))),
         _numbers(found),
-        step,
         element_labels=np.concatenate([own + at for own, at in zip(cells, firsts, strict=False)]),
         orders=orders,
         groups=groups_in(found),

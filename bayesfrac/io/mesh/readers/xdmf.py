@@ -12,9 +12,9 @@ import numpy as np
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.errors import InputError
 from bayesfrac.io.mesh.readers.results import (
+    ResultFile,
     Results,
     by_component,
-    choose_step,
     groups_in,
 )
 from bayesfrac.io.mesh.readers.vtk import CELLS
@@ -46,7 +46,7 @@ _NODES = dict(CELLS.values())
 _BY_MESHIO = ("Grid", "TimeSeries_meshio")
 
 
-def read_xdmf(path: Path, step: Any) -> Results:
+def read_xdmf(path: Path) -> ResultFile:
     every = list(parse(path).iter("Grid"))
     if any(
         grid.get("CollectionType") == "Spatial" or grid.get("GridType") == "Tree" for grid in every
@@ -58,8 +58,15 @@ def read_xdmf(path: Path, step: Any) -> Results:
     if not grids:
         raise InputError("holds a mesh but no results")
     times = list(dict.fromkeys(_time(grid) for grid in grids if _time(grid)))
-    chosen, words = choose_step([f"time {time}" for time in times] or ["its only step"], step)
-    grids = [grid for grid in grids if _time(grid) in ("", *times[chosen : chosen + 1])]
+
+    def read(index: int) -> Results:
+        own = [grid for grid in grids if _time(grid) in ("", *times[index : index + 1])]
+        return _read_step(path, every, own)
+
+    return ResultFile(read, list(map(float, times)), [f"time {time}" for time in times])
+
+
+def _read_step(path: Path, every: list[Element], grids: list[Element]) -> Results:
     # A grid without a mesh of its own includes the first one's.
     first = next(grid for grid in every if grid.find("Topology") is not None)
     widest = max(grids, key=lambda grid: max(map(_width, grid.findall("Attribute"))))
@@ -89,9 +96,7 @@ def read_xdmf(path: Path, step: Any) -> Results:
                 raise InputError(f"several grids have '{attribute.get('Name')}'; write only one")
             arrays[centre] |= own
     groups = groups_in(arrays["Cell"])
-    return Results(
-        points.astype(float), blocks, arrays["Node"], arrays["Cell"], words, groups=groups
-    )
+    return Results(points.astype(float), blocks, arrays["Node"], arrays["Cell"], groups=groups)
 
 
 def _time(grid: Element) -> str:
