@@ -97,7 +97,9 @@ def _asker(fit: Fit, part_source: Any) -> Callable[[dict[str, Any]], Study]:
             raise InputError(
                 "nothing to predict: give a failure probability, a stress or load, or both"
             )
-        service = resolve(asked, part, ages=bool(fit.material.ageings))
+        service = resolve(
+            asked, part, ages=bool(fit.material.ageings), has_retention=fit.material.has_retention
+        )
         if part_source is None and service == study.service:
             return study
         reasons = study.accepted if asked.is_covered_by(start) else {}  # given for that one

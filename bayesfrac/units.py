@@ -11,6 +11,7 @@ import numpy as np
 
 from bayesfrac.errors import InputError
 
+ROOM_TEMPERATURE = 293.15  # K
 HOURS_PER_YEAR = 8760.0
 # From below the frailest aerogel to above graphene, in MPa.
 LOWEST_STRESS, HIGHEST_STRESS = 1e-4, 2e5
@@ -287,6 +288,13 @@ def duration(hours: float, digits: int = 4) -> str:
     if hours < HOURS_PER_YEAR:
         return f"{figure(hours, digits)} h"
     return f"{figure(hours / HOURS_PER_YEAR, digits)} yr"
+
+
+def time_scale(hours: float) -> tuple[str, float]:
+    """Return the unit that suits a time of about this length, and its size in h."""
+    if hours >= HOURS_PER_YEAR:
+        return "yr", HOURS_PER_YEAR
+    return ("h", 1.0) if hours >= 1 else ("s", 1 / 3600)
 
 
 def celsius(kelvin: float) -> str:

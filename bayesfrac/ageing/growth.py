@@ -18,7 +18,7 @@ from bayesfrac.laws.parameter import Values
 # Where growth and load differ by this factor, it does not matter when the highest load came. Nor
 # does it this far, in ln, below the body's peak stress.
 _LOG_ONE_RULES, _DEPTH = np.log(1e4), 3.0
-_TINY = 1e-300
+_TINY, _LOG_NEGLIGIBLE = 1e-300, 10.0
 # Segments are split until ln of the cracks' speed changes this little along each, or into so many.
 _SPEED_STEP, _MOST_PIECES = 0.1, 2000
 _SPEED_STEP_OF_ENTRIES, _MOST_PIECES_OF_ENTRIES = 0.4, 200
@@ -53,6 +53,19 @@ def _log_speed(energy: Tensor, reference: float, temperature: Tensor) -> Floats:
     return log_speed({ACTIVATION_ENERGY.name: energy, REFERENCE.name: reference}, temperature)
 
 
+def _may_matter(history: History, n: float, energy: float, reference: float) -> Tensor:
+    """By entry and segment, whether it can add to the entry's growth in one pass."""
+    loads = n * np.log(np.maximum(history.factors, _TINY))
+    speeds = _log_speed(energy, reference, history.temperatures)
+    lengths = np.log(np.maximum(np.diff(history.times), _TINY))
+
+    def of_ends(values: Floats) -> Floats:
+        return np.maximum(values[:, :-1], values[:, 1:])
+
+    typical = (of_ends(loads + speeds) + lengths).max(axis=1, keepdims=True)
+    return of_ends(loads) + of_ends(speeds) + lengths > typical - _LOG_NEGLIGIBLE
+
+
 @dataclass(frozen=True)
 class Growth(History):
     """Power-law crack growth under a history, for each distinct pair of `n` and `energy` Q.
@@ -78,8 +91,12 @@ class Growth(History):
         pairs = np.broadcast_arrays(values["n"], values[ACTIVATION_ENERGY.name])
         n, energy = np.unique(np.reshape(pairs, (2, -1)).astype(float), axis=1)
         reference = float(np.max(values[REFERENCE.name]))
-        speeds = _log_speed(abs(energy).max(), reference, np.array(history.temperatures))
+        speeds = _log_speed(abs(energy).max(), reference, np.atleast_2d(history.temperatures))
         changes = np.abs(np.diff(speeds)) * (np.diff(history.times) > 0)
+        if np.ndim(history.temperatures) > 1:
+            ends = product((n.min(), n.max()), (energy.min(), energy.max()))
+            changes *= np.any([_may_matter(history, *own, reference) for own in set(ends)], axis=0)
+        changes = changes.max(axis=0)
         step = max(_SPEED_STEP, changes.sum() / _MOST_PIECES)
         if np.ndim(history.factors) > 1:
             step = max(_SPEED_STEP_OF_ENTRIES, changes.sum() / _MOST_PIECES_OF_ENTRIES)
@@ -122,7 +139,7 @@ class Growth(History):
 
     @cached_property
     def _temperatures(self) -> Floats:
-        return np.tile(self.temperatures, 2)
+        return np.broadcast_to(np.tile(self.temperatures, 2), self._lines.shape)
 
     @cached_property
     def _highest_up_to(self) -> Floats:
@@ -133,18 +150,22 @@ class Growth(History):
         """By entry and row, the last row before it that is higher; -1 if there is none."""
         lines = self._lines
         found = np.tile(np.arange(-1, lines.shape[1] - 1), (len(lines), 1))
-        entry, row = np.indices(lines.shape).reshape(2, -1)
-        while len(entry):  # each row leaps to where its predecessor has got
-            before = found[entry, row]
-            goes_on = (before >= 0) & (lines[entry, before] <= lines[entry, row])
-            entry, row = entry[goes_on], row[goes_on]
-            found[entry, row] = found[entry, before[goes_on]]
+        for row in range(1, lines.shape[1]):
+            entry = np.arange(len(lines))
+            while len(entry):  # it leaps to where its predecessor has got
+                before = found[entry, row]
+                goes_on = (before >= 0) & (lines[entry, before] <= lines[entry, row])
+                entry = entry[goes_on]
+                found[entry, row] = found[entry, before[goes_on]]
         return found
 
-    def _log_speed_at(self, energy: Tensor, segment: Tensor, share: Tensor) -> Tensor:
+    def _log_speed_at(
+        self, energy: Tensor, entry: Tensor, segment: Tensor, share: Tensor
+    ) -> Tensor:
         if not self.reference:
             return 0.0
-        start, end = self._temperatures[segment], self._temperatures[segment + 1]
+        line = entry if np.ndim(self.temperatures) > 1 else 0
+        start, end = self._temperatures[line, segment], self._temperatures[line, segment + 1]
         return _log_speed(energy, self.reference, start + share * (end - start))
 
     def _grown_along(
@@ -156,8 +177,8 @@ class Growth(History):
         grown = share * self._lengths[segment] * _mean_power(n, start, end)
         if not self.reference:
             return grown
-        first = self._log_speed_at(energy, segment, 0.0)
-        step = (self._log_speed_at(energy, segment, share) - first).clip(-50, 50)
+        first = self._log_speed_at(energy, entry, segment, 0.0)
+        step = (self._log_speed_at(energy, entry, segment, share) - first).clip(-50, 50)
         curvature = np.log(special.exprel(step)) - step / 2  # exact under a level load
         log_speeds = first + curvature + _centre_of_damage(n, start, end) * step
         return grown * np.exp(log_speeds.clip(-300, 300))
@@ -171,9 +192,9 @@ class Growth(History):
         if np.ndim(self.factors) == 1:
             return None
         n, energy = self.n, self.energy
-        warmth = (
-            np.ptp(_log_speed(1.0, self.reference, self._temperatures)) if self.reference else 0
-        )
+        warmth = 0.0
+        if self.reference:
+            warmth = np.ptp(_log_speed(1.0, self.reference, self._temperatures), axis=1).max()
         spans = np.ptp(np.log(n)) / _N_STEP, np.ptp(energy) * warmth / _ENERGY_STEP
         counts = [
             min(int(span) + 2, _MOST_NODES) if np.ptp(values) else 1
@@ -267,22 +288,50 @@ class Growth(History):
             )
         return found
 
+    def _grown_before(self, draw: Tensor, entry: Tensor, unseen: Tensor, row: Tensor) -> Floats:
+        """For a row of the passes in view, after so many `unseen` ones."""
+        rows = len(self.times)
+        of_passes = (unseen + row // rows) * self._grown_up_to(draw, entry, rows - 1)
+        return self._grown_up_to(draw, entry, row % rows) + of_passes
+
+    @cached_property
+    def _leaps(self) -> list[Tensor]:
+        """Where 1, 2, 4 and more steps back to a higher row lead. They end at the highest."""
+        earlier = self._earlier_higher
+        leaps = [np.where(earlier < 0, np.arange(earlier.shape[1]), earlier).astype(np.int32)]
+        while ((further := np.take_along_axis(leaps[-1], leaps[-1], axis=1)) != leaps[-1]).any():
+            leaps.append(further)
+        return leaps
+
+    def _back_to(self, least: Tensor, entry: Tensor, row: Tensor) -> Tensor:
+        """The last row up to this one that reaches the `least` load, or else the highest."""
+        for leap in reversed(self._leaps):
+            there = leap[entry, row]
+            row = np.where(self._lines[entry, there] < least, there, row)
+        return np.where(self._lines[entry, row] < least, self._leaps[0][entry, row], row)
+
     def _highest_so_far(self, *arguments: Tensor) -> Floats:
         """The highest f^(n-2) + speed ∫ a f^n dt: now, or while a higher load was falling."""
         draw, entry, speed, segment, floor, unseen, grown = arguments
-        rows, active = len(self.times), np.arange(len(draw))
-        highest = floor ** (self.n[draw] - 2) + speed * grown
+        active = np.arange(len(draw))
+        power = self.n[draw] - 2
+        highest = floor**power + speed * grown
+        # A load matters only if, with all the growth so far, it could beat the highest load.
+        top = self._back_to(np.inf, entry, segment)
+        since = speed * (grown - self._grown_before(draw, entry, unseen, top))
+        least = np.maximum(self._lines[entry, top] ** power - since, 0) ** (1 / power)
+        start = self._back_to(np.nan_to_num(least), entry, segment)
+        segment, floor = start, np.where(start < segment, self._lines[entry, start + 1], floor)
         while len(active):
             n, energy = self.n[draw], self.energy[draw]
             start, end = self._lines[entry, segment], self._lines[entry, segment + 1]
             fall = (start - end) / np.maximum(self._lengths[segment], _TINY)
             # The sum goes on rising until the load has fallen to this factor.
-            warmth = np.exp(self._log_speed_at(energy, segment, 0.5))
+            warmth = np.exp(self._log_speed_at(energy, entry, segment, 0.5))
             turning = np.cbrt((n - 2) * fall / np.maximum(speed * warmth, _TINY))
             turning = np.where(fall > 0, np.minimum(np.maximum(turning, floor), start), start)
             share = np.where(fall > 0, (start - turning) / (start - end), 0)
-            grown = self._grown_up_to(draw, entry, segment % rows)
-            grown += (unseen + segment // rows) * self._grown_up_to(draw, entry, rows - 1)
+            grown = self._grown_before(draw, entry, unseen, segment)
             grown += self._grown_along(n, energy, entry, segment, share)
             found = np.maximum(turning, 0) ** (n - 2) + speed * grown
             highest[active] = np.maximum(highest[active], found)

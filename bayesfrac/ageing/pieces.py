@@ -109,7 +109,10 @@ class Course(History):
 
     @cached_property
     def _kelvin(self) -> Floats:
-        return np.array(self.temperatures or [_ANY_TEMPERATURE] * len(self.times))
+        """By row, for each line or for all at once."""
+        return np.atleast_2d(
+            self.temperatures if self.is_heated else [_ANY_TEMPERATURE] * len(self.times)
+        )
 
     @cached_property
     def _cycles(self) -> Cycles:
@@ -119,8 +122,8 @@ class Course(History):
 
     def _counts(self, step: float) -> Floats:
         """Into how many pieces the temperature cuts each segment."""
-        changes = np.abs(np.diff(self.activation / self._kelvin)) * (np.diff(self.times) > 0)
-        return np.clip(np.ceil(changes / step), 1, 100)
+        changes = np.abs(np.diff(self.activation / self._kelvin)).max(axis=0)
+        return np.clip(np.ceil(changes * (np.diff(self.times) > 0) / step), 1, 100)
 
     def _straight(self, counts: Floats) -> Iterator[Piece]:
         times, lines, cycles = self.times, self._lines, self._cycles
@@ -134,7 +137,7 @@ class Course(History):
             for shares in pairwise(edges):
                 (begin, end), factors, own = (
                     [ends[row] + share * (ends[row + 1] - ends[row]) for share in shares]
-                    for ends in (times, lines.T, self._kelvin)
+                    for ends in (times, lines.T, self._kelvin.T)
                 )
                 yield Piece(begin, end, end - begin, *factors, *own)
 
@@ -147,16 +150,17 @@ class Course(History):
         rows = np.arange(first, last + 1)
         most = max(1, _MOST_FINE_VALUES // (len(self._lines) * len(rows)))
         counts = np.minimum(self._counts(_FINE_SPEED_STEP)[first:last], most).astype(int)
-        block = History(self.times[first : last + 1], self._lines[:, rows], (*self._kelvin[rows],))
+        block = History(self.times[first : last + 1], self._lines[:, rows], self._kelvin[:, rows])
         fine = block.split(counts)
-        ends, kelvin = (fine.factors[:, :-1], fine.factors[:, 1:]), np.array(fine.temperatures)
-        coldness = 1 / np.maximum(kelvin[:-1], kelvin[1:])
+        ends, kelvin = (fine.factors[:, :-1], fine.factors[:, 1:]), fine.temperatures
+        coldness = 1 / np.maximum(kelvin[:, :-1], kelvin[:, 1:])
+        least = coldness.min(axis=1)
         activation, lengths = max(self.activation, 1.0), np.diff(fine.times)
-        hastened = lengths * np.exp(activation * (coldness.min() - coldness))
+        hastened = lengths * np.exp(activation * (least[:, None] - coldness))
         levels = np.maximum(block.factors.max(axis=1), 1e-300) * np.exp(-depths)[:, None]
         times, hastened = (_by_level(levels, *ends, own) for own in (lengths, hastened))
         shares = np.divide(hastened, times, out=np.ones_like(times), where=times > 0)
-        temperatures = 1 / (coldness.min() - np.log(shares.clip(1e-300, 1)) / activation)
+        temperatures = 1 / (least - np.log(shares.clip(1e-300, 1)) / activation)
 
         rows = rows if last == len(self.times) - 1 else rows[:-1]
         peaks, swings = self._lines[:, rows], self._cycles.swing[:, rows]

@@ -21,8 +21,9 @@ class Stage(NamedTuple):
     `is_timed` where time counts at all, and `is_ramp` where the stress rises steadily to its value.
     A stage that is survived may end in a steady fall, which lasts exp(`log_unloading`), to the
     share `rest` of its stress. If it stresses the body in a pattern of its own, `log_relative` has
-    that for each entry. Where the `frequency` in 1/h is above 0, the stress is the peak of a sine
-    that falls to the share `ratio` of it. A step-stress test has `steps`.
+    that for each entry, as `temperatures` has each entry's own.
+    Where the `frequency` in 1/h is above 0, the stress is the peak of a sine that falls to the
+    share `ratio` of it. A step-stress test has `steps`.
     """
 
     log_stress: Tensor
@@ -37,6 +38,7 @@ class Stage(NamedTuple):
     ratio: Tensor = None
     frequency: Tensor = None
     steps: tuple[Step, ...] = ()
+    temperatures: Tensor = None
 
 
 class Equivalent(NamedTuple):

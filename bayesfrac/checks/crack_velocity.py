@@ -73,7 +73,7 @@ def model_free_curve(observations: Observations) -> Curve | None:
 
 def curve_beside(risk: Risk, observations: Observations) -> Curve | None:
     """The model-free curve, if cracks grew in the tests at the temperature for which B holds."""
-    if not grows_cracks(risk):
+    if not grows_cracks(risk) or risk.material.has_retention:
         return None
     tested = observations.timed_temperatures
     is_alike = (abs(tested - risk.medians.get(REFERENCE.name, tested)) <= DRIFT).all()
@@ -140,10 +140,12 @@ def without_high_intensities(risk: Risk, tests: Observations) -> Observations:
     To drop it would lengthen the lives at its stress, and so lower n even under a true power law.
     """
     n, b = risk.medians["n"], risk.medians["B"]
+    log_share = risk.material.populations[0].log_retained(risk.medians, tests.temperature)
     with np.errstate(over="ignore"):
         if risk.ageing.follows_temperature:
             b = b / np.exp(log_speed(risk.medians, tests.temperature.clip(100)))
-        shortest = b / tests.stress**2 * np.expm1(-(n - 2) * np.log(POWER_LAW_LIMIT))
+        felt = tests.stress / np.exp(log_share)
+        shortest = b / felt**2 * np.expm1(-(n - 2) * np.log(POWER_LAW_LIMIT))
     is_high = tests.static & ~(tests.cyclic | tests.stepped) & tests.broke & (tests.time < shortest)
     return replace(
         tests,

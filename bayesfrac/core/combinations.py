@@ -120,18 +120,25 @@ def _check_describes(ageing: Ageing, tests: Observations) -> None:
         )
 
 
-def _check_follows(ageing: Ageing, service: Requirement) -> None:
-    """Refuse a history or a proof test whose effect the ageing does not give."""
+def _check_follows(population: Population, part: Body, service: Requirement) -> None:
+    """Refuse a history or a proof test whose effect the material does not give."""
+    ageing = population.ageing
     # Without ageing, a history of several fields still tells which flaws are ever stressed.
-    if service.history and (ageing.acts or not service.loads) and not ageing.takes_history:
+    has_states = service.loads or part.is_transient
+    if service.history and (ageing.acts or not has_states) and not ageing.takes_history:
         raise ageing.refusal("history")
+    if part.is_transient and service.life and ageing.acts and not ageing.takes_history:
+        raise ageing.refusal("transient")
     if service.frequency and ageing.acts and not isinstance(ageing, GrowthLaw):
         raise ageing.refusal("frequency")
     if service.proof_time and not ageing.takes_hold:
         raise ageing.refusal("proof_time")
     if service.proof_unloading and not ageing.takes_unloading:
         raise ageing.refusal("proof_unloading")
-    if service.proof_temperature and not (ageing.takes_hold or ageing.takes_unloading):
+    heat_counts = population.retention or part.is_heated
+    if service.proof_temperature and not (
+        heat_counts or ageing.takes_hold or ageing.takes_unloading
+    ):
         raise ageing.refusal("proof_temperature")
     lasts = service.proof_time or service.proof_unloading
     if lasts and ageing.needs_temperature and not (service.proof_temperature or service.warmest):
@@ -167,18 +174,19 @@ def check_service(
         return
     for population in material.populations:
         ageing = population.ageing
-        _check_follows(ageing, service)
+        _check_follows(population, part, service)
         if service.life is not None and not ageing.acts:
             raise UnidentifiedError(
                 "a life needs crack growth or oxidation: add lifetime tests, or give their "
                 "[parameters], such as n and B"
             )
-        if service.life is not None and ageing.needs_temperature and service.temperature is None:
+        if service.life is not None and ageing.needs_temperature and not service.temperatures:
             raise UnidentifiedError(
                 f"a life under {ageing.name} needs the temperature in the requirement"
             )
         if ageing.acts:
-            for temperature in filter(None, (*service.temperatures, service.proof_temperature)):
+            of_proof = (service.proof_time or service.proof_unloading) and service.proof_temperature
+            for temperature in filter(None, (*service.temperatures, of_proof)):
                 _check_temperature(population, tests, temperature)
     if not material.reach.fast_fracture:
         shortest = tests.time[tests.failed].min()
@@ -246,7 +254,7 @@ def check_planned(material: Material, tests: Observations, planned: Observations
 
 
 def _check_temperature(population: Population, tests: Observations, wanted: float | None) -> None:
-    ageing, tested = population.ageing, tests.temperature.max(initial=0)
+    ageing, tested = population.ageing, tests.temperature[~tests.inert].max(initial=0)
     if wanted is None or ageing.reach.other_temperatures or abs(wanted - tested) <= 0.5:
         return
     if not ageing.follows_temperature:

@@ -1,21 +1,26 @@
 """A body taken through stages of load, time and temperature: a test, a proof or a life."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.history import History
+from bayesfrac.ageing.retained_history import RetainedHistory
+from bayesfrac.ageing.retention import Retention
 from bayesfrac.ageing.stage import Stage, Step
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.laws.bundle import bundle_hazard, bundle_table
 from bayesfrac.laws.law import Field, Hazard, Law
 from bayesfrac.laws.maths import Maths, Tensor, soft_maximum
 from bayesfrac.laws.parameter import Values
+from bayesfrac.units import ROOM_TEMPERATURE
 
 # The reference size under uniform stress.
 POINT = {"log_relative": np.zeros(1), "weight": np.ones(1), "log_weight": np.zeros(1)}
 _UNLOADED = 1e4  # in ln stress, below the last stage
+_NOT_BY_BODY = ("history", "rest", "log_relative", "steps", "temperatures")
 
 
 class Exposure(NamedTuple):
@@ -23,6 +28,7 @@ class Exposure(NamedTuple):
 
     Everything broadcasts. For specimens, `has_survived` says which of them met those stages, and
     `is_rounded` where the edge that they leave is rounded, so that the sampler meets no wall.
+    Each stress is divided by the `retention` at its stage's temperature, or else at that of a room.
     """
 
     body: Values
@@ -30,11 +36,13 @@ class Exposure(NamedTuple):
     survived: tuple[Stage, ...] = ()
     has_survived: Tensor = None
     is_rounded: Tensor = None
+    retention: Retention = Retention()
 
     @property
     def past(self) -> "Exposure":
         """The survived stages alone, by the same arithmetic, so that no rounding is left over."""
-        return Exposure(self.body, Stage(self.survived[-1].log_stress - _UNLOADED), self.survived)
+        unloaded = Stage(self.survived[-1].log_stress - _UNLOADED)
+        return Exposure(self.body, unloaded, self.survived, retention=self.retention)
 
     def hazard(self, xp: Maths, law: Law, ageing: Ageing, values: Values) -> Hazard:
         """Return the hazard of failing in any of the stages, survived or not."""
@@ -63,11 +71,11 @@ class Exposure(NamedTuple):
         It is found backwards: each earlier stage must be borne, and leave what the later ones need.
         """
         values = {name: _by_entry(xp, value) for name, value in values.items()}
-        stage = _at_entries(xp, self.stage, log_relative)
+        stage = self._as_felt(xp, values, self.stage, log_relative)
         needed: Tensor = stage.log_stress
         rate: Tensor = 1.0
-        if stage.log_time is not None and stage.history is not None and ageing.acts:
-            needed, rate = ageing.under_history(values, stage), np.nan  # no test has a history
+        if stage.history is not None:
+            needed, rate = self._under_history(ageing, values, stage), np.nan  # no test has one
         elif stage.log_time is not None:
             needed, by_stress, rate = ageing.equivalent_stress(xp, values, stage)
             if stage.is_ramp is not None:  # its time grows with its stress
@@ -76,7 +84,7 @@ class Exposure(NamedTuple):
                 needed = xp.where(stage.is_timed, needed, stage.log_stress)
                 rate = xp.where(stage.is_timed, rate, 1.0)
         for earlier in reversed(self.survived):
-            stage = _at_entries(xp, earlier, log_relative)
+            stage = self._as_felt(xp, values, earlier, log_relative)
             least = _least_left(xp, ageing, values, stage)
             higher, share = xp.maximum(needed, least), needed > least
             if self.is_rounded is not None:
@@ -98,8 +106,28 @@ class Exposure(NamedTuple):
         """
         needed = self._replace(survived=()).equivalent_stress(xp, ageing, values, log_relative)[0]
         by_entry = {name: _by_entry(xp, value) for name, value in values.items()}
-        before = _at_entries(xp, self.survived[-1], log_relative)
+        before = self._as_felt(xp, by_entry, self.survived[-1], log_relative)
         return needed - _least_left(xp, ageing, by_entry, before)
+
+    def _as_felt(self, xp: Maths, values: Values, stage: Stage, log_relative: Tensor) -> Stage:
+        """Return the stage by entry, with its stress over the strength that is retained."""
+        stage = _at_entries(xp, stage, log_relative)
+        if not self.retention or (stage.history is not None and stage.history.is_heated):
+            return stage
+        temperature = ROOM_TEMPERATURE if stage.temperature is None else stage.temperature
+        log_share = self.retention.log_share(xp, values, temperature)
+        return stage._replace(log_stress=stage.log_stress - log_share)
+
+    def _under_history(self, ageing: Ageing, values: Values, stage: Stage) -> Tensor:
+        history = cast(History, stage.history)
+        if self.retention and history.is_heated:
+            retained = RetainedHistory.of(history, self.retention, ageing, values)
+            return retained.log_needed(values, stage)
+        if stage.log_time is None:
+            return stage.log_stress
+        if ageing.acts:
+            return ageing.under_history(values, stage)
+        return stage.log_stress + history.log_highest_up_to(stage.log_time)
 
 
 def _least_left(xp: Maths, ageing: Ageing, values: Values, stage: Stage) -> Tensor:
@@ -116,8 +144,10 @@ def _at_entries(xp: Maths, stage: Stage, log_relative: Tensor) -> Stage:
     arrays = {
         name: _by_entry(xp, value)
         for name, value in stage._asdict().items()
-        if value is not None and name not in ("history", "rest", "log_relative", "steps")
+        if value is not None and name not in _NOT_BY_BODY
     }
+    if stage.temperatures is not None:
+        arrays["temperature"] = stage.temperatures
     arrays["steps"] = tuple(Step(*(_by_entry(xp, own) for own in step)) for step in stage.steps)
     log_relative = log_relative if stage.log_relative is None else stage.log_relative
     return stage._replace(**arrays | {"log_stress": arrays["log_stress"] + log_relative})

@@ -10,6 +10,7 @@ from bayesfrac.ageing.ageing import Ageing
 from bayesfrac.ageing.arrhenius import REFERENCE, are_mixed
 from bayesfrac.ageing.growth_law import V0
 from bayesfrac.ageing.one_stress import OneStress
+from bayesfrac.ageing.retention import Retention
 from bayesfrac.core.batches import MODULUS_SPREAD, STRENGTH_SPREAD
 from bayesfrac.core.combinations import (
     SAME_AS_TESTED,
@@ -24,6 +25,7 @@ from bayesfrac.core.material import Material, Population
 from bayesfrac.core.observations import NOMINAL_MODULUS, Observations
 from bayesfrac.core.priors import SUPPLIED, Prior
 from bayesfrac.core.study import Study
+from bayesfrac.core.tested_retention import tested_retention
 from bayesfrac.errors import InputError, UnidentifiedError, listed, located
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.parameter import LOCAL_MODULUS, Parameter
@@ -53,6 +55,7 @@ def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str
     size = tests.tested_size if len(tests) else study.reference_size
     evidence = evidence_of(kind())
     is_unknown = not (study.form or evidence.is_called_for(tests, stated))
+    is_unknown = is_unknown and not study.retention
     if is_unknown and type(law) is Weibull and _are_at_one_stress(tests, stated):
         alike = OneStress(stress=float(tests.stress.max()), modulus=NOMINAL_MODULUS)
         own = {parameter.name: Prior.default(parameter) for parameter in alike.parameters}
@@ -84,7 +87,19 @@ def _population(law: Law, study: Study, stated: Mapping[str, Prior], origin: str
     for spread in _spreads(law, ageing, priors, tests, stated):
         priors[spread.name] = stated.get(spread.name, Prior.default(spread))
     _check_spreads_act(law, stated, priors)
-    return Population(law, ageing, priors, study.flaws, study.reference_size, size, origin)
+    retention, shares = _retention(study)
+    sizes = study.reference_size, size
+    return Population(law, ageing, priors | shares, study.flaws, *sizes, origin, retention)
+
+
+def _retention(study: Study) -> tuple[Retention, dict[str, Prior]]:
+    """Return it as stated, or else to be fitted as a share of the strength of the coldest tests."""
+    if study.retention:
+        retention, priors = Retention(tuple(study.retention)), list(study.retention.values())
+    else:
+        retention = tested_retention(study.observations)
+        priors = [Prior.fixed(1.0), *map(Prior.default, retention.parameters[1:])]
+    return retention, dict(zip(retention.names, priors, strict=False))
 
 
 def _is_v0_for_another_form(kind: type[Ageing], study: Study, stated: Collection[str]) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesfrac.core.material import Population
 from bayesfrac.core.observations import Flags, Observations
+from bayesfrac.core.tested_retention import tested_retention
 from bayesfrac.errors import listed
 
 # Standard errors of the size exponent: below the first it is worth fitting unasked, and above
@@ -18,6 +19,10 @@ def size_exponent_error(tests: Observations) -> float:
     """The standard error to expect for p, if stress said nothing of size."""
     log_size = np.log(np.repeat(tests.size, tests.count * tests.broke))
     information = len(log_size) * np.var(log_size) if len(log_size) else 0.0
+    if knots := tested_retention(tests).temperatures:  # which takes whatever goes with temperature
+        kelvin = np.repeat(tests.temperature, tests.count * tests.broke)
+        shares = np.transpose([np.interp(kelvin, knots, own) for own in np.eye(len(knots))])
+        information = np.square(log_size - shares @ np.linalg.lstsq(shares, log_size)[0]).sum()
     return float(information**-0.5) if information > 0 else np.inf
 
 

@@ -13,13 +13,13 @@ from bayesfrac.ageing.stage import Stage, Step
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.conditions import CONDITIONS, FREQUENCY, SWING
 from bayesfrac.core.exposure import Exposure, body_arrays, of_bodies
-from bayesfrac.core.logged import ROOM_TEMPERATURE
 from bayesfrac.core.material import Material, Population, SurvivorHazard
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.summary import summary_log_density
 from bayesfrac.laws.law import Hazard
 from bayesfrac.laws.maths import LOG_ZERO, Maths, Tensor, log_failure_probability
 from bayesfrac.laws.parameter import Values
+from bayesfrac.units import ROOM_TEMPERATURE
 
 _SPECTRUM = ("log_relative", "weight", "log_weight")
 _OF_BODY = (
@@ -102,8 +102,12 @@ def exposure_of(xp: Maths, population: Population, columns: Values, observed: Te
             log_time=log_observed if stage.log_time is None else stage.log_time,
             is_timed=is_held if stage.is_timed is None else is_held | stage.is_timed,
         )
-    if stage.is_timed is not None:  # any will do where time does not count
-        known = columns.get("temperature", ROOM_TEMPERATURE)
+    known = columns.get("temperature", ROOM_TEMPERATURE)
+    proof_temperature = None
+    if population.retention:  # a specimen is taken to be proved as warm as it is tested
+        proof_temperature = xp.where(known > 0, known, ROOM_TEMPERATURE)
+        stage = stage._replace(temperature=proof_temperature)
+    elif stage.is_timed is not None:  # any will do where time does not count
         stage = stage._replace(temperature=xp.where(stage.is_timed, known, ROOM_TEMPERATURE))
     if FREQUENCY.column in columns:
         stage = stage._replace(frequency=columns[FREQUENCY.column], ratio=1 - columns[SWING.column])
@@ -112,9 +116,10 @@ def exposure_of(xp: Maths, population: Population, columns: Values, observed: Te
         stage = stage._replace(steps=(*stage.steps, own))
     body = {name: columns[key] for name in _OF_BODY if (key := population.prefix + name) in columns}
     if "proof_stress" not in columns:
-        return Exposure(body, stage)
-    proof = Stage(xp.log(xp.maximum(columns["proof_stress"], _NO_PROOF)))
-    return Exposure(body, stage, (proof,), columns["proof_stress"] > 0, stage.is_timed)
+        return Exposure(body, stage, retention=population.retention)
+    proof = Stage(xp.log(xp.maximum(columns["proof_stress"], _NO_PROOF)), None, proof_temperature)
+    has_survived = columns["proof_stress"] > 0
+    return Exposure(body, stage, (proof,), has_survived, stage.is_timed, population.retention)
 
 
 def hazards(

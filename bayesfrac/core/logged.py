@@ -5,7 +5,6 @@ from typing import NamedTuple
 from bayesfrac.ageing.arrhenius import DRIFT
 from bayesfrac.units import celsius, figure
 
-ROOM_TEMPERATURE = 293.15  # K
 # Strength is taken to hold up to so many K above where it is known.
 WARMER_STRENGTH = 100.0
 

@@ -1,15 +1,19 @@
 """A material: populations of flaws, each a law with its ageing and its priors."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from bayesfrac.ageing.absorbing import Absorbing
 from bayesfrac.ageing.ageing import Ageing
+from bayesfrac.ageing.history import History
 from bayesfrac.ageing.reach import Reach
+from bayesfrac.ageing.retained_history import RetainedHistory
+from bayesfrac.ageing.retention import Retention
+from bayesfrac.ageing.stage import Stage
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.batches import MODULUS_SPREAD, SPREADS, STRENGTH_SPREAD
 from bayesfrac.core.evidence import evidence_of
@@ -19,7 +23,7 @@ from bayesfrac.core.priors import Prior
 from bayesfrac.laws.law import Law
 from bayesfrac.laws.maths import LOG_ZERO, NUMPY, Maths, Tensor
 from bayesfrac.laws.parameter import Derived, Parameter, Values
-from bayesfrac.units import figure
+from bayesfrac.units import ROOM_TEMPERATURE, figure
 
 
 class SurvivorHazard(NamedTuple):
@@ -54,6 +58,8 @@ class Population:
         The geometric mean of the specimens' effective sizes.
     origin : str
         Its label, where several populations compete.
+    retention : Retention
+        The temperatures at which the share of its strength is known.
     """
 
     law: Law
@@ -63,6 +69,7 @@ class Population:
     reference_size: float = 1.0
     tested_size: float = 1.0
     origin: str = ""
+    retention: Retention = field(default_factory=Retention)
 
     def hazard(self, xp: Maths, values: Values, exposure: Exposure) -> SurvivorHazard:
         """Return ln H, for the likelihood, simulations, checks and predictions alike."""
@@ -79,6 +86,25 @@ class Population:
     def modulus(self, values: Values, log_stress: Tensor) -> Tensor:
         """Return the slope of ln H against ln of the inert stress."""
         return self.law.modulus(NUMPY, self._with_scale(values), log_stress)
+
+    def log_retained(self, values: Values, temperature: Tensor) -> Tensor:
+        """Return ln of the share of its strength at a temperature in K; 0 K is a room's."""
+        return self.retention.log_share(
+            NUMPY, values, np.where(temperature, temperature, ROOM_TEMPERATURE)
+        )
+
+    def prepared(self, history: History, draws: Values) -> History:
+        """Return the history, with whatever is worth working out once for these draws."""
+        if self.retention and history.is_heated:
+            return RetainedHistory.of(history, self.retention, self.ageing, draws)
+        return self.ageing.prepared(history, draws)
+
+    def as_felt(self, stage: Stage, values: Values) -> Stage:
+        """Return a stage with its stress over the strength that one draw retains."""
+        if self.retention and stage.history is not None and stage.history.is_heated:
+            return cast(RetainedHistory, self.prepared(stage.history, values)).at_medians(stage)
+        log_share = self.log_retained(values, stage.temperature or 0.0)
+        return stage._replace(log_stress=stage.log_stress - log_share)
 
     @property
     def evidence(self) -> Evidence[Ageing]:
@@ -100,7 +126,7 @@ class Population:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         every = (*self.ageing.statable, *self.ageing.parameters, *SPREADS, *self.law.parameters)
-        by_name = {parameter.name: parameter for parameter in every}
+        by_name = {own.name: own for own in (*self.retention.parameters, *every)}
         return {name: by_name[name] for name in self.priors}
 
     @property
@@ -116,7 +142,8 @@ class Population:
     def acting(self) -> list[str]:
         """The parameters on which a hazard depends."""
         used = (*self.law.parameters, *self.ageing.parameters, *SPREADS, *self.ageing.spreads())
-        return [name for name in self.priors if name in {parameter.name for parameter in used}]
+        names = {*self.retention.names, *(parameter.name for parameter in used)}
+        return [name for name in self.priors if name in names]
 
     @property
     def unidentified(self) -> list[str]:
@@ -249,6 +276,11 @@ class Material:
     def ageings(self) -> list[Ageing]:
         """The ageings of those populations that age."""
         return [population.ageing for population in self.populations if population.ageing.acts]
+
+    @property
+    def has_retention(self) -> bool:
+        """Whether its strength is known against temperature."""
+        return any(population.retention for population in self.populations)
 
     @property
     def reach(self) -> Reach:

@@ -122,7 +122,8 @@ class Observations:
     proof : ndarray
         The proof stress in MPa, or 0 if there is none.
     temperature : ndarray
-        The temperature in K, or 0 if there is none.
+        The temperature in K, or 0 if there is none. An inert strength has it only where the
+        strength retained is fitted or stated.
     conditions : dict of str to ndarray
         The last three by their names, and for a test in cycles its "frequency" in 1/h and its
         "swing", which is 1 - R. The `time` of such a test is its cycles over its frequency.
@@ -131,7 +132,7 @@ class Observations:
         share of the `stress`, which is then that of the highest step. Other tests have only zeros.
     logged : dict of str to ndarray
         Conditions that were recorded and do not enter the fit, with NaN where a specimen has none:
-        the "humidity" in per cent, the "pH", the "temperature" of strength tests in K, and the
+        the "humidity" in per cent, the "pH", the "temperature" of pooled strengths in K, and the
         "rate" in MPa/h of strengths that all share one.
     batch : ndarray of str
         The label of the batch, which is empty if it is not known.
@@ -334,6 +335,11 @@ class Observations:
     @property
     def timed(self) -> Flags:
         return self.held | self.ramped
+
+    @property
+    def inert(self) -> Flags:
+        """The strength tests in which no crack grows."""
+        return ~self.static & ~self.ramped
 
     @property
     def heated(self) -> Flags:

@@ -67,7 +67,8 @@ def log_intensities(population: Population, tests: Observations, values: Values)
         return np.zeros(0)
     draw = {name: np.reshape(values[name], 1) for name in population.priors}
     reached = equivalent_stresses(population, failures, draw, np.zeros((len(failures), 1)))
-    return np.log(failures.last_stress) - reached[0, :, 0]
+    log_felt = np.log(failures.last_stress) - population.log_retained(draw, failures.temperature)
+    return log_felt - reached[0, :, 0]
 
 
 def replicates(

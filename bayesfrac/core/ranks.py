@@ -49,7 +49,8 @@ def like_tests(tests: Observations, flaws: str) -> list[tuple[str, Flags]]:
     columns = [(tests.held_stress, tests.held_stress, SAME_STRESS, "at", "MPa")]
     for own in (*DURING_TEST, PROOF):
         values = tests.conditions[own.name]
-        columns.append((values, own.shown(values), own.same_within, own.lead_in, own.shown_unit))
+        lead_in = "at" if own is TEMPERATURE and values[tests.inert].any() else own.lead_in
+        columns.append((values, own.shown(values), own.same_within, lead_in, own.shown_unit))
     for values, shown, ratio, words, unit in (
         *columns,
         (sizes, sizes, SAME_SIZE, "of", SIZE_UNITS[flaws]),

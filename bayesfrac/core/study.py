@@ -25,7 +25,8 @@ class Study:
     strengths that state no stress rate. `accepted` gives the reason by an objection's code.
     `medium` is that in which the cracks grew. `flaws_are_open` where the study does not say where
     they lie. `compressive_strength` is in MPa. `growth` has any forms of crack growth that the
-    study names, and `form` is that one of them under which its laws are fitted.
+    study names, and `form` is that one of them under which its laws are fitted. `retention` has
+    any stated shares of the strength, by their rising temperatures in K.
 
     The fields from `source` on serve only until the laws are fitted, and are not saved. `source`
     names the study in messages. Laws that the user named must all be fitted. Draws are added to
@@ -51,6 +52,7 @@ class Study:
     compressive_strength: float | None = None
     growth: tuple[str, ...] = ()
     form: str = ""
+    retention: dict[float, Prior] = field(default_factory=dict)
 
     source: str = field(default="", compare=False)
     own_laws: Mapping[str, Law] = field(default_factory=dict, compare=False)

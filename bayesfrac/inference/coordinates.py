@@ -93,6 +93,16 @@ def _below(xp: Maths, ceiling: Tensor) -> Warp:
     return Warp(lambda z: ceiling - xp.softplus(-z), lambda x: -xp.log(xp.expm1(ceiling - x)))
 
 
+def _known_strengths(population: Population, tests: Observations) -> Floats:
+    """Return the inert strengths over their retention, of those for which that is fixed."""
+    strengths, retention = tests.stress, population.retention
+    if retention:
+        priors = (population.priors[name] for name in retention.names)
+        shares = [prior.lower if prior.is_fixed else np.nan for prior in priors]
+        strengths = strengths / np.interp(tests.temperature, retention.temperatures, shares)
+    return strengths[tests.broke_at_once & np.isfinite(strengths)]
+
+
 def variable_name(population: Population, name: str, axis: Axis) -> str:
     """Return the name of the PyMC variable that carries a parameter's prior."""
     if axis.is_centred:
@@ -152,8 +162,8 @@ class Coordinates:
                 np.quantile(tests.stress[tests.broke_at_once], level)
             )
         threshold = population.priors.get(population.law.threshold_parameter)
-        if type(threshold) is Prior and tests.broke_at_once.any():
-            constants["log_weakest"] = np.log(tests.stress[tests.broke_at_once].min())
+        if type(threshold) is Prior and len(strengths := _known_strengths(population, tests)):
+            constants["log_weakest"] = np.log(strengths.min())
         for name, prior in population.priors.items():
             if prior.is_fixed:
                 constants[f"{name}_fixed"] = prior.lower

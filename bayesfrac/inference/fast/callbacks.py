@@ -113,7 +113,8 @@ def _structure(coordinates: Coordinates, inputs: Values) -> str:
     }
     ageings = [_of_ageing(population.ageing) for population in material.populations]
     law = material.law.name, material.law.parameters, _behaviour(material.law)
-    return repr((law, ageings, priors, list(inputs), coordinates.effect_places))
+    retentions = [population.retention for population in material.populations]
+    return repr((law, ageings, retentions, priors, list(inputs), coordinates.effect_places))
 
 
 def _of_ageing(ageing: Ageing) -> tuple[object, ...]:

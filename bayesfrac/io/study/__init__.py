@@ -17,6 +17,7 @@ from bayesfrac.core.logged import are_one_medium
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.priors import Prior
 from bayesfrac.core.study import Study, default_laws
+from bayesfrac.core.tested_retention import tested_retention
 from bayesfrac.core.witnesses import check_least_modulus
 from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.study.inputs import Inputs
@@ -28,6 +29,7 @@ from bayesfrac.io.study.parameters import (
     read_parameters,
     take_compressive_strength,
 )
+from bayesfrac.io.study.retention import take_retention
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
 from bayesfrac.io.study.series import read_tests
 from bayesfrac.io.study.service import (
@@ -87,6 +89,7 @@ def _checked(
     reference = reference_body(reference_size, keys.flaws)
     with located("[parameters]"):
         compressive_strength, keys = take_compressive_strength(keys)
+        retention, keys = take_retention(keys)
         priors = {"": read_parameters(keys.parameters, wanted, growth)}
     if not keys.tests and not priors[""]:
         raise InputError("the study has neither [[tests]] nor [parameters]")
@@ -97,7 +100,13 @@ def _checked(
         or keys.reference_temperature is not None
     )
     read_with = partial(
-        read_tests, keys.tests, folder, keys.flaws, reference, is_thermal=is_thermal
+        read_tests,
+        keys.tests,
+        folder,
+        keys.flaws,
+        reference,
+        is_thermal=is_thermal,
+        has_retention=bool(retention),
     )
     other_flaws = {flaws: False for flaws in _untested_flaws(keys) if flaws != keys.flaws}
     read = read_with(other_flaws=other_flaws)
@@ -109,7 +118,7 @@ def _checked(
         read = read_with(other_flaws=other_flaws | needed)
     observations = Observations.collect(read.tests, read.sources)
     if not (is_thermal or growth or _asks_for_a_life(keys)):
-        observations = at_one_rate_as_strengths(observations, priors)
+        observations = at_one_rate_as_strengths(observations, priors, has_retention=bool(retention))
     flaws_are_open = not origins and _leaves_flaws_open(keys, observations, priors[""])
     observations, priors = with_reference(
         keys.reference_temperature, observations, priors, forms[0]
@@ -124,7 +133,12 @@ def _checked(
         for own in priors.values():
             _check_all_used(own, [*laws.values(), *wanted], observations, forms)
     with located("[requirement]"):
-        service = resolve(requirement, part, ages=ageings != {Ageing})
+        service = resolve(
+            requirement,
+            part,
+            ages=ageings != {Ageing},
+            has_retention=bool(retention or tested_retention(observations)),
+        )
         check_least_modulus(observations, service.part, service)
 
     return Study(
@@ -147,6 +161,7 @@ def _checked(
         compressive_strength=compressive_strength,
         growth=growth,
         form=forms[0],
+        retention=retention,
         source=source,
         own_laws={name: law for name, law in laws.items() if not is_built_in(law)},
         left_out=tuple(left_out),

@@ -122,7 +122,14 @@ def _mesh_keys(keys: TestKeys | PartKeys, entries: Mapping[str, Any]) -> MeshKey
     with located(MESH):
         if "fields" in entries[MESH]:
             raise InputError("a specimen has one field, which rises until it breaks")
+        _check_is_steady(entries[MESH], "a specimen")
         return validate(entries[MESH], MeshKeys)
+
+
+def _check_is_steady(entries: Mapping[str, Any], what: str) -> None:
+    for key in ("transient", "temperature_array"):
+        if entries.get(key):
+            raise InputError(f"{what} has one state at one temperature; {key} is for [part]")
 
 
 def _of_fields(keys: MeshKeys) -> dict[str, MeshKeys]:
@@ -169,6 +176,7 @@ def read_body(entries: Mapping[str, Any], flaws: str) -> Body:
         raise InputError("a body has no count; give that with the part")
     if keys.residual_stress is not None or "fields" in entries:
         raise InputError("a body has one field; give fields or a residual_stress with the part")
+    _check_is_steady(entries, "a body")
     body = read_geometry(keys, Path(), flaws, reference_body(1.0, flaws)).body()
     return replace(body, flaws=flaws, alternatives={})
 

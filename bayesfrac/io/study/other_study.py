@@ -19,6 +19,7 @@ from bayesfrac.core.study import Study
 from bayesfrac.errors import Caution, InputError, Objection, distinct, listed, located
 from bayesfrac.io.study.origins import read_origins
 from bayesfrac.io.study.parameters import read_forms, read_parameters, take_compressive_strength
+from bayesfrac.io.study.retention import take_retention
 from bayesfrac.io.study.schema import StudyKeys
 from bayesfrac.io.study.series import read_tests
 from bayesfrac.io.study.service import (
@@ -46,9 +47,12 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
     with holding_a_part(source) as (keys, part_keys, folder):
         with located("[parameters]"):
             compressive_strength, keys = take_compressive_strength(keys)
+            retention, keys = take_retention(keys)
         with located("laws"):
             laws = [as_law(entry) for entry in keys.laws or []]
         differing = list(_not_the_fits(keys, study, [*laws, law]))
+        if retention and retention != study.retention:
+            differing.append("[parameters] states another strength_retention than the fit has")
         with_logs = _with_their_logs(keys, study, folder) if keys.tests and not differing else study
         if with_logs is None:
             differing.append("[[tests]] holds other specimens than the fit was made with")
@@ -63,7 +67,7 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
         asked: Requirement = study.service
         if keys.requirement:
             asked = read_requirement(keys.requirement, folder, part.body)
-        elif asked.loads and (part.body.fields is None or part.body.residual_stress):
+        elif asked.loads and not part.body.named_fields:
             asked = asked.updated(loads="none", history="none")
         is_new = keys.medium and not are_one_medium(keys.medium, study.medium)
         if is_new and "medium" not in keys.requirement:  # the fit's is settled, so it is service's
@@ -126,7 +130,15 @@ def _with_their_logs(keys: StudyKeys, study: Study, folder: Path) -> Study | Non
     It is None unless the results, the bodies and the labels are the same, in any order.
     """
     reference = reference_body(study.reference_size, study.flaws)
-    read = read_tests(keys.tests, folder, study.flaws, reference, is_thermal=False, other_flaws={})
+    read = read_tests(
+        keys.tests,
+        folder,
+        study.flaws,
+        reference,
+        is_thermal=False,
+        has_retention=bool(study.retention),
+        other_flaws={},
+    )
     theirs, ours = Observations.collect(read.tests), study.observations
     if len(theirs) != len(ours):
         return None

@@ -9,6 +9,7 @@ from bayesfrac.ageing.fatigue_limit import LIMIT
 from bayesfrac.core.batches import SPREADS
 from bayesfrac.core.priors import Prior
 from bayesfrac.errors import InputError, located, unknown
+from bayesfrac.io.study import retention
 from bayesfrac.io.study.schema import StudyKeys, is_from_pymc
 from bayesfrac.laws import LAWS
 from bayesfrac.laws.law import Law
@@ -49,7 +50,7 @@ def read_parameters(
     owners |= {p.name: (p, None) for form in forms for p in FORMS[form].statable}
     owners |= {p.name: (p, law) for law in (*LAWS.values(), *laws) for p in law.parameters}
     for name in entries:
-        if name == COMPRESSIVE_STRENGTH:
+        if name in (COMPRESSIVE_STRENGTH, retention.KEY):
             raise InputError(f"{name} holds for the whole material, and belongs under [parameters]")
         if name == REFERENCE.name:
             raise InputError(f"{name} belongs at the top of the study, above the first [table]")
@@ -61,7 +62,7 @@ def read_parameters(
                     raise InputError(
                         f'{name} serves another form of crack growth; set growth = ["{form}"]'
                     )
-            raise unknown("parameter", name, [*owners, COMPRESSIVE_STRENGTH])
+            raise unknown("parameter", name, [*owners, COMPRESSIVE_STRENGTH, retention.KEY])
         if len({(p.unit, p.floor) for law in laws for p in law.parameters if p.name == name}) > 1:
             raise InputError(f"{name} differs in unit or floor between the laws; rename yours")
     if ("toughness" in entries) != ("geometry_factor" in entries):

@@ -16,6 +16,7 @@ from bayesfrac.core.observations import FAILED, Source, Test
 from bayesfrac.errors import Caution, InputError, distinct, listed, located
 from bayesfrac.io.study.geometry import Geometry, read_geometry
 from bayesfrac.io.study.origins import origin_label
+from bayesfrac.io.study.retention import with_own_temperatures
 from bayesfrac.io.study.schema import TestKeys
 from bayesfrac.io.study.steps import PROFILE_COLUMN, has_a_load, on_profile, with_a_load
 from bayesfrac.io.study.summary import read_summary
@@ -57,12 +58,14 @@ def read_tests(
     reference: Body,
     *,
     is_thermal: bool,
+    has_retention: bool,
     other_flaws: Mapping[str, bool],
 ) -> AllSeries:
     """Read every series of a study.
 
     `folder` holds the study file; it is None where a bare table stands for the study.
-    A study `is_thermal` where it has a model that needs the tests' temperatures.
+    A study `is_thermal` where it has a model that needs the tests' temperatures. It
+    `has_retention` where it states the strength against temperature.
     `other_flaws` are the other kinds for which to make bodies, each with whether it is needed.
     """
     tests, sources, assumed_inert = [], [], []
@@ -105,6 +108,7 @@ def read_tests(
             )
             cautions.append(Caution("repeated-specimens", message))
     _check_batches(tests)
+    tests, surroundings = with_own_temperatures(tests, surroundings, is_stated=has_retention)
     known = {test.temperature for test in tests if test.temperature and (test.time or test.rate)}
     cautions += mixed_surroundings(surroundings, known)
     return AllSeries(tests, sources, cautions, tuple(assumed_inert), medium_of(surroundings))

@@ -11,6 +11,7 @@ from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.core.observations import Observations
 from bayesfrac.errors import InputError, located
+from bayesfrac.io.mesh.once import reading_once
 from bayesfrac.io.requirement import read_over
 from bayesfrac.io.study.geometry import read_part
 from bayesfrac.io.study.schema import PartKeys, StudyKeys, read_toml, validate
@@ -19,6 +20,7 @@ from bayesfrac.service.service import resolve
 from bayesfrac.units import quantity
 
 
+@reading_once()
 def part_for(
     kinds: Iterable[str], keys: PartKeys, folder: Path, reference: Body, observations: Observations
 ) -> Part:
@@ -84,7 +86,7 @@ def read_part_alone(source: Any) -> tuple[Part, str]:
         reference = reference_body(read_reference_size(keys), keys.flaws)
         no_tests = Observations.collect()
         part = read_part(part_keys, folder, keys.flaws, reference, no_tests)
-        if part.body.fields and not part.body.load and not part.body.residual_stress:
+        if part.body.named_fields and not part.body.load:
             service = read_requirement(keys.requirement, folder, part.body)
             if not service.loads:
                 raise InputError("the size of several fields hangs on their loads in [requirement]")

@@ -44,7 +44,7 @@ def with_reference(
     if not (reference := stated or tested.max(initial=0)):
         return tests, priors
     if not len(tested):
-        assumed = np.where(tests.static | tests.ramped, reference, 0.0)
+        assumed = np.where(tests.inert, tests.temperature, reference)
         tests = replace(tests, conditions=tests.conditions | {TEMPERATURE.name: assumed})
     fixed = {REFERENCE.name: Prior.fixed(float(reference))}
     return tests, {origin: own | fixed for origin, own in priors.items()}
