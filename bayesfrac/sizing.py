@@ -62,6 +62,8 @@ def size_part(source: Any, modulus: object, map_path: Path | None) -> Sizing:
         check_destination(map_path, is_folder=False)
     part, flaws = read_part_alone(source)
     if map_path is not None:
+        if part.body.is_transient:
+            raise InputError("the risk map of a transient comes with a review")
         field, solution = cast(StressField, part.body.source), cast(Solution, part.body.mesh)
         write = risk_map(
             part.body, lambda: field.log_risks(lambda x: m * x, solution.peak), map_path

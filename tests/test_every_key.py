@@ -9,6 +9,7 @@ import json
 
 import numpy as np
 import pytest
+from hot import GROWTH, HOT, hot_rows
 from meshes import UNITS, table, tensor, tube, write
 from shapes import EXAMPLES
 from support import ALUMINA, BAR
@@ -17,7 +18,7 @@ import bayesfrac
 from bayesfrac import InputError
 from bayesfrac.bodies import SHAPES
 from bayesfrac.io.mesh.keys import MeshKeys
-from bayesfrac.io.study import parameters, schema
+from bayesfrac.io.study import parameters, retention, schema
 from bayesfrac.laws import LAWS
 from bayesfrac.predicting import predict_review
 from bayesfrac.report.results import results
@@ -43,6 +44,7 @@ LIFE = ASKED | {"life": "1 yr", "temperature": "90 degC"}
 HISTORY = {"time [h]": [0, 1], "factor": [1, 0.5]}
 ROWS = table(tensor(xx=[9.0, 7.0], yy=[5.0, -20.0], xy=[0.0, 3.0]), [2.0, 3.0])
 FIELDS = {"a": {"data": ROWS}, "b": {"data": table(tensor(yy=[4.0, 30.0]), [2.0, 3.0])}}
+STEPS = table(tensor(xx=[100.0, 200, 150]), 2.0) | {"time": [0, 1e4, 2e4]}
 SUMMARY = {"count": 15, "m": 9, "sigma_0": "420 MPa", "method": "rank-regression"}
 PLAIN = {"laws": ["weibull"], "flaws": "surface", "parameters": KNOWN, "tests": [SERIES]}
 BOTH_LAWS = {"laws": ["weibull", "duxbury-leath"], "parameters": KNOWN | {"k": "4 GPa", "ln_c": 9}}
@@ -74,6 +76,11 @@ BASES = {
     | {"part": {"shape": "mesh", "data": ROWS, "criterion": "batdorf", **UNITS}},
     "mesh": {"parameters": KNOWN, "flaws": "surface", "requirement": {"load": 20}}
     | {"part": {"shape": "mesh", "file": "tube.vtu", "axis": "y", "copies": 1, **UNITS}},
+    "steps": {"parameters": HOT | GROWTH, "reference_temperature": "800 degC"}
+    | {"part": {"shape": "mesh", "data": STEPS, "transient": True, "time_unit": "s", **UNITS}}
+    | {"requirement": {"load": 1}},
+    "heat": {"parameters": HOT, "requirement": {"load": 1}}
+    | {"part": hot_rows([200.0, 100], [400, 900], criterion="pia")},
     "fields": {"parameters": KNOWN, "part": {"shape": "mesh", "fields": FIELDS, **UNITS}}
     | {"requirement": {"failure_probability": 1e-3, "loads": {"a": 20, "b": 2}}},
 }
@@ -189,6 +196,12 @@ CHANGES = {
         "part.ignore": ["quad8"],
         "part.material": "steel",
     },
+    "steps": {"part.transient": False, "part.time_unit": "h"},
+    "heat": {
+        "part.temperature_array": "sxx",
+        "part.temperature_unit": "K",
+        "parameters.strength_retention": {"20 degC": 1, "1400 degC": 0.5},
+    },
     "fields": {
         "part.fields": {"a": FIELDS["b"], "b": FIELDS["a"]},
         "requirement.loads": {"a": 20, "b": 9},
@@ -251,7 +264,10 @@ def test_every_key_has_a_change_or_is_a_label():
     keys |= {f"part.{key}" for key in MeshKeys.model_fields} | {
         f"requirement.{key}" for key in KEYS
     }
-    keys |= {f"parameters.{name}" for name in (*PARAMETERS, parameters.COMPRESSIVE_STRENGTH)}
+    keys |= {
+        f"parameters.{name}"
+        for name in (*PARAMETERS, parameters.COMPRESSIVE_STRENGTH, retention.KEY)
+    }
     covered = {*LABELS, *SAMPLED, *(path for changes in CHANGES.values() for path in changes)}
     assert {
         key for key in keys if not any(f"{path}.".startswith(f"{key}.") for path in covered)

@@ -12,7 +12,7 @@ import numpy as np
 from bayesfrac.bodies.alternatives import WETTED, Alternative
 from bayesfrac.bodies.mesh.field import StressField
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
-from bayesfrac.bodies.superposition.fields import Fields, pressures_of
+from bayesfrac.bodies.superposition.fields import Field, Fields, pressures_of
 from bayesfrac.errors import Caution, InputError, counted
 from bayesfrac.units import figure, quantity
 
@@ -78,7 +78,8 @@ class Body:
     Weibull moduli with the count of elements that carry half the risk, where they are too few.
     `source` is the finite-element result itself, which saved fits leave out. Only a body outside
     any study needs its own `flaws`. Where it has several `fields`, such as a shape's load and the
-    ends of its `residual_stress`, the risk comes from those and not from the spectrum.
+    ends of its `residual_stress`, or one with temperatures or steps, the risk comes from those and
+    not from the spectrum.
 
     `compression` is its highest over its peak tension, and None where that is not known.
     `unread_tension` and `unread_compression` are the worst of any other load case in a mesh's file.
@@ -116,8 +117,32 @@ class Body:
         kind = self.shape, self.criterion, self.spectrum.fibres
         digest = hashlib.sha256(repr(kind).encode() + (np.round(sizes, 9) + 0.0).tobytes())
         if self.fields:
-            digest.update(repr(self.residual_stress).encode() + self.fields.stresses.tobytes())
+            digest.update(repr(self.residual_stress).encode())
+            for array in self.fields.arrays:
+                digest.update(array.tobytes())
         return digest.hexdigest()
+
+    @property
+    def named_fields(self) -> tuple[Field, ...]:
+        """Those under [part.fields], which each take a load of their own."""
+        if self.fields is None or self.residual_stress:
+            return ()
+        return tuple(field for field in self.fields.each if field.name)
+
+    @property
+    def is_heated(self) -> bool:
+        """Whether each of its points has its own temperature."""
+        return self.fields is not None and self.fields.is_heated
+
+    @property
+    def is_transient(self) -> bool:
+        """Whether one of its fields has a stress for each of several times."""
+        return self.period is not None
+
+    @property
+    def period(self) -> float | None:
+        """How long its transient lasts, in h."""
+        return self.fields.times[-1] if self.fields and self.fields.times else None
 
     def without_other_criteria(self) -> "Body":
         """Return it as it serves for flaws that are themselves only an alternative."""

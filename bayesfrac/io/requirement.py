@@ -18,7 +18,7 @@ def read_over(
     requirement: Requirement, entries: Mapping[str, Any], folder: Path, body: Body
 ) -> Requirement:
     """The requirement `updated` by entries whose `history` is a table, or a file in `folder`."""
-    fields = body.fields.each if body.fields and not body.residual_stress else ()
+    fields = body.named_fields
     if names_a_history(history := entries.get("history")):
         from bayesfrac.io.tables.history import read_history  # slow to load
 
@@ -26,4 +26,4 @@ def read_over(
             history = read_history(history, folder, [field.name for field in fields])
         if history.fields and not requirement.loads and entries.get("loads") is None:
             entries = {**entries, "loads": {field.name: as_solved(field) for field in fields}}
-    return requirement.updated(**{**entries, "history": history})
+    return requirement.updated(body.period, **{**entries, "history": history})

@@ -13,7 +13,7 @@ from bayesfrac.prediction.estimates import Prediction
 from bayesfrac.prediction.predictions import admissible_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import duration, figure
+from bayesfrac.units import ROOM_TEMPERATURE, celsius, duration, figure
 
 _CHARACTERISTIC = 1 - np.exp(-1)
 _DRAWS = 4000
@@ -27,7 +27,8 @@ class Step(NamedTuple):
     stress: float
 
 
-def _typical_specimen(study: Study) -> Part:
+def typical_specimen(study: Study) -> Part:
+    """Return the middle one in size, or else the reference size."""
     observations = study.observations
     if not len(observations):
         return Part(reference_body(study.reference_size, study.flaws))
@@ -45,8 +46,12 @@ def strength_budget(
 ) -> list[Step] | None:
     """Posterior medians under the `best` law, then its bound, then that of the governing law."""
     study, target = best.study, service.failure_probability or 0
-    specimen, observations = _typical_specimen(study), study.observations
-    at_once = Requirement(batch=service.batch, temperature=service.warmest)
+    specimen, observations = typical_specimen(study), study.observations
+    is_retained = best.material.has_retention and best.material.reach.fast_fracture
+    coldest = min(best.material.populations[0].retention.temperatures, default=None)
+    at_once = Requirement(
+        batch=service.batch, temperature=coldest if is_retained else service.warmest
+    )
     start = "Characteristic strength of " + (
         "the specimens" if len(observations) else "the reference size"
     )
@@ -65,7 +70,12 @@ def strength_budget(
         at_once = replace(at_once, loads=middle.loads, history=service.history)
         at_once = replace(at_once, ratio=service.ratio, frequency=service.frequency)
     if part.count > 1 or part.body.key != specimen.body.key:
-        states.append(("size", "Size and shape of the part", part, target, at_once))
+        has_heat = is_retained and part.body.is_heated
+        words = "Size, shape and heat of the part" if has_heat else "Size and shape of the part"
+        states.append(("size", words, part, target, at_once))
+    if is_retained and not part.body.is_heated and (warmest := service.warmest) != coldest:
+        words = f"Strength at {celsius(warmest or ROOM_TEMPERATURE)}"
+        states.append(("temperature", words, part, target, replace(at_once, temperature=warmest)))
     if service.life is not None:
         words = f"Life of {duration(service.life)}{' under the history' if service.history else ''}"
         if service.frequency:

@@ -8,23 +8,25 @@ from typing import cast
 import numpy as np
 
 from bayesfrac.ageing.stage import Stage
-from bayesfrac.bodies.body import Body
+from bayesfrac.bodies.body import Body, Solution
 from bayesfrac.bodies.spectrum import Floats, Spectrum
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.superposition.loading import Loading
 from bayesfrac.core.exposure import Exposure
 from bayesfrac.core.material import Population
 from bayesfrac.core.roots import Rising
-from bayesfrac.laws.maths import Tensor
+from bayesfrac.laws.maths import NUMPY, Tensor
 from bayesfrac.laws.parameter import Values
 from bayesfrac.prediction.engine import EVERY_DRAW, Engine
 from bayesfrac.prediction.guaranteed_life import log_guaranteed_life
 from bayesfrac.prediction.summation import Question, Summation
 from bayesfrac.prediction.sweep import Span, swept
 from bayesfrac.service.load_states import history_for, is_convex, loadings, of_proof
+from bayesfrac.service.requirement import Requirement
 from bayesfrac.service.service import Service
 
 _REACH, _REMEMBERED = 40.0, 32
+_TYPICAL_STRESS, _WEAKNESS_STEP = 100.0, 0.02
 _LOAD_ALONE = Loading(((1.0, 0.0),))  # a peak of 1 MPa in a shape, without its residual stress
 # What a guaranteed life leaves out has less than this hazard, and than this share of the target.
 _NEGLIGIBLE, _SHARE_OF_TARGET = 1e-12, 1e-3
@@ -79,10 +81,21 @@ class FieldsEngine(Engine):
         return reduce(np.maximum, (summation.log_asked(question) for summation, question in cases))
 
     def log_risks_by_element(self, log_stress: float, log_time: float | None) -> Floats:
+        summation, question = self._worst_case(log_stress, log_time)
+        return summation.log_risks_by_element(question)
+
+    def risks_by_temperature(
+        self, log_stress: float, log_time: float | None
+    ) -> tuple[Floats, Floats]:
+        """See `Summation.risks_by_temperature`. The part has one population of flaws."""
+        summation, question = self._worst_case(log_stress, log_time)
+        return summation.risks_by_temperature(question)
+
+    def _worst_case(self, log_stress: float, log_time: float | None) -> tuple[Summation, Question]:
         population = self.material.populations[0]
         cases = self._cases(population, log_stress, log_time, self.service.log_proof)
         summation, question = max(cases, key=lambda case: case[0].log_hazard(case[1])[0])
-        return (summation.between_axes or summation).log_risks_by_element(question)
+        return summation.between_axes or summation, question
 
     def stage(self, log_stress: Tensor, log_time: Tensor | None) -> Stage:
         cases = self._cases(self.material.populations[0], log_stress, log_time)
@@ -128,8 +141,12 @@ class FieldsEngine(Engine):
         if service.residual_stress:  # it stays, so each stress is a loading of its own
             stress, proof = (x if x is None else _stress(x) for x in (log_stress, log_proof))
             service = replace(service.without_proof(), stress=stress, proof_stress=proof)
+        elif not service.loads:  # a single field, whose factors are on its peak as it was solved
+            peak = cast(Solution, self.part.body.mesh).peak
+            proof = None if log_proof is None else peak
+            service = replace(service.without_proof(), stress=peak, proof_stress=proof)
         log_factor, log_of_proof = (
-            (log or 0) - np.log(stated or 1) if service.loads else 0.0
+            0.0 if service.residual_stress else (log or 0) - np.log(stated or 1)
             for log, stated in ((log_stress, service.stress), (log_proof, service.proof_stress))
         )
         question = Question(
@@ -164,10 +181,33 @@ class FieldsEngine(Engine):
         def of(index: int, loading: Loading) -> Summation:
             population = material.populations[index]
             fields = cast(Fields, part.holding(population.flaws).body.fields)
-            history = history_for(fields, service)
-            return Summation(population, population.own(draws), fields, loading, history)
+            own = population.own(draws)
+            if fields.is_heated:
+                loading = replace(loading, weakness=_weakness(population, own, fields, service))
+            return Summation(population, own, fields, loading, history_for(fields, service))
 
         return of
+
+
+def _weakness(
+    population: Population, draws: Values, fields: Fields, service: Requirement
+) -> tuple[tuple[float, float], ...]:
+    """Return how much more a stress asks at each of the part's temperatures, at the medians.
+
+    It is rounded, so that like materials share their sample of the part.
+    """
+    own = fields.places.temperature
+    kelvin = np.union1d(np.linspace(own.min(), own.max(), 12), population.retention.temperatures)
+    kelvin = kelvin[(kelvin >= own.min()) & (kelvin <= own.max())].astype(float)
+    medians = {name: np.median(values) for name, values in draws.items()}
+    log_life = (
+        service.log_life if population.ageing.reach.fast_fracture else service.log_life or 0.0
+    )
+    stage = Stage(np.log(_TYPICAL_STRESS), log_life, temperatures=kelvin)
+    exposure = Exposure({}, stage, retention=population.retention)
+    asked = exposure.equivalent_stress(NUMPY, population.ageing, medians, np.zeros(len(kelvin)))[0]
+    factors = np.exp(np.round((asked - asked.min()).clip(0, 20) / _WEAKNESS_STEP) * _WEAKNESS_STEP)
+    return tuple(zip(kelvin.tolist(), factors.tolist(), strict=True))
 
 
 def _stress(log_stress: float) -> float:

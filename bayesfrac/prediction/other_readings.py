@@ -39,12 +39,15 @@ def with_absent_flaws(risk: Risk, tests: Observations, flaws: str) -> Risk:
     moduli = [tested_modulus(own, tests, risk.draws) for own in risk.material.populations]
     widest = int(np.argmin(np.median(moduli, axis=1)))
     seen = risk.material.populations[widest]
-    values = {own.name: seen.own(risk.draws)[own.name] for own in seen.ageing.parameters}
+    kept = (*seen.ageing.parameters, *seen.retention.parameters)
+    values = {own.name: seen.own(risk.draws)[own.name] for own in kept}
     values["m"] = moduli[widest]
     if seen.ageing.reach.fast_fracture:
         values["sigma_0"] = np.ones(len(risk))
     priors = dict.fromkeys(values, SUPPLIED)
-    absent = Population(Weibull(), seen.ageing, priors, flaws, origin=f"absent {flaws}")
+    absent = Population(
+        Weibull(), seen.ageing, priors, flaws, origin=f"absent {flaws}", retention=seen.retention
+    )
 
     # Spread evenly over the draws, with no noise. A single draw stands for the bound.
     levels = (0.5 + _GOLDEN * np.arange(len(risk))) % 1

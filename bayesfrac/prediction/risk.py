@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -74,8 +74,9 @@ class Risk:
     @cached_property
     def engine(self) -> Engine:
         """The one that suits this part and service. A copy with others picks again."""
-        has_fields = self.part.body.fields and (self.service.loads or self.service.residual_stress)
-        kind = FieldsEngine if has_fields else SpectrumEngine
+        body, service = self.part.body, self.service
+        has_fields = body.fields and (service.loads or service.residual_stress)
+        kind = FieldsEngine if has_fields or body.is_heated or body.is_transient else SpectrumEngine
         return kind(self.material, self.draws, self.part, self.service)
 
     @property
@@ -118,12 +119,14 @@ class Risk:
     def ages(self) -> bool:
         """Whether a lifetime can be predicted."""
         ageings = [population.ageing for population in self.material.populations]
-        has_temperature = self.service.temperature is not None
+        has_temperature = self.service.temperature is not None or self.part.body.is_heated
         return all(a.acts and (has_temperature or not a.needs_temperature) for a in ageings)
 
     def stage(self, log_stress: Tensor, log_time: Tensor | None) -> Stage:
-        """Service as the most stressed place goes through it."""
-        return self.engine.stage(log_stress, log_time)
+        """Service as the first population feels it at the most stressed place, at the medians."""
+        population = self.material.populations[0]
+        stage = self.engine.stage(log_stress, log_time)
+        return population.as_felt(stage, population.own(self.medians))
 
     def log_asked(self, population: Population, log_stress: float, log_time: Tensor) -> Floats:
         """For each draw, ln of the inert strength that service asks at the most stressed place."""
@@ -170,6 +173,15 @@ class Risk:
 
     def log_risks_by_element(self, log_stress: float, log_time: float | None) -> Floats:
         """ln H by element of a mesh with one population, in the draw of median modulus."""
+        return self._typical(log_stress, log_time).log_risks_by_element(log_stress, log_time)
+
+    def risks_by_temperature(
+        self, log_stress: float, log_time: float | None
+    ) -> tuple[Floats, Floats]:
+        """The temperatures of a heated part, and the share of that draw's risk at each."""
+        engine = cast(FieldsEngine, self._typical(log_stress, log_time))
+        return engine.risks_by_temperature(log_stress, log_time)
+
+    def _typical(self, log_stress: float, log_time: float | None) -> Engine:
         draw = np.argsort(self.modulus(log_stress, log_time))[len(self) // 2]
-        one = self.of_one_lot({name: draws[[draw]] for name, draws in self.draws.items()})
-        return one.engine.log_risks_by_element(log_stress, log_time)
+        return self.of_one_lot({name: draws[[draw]] for name, draws in self.draws.items()}).engine

@@ -87,7 +87,11 @@ class SpectrumEngine(Engine):
         for population, body, service in self._prepared:
             values = {name: draws[which] for name, draws in population.own(self.draws).items()}
             stage = service._replace(log_stress=log_stress, log_time=log_time)
-            yield population, values, Exposure(body, stage, survived)
+            yield (
+                population,
+                values,
+                Exposure(body, stage, survived, retention=population.retention),
+            )
 
     def nominal_body(self, flaws: str) -> Body:
         return self.part.holding(flaws).body
@@ -105,7 +109,7 @@ class SpectrumEngine(Engine):
             spectrum = self.part.holding(population.flaws).body.spectrum
             stage = self.stage(0.0, None)
             if stage.history is not None:
-                history = population.ageing.prepared(stage.history, population.own(self.draws))
+                history = population.prepared(stage.history, population.own(self.draws))
                 stage = stage._replace(history=history)
             prepared.append((population, of_one_body(spectrum, population.reference_size), stage))
         return prepared

@@ -109,12 +109,24 @@ class Summation:
 
     def stage_at_peak(self, question: Question) -> Stage:
         """The stage of a part with one field that is stressed as this one's worst place is."""
-        stress = self._peaks.stress[self._peaks.stress.max(axis=1).argmax()].clip(0)
+        peaks = self._peaks
+        worst = self.loading.harm(peaks.stress.T, peaks.temperature.T).max(axis=0).argmax()
+        stress, kelvin = peaks.stress[worst].clip(0), peaks.temperature[worst].tolist()
         stage, history = cast(Stage, question.service), self.history
         if history:
             factors = tuple(np.broadcast_to(stress / stress.max(), len(history.times)))
             history = replace(history, factors=factors, fields=())
+            history = replace(history, temperatures=tuple(kelvin)) if len(kelvin) > 1 else history
+        stage = stage._replace(temperature=kelvin[0]) if len(kelvin) == 1 else stage
         return stage._replace(log_stress=stage.log_stress + np.log(stress.max()), history=history)
+
+    def risks_by_temperature(self, question: Question) -> tuple[Floats, Floats]:
+        """The temperature at which each entry takes most harm, and its share of H in one draw."""
+        entries, loading = self.entries, self.loading
+        harm = loading.harm(entries.stress.T, entries.temperature.T).T * loading.severity
+        kelvin = np.broadcast_to(entries.temperature, harm.shape)
+        at_worst = np.take_along_axis(kelvin, harm.argmax(axis=1)[:, None], axis=1)[:, 0]
+        return at_worst, _shares(self.log_terms(entries, question, [0]))[0]
 
     def log_risks_by_element(self, question: Question) -> Floats:
         """ln H of each element in the first draw, from every point of the mesh."""
@@ -122,7 +134,7 @@ class Summation:
         for entries in self.fields.every_entry(self.loading):
             if len(entries.size):
                 np.logaddexp.at(found, entries.element, self.log_terms(entries, question, [0])[0])
-        return found
+        return self.fields.over_the_mesh(found)
 
     def coarse_exposure(self, question: Question) -> Exposure:
         """The exposure of a sample of the entries that is small enough for a hundred draws."""
@@ -180,12 +192,17 @@ class Summation:
         if (history := self.history) is None:
             return None
         factors = entries.stress / entries.stress.max(axis=1, keepdims=True)
-        is_steady = len(self.loading.service) == 1
-        steady = (1.0,) * len(history.times)
-        history = replace(history, factors=steady if is_steady else factors, fields=())
+        if len(self.loading.service) == 1:
+            shape = (len(factors),) * entries.temperature.shape[1]
+            factors = (
+                np.ones((*shape, len(history.times))) if shape else (1.0,) * len(history.times)
+            )
+        history = replace(history, factors=factors, fields=())
+        if entries.temperature.shape[1] > 1:
+            history = replace(history, temperatures=entries.temperature.astype(float))
         if which is None:
             return history
-        return self.population.ageing.prepared(history, self._values(which))
+        return self.population.prepared(history, self._values(which))
 
     def _values(self, which: Tensor) -> Draws:
         return {name: draws[which] for name, draws in self.draws.items()}
@@ -202,10 +219,13 @@ class Summation:
             proof = np.maximum(entries.proof, _NO_STRESS)
             rest = np.where(entries.proof > 0, entries.rest / proof.clip(1e-30), 0)
             survived = (question.proof._replace(log_relative=np.log(proof), rest=rest),)
+        whole = Exposure(body, Stage(0.0), survived, retention=self.population.retention)
         if question.service is None:
-            return Exposure(body, Stage(0.0), survived).past
+            return whole.past
         stage = question.service._replace(history=history or self._history_of(entries))
-        return Exposure(body, stage, survived)
+        if entries.temperature.shape[1] == 1:
+            stage = stage._replace(temperatures=entries.temperature[:, 0].astype(float))
+        return whole._replace(stage=stage)
 
     def _inert(self, exposure: Exposure, which: Tensor) -> Floats:
         """ln of the inert strength that just lasts, by draw and entry."""
@@ -215,7 +235,8 @@ class Summation:
 
     def _of_body(self, entries: Entries, question: Question) -> Floats:
         """ln H as the law adds the entries up: the peak first, and cracks against tension."""
-        exposure = self._exposure(entries, question)
+        is_central = len(self) == 1 and entries is self.entries
+        exposure = self._exposure(entries, question, self._of_centre if is_central else None)
         inert, uniaxial = self._inert(exposure, _ALL), self._uniaxial
         peak, body = inert.max(axis=1, keepdims=True), {}
         if self.population.law.size_exponent or uniaxial:
@@ -296,7 +317,7 @@ class Summation:
         shares = [own, *(_shares(self.log_terms(entries, question, [h]))[0] for h in harshest)]
         # Draws with a lower modulus spread the risk over more of the size.
         shares += [thinning.shares(np.sqrt(some * entries.size)) for some in shares]
-        level = entries.stress.max(axis=1)
+        level = self.loading.harm(entries.stress.T, entries.temperature.T).max(axis=0)
         shares += [0.1 * thinning.shares(entries.size * (level / level.max()) ** 4)]
         chosen, weights = thinning.sample(sum(shares, np.zeros(1)), own / entries.size, count)
         return entries.only(chosen, weights / (own[chosen] @ weights or 1.0))

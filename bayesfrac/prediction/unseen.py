@@ -216,5 +216,7 @@ def _cleared(
     counts = ~tests.static | (not population.ageing.reach.fast_fracture)
     counts = counts | (~tests.broke_on_loading & (np.log(tests.stress) < stop - _ROUNDING))
     log_stress = reached + np.where(counts, np.minimum(stop - ends, 0), LOG_ZERO)[..., None]
+    values = {name: draws[:, None] for name, draws in population.own(risk.draws).items()}
     with np.errstate(divide="ignore"):
-        return _Cleared(log_stress, np.log(tests.proof)[:, None] + log_relative, size, part)
+        log_proof = np.log(tests.proof) - population.log_retained(values, tests.temperature)
+    return _Cleared(log_stress, log_proof[..., None] + log_relative, size, part)

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from bayesfrac.bodies.body import LOAD_UNITS
+from bayesfrac.bodies.body import LOAD_UNITS, Body
 from bayesfrac.bodies.superposition.fields import Field, Fields
+from bayesfrac.bodies.superposition.transient import Transient
 from bayesfrac.errors import InputError, listed, located, unknown
 from bayesfrac.service.loads import FIND, FieldLoad, Loads
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import figure
+from bayesfrac.units import duration, figure
 
-_MOST_RANGES = 4
+_MOST_RANGES, _SAME_PERIOD = 4, 1e-3
 
 
 def matched_to_fields(service: Requirement, fields: Fields) -> Requirement:
@@ -53,6 +54,36 @@ def matched_to_fields(service: Requirement, fields: Fields) -> Requirement:
         history = replace(history, factors=(1.0,) * len(history.times))
     vary = service.vary or (loads[0].name if len(loads) == 1 and not reversing else None)
     return replace(service, loads=loads, proof_loads=proof, vary=vary, history=history)
+
+
+def check_heat_and_steps(service: Requirement, body: Body) -> None:
+    """Refuse what a part's own temperatures, or its transient, leave no room for."""
+    if body.is_heated and service.temperatures:
+        raise InputError(
+            "the part has its own temperatures, so it takes no other. Leave out the temperature, "
+            "here and in any history, or else its temperature_array"
+        )
+    if not isinstance(fields := body.fields, Transient):
+        return
+    name, period = fields.each[fields.steps.field].name, fields.times[-1]
+    if service.frequency:
+        raise InputError("a transient has its own cycles, so give its repeat, and no frequency")
+    if service.history and abs(service.history.period / period - 1) > _SAME_PERIOD:
+        raise InputError(
+            f"history: lasts {duration(service.history.period)}, but must run beside the "
+            f"transient, which lasts {duration(period)} from its first step to its last"
+        )
+    if service.life and service.life < period * (1 - _SAME_PERIOD):
+        raise InputError(f"the life must cover the transient, which lasts {duration(period)}")
+    factors = dict(service.history.fields).get(name, (0,)) if service.history else (0,)
+    if any(min(load.low, *factors) < 0 for load in service.loads if load.name == name):
+        raise InputError(f"loads: the transient {name} cannot be reversed; solve that case")
+    in_proof = [load for load in service.proof_loads if load.name == name]
+    if service.has_proof and (not in_proof or in_proof[0].greatest or in_proof[0].kind == FIND):
+        raise InputError(
+            "a proof test is one state, and cannot hold the transient. Name the transient and the "
+            "proof's own stress under [part.fields], and give the transient 0 under proof_loads"
+        )
 
 
 def check_pressures_positive(service: Requirement, fields: Fields) -> None:

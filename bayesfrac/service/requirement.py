@@ -61,9 +61,8 @@ class Requirement:
             raise InputError(
                 f"credibility must lie between 0.5 and 0.999, not {self.credibility:g}"
             )
-        has_proof = any(getattr(self, name) for name in requirement_keys.PROOF)
         for key in requirement_keys.CONDITIONS_OF_PROOF:
-            if getattr(self, key) and not has_proof:
+            if getattr(self, key) and not self.has_proof:
                 raise InputError(f"{key} needs a proof_stress, a proof_load or proof_loads")
         if self.least_modulus is not None and not 0.5 <= self.least_modulus <= 200:
             raise InputError(
@@ -109,9 +108,9 @@ class Requirement:
             own <= (most or 0) for own, most in levels if own
         )
 
-    def updated(self, /, **entries: Any) -> "Requirement":
-        """A new one, with the entries that are not None read over this. A `history` is read."""
-        return Requirement(**requirement_keys.read_keys(entries, self.as_fields()))
+    def updated(self, transient: float | None = None, /, **entries: Any) -> "Requirement":
+        """A new one, with the entries that are not None read over this. See `read_keys`."""
+        return Requirement(**requirement_keys.read_keys(entries, self.as_fields(), transient))
 
     def without_proof(self) -> Self:
         return replace(self, **requirement_keys.without_proof())
@@ -146,6 +145,11 @@ class Requirement:
         return replace(self, loads=loads, proof_loads=proof, residual_stress=residual)
 
     @property
+    def has_proof(self) -> bool:
+        """Whether a proof test is stated, or to be found."""
+        return any(getattr(self, name) for name in requirement_keys.PROOF)
+
+    @property
     def has_ranges(self) -> bool:
         return self != self.at_middle()
 
@@ -170,6 +174,11 @@ class Requirement:
         """The stated temperatures in service: a history's own, or else the single one."""
         own = self.history.temperatures if self.history else ()
         return own or ((self.temperature,) if self.temperature else ())
+
+    @property
+    def period(self) -> float | None:
+        """How long one pass of its history lasts, or of a service's transient."""
+        return self.history.period if self.history else None
 
     @property
     def warmest(self) -> float | None:
@@ -199,7 +208,7 @@ class Requirement:
         words, loads, history = requirement_words, self.loads, self.history
         proof = self.proof_time, self.proof_temperature, self.proof_unloading
         clauses = [
-            *words.of_life(self.life, history, self.temperatures, loads),
+            *words.of_life(self.life, self.period, history, self.temperatures, loads),
             *words.of_cycles(self.life, self.ratio, self.frequency),
             *words.of_surroundings(self.medium, self.humidity, self.ph),
             *words.of_load(self.load, self.load_kind, loads, history),

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bayesfrac.ageing.history import History
 from bayesfrac.bodies.body import read_load
 from bayesfrac.errors import InputError, located, unknown
 from bayesfrac.service.loads import FIND, FieldLoad, Loads, read_loads, with_load
@@ -62,10 +61,12 @@ _REPLACES = {
 }
 
 
-def read_keys(entries: Mapping[str, Any], present: Mapping[str, Any]) -> dict[str, Any]:
+def read_keys(
+    entries: Mapping[str, Any], present: Mapping[str, Any], transient: float | None = None
+) -> dict[str, Any]:
     """The `present` fields, with the entries that are not None read over them.
 
-    A `history` is already read.
+    A `history` is already read. `transient` is how long that of the part lasts, if it has one.
     """
     for key in entries:
         if key not in KEYS:
@@ -94,7 +95,9 @@ def read_keys(entries: Mapping[str, Any], present: Mapping[str, Any]) -> dict[st
     elif values["frequency"] and values["ratio"] is not None and values["life"] is None:
         raise InputError("a frequency needs the cycles, or a life")
     is_implied = "life" not in given and (values["life"] is None or values["life_is_implied"])
-    life = _life(values["life"], values["history"], repeat, "life" in given)
+    period = values["history"].period if values["history"] else transient
+    is_at_once = values["life"] is None and "life" in given and not (values["history"] or repeat)
+    life = None if is_at_once else _life(values["life"], period, repeat, "life" in given)
     return values | {"life": life, "life_is_implied": bool(life and is_implied)}
 
 
@@ -104,18 +107,18 @@ def without_proof() -> dict[str, Any]:
 
 
 def _life(
-    life: float | None, history: History | None, repeat: float | None, is_given: bool
+    life: float | None, period: float | None, repeat: float | None, is_given: bool
 ) -> float | None:
-    """The life as it stands, or so many passes of the history."""
-    if repeat and not history:
-        raise InputError("repeat needs a history")
+    """The life as it stands, or so many passes of a history or a transient of this `period`."""
+    if repeat and not period:
+        raise InputError("repeat needs a history, or a part with a transient")
     if repeat and is_given:
         raise InputError("give the life or the repeat, not both")
-    if history and (repeat or (life is None and not is_given)):
-        life = history.period * (repeat or 1)
-    if history and (life or 0) < history.period * (1 - 1e-9):
+    if period and (repeat or (life is None and not is_given)):
+        life = period * (repeat or 1)
+    if period and (life or 0) < period * (1 - 1e-9):
         raise InputError(
-            f"the life must cover the history, which lasts {duration(history.period)}. Give a "
+            f"the life must cover the history, which lasts {duration(period)}. Give a "
             'life or a repeat, or set history to "none"'
         )
     return life

@@ -10,12 +10,18 @@ from bayesfrac.units import celsius, duration, figure
 
 
 def of_life(
-    life: float | None, history: History | None, temperatures: tuple[float, ...], loads: Loads
+    life: float | None,
+    period: float | None,
+    history: History | None,
+    temperatures: tuple[float, ...],
+    loads: Loads,
 ) -> Iterator[str]:
     words = "fast fracture" if life is None else f"a life of {duration(life)}"
     if history and life:
         reach = "" if loads else f" whose load factor reaches {figure(history.highest)}"
         words += f" ({figure(life / history.period)} × a history{reach})"
+    elif period and life:
+        words += f" ({figure(life / period)} × the transient)"
     if temperatures:
         ends = (celsius(pick(temperatures)) for pick in (min, max))
         words += f" at {' to '.join(dict.fromkeys(ends))}"

@@ -1,6 +1,7 @@
 """A requirement, resolved for one part."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import Any, Self
 
@@ -8,12 +9,16 @@ from bayesfrac.bodies.body import Body, Part
 from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.worst_state import in_worst_state
 from bayesfrac.errors import InputError, located
-from bayesfrac.service.load_checks import check_pressures_positive, matched_to_fields
+from bayesfrac.service.load_checks import (
+    check_heat_and_steps,
+    check_pressures_positive,
+    matched_to_fields,
+)
 from bayesfrac.service.load_states import loadings, of_proof
 from bayesfrac.service.loads import FIND, Loads
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.service.requirement_keys import STRESS_OF_LOAD
-from bayesfrac.units import HIGHEST_STRESS, check_stress
+from bayesfrac.units import HIGHEST_STRESS, ROOM_TEMPERATURE, check_stress
 
 _LEAST_NOMINAL = 0.5
 
@@ -34,6 +39,20 @@ class Service(Requirement):
         """The service of a requirement that is resolved already, as that of a saved fit is."""
         return cls(**resolved.as_fields(), part=part)
 
+    @cached_property
+    def temperatures(self) -> tuple[float, ...]:
+        """Those stated, or the ends of the part's own wherever it has some tension."""
+        if (fields := self.part.body.fields) is None or not fields.is_heated:
+            return super().temperatures
+        if len(fields.each) > 1 and not self.loads:
+            return ()
+        ends = [fields.peaks(own).temperatures for own in loadings(fields, self.without_proof())]
+        return min(min(own) for own in ends), max(max(own) for own in ends)
+
+    @property
+    def period(self) -> float | None:
+        return super().period or self.part.body.period
+
     def under(self, loads: Loads | None = None, proof_loads: Loads | None = None) -> Self:
         """A copy with these loads, or else its own, and with the peak stresses that they cause."""
         service = replace(
@@ -53,14 +72,27 @@ class Service(Requirement):
         )
 
 
-def resolve(requirement: Requirement, part: Part, *, ages: bool) -> Service:
+def resolve(
+    requirement: Requirement, part: Part, *, ages: bool, has_retention: bool = False
+) -> Service:
     """The service that a requirement asks of a part. Its `part` is as those loads stress it.
 
-    `ages` where the material weakens in time.
+    `ages` where the material weakens in time. Where it `has_retention`, or the part has its own
+    temperatures, a proof is at room temperature unless stated: a hot one would earn more credit.
     """
     body, asked = part.body, replace(requirement, residual_stress=part.body.residual_stress)
     _check_cycles(asked, body)
-    if body.fields is None or body.residual_stress:
+    if (has_retention or body.is_heated) and asked.has_proof and not asked.proof_temperature:
+        asked = replace(asked, proof_temperature=ROOM_TEMPERATURE)
+    check_heat_and_steps(asked, body)
+    if (
+        body.period
+        and not ages
+        and asked.life_is_implied
+        and asked.life == (asked.period or body.period)
+    ):
+        asked = replace(asked, life=None)  # the steps count, and not how long they last
+    if body.fields is None or not body.named_fields:
         if asked.loads or asked.proof_loads or asked.vary:
             raise InputError(
                 "loads, proof_loads and vary need [part.fields]. For this part give a stress or a "

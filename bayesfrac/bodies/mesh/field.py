@@ -1,7 +1,7 @@
 """What every finite-element result provides, and its reduction to a spectrum."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
@@ -20,8 +20,8 @@ POINTS_AT_ONCE = 40_000  # keeps the temporaries in the processor's cache
 # Results are often written with five digits, so less tension than this may be rounding.
 NOISE = 1e-4
 NAME_EACH_STEP = (
-    "If the part goes through it, name each step under [part.fields], and give a history that "
-    "passes through them."
+    "If the part goes through it, set transient = true in place of the step. Or name each step "
+    "under [part.fields], and give a history that passes through them."
 )
 _MODULI = (5.0, 10.0, 20.0, 40.0)
 _FEW_ELEMENTS = 10
@@ -40,24 +40,39 @@ class Block(NamedTuple):
     nodes: Integers
 
 
+class Scalars(NamedTuple):
+    """Values whose last axis runs over a mesh's nodes, or else over its elements or rows."""
+
+    values: Floats
+    at_nodes: bool
+
+
 class Tensors(NamedTuple):
     """The `stress` by component, field and point; and each point's size and element.
 
-    On a surface, x and y lie in its plane.
+    On a surface, x and y lie in its plane. `temperature` is in K, by step and point. It has one row
+    if it is steady, and none if the points have no temperatures of their own.
     """
 
     stress: Floats
     size: Floats
     element: Integers
+    temperature: Floats
 
     def only(self, which: slice | Integers, weights: Floats | float = 1.0) -> "Tensors":
-        return Tensors(self.stress[..., which], self.size[which] * weights, self.element[which])
+        stress, size = self.stress[..., which], self.size[which] * weights
+        return Tensors(stress, size, self.element[which], self.temperature[:, which])
+
+    @staticmethod
+    def joined(parts: Iterable["Tensors"]) -> "Tensors":
+        return Tensors(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
 
 
 class StressField(ABC):
     """Stresses in MPa over sizes in mm. `labels` are the elements' numbers in the file.
 
     `fluid` has, for each field, the pressure that reaches the cracks in the faces which it loads.
+    Any `temperature` is in K, and has one row.
     """
 
     stress: Any
@@ -66,6 +81,7 @@ class StressField(ABC):
     criterion: Criterion
     at_nodes: bool
     fluid: tuple[float, ...] = ()
+    temperature: Scalars | None = None
 
     @abstractmethod
     def batches(self) -> Iterator[tuple[Integers, Points]]:
@@ -73,17 +89,40 @@ class StressField(ABC):
 
     @abstractmethod
     def tensors(
-        self, stresses: Floats, states: Floats, among: Integers | None = None
+        self,
+        stresses: Floats,
+        steep: Sequence[Floats],
+        among: Integers | None = None,
+        temperature: Scalars | None = None,
+        chosen: Integers | None = None,
     ) -> Iterator[Tensors]:
         """The quadrature points, for several fields that are each laid out as its own `stress`.
 
         `stresses` is by component and field first. The points are close enough for each of the
-        `states`, which has a factor for each field, and lie in the elements `among`.
+        `steep` stresses, and lie in the elements `among`. `chosen` keeps only those that come at
+        these rising places in their order.
         """
 
     @abstractmethod
-    def by_element(self, values: Floats) -> Floats:
-        """The highest in each element, of values that end in an axis like that of its `stress`."""
+    def at_points(
+        self, values: Floats, steep: Sequence[Floats], among: Integers | None
+    ) -> Iterator[tuple[Floats, Floats, Integers]]:
+        """Values that are laid out as its `stress` at those same points, with size and element."""
+
+    @abstractmethod
+    def by_element(self, values: Floats, at_nodes: bool | None = None) -> Floats:
+        """The highest in each element, of values that by default are laid out as its `stress`."""
+
+    def element_temperatures(self) -> Floats | None:
+        """The middle of each element's temperatures in K, if it has any."""
+        if self.temperature is None:
+            return None
+        (values,), at_nodes = self.temperature
+        return (self.by_element(values, at_nodes) - self.by_element(-values, at_nodes)) / 2
+
+    def beside_stress(self, scalars: Scalars) -> Floats:
+        """The highest of these at each place where it has a stress."""
+        return scalars.values
 
     @property
     @abstractmethod
@@ -95,6 +134,9 @@ class StressField(ABC):
 
     def wetted(self, fluid: tuple[float, ...]) -> Self:
         return self._with(fluid=fluid)
+
+    def heated(self, temperature: Scalars | None) -> Self:
+        return self._with(temperature=temperature)
 
     def under(self, criterion: str) -> Self:
         return self._with(criterion=self.criterion.named(criterion))

@@ -7,7 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from bayesfrac.bodies.criteria import Criterion, Points
-from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField, Tensors
+from bayesfrac.bodies.mesh.field import (
+    POINTS_AT_ONCE,
+    Block,
+    Integers,
+    Scalars,
+    StressField,
+    Tensors,
+)
 from bayesfrac.bodies.mesh.resolution import allowance, lowest_nearby
 from bayesfrac.bodies.mesh.tensors import as_matrices, in_axes, principal_stresses
 from bayesfrac.bodies.spectrum import Floats
@@ -31,6 +38,7 @@ class Rows(StressField):
     flaws: str
     criterion: Criterion
     fluid: tuple[float, ...] = ()
+    temperature: Scalars | None = None
     at_nodes = False
 
     def batches(self) -> Iterator[tuple[Integers, Points]]:
@@ -43,11 +51,18 @@ class Rows(StressField):
             yield self.element[run], Points(principal + sum(self.fluid[:1]), self.size[run])
 
     def tensors(
-        self, stresses: Floats, states: Floats, among: Integers | None = None
+        self,
+        stresses: Floats,
+        steep: Sequence[Floats],
+        among: Integers | None = None,
+        temperature: Scalars | None = None,
+        chosen: Integers | None = None,
     ) -> Iterator[Tensors]:
-        whole = Tensors(stresses, self.size, self.element)
-        if among is not None:
-            whole = whole.only(np.flatnonzero(np.isin(self.element, among)))
+        kelvin = np.empty((0, len(self.size))) if temperature is None else temperature.values
+        whole = Tensors(stresses, self.size, self.element, kelvin)
+        if among is not None or chosen is not None:
+            rows = self._rows(among)
+            whole = whole.only(rows if chosen is None else rows[chosen])
         for start in range(0, len(whole.size), POINTS_AT_ONCE):
             some = whole.only(slice(start, start + POINTS_AT_ONCE))
             directions = 3
@@ -58,7 +73,18 @@ class Rows(StressField):
                 some = some._replace(stress=some.stress + pressures[..., None])
             yield some
 
-    def by_element(self, values: Floats) -> Floats:
+    def at_points(
+        self, values: Floats, steep: Sequence[Floats], among: Integers | None
+    ) -> Iterator[tuple[Floats, Floats, Integers]]:
+        rows = self._rows(among)
+        yield values[..., rows], self.size[rows], self.element[rows]
+
+    def _rows(self, among: Integers | None) -> Integers:
+        if among is None:
+            return np.arange(len(self.size))
+        return np.flatnonzero(np.isin(self.element, among))
+
+    def by_element(self, values: Floats, at_nodes: bool | None = None) -> Floats:
         if np.array_equal(self.element, np.arange(len(self.size))):
             return values
         order = np.argsort(self.element, kind="stable")

@@ -10,7 +10,14 @@ import numpy as np
 
 from bayesfrac.bodies.criteria import Criterion, Points
 from bayesfrac.bodies.mesh.elements import ELEMENTS, Element, Rule, rule
-from bayesfrac.bodies.mesh.field import POINTS_AT_ONCE, Block, Integers, StressField, Tensors
+from bayesfrac.bodies.mesh.field import (
+    POINTS_AT_ONCE,
+    Block,
+    Integers,
+    Scalars,
+    StressField,
+    Tensors,
+)
 from bayesfrac.bodies.mesh.resolution import NEGLIGIBLE, allowance, locking
 from bayesfrac.bodies.mesh.tensors import (
     between,
@@ -23,6 +30,7 @@ from bayesfrac.bodies.spectrum import Floats
 
 _HIGHEST_MODULUS = 50.0
 _HIGHEST_ORDER = 20
+_STEEPEST_HEATING = 0.04  # per K, in ln of the risk: of a falling strength, or of faster cracks
 
 
 class Region(NamedTuple):
@@ -59,6 +67,7 @@ class Solid(StressField):
     free_faces: list[Region] = field(default_factory=list)
     fluid: tuple[float, ...] = ()
     corners: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    temperature: Scalars | None = None
 
     def at_sharp_corners(self) -> Integers:
         touching = [np.isin(block.nodes, self.corners).any(axis=1) for block in self.blocks]
@@ -133,23 +142,53 @@ class Solid(StressField):
             np.add.at(found, part.places, self._measures(part, gauss)[0].sum(axis=1))
         return found
 
-    def by_element(self, values: Floats) -> Floats:
-        if not self.at_nodes:
+    def by_element(self, values: Floats, at_nodes: bool | None = None) -> Floats:
+        if not (self.at_nodes if at_nodes is None else at_nodes):
             return values
         highest = (reduce(np.maximum, (values[..., at] for at in b.nodes.T)) for b in self.blocks)
         return np.concatenate(list(highest), axis=-1)
 
+    def beside_stress(self, scalars: Scalars) -> Floats:
+        if scalars.at_nodes == self.at_nodes:
+            return scalars.values
+        if scalars.at_nodes:
+            return self.by_element(*scalars)
+        found = np.full((len(scalars.values), self.points.shape[1]), -np.inf, scalars.values.dtype)
+        for row, values in zip(found, scalars.values, strict=True):
+            for region in self.regions():
+                np.maximum.at(row, region.nodes, values[region.places, None])
+        return found
+
     def batches(self) -> Iterator[tuple[Integers, Points]]:
         principal = stresses_in_plane if self.flaws == "surface" else principal_stresses
         for part, gauss in self._rules([self]):
-            stress, size, element = self._sampled(self.stress[:, None], part, gauss)
+            stress, size, element, _ = self._sampled(self.stress[:, None], None, part, gauss)
             yield element, Points(principal(stress[:, 0]), size)
 
     def tensors(
-        self, stresses: Floats, states: Floats, among: Integers | None = None
+        self,
+        stresses: Floats,
+        steep: Sequence[Floats],
+        among: Integers | None = None,
+        temperature: Scalars | None = None,
+        chosen: Integers | None = None,
     ) -> Iterator[Tensors]:
-        loaded = [self.with_stress(state @ stresses) for state in states]
-        return (self._sampled(stresses, *pair) for pair in self._rules(loaded, among))
+        start = 0
+        for region, gauss in self._rules(list(map(self.with_stress, steep)), among):
+            stop, picked = start + len(region.places) * len(gauss.weights), None
+            if chosen is not None:
+                picked = chosen[slice(*np.searchsorted(chosen, [start, stop]))] - start
+            if picked is None or len(picked):
+                yield self._sampled(stresses, temperature, region, gauss, picked)
+            start = stop
+
+    def at_points(
+        self, values: Floats, steep: Sequence[Floats], among: Integers | None
+    ) -> Iterator[tuple[Floats, Floats, Integers]]:
+        for region, gauss in self._rules(list(map(self.with_stress, steep)), among):
+            found = _interpolated(Scalars(values, self.at_nodes), region, gauss, None)
+            elements = np.repeat(region.places, len(gauss.weights))
+            yield found, self._measures(region, gauss)[0].ravel(), elements
 
     def _rules(
         self, loaded: Sequence["Solid"], among: Integers | None = None
@@ -171,10 +210,15 @@ class Solid(StressField):
                     yield from zip(run.only(own).in_runs(len(gauss.weights)), repeat(gauss))
 
     def orders(self, region: Region, peak: float) -> Integers:
-        """Gauss points along each axis. About √(5a) of them integrate exp(a x) over (-1, 1)."""
+        """Gauss points along each axis."""
         least = region.element.least_order
+        of_heat = np.zeros(len(region.places))
+        if self.temperature and self.temperature.at_nodes:
+            of_heat = (
+                _STEEPEST_HEATING * np.ptp(self.temperature.values[0, region.nodes], axis=1) / 2
+            )
         if not self.at_nodes or peak <= 0:
-            return np.full(len(region.places), least)
+            return _order_for(of_heat, least)
         stress = self.stress[:, region.nodes.T]
         swing = np.sqrt(squared_norm(stress - stress.mean(axis=1, keepdims=True)).max(axis=0))
         # A quadratic element can be steeper than its nodes show, and rise above them.
@@ -186,7 +230,7 @@ class Solid(StressField):
         # Far below the peak, an element matters at low moduli only.
         modulus = np.minimum(_HIGHEST_MODULUS, 16 / (1e-9 - np.log(np.clip(top, 1e-9, 1))))
         steepness = modulus * (1 + is_quadratic) * swing / peak / np.maximum(top, 0.05) * (top > 0)
-        return np.clip(np.ceil(np.sqrt(5 * steepness) + 0.5), least, _HIGHEST_ORDER).astype(int)
+        return _order_for(steepness + of_heat * (top > 0), least)
 
     def _tangents(self, region: Region, gauss: Rule) -> Floats:
         """By the region's axis, coordinate, element and point. A turn about the axis comes last."""
@@ -207,19 +251,27 @@ class Solid(StressField):
         plane = [_unit(tangents[0]), _unit(np.cross(normal, tangents[0], axis=0))]
         return np.linalg.norm(normal, axis=0) * gauss.weights, plane
 
-    def _sampled(self, stresses: Floats, region: Region, gauss: Rule) -> Tensors:
-        elements = np.repeat(region.places, len(gauss.weights))
-        if self.at_nodes:
-            stress = (stresses[..., region.nodes] @ gauss.values).reshape(6, -1, len(elements))
-        else:
-            stress = stresses[..., elements]
+    def _sampled(
+        self,
+        stresses: Floats,
+        temperature: Scalars | None,
+        region: Region,
+        gauss: Rule,
+        picked: Integers | None = None,
+    ) -> Tensors:
+        stress = _interpolated(Scalars(stresses, self.at_nodes), region, gauss, picked)
+        kelvin = np.empty((0, stress.shape[-1]))
+        if temperature is not None:
+            kelvin = _interpolated(temperature, region, gauss, picked)
+        kept = slice(None) if picked is None else picked
         size, plane = self._measures(region, gauss)
-        if not plane:
-            return Tensors(stress, size.ravel(), elements)
-        in_plane = in_axes(stress, plane)
-        if self.fluid:
-            in_plane[:2] += self._fluid_on_faces(stress, np.cross(plane[0], plane[1], axis=0))
-        return Tensors(in_plane, size.ravel(), elements)
+        if plane:
+            plane = [axis[:, kept] for axis in plane]
+            whole, stress = stress, in_axes(stress, plane)
+            if self.fluid:
+                stress[:2] += self._fluid_on_faces(whole, np.cross(plane[0], plane[1], axis=0))
+        elements = np.repeat(region.places, len(gauss.weights))
+        return Tensors(stress, size.ravel()[kept], elements[kept], kelvin)
 
     def _fluid_on_faces(self, stress: Floats, normal: Floats) -> Floats:
         """The pressure by field and point, which the stress across the face tells.
@@ -229,6 +281,25 @@ class Solid(StressField):
         known = np.array(self.fluid[: stress.shape[1]])[:, None]
         across = -between(stress, normal, normal)
         return np.clip(np.where(np.isfinite(known), 2 * across, across), 0, known)
+
+
+def _order_for(steepness: Floats, least: int) -> Integers:
+    """About √(5a) Gauss points integrate exp(a x) over (-1, 1)."""
+    return np.clip(np.ceil(np.sqrt(5 * steepness) + 0.5), least, _HIGHEST_ORDER).astype(int)
+
+
+def _interpolated(scalars: Scalars, region: Region, gauss: Rule, picked: Integers | None) -> Floats:
+    """At each point of each element, or at those `picked` among them."""
+    values, count = scalars.values, len(gauss.weights)
+    if picked is None and scalars.at_nodes:
+        return (values[..., region.nodes] @ gauss.values).reshape(*values.shape[:-1], -1)
+    if picked is None:
+        return values[..., np.repeat(region.places, count)]
+    row, point = np.divmod(picked, count)
+    if not scalars.at_nodes:
+        return values[..., region.places[row]]
+    shares = zip(region.nodes[row].T, gauss.values[:, point].astype(values.dtype), strict=True)
+    return reduce(np.add, (values[..., nodes] * share for nodes, share in shares))
 
 
 def _determinant(tangents: Floats) -> Floats:

@@ -17,7 +17,7 @@ from bayesfrac.bodies.superposition.entries import (
     of_all_orientations,
     turned_share,
 )
-from bayesfrac.bodies.superposition.loading import Loading, first_principal
+from bayesfrac.bodies.superposition.loading import Loading
 
 # A larger body is sampled: first its elements, then their points, then the entries at those.
 _MOST_ELEMENTS, _MOST_POINTS, _MOST_ENTRIES, _POINTS_IN_HAND = 40_000, 40_000, 60_000, 500_000
@@ -25,7 +25,8 @@ _MOST_ELEMENTS, _MOST_POINTS, _MOST_ENTRIES, _POINTS_IN_HAND = 40_000, 40_000, 6
 _VALUES, _LEAST_SAMPLE = 600_000, 2000
 _CRACK_VALUES, _CRACKS_AT_A_POINT = 4_000_000, (32, 20_000)
 _REMEMBERED = 40
-_SOME_RISK = 0.01
+_ROWS_FOR_HEATING = 150  # about so many are added where cracks grow under changing temperatures
+_SOME_RISK, _SOME_TENSION = 0.01, 0.1
 _UNSTRESSED = 1e-100  # stands for no tension, which has no logarithm
 
 
@@ -52,7 +53,8 @@ class Peaks(NamedTuple):
     """The first principal stress where it is highest, as `entries` without a size.
 
     Without tension, `stress` is the little that rounding may hide beside the `compression`.
-    `states` are those that bring the highest and the most lasting stress.
+    `states` are those that bring the highest and the most lasting stress. Any
+    `temperatures` are the lowest and the highest at which there is some tension.
     """
 
     stress: float
@@ -60,6 +62,7 @@ class Peaks(NamedTuple):
     entries: Entries
     states: Floats
     views: Floats
+    temperatures: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +93,31 @@ class Fields:
     def names(self) -> list[str]:
         return [field.name for field in self.each]
 
+    @property
+    def is_heated(self) -> bool:
+        return self.mesh.temperature is not None
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        """Those of a transient's steps, in h from the first."""
+        return ()
+
+    @property
+    def arrays(self) -> list[Floats]:
+        """All that tells it from other fields on the same mesh."""
+        return [self.stresses, *([self.mesh.temperature.values] if self.mesh.temperature else [])]
+
+    @cached_property
+    def places(self) -> Tensors:
+        """Where the stress may be highest: the mesh's own nodes or rows. They have no size."""
+        mesh, zeros = self.mesh, np.broadcast_to(0, self.stresses.shape[-1])
+        kelvin = mesh.beside_stress(mesh.temperature) if mesh.temperature else zeros[None][:0]
+        return Tensors(self.stresses, zeros, zeros, kelvin)
+
+    def over_the_mesh(self, log_risks: Floats) -> Floats:
+        """Return ln of each element's risk, from that of the points which `every_entry` has."""
+        return log_risks
+
     @cached_property
     def peaks(self) -> Callable[[Loading], Peaks]:
         return lru_cache(_REMEMBERED)(self._peaks)
@@ -102,8 +130,8 @@ class Fields:
     def compression(self, loading: Loading) -> float:
         """Return the highest compression in service, which is convex in the loads."""
         heaviest = int((np.abs(loading.states) @ self._magnitudes).argmax())
-        states = loading.states[sorted({heaviest, *loading.leading})]
-        return float(first_principal(self.stresses, -states).max(initial=0))
+        rows = sorted({heaviest, *loading.leading})
+        return float(loading.first_principal(self.places.stress, rows, -1).max(initial=0))
 
     def turns_axes(self, loading: Loading) -> bool:
         """Whether the proof has other principal axes than service, where the risk may lie."""
@@ -123,26 +151,36 @@ class Fields:
         return np.array([max(own.max(), -own.min()) for own in self.stresses.swapaxes(0, 1)])
 
     def _peaks(self, loading: Loading) -> Peaks:
-        leading = loading.states[loading.leading]
-        highest = first_principal(self.stresses, leading)
-        views = loading.views(highest)
+        stresses, kelvin = self.places.stress, loading.temperatures(self.places.temperature)
+        highest = loading.first_principal(stresses, loading.leading)
+        views = loading.views(highest, kelvin)
         places = np.unique([*highest.argmax(axis=1), *views.argmax(axis=1)])
-        stress = principal_stresses(loading.states @ self.stresses[..., places])[0].T
-        worst = [(stress * weights).argmax() for weights in (1, loading.severity)]
-        place, row = np.unravel_index(worst, stress.shape)
-        stress, states = stress[np.unique(place)], np.unique(loading.states[row], axis=0)
-        heaviest = loading.states[(np.abs(loading.states) @ self._magnitudes).argmax()]
-        pressing = np.unique([*states, heaviest], axis=0)
-        compression = float(first_principal(self.stresses, -pressing).max(initial=0))
+        stress = principal_stresses(loading.in_service(stresses[..., places]))[0]
+        harm = loading.harm(stress, kelvin[:, places]).T
+        worst = [own.argmax() for own in (stress.T, harm, harm * loading.severity)]
+        place, row = np.unravel_index(worst, harm.shape)
+        stress, warmth = stress.T[np.unique(place)], kelvin[:, places[np.unique(place)]].T
+        heaviest = int((np.abs(loading.states) @ self._magnitudes).argmax())
+        pressing = loading.leading if loading.steps else sorted({*row, heaviest})
+        compression = float(loading.first_principal(stresses, pressing, -1).max(initial=0))
         if stress.max() <= (least := max(NOISE * compression, 1e-30)):
-            stress = np.full_like(stress[:1], least)
+            stress, warmth = np.full_like(stress[:1], least), warmth[:1]
         zeros = np.zeros(len(stress))
-        entries = Entries(stress, zeros, zeros, zeros, zeros.astype(int)).in_tension
-        views = self.mesh.by_element(views) if len(self.mesh.labels) > _MOST_ELEMENTS else views[:0]
-        return Peaks(float(stress.max()), compression, entries, states, views)
+        entries = Entries(stress, zeros, zeros, zeros, zeros.astype(int), warmth).in_tension
+        is_large = len(self.mesh.labels) > _MOST_ELEMENTS and not self.times
+        return Peaks(
+            float(stress.max()),
+            compression,
+            entries,
+            np.unique(loading.states[row], axis=0),
+            self.mesh.by_element(views) if is_large else views[:0],
+            _span_in_tension(highest, kelvin),
+        )
 
     def _entries(self, loading: Loading) -> Entries:
         peaks, rows = self.peaks(loading), len(loading.service)
+        if loading.ages and len(self.places.temperature) > 1:
+            rows += _ROWS_FOR_HEATING
         most = int(np.clip(_VALUES // rows, _LEAST_SAMPLE, _MOST_POINTS))
         if self.mesh.criterion.name != "pia":
             cracks = _CRACKS_AT_A_POINT[0] * len(loading.leading)
@@ -174,7 +212,8 @@ class Fields:
 
     def _points(self, loading: Loading, among: Integers | None = None) -> Iterator[Tensors]:
         states = np.array([*self.peaks(loading).states, *filter(None, [loading.proof])])
-        return self.mesh.tensors(self.stresses, states, among)
+        steep = [state @ self.stresses for state in states]
+        return self.mesh.tensors(self.stresses, steep, among, self.mesh.temperature)
 
     def sampled_points(self, loading: Loading, most: int) -> Tensors:
         """Return at `most` about so many points, with weights that keep the risk."""
@@ -192,13 +231,25 @@ class Fields:
         return self._thinned(held, loading, most)
 
     def _thinned(self, parts: list[Tensors], loading: Loading, most: int) -> Tensors:
-        points = Tensors(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
+        points = Tensors.joined(parts)
         if len(points.size) <= most:
             return points
-        views = loading.views(first_principal(points.stress, loading.states[loading.leading]))
+        highest = loading.first_principal(points.stress, loading.leading)
+        views = loading.views(highest, loading.temperatures(points.temperature))
         proof = self._in_proof(points.stress, loading)
         return points.only(*thinning.by_stress(views, points.size, proof, most))
 
     @staticmethod
     def _in_proof(stresses: Floats, loading: Loading) -> Floats | None:
-        return first_principal(stresses, np.array([loading.proof]))[0] if loading.proof else None
+        return (
+            Loading((loading.proof,)).first_principal(stresses, [0])[0] if loading.proof else None
+        )
+
+
+def _span_in_tension(stress: Floats, kelvin: Floats) -> tuple[float, ...]:
+    """Return the ends of the temperatures, by state and place, at which the tension may matter."""
+    if not len(kelvin):
+        return ()
+    counts = (stress >= _SOME_TENSION * stress.max()) | (stress.max() <= 0)
+    found = np.broadcast_to(kelvin, stress.shape)[counts]
+    return round(float(found.min()), 2), round(float(found.max()), 2)

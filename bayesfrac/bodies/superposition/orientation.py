@@ -3,6 +3,8 @@
 Stresses are by component, state and point. docs/explanation/mesh-method.md gives the reasons.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -69,20 +71,20 @@ def crack_stress(
     criterion: Criterion,
     stresses: Floats,
     normals: Floats,
-    loads: Floats,
+    superposed: Callable[[Floats], Floats],
     is_ramp: NDArray[np.bool] | None = None,
 ) -> Floats:
     """The stress that opens a crack, by state and crack.
 
-    `stresses` is by component, field and crack, and `loads` by state and field.
+    `stresses` is by component, field and crack, and `superposed` turns fields into states.
     `is_ramp` says which states the load leaves steadily, so that it passes through those between.
     """
     (xx, yy, zz, xy, yz, zx), (x, y, z) = stresses, normals
     tractions = [xx * x + xy * y + zx * z, xy * x + yy * y + yz * z, zx * x + yz * y + zz * z]
-    normal = loads @ (tractions[0] * x + tractions[1] * y + tractions[2] * z)
+    normal = superposed(tractions[0] * x + tractions[1] * y + tractions[2] * z)
     if criterion.name != "batdorf":
         return normal
-    traction = loads @ np.array(tractions)
+    traction = superposed(np.array(tractions))
     found = criterion.with_shear(normal, np.square(traction).sum(axis=0)) * (normal > 0)
     if is_ramp is not None:
         # Shear acts in full as soon as a crack opens. The closed end of a ramp stands for that.

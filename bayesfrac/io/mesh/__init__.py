@@ -9,18 +9,26 @@ import numpy as np
 from bayesfrac.bodies import MESH, alternatives
 from bayesfrac.bodies.alternatives import WETTED, Alternative
 from bayesfrac.bodies.body import Body, Load, Solution
+from bayesfrac.bodies.compression import Histogram
 from bayesfrac.bodies.criteria import Criterion
-from bayesfrac.bodies.mesh.field import NoTensionError, StressField, high_compression, reduce_field
+from bayesfrac.bodies.mesh.field import (
+    NoTensionError,
+    Reduction,
+    StressField,
+    high_compression,
+    reduce_field,
+)
 from bayesfrac.bodies.mesh.solid import Solid
 from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import SIZE_UNITS, Spectrum
 from bayesfrac.bodies.superposition.fields import Field, Fields, pressures_of
+from bayesfrac.bodies.superposition.solved_steps import SolvedSteps
+from bayesfrac.bodies.superposition.transient import Transient
 from bayesfrac.bodies.wording import with_unit
 from bayesfrac.errors import Caution, InputError, counted, listed, located
-from bayesfrac.io.mesh.fields import stress_on
 from bayesfrac.io.mesh.keys import MeshKeys, Reading
-from bayesfrac.io.mesh.reading import read_each
-from bayesfrac.units import HIGHEST_STRESS, check_stress, figure
+from bayesfrac.io.mesh.reading import AllFields, read_each
+from bayesfrac.units import HIGHEST_STRESS, celsius, check_stress, figure, time_scale
 
 
 def mesh_body(
@@ -41,29 +49,69 @@ def mesh_body(
         raise InputError("symmetry_planes needs copies: how many of the model make one part")
     if fields and keys.load is not None:
         raise InputError("load belongs to each of the fields")
-    readings, each, of_steps, tension, compression = read_each(
-        fields or {"": keys}, folder, flaws, criterion
+    read = read_each(fields or {"": keys}, folder, flaws, criterion)
+    each, mesh, readings = read.each, read.mesh, list(read.readings)
+    fluid = _fluid(each, mesh, crack_face_pressure)
+    mesh, open_fluid = (mesh.wetted(fluid), ()) if crack_face_pressure else (mesh, fluid)
+    found: Fields | None = None
+    if read.stresses is not None and read.steps:
+        found = read.steps.as_fields(
+            tuple(each), read.transient, mesh, read.stresses, keys.copies, open_fluid
+        )
+        own = readings[read.transient]
+        readings[read.transient] = own._replace(
+            field=mesh.with_stress(found.stresses[:, read.transient]),
+            words=[*own.words, _steps_in_words(read.steps)],
+        )
+    elif read.stresses is not None:
+        mesh = mesh.with_stress(read.stresses[:, 0]).wetted(mesh.fluid)
+        found = Fields(tuple(each), mesh, read.stresses, keys.copies)
+    heat = _heat_in_words(read)
+    first = readings[0] = readings[0]._replace(
+        cautions=[*readings[0].cautions, *read.cautions], words=[*readings[0].words, *heat]
     )
-    first = readings[0]._replace(cautions=[*readings[0].cautions, *of_steps])
-    fluid = _fluid(each, first.field, crack_face_pressure)
-    if crack_face_pressure:
-        first = first._replace(field=first.field.wetted(fluid))
     files = [Path(own.file or "data").name for own in fields.values() or [keys]]
     with located("" if fields else str(keys.file or "data")):
-        body = _of_first(files[0], first, each, keys.copies, () if crack_face_pressure else fluid)
-    body = replace(body, unread_tension=tension, unread_compression=compression)
-    if not fields:
+        first = first._replace(field=found.mesh if found else mesh)
+        body = _of_first(files[0], first, each, keys.copies, open_fluid, found)
+    body = replace(
+        body, unread_tension=read.unread_tension, unread_compression=read.unread_compression
+    )
+    if found is None:
         return body
-    stresses = np.empty((6, len(each), len(first.field.stress[0])))
-    for index, reading in enumerate(readings):
-        with located(f"the fields {each[0].name} and {each[index].name} lie on different meshes"):
-            stresses[:, index] = stress_on(first.field, reading.field)
     if body.load is None:
         body = replace(body, description=_described(body, files, readings, each, keys.copies))
-    mesh = first.field.with_stress(stresses[:, 0]).wetted(first.field.fluid)
-    words = f"{body.words}, with the stresses of {listed(fields)}"
-    return replace(
-        body, words=words, source=mesh, fields=Fields(tuple(each), mesh, stresses, keys.copies)
+    words = [f"the stresses of {listed(fields)}"] if fields else []
+    words += [_steps_in_words(read.steps)] if read.steps else []
+    return replace(body, words=f"{body.words}, with {listed([*words, *heat])}", fields=found)
+
+
+def _steps_in_words(steps: SolvedSteps) -> str:
+    unit, hours = time_scale(steps.times[-1])
+    first, last = (figure(time / hours) for time in steps.times[[0, -1]])
+    return f"{len(steps.times)} steps from {first} to {last} {unit}"
+
+
+def _heat_in_words(read: AllFields) -> list[str]:
+    if (own := (read.steps and read.steps.temperature) or read.mesh.temperature) is None:
+        return []
+    ends = (
+        celsius(round(float(pick(own.values)) - 273.15, 1) + 273.15) for pick in (np.min, np.max)
+    )
+    return [f"temperatures of {' to '.join(dict.fromkeys(ends))}"]
+
+
+def _over_time(worst_step: Reduction, fields: Transient) -> Reduction:
+    """The same for the worst over time of each flaw. The peak is that of the file's own values."""
+    loading, histogram, mesh = fields.alone, Histogram(), fields.mesh
+    entries, extremes = fields.entries(loading), fields.steps.extremes.stress
+    histogram.add(entries.stress.max(axis=1), entries.size / fields.copies)
+    peak = float(principal_stresses(extremes.astype(float))[0].max())
+    return worst_step._replace(
+        spectrum=mesh.criterion.spectrum(histogram, peak, mesh.flaws),
+        peak=peak,
+        nodal_peak=worst_step.nodal_peak and peak,
+        compression=fields.compression(loading),
     )
 
 
@@ -81,7 +129,12 @@ def _fluid(each: list[Field], mesh: StressField, stated: bool | None) -> tuple[f
 
 
 def _of_first(
-    name: str, reading: Reading, each: list[Field], copies: int, open_fluid: tuple[float, ...]
+    name: str,
+    reading: Reading,
+    each: list[Field],
+    copies: int,
+    open_fluid: tuple[float, ...],
+    fields: Fields | None,
 ) -> Body:
     """Of several fields, or one without tension, the spectrum must wait for the loads."""
     field, (first, *others) = reading.field, each
@@ -114,6 +167,8 @@ def _of_first(
             is_wetted=bool(field.fluid),
             alternatives={choice: Alternative(spectrum) for choice, spectrum in choices.items()},
         )
+    if isinstance(fields, Transient):
+        found = _over_time(found, fields)
     if found.peak > HIGHEST_STRESS:  # a unit load may give any small stress
         check_stress(found.peak)
     size = copies * found.size
@@ -134,7 +189,7 @@ def _of_first(
         total_size=size,
         mesh=Solution(
             peak=found.peak,
-            temperature_range=reading.temperature_range,
+            temperature_range=first.temperature_range,
             allowances=found.allowances,
             nodal_peak=found.nodal_peak,
             is_nonlinear=first.is_nonlinear,

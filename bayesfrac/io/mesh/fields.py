@@ -18,6 +18,10 @@ FIELD_KEYS = (
     "file",
     "data",
     "step",
+    "transient",
+    "time_unit",
+    "temperature_array",
+    "temperature_unit",
     "array",
     "columns",
     "components",
@@ -45,16 +49,19 @@ def field_keys(part: MeshKeys, name: str, own: Any) -> dict[str, Any]:
     return keys
 
 
-def stress_on(mesh: StressField, other: StressField) -> Floats:
-    """The other's stress, laid out as that of the mesh."""
+def order_on(mesh: StressField, other: StressField) -> Any:
+    """The index that lays the other's values out as those of the mesh, which must be the same."""
+    order: Any = slice(None)
     if isinstance(mesh, Rows) and isinstance(other, Rows):
-        other = _in_order_of(mesh, other)
-        _check_same_rows(mesh, other)
+        order = _order_of_rows(mesh, other)
+        positions = None if other.positions is None else other.positions[:, order]
+        like = other if isinstance(order, slice) else mesh
+        _check_same_rows(mesh, replace(like, size=other.size[order], positions=positions))
     elif isinstance(mesh, Solid) and isinstance(other, Solid):
         _check_same_solid(mesh, other)
     else:
         raise InputError("one is a table, and the other a mesh")
-    return np.asarray(other.stress)
+    return order
 
 
 def _check_same_solid(mesh: Solid, other: Solid) -> None:
@@ -63,7 +70,7 @@ def _check_same_solid(mesh: Solid, other: Solid) -> None:
         raise InputError(
             "they have {} and {} elements, and {} and {} nodes".format(*np.ravel(counts, "F"))
         )
-    if not _are_close(mesh.points, other.points):
+    if not are_close(mesh.points, other.points):
         raise InputError("their nodes lie in other places, or come in another order")
     pairs = zip(mesh.blocks, other.blocks, strict=False)
     if not all(a.kind == b.kind and np.array_equal(a.nodes, b.nodes) for a, b in pairs):
@@ -72,21 +79,15 @@ def _check_same_solid(mesh: Solid, other: Solid) -> None:
         raise InputError("one has its stress at the nodes, and the other for the elements")
 
 
-def _in_order_of(mesh: Rows, other: Rows) -> Rows:
+def _order_of_rows(mesh: Rows, other: Rows) -> Any:
     """Steps may have been sorted each by its own stress."""
     labels = [rows.row_labels for rows in (mesh, other)]
     first, second = (np.argsort(own, kind="stable") for own in labels)
     if np.array_equal(labels[0], labels[1]) or not np.array_equal(
         labels[0][first], labels[1][second]
     ):
-        return other
-    order = second[np.argsort(first)]
-    return replace(
-        mesh,
-        stress=[column[order] for column in other.stress],
-        size=other.size[order],
-        positions=None if other.positions is None else other.positions[:, order],
-    )
+        return slice(None)
+    return second[np.argsort(first)]
 
 
 def _check_same_rows(mesh: Rows, other: Rows) -> None:
@@ -97,11 +98,11 @@ def _check_same_rows(mesh: Rows, other: Rows) -> None:
         raise InputError("their rows are for other elements")
     if not np.allclose(mesh.size, other.size, 10 * _SAME, 0):
         raise InputError("their rows have other sizes, or come in another order")
-    if not (mesh.positions is None or other.positions is None) and not _are_close(
+    if not (mesh.positions is None or other.positions is None) and not are_close(
         mesh.positions, other.positions
     ):
         raise InputError("their rows lie in other places")
 
 
-def _are_close(points: Floats, others: Floats) -> bool:
+def are_close(points: Floats, others: Floats) -> bool:
     return bool(np.abs(points - others).max() <= _SAME * np.abs(points).max())

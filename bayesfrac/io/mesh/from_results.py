@@ -1,7 +1,8 @@
 """The nodes, elements and arrays of a result file, as a checked stress field."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from bayesfrac.bodies.criteria import Criterion
 from bayesfrac.bodies.mesh.elements import ELEMENTS
-from bayesfrac.bodies.mesh.field import Block, Integers
+from bayesfrac.bodies.mesh.field import Block, Integers, Scalars
 from bayesfrac.bodies.mesh.outline import Outline
 from bayesfrac.bodies.mesh.solid import Solid
 from bayesfrac.bodies.mesh.surface import Plane, free_faces, read_plane, same_places
@@ -25,7 +26,8 @@ from bayesfrac.io.mesh.elements import (
     elements_to_integrate,
     without_loose_nodes,
 )
-from bayesfrac.io.mesh.keys import MeshKeys, Reading
+from bayesfrac.io.mesh.fields import are_close
+from bayesfrac.io.mesh.keys import MeshKeys, Reading, Series
 from bayesfrac.io.mesh.materials import (
     brittle,
     seem_one_material,
@@ -33,15 +35,21 @@ from bayesfrac.io.mesh.materials import (
     unstated_material,
     which_are_brittle,
 )
-from bayesfrac.io.mesh.readers.results import Results, in_vtk_order
+from bayesfrac.io.mesh.readers.results import ResultFile, Results, in_vtk_order
 from bayesfrac.io.mesh.sectors import sector_cautions
-from bayesfrac.io.mesh.temperatures import names_a_temperature, widest_range
+from bayesfrac.io.mesh.temperatures import (
+    in_kelvin,
+    names_a_temperature,
+    temperature_array,
+    widest_range,
+)
 from bayesfrac.units import figure
 
 _FLAT, _HUGE = 1e-6, 1e30
 # Distorted elements pass if they are so few, with so little of the volume and of the risk.
 _FEW, _HARMLESS, _MODULUS = 0.05, 0.01, 10
 _SOME_OF_MESH = 0.02
+_X_FOR_Y = [1, 0, 2, 3, 5, 4]
 _AXIS = Plane("the axis", np.eye(3)[0], 0.0)
 _AVERAGED = Caution(
     "interface-stress",
@@ -76,16 +84,19 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     check_no_twins(blocks, labels, identity)
     rows = used if at_nodes else kept
     stress = stress[:, rows]
-    _check_finite(stress, *(("node", node_labels) if at_nodes else ("element", labels)), "stress")
+    owners = ("node", node_labels) if at_nodes else ("element", labels)
+    _check_finite(stress, *owners, "stress")
     tensor.check_symmetric(lambda name: arrays[name][rows])
 
     with located("symmetry_planes"):
         planes = [read_plane(entry, length) for entry in keys.symmetry_planes or []]
     solid = Solid(points, blocks, labels, stress, at_nodes, flaws, criterion)
+    components = list(range(6))
     if is_plane:
         axis = keys.axis or ("y" if tensor.is_cylindrical else None)
         solid = _revolved(solid, axis, is_cylindrical=tensor.is_cylindrical)
         if axis == "x":
+            components = components if tensor.is_cylindrical else _X_FOR_Y
             planes = [plane._replace(normal=plane.normal[[1, 0, 2]]) for plane in planes]
         words.append(f"revolved about the {axis} axis")
     elif keys.axis:
@@ -101,7 +112,7 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
 
     if left_out := int(is_brittle.sum()) - len(kept):
         words.append(f"{left_out} {listed(keys.ignore)} elements left out")
-    words += [str(results.step)] if results.step else []
+    words += [str(results.step)] if results.step and not keys.transient else []
     words.append(f"{'nodal' if at_nodes else 'element'} {tensor.words}")
     if at_nodes and _shares_nodes(results.blocks, is_solid & ~is_brittle, used):
         cautions.append(_AVERAGED)
@@ -113,11 +124,25 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     cautions += _one_layer(solid, outline.in_one_layer())
 
     def stress_at(number: int) -> Floats:
-        other = cast(Callable[[int], Results], results.read_step)(number)
+        other = cast(ResultFile, results.file).read(number - 1)
+        found = stress_in(other)
+        return found[:, rows] if len(other.points) == len(results.points) else found
+
+    def stress_in(other: Results) -> Floats:
         if not (values := _arrays(other)[0]).keys() >= {*filter(None, tensor.columns)}:
             raise InputError("holds no stresses")
-        found = _stress(other, values, tensor, keys)[0]
-        return found[:, rows] if len(other.points) == len(results.points) else found
+        return _stress(other, values, tensor, keys)[0]
+
+    def state_at(index: int) -> tuple[Floats, Scalars | None]:
+        other = cast(ResultFile, results.file).read(index)
+        _check_same_mesh(results, other)
+        found = stress_in(other)[:, rows]
+        _check_finite(found, *owners, "stress")
+        return found[components], _temperature(other, keys, used, kept)
+
+    def series() -> Series:
+        file = cast(ResultFile, results.file)
+        return Series(file.times, file.names or [f"time {t:g}" for t in file.times], state_at)
 
     temperatures = [
         array[used if name in results.nodal else kept]
@@ -127,7 +152,38 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     ]
     heat = widest_range(temperatures)
     steps = results.step, stress_at, results.is_nonlinear
-    return Reading(solid, words, cautions, not at_nodes, heat, *steps)
+    own = None if keys.transient else partial(_temperature, results, keys, used, kept)
+    return Reading(solid, words, cautions, not at_nodes, heat, *steps, own, series)
+
+
+def _temperature(
+    results: Results, keys: MeshKeys, nodes: Integers, elements: Integers
+) -> Scalars | None:
+    """That which the study names: at these nodes, or else in these elements."""
+    arrays, _ = _arrays(results)
+    if (name := temperature_array(keys, arrays)) is None:
+        return None
+    at_nodes = name in results.nodal
+    count = len(results.points) if at_nodes else sum(len(block.nodes) for block in results.blocks)
+    if len(arrays[name]) != count:
+        raise InputError(f"{name} has {len(arrays[name])} values instead of {count}")
+    return in_kelvin(arrays[name][nodes if at_nodes else elements], keys, name, at_nodes=at_nodes)
+
+
+def _check_same_mesh(first: Results, other: Results) -> None:
+    if other.points is first.points and other.blocks is first.blocks:
+        return
+    counts = [[len(own.points), sum(len(b.nodes) for b in own.blocks)] for own in (other, first)]
+    fault = "{} nodes and {} elements, where the last has {} and {}".format(*np.ravel(counts))
+    if counts[0] == counts[1]:
+        pairs = zip(first.blocks, other.blocks, strict=False)
+        if not are_close(first.points, other.points):
+            fault = "its nodes in other places than the last; write them undeformed"
+        elif all(np.array_equal(a.nodes, b.nodes) for a, b in pairs):
+            return
+        else:
+            fault = "other elements than the last"
+    raise InputError(f"the steps of a transient need one mesh, but this has {fault}")
 
 
 def _arrays(results: Results) -> tuple[dict[str, Floats], str]:
@@ -223,7 +279,7 @@ def _revolved(solid: Solid, axis: str | None, *, is_cylindrical: bool) -> Solid:
         )
     if axis == "x":
         points = points[[1, 0, 2]]
-        stress = stress if is_cylindrical else stress[[1, 0, 2, 3, 5, 4]]
+        stress = stress if is_cylindrical else stress[_X_FOR_Y]
     if points[0].min() < -tolerance:
         raise InputError(f"the section has negative radii about the {axis} axis")
     return replace(solid, points=points, stress=stress)

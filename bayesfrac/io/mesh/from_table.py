@@ -8,15 +8,21 @@ import numpy as np
 import pandas as pd
 
 from bayesfrac.bodies.criteria import Criterion
-from bayesfrac.bodies.mesh.field import Integers
+from bayesfrac.bodies.mesh.field import Integers, Scalars
 from bayesfrac.bodies.mesh.rows import Rows
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, InputError, listed, located
-from bayesfrac.io.mesh.components import choose_stress, find_column
-from bayesfrac.io.mesh.keys import MeshKeys, Reading
+from bayesfrac.io.mesh.components import Tensor, choose_stress, find_column
+from bayesfrac.io.mesh.fields import order_on
+from bayesfrac.io.mesh.keys import MeshKeys, Reading, Series
 from bayesfrac.io.mesh.materials import brittle, told_apart, unstated_material
 from bayesfrac.io.mesh.readers.results import VTK_ORDER, Step, choose_step, groups_in
-from bayesfrac.io.mesh.temperatures import names_a_temperature, widest_range
+from bayesfrac.io.mesh.temperatures import (
+    in_kelvin,
+    names_a_temperature,
+    temperature_array,
+    widest_range,
+)
 from bayesfrac.io.tables.columns import split_header
 from bayesfrac.io.tables.layout import rows_as_option, rows_in_words
 from bayesfrac.io.tables.names import may_name_a_statistic, plain
@@ -43,7 +49,8 @@ _REPEATED = (
     "All rows of an element have the same {}, and each counts with that in full. If it is the "
     'whole element\'s, set size_of = "element"; if not, size_of = "row".'
 )
-_STEP = {"step", "substep", "frame", "increment", "time", "timestep", "loadstep"}
+_TIME = {"time", "totaltime", "zeit"}
+_STEP = {"step", "substep", "frame", "increment", "timestep", "loadstep", *_TIME}
 _STEP |= {"set", "case", "subcase", "loadcase", "mode"}
 _AXES = [{axis, f"points{index}", f"{axis}location"} for index, axis in enumerate("xyz")]
 
@@ -57,8 +64,53 @@ def read_rows(frame: pd.DataFrame, keys: MeshKeys, flaws: str, criterion: Criter
     names = list(frame.columns)
     tensor = choose_stress(frame, keys, _orders(names), is_plane=False)
     _check_no_statistics(frame)
-    whole = frame
-    frame, step = _one_step(whole, keys.step)
+    steps = _steps(frame, in_time=bool(keys.transient))
+    chosen, step = choose_step(list(steps), "last" if keys.transient else keys.step)
+
+    def of_step(index: int) -> Reading:
+        (name, rows), most = list(steps.items())[index], max(map(len, steps.values()))
+        if len(rows) < most:
+            remedy = (
+                "A transient needs one mesh" if keys.transient else "If not, export this step alone"
+            )
+            raise InputError(
+                f"{name} has {len(rows)} rows, and another step {most}, so the file may be cut "
+                f"short. {remedy}"
+            )
+        return _of_one_step(rows, tensor, None if keys.transient else step, keys, flaws, criterion)
+
+    reading = of_step(chosen)
+
+    def stress_at(number: int) -> Floats:
+        other = cast(Rows, of_step(number - 1).field)
+        return np.asarray(other.stress)[:, np.argsort(other.row_labels, kind="stable")]
+
+    def state_at(index: int) -> tuple[Floats, Scalars | None]:
+        other = of_step(index)
+        with located("the steps of a transient need one mesh, but this and the last differ"):
+            order = order_on(reading.field, other.field)
+        own = other.temperature() if other.temperature else None
+        own = own and own._replace(values=own.values[:, order])
+        return np.asarray(other.field.stress)[:, order], own
+
+    def series() -> Series:
+        if not (columns := _named(names, _TIME)):
+            raise InputError('a transient needs a column "time"')
+        times = [float(_numbers(rows.head(1), columns[0])[0]) for rows in steps.values()]
+        return Series(times, list(steps), state_at, columns[0])
+
+    return reading._replace(step=step, stress_at=stress_at, series=series)
+
+
+def _of_one_step(
+    frame: pd.DataFrame,
+    tensor: Tensor,
+    step: Step | None,
+    keys: MeshKeys,
+    flaws: str,
+    criterion: Criterion,
+) -> Reading:
+    names = list(frame.columns)
     frame, words, cautions = _brittle_rows(frame, keys.material)
 
     key, power = ("volume", 3) if flaws == "volume" else ("area", 2)
@@ -91,18 +143,22 @@ def read_rows(frame: pd.DataFrame, keys: MeshKeys, flaws: str, criterion: Criter
     tensor.check_symmetric(lambda name: _numbers(frame, name))
     words = [f"{len(frame)} rows", *words, *([str(step)] if step else []), tensor.words]
     field = Rows(stress, size, element, labels, _positions(frame, keys), flaws, criterion)
-    heated = frame.loc[:, [names_a_temperature(str(name)) for name in names]].astype(str)
-    temperatures = [
-        pd.to_numeric(cells.str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
-        for _, cells in heated.items()
-    ]
+    heated = frame.loc[:, [names_a_temperature(str(name)) for name in names]]
+    heat = widest_range(_leniently(cells) for _, cells in heated.items())
 
-    def stress_at(number: int) -> Floats:
-        other = read_rows(whole, keys.model_copy(update={"step": number}), flaws, criterion).field
-        return np.asarray(other.stress)[:, np.argsort(cast(Rows, other).row_labels, kind="stable")]
+    def temperature() -> Scalars | None:
+        if (name := temperature_array(keys, names)) is None:
+            return None
+        return in_kelvin(_numbers(frame, name, may_lack=True), keys, name, at_nodes=False)
 
-    heat = widest_range(temperatures)
-    return Reading(field, words, cautions, len(labels) == len(frame), heat, step, stress_at)
+    is_one_each = len(labels) == len(frame)
+    return Reading(field, words, cautions, is_one_each, heat, temperature=temperature)
+
+
+def _leniently(cells: pd.Series) -> Floats:
+    if not pd.api.types.is_numeric_dtype(cells):
+        cells = pd.to_numeric(cells.astype(str).str.replace(",", "."), errors="coerce")
+    return cells.to_numpy(dtype=float, na_value=np.nan)
 
 
 def _orders(names: list[str]) -> dict[str, Sequence[str]]:
@@ -168,7 +224,7 @@ def _column(
     return found[0] if found else None
 
 
-def _numbers(frame: pd.DataFrame, name: str) -> Floats:
+def _numbers(frame: pd.DataFrame, name: str, *, may_lack: bool = False) -> Floats:
     cells = frame[name]
     if cells.ndim > 1:
         raise InputError(f"{cells.shape[1]} columns are called '{name}'")
@@ -179,7 +235,7 @@ def _numbers(frame: pd.DataFrame, name: str) -> Floats:
             text = text.str.replace(r"^(\S*)\.(\d{3})$", "", regex=True).str.replace(",", ".")
         readable = pd.to_numeric(text, errors="coerce")
     values = readable.to_numpy(dtype=float, na_value=np.nan)
-    if not (is_finite := np.isfinite(values)).all():
+    if not may_lack and not (is_finite := np.isfinite(values)).all():
         row = int(np.argmin(is_finite))
         cell = cells.iloc[row]
         what = "empty or NaN" if pd.isna(cell) else f"'{cell}', not a finite number"
@@ -199,23 +255,23 @@ def _check_no_statistics(frame: pd.DataFrame) -> None:
         )
 
 
-def _one_step(frame: pd.DataFrame, wanted: Any) -> tuple[pd.DataFrame, Step | None]:
+def _steps(frame: pd.DataFrame, *, in_time: bool) -> dict[str, pd.DataFrame]:
+    """Return the rows of each step by its name.
+
+    Rows may have been sorted by stress, so numbered steps are put in order again. But where they
+    are to run `in_time`, steps that stand in blocks keep their order, to show any that runs back.
+    """
     names = _named(frame.columns, _STEP)
     if not names:
-        return frame, choose_step(["its only step"], wanted)[1]
-    # Rows may have been sorted by stress, so numbered steps are put in order again.
+        return {"its only step": frame}
     is_numbered = all(pd.api.types.is_numeric_dtype(frame[name]) for name in names)
-    names.sort(key=lambda name: not (is_numbered and plain(name).startswith("time")))
-    steps = list(frame.groupby(names, sort=is_numbered, dropna=False))
-    described = [", ".join(map("{} {}".format, names, cells)) for cells, _ in steps]
-    chosen, words = choose_step(described, wanted)
-    rows, most = steps[chosen][1], max(len(rows) for _, rows in steps)
-    if len(rows) < most:
-        raise InputError(
-            f"{described[chosen]} has {len(rows)} rows, and another step {most}, so the file may "
-            "be cut short. If not, export this step alone"
-        )
-    return rows, words
+    names.sort(key=lambda name: (is_numbered and plain(name).startswith("time")) == in_time)
+    is_sorted = is_numbered
+    if in_time and len(names) == 1:
+        places = frame.groupby(names, sort=False, dropna=False).ngroup()
+        is_sorted = is_numbered and not places.is_monotonic_increasing
+    steps = frame.groupby(names, sort=is_sorted, dropna=False)
+    return {", ".join(map("{} {}".format, names, cells)): rows for cells, rows in steps}
 
 
 def _elements(frame: pd.DataFrame, name: str | None) -> tuple[Integers, Integers]:

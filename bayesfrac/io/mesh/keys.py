@@ -1,12 +1,12 @@
 """The study keys of a finite-element result, and what comes of reading one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from bayesfrac.bodies.mesh.field import StressField
+from bayesfrac.bodies.mesh.field import Scalars, StressField
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, InputError, located
 from bayesfrac.io.mesh.readers.results import Step
@@ -24,6 +24,10 @@ class MeshKeys(BaseModel):
     copies: int = Field(default=1, ge=1, le=10**9)
     load: Any = None
     step: Any = None
+    transient: bool | None = None
+    time_unit: str | None = None
+    temperature_array: str | None = None
+    temperature_unit: str | None = None
     array: str | None = None
     components: list[str] | None = None
     columns: dict[str, str] = {}
@@ -42,7 +46,10 @@ class MeshKeys(BaseModel):
     def stress_factor(self, header: str) -> float:
         return self._factor("stress_unit", "MPa", 1, header)
 
-    def _factor(self, key: str, target: str, power: int, header: str) -> float:
+    def time_factor(self, header: str) -> float:
+        return self._factor("time_unit", "h", 1, header, example="s")
+
+    def _factor(self, key: str, target: str, power: int, header: str, example: str = "") -> float:
         """From the key or from a unit in the header, which must then agree."""
         factors = []
         if (stated := getattr(self, key)) is not None:
@@ -54,16 +61,29 @@ class MeshKeys(BaseModel):
                     conversion_factor(unit, f"{target}^{power}" if power > 1 else target)
                 )
         if not factors:
-            raise InputError(f'state the file\'s {key}, as in {key} = "{target}"')
+            raise InputError(f'state the file\'s {key}, as in {key} = "{example or target}"')
         if tidy(factors[0]) != tidy(factors[-1]):
             raise InputError(f"column '{header}' contradicts {key} = '{stated}'")
         return factors[0]
+
+
+class Series(NamedTuple):
+    """The steps of a result: their `times` in the unit of `time_header`, and their `names`.
+
+    `state_at` gives the stress and any temperatures of a step by its index, or says what it lacks.
+    """
+
+    times: Sequence[float]
+    names: Sequence[str]
+    state_at: Callable[[int], tuple[Floats, Scalars | None]]
+    time_header: str = ""
 
 
 class Reading(NamedTuple):
     """One result as read. `words` say which of its elements, steps and arrays were taken.
 
     Of a file with several steps, `stress_at` gives the stress in another by its number.
+    `series` reads them all. `temperature` reads each point's in K, with NaN where it has none.
     """
 
     field: StressField
@@ -74,3 +94,5 @@ class Reading(NamedTuple):
     step: Step | None = None
     stress_at: Callable[[int], Floats] | None = None
     is_nonlinear: bool = False
+    temperature: Callable[[], Scalars | None] | None = None
+    series: Callable[[], Series] | None = None

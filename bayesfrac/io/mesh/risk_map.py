@@ -30,6 +30,8 @@ def risk_map(body: Body, log_risks: Callable[[], Floats], target: Path) -> Write
         "risk_density": np.divide(shares, sizes, out=np.zeros_like(shares), where=sizes > 0),
         "element": field.labels,
     }
+    if (kelvin := field.element_temperatures()) is not None:
+        arrays["temperature"] = kelvin
     codes = {kind: code for code, (kind, _) in CELLS.items()}
     cells = [np.pad(nodes, [(0, 0), (1, 0)], constant_values=nodes.shape[1]) for _, nodes in blocks]
     kinds = np.repeat([codes[kind] for kind, _ in blocks], [len(nodes) for _, nodes in blocks])
