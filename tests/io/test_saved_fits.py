@@ -6,6 +6,7 @@ import sys
 
 import arviz as az
 import h5py
+import hot
 import numpy as np
 import pytest
 import xarray as xr
@@ -360,3 +361,13 @@ def test_a_file_of_format_8_keeps_its_forms_its_cycles_and_its_steps():
     assert (fit.study.service.cycles, fit.study.service.frequency) == (1e7, 3600)
     found = bayesfrac.predict(fit, cycles="none", life="1000 yr")["admissible_stress"]
     assert found.values == pytest.approx([35.853] * 3, rel=1e-4)
+
+
+def test_a_file_of_format_9_keeps_its_retention_its_temperatures_and_its_steps():
+    fit = bayesfrac.load(ROOT / "tests/saved/format_9_transient.nc")
+    assert fit.material.populations[0].retention.temperatures == (293.15, 1073.15, 1673.15)
+    assert fit.observations.temperature.tolist() == [293.15, 1673.15]
+    stress, celsius = [[20, 8], [110, -32], [50, 78]], [[20, 20], [500, 900], [900, 1400]]
+    expected = hot.hazard(hot.needed([0, 0.5, 1.5], stress, celsius, 10))
+    found = bayesfrac.predict(fit, repeat=10)["failure_probability"].values
+    assert found == pytest.approx([-np.expm1(-expected)] * 3, rel=5e-3)

@@ -26,7 +26,7 @@ from bayesfrac.io.saved_fits.hdf5 import check_arrays, check_heaps, writing
 from bayesfrac.io.saved_fits.migration import migrated
 from bayesfrac.laws.law import Law
 
-FORMAT = 8
+FORMAT = 9
 
 
 def check_fit_destination(path: Path) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from bayesfrac.ageing import BUILT_IN
+from bayesfrac.ageing.retention import Retention
 from bayesfrac.bodies.alternatives import Alternative
 from bayesfrac.bodies.body import Body, Part
 from bayesfrac.bodies.superposition.fields import Fields
@@ -130,6 +131,7 @@ def record_of(fit: Fit) -> dict[str, Any]:
         "growth": study.growth,
         "populations": _populations_record(fit.material),
         "stated_priors": {origin: _priors_record(own) for origin, own in study.priors.items()},
+        "stated_retention": [[at, write_prior(prior)] for at, prior in study.retention.items()],
         "assumed_inert": study.assumed_inert,
         "accepted": study.accepted,
         "bodies": {flaws: list(map(_body_record, own)) for flaws, own in _bodies(study).items()},
@@ -182,7 +184,10 @@ def rival_groups(fit: Fit) -> dict[str, xr.Dataset]:
 def _populations_record(material: Material) -> list[dict[str, Any]]:
     return [
         {key: getattr(population, key) for key in _OF_POPULATION}
-        | {"ageing": write_ageing(population.ageing)}
+        | {
+            "ageing": write_ageing(population.ageing),
+            "retention": population.retention.temperatures,
+        }
         | {"priors": _priors_record(population.priors)}
         for population in material.populations
     ]
@@ -254,6 +259,7 @@ def _read_material(law: Law, records: list[dict[str, Any]]) -> Material:
                 read_ageing(own["ageing"]),
                 _read_priors(own["priors"]),
                 **{key: own[key] for key in _OF_POPULATION},
+                retention=Retention(tuple(own["retention"])),
             )
             for own in records
         )
@@ -324,6 +330,7 @@ def _read_study(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Study:
         cautions=read_warnings(record["study_warnings"]),
         origins={own["origin"]: own["flaws"] for own in record["populations"] if own["origin"]},
         priors={origin: _read_priors(own) for origin, own in record["stated_priors"].items()},
+        retention={kelvin: read_prior(prior) for kelvin, prior in record["stated_retention"]},
         assumed_inert=tuple(record["assumed_inert"]),
         accepted=record["accepted"],
     )

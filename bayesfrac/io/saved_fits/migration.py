@@ -34,10 +34,22 @@ def migrated(found: int, record: dict[str, Any], groups: Groups) -> tuple[dict[s
         (5, from_format_5),
         (6, from_format_6),
         (7, from_format_7),
+        (8, from_format_8),
     ):
         if found <= last:
             record, groups = step(record, groups)
     return record, groups
+
+
+def from_format_8(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
+    """Its strength is the same at any temperature."""
+
+    def unheated(owner: dict[str, Any]) -> dict[str, Any]:
+        populations = owner["populations"]
+        return owner | {"populations": populations and [p | {"retention": []} for p in populations]}
+
+    rivals = list(map(unheated, record["rivals"]))
+    return unheated(record) | {"stated_retention": [], "rivals": rivals}, groups
 
 
 def from_format_7(record: dict[str, Any], groups: Groups) -> tuple[dict[str, Any], Groups]:
