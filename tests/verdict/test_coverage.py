@@ -200,10 +200,9 @@ def test_strength_holds_up_to_100_k_above_where_it_was_tested(series, celsius, s
 
 
 def test_strengths_far_apart_in_temperature_are_not_pooled_in_silence():
-    tests = [
-        {"data": {"strength [MPa]": EVEN[i::2]}, "temperature": f"{t} degC"}
-        for i, t in enumerate((20, 900))
-    ]
+    """A row without its temperature leaves no retention to be fitted."""
+    celsius = [None, *np.resize([20, 900], len(EVEN) - 1)]
+    tests = [{"data": {"strength [MPa]": EVEN, "temperature [degC]": celsius}}]
     review = bayesfrac.review(
         {"tests": tests, "parameters": KNOWN}, laws=["weibull"], requirement=TARGET
     )

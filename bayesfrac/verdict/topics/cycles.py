@@ -10,9 +10,10 @@ import numpy as np
 from bayesfrac.ageing.arrhenius import DRIFT
 from bayesfrac.ageing.cycles import CYCLE_TIME, count_cycles
 from bayesfrac.ageing.growth_law import GrowthLaw
+from bayesfrac.ageing.history import History
 from bayesfrac.ageing.stage import Stage
+from bayesfrac.bodies.superposition.transient import Transient
 from bayesfrac.core.conditions import FREQUENCY, SWING
-from bayesfrac.core.logged import ROOM_TEMPERATURE
 from bayesfrac.core.material import Material
 from bayesfrac.core.observations import Observations
 from bayesfrac.core.pointwise import log_intensities
@@ -21,7 +22,8 @@ from bayesfrac.core.ranks import span_in_words
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import celsius, figure
+from bayesfrac.service.service import Service
+from bayesfrac.units import ROOM_TEMPERATURE, celsius, figure
 from bayesfrac.verdict.finding import Finding, Scenario, alternative, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
@@ -91,7 +93,7 @@ def _harmed_by_cycles(tests: Observations, risk: Risk) -> Risk:
         log_share = curve.log_sine_share(log_k.min(initial=form.log_breaking), tests.swing.min())
         tested, served = (
             np.exp(log_share + form.log_speed(values, Stage(0.0, temperature=temperature)))
-            for temperature in (tests.temperature.min(), service.temperature)
+            for temperature in (tests.temperature.min(), min(service.temperatures, default=None))
         )
         lacking = tested / tests.frequency.min() - served / (service.frequency or np.inf)
         draws[population.prefix + CYCLE_TIME.name] = np.full(len(risk), np.maximum(lacking, 1e-300))
@@ -132,11 +134,18 @@ def _warmer(service: Requirement, tests: Observations, forms: list[GrowthLaw]) -
         )
 
 
-def _cycles(service: Requirement) -> _Cycles:
+def _cycles(service: Service) -> _Cycles:
     if service.frequency and service.life:
         return _Cycles(service.life * service.frequency, 1 - (service.ratio or 0))
-    if (history := service.history) is None:
-        return _Cycles(1.0, 0.0)
+    history, fields = service.history, service.part.body.fields
+    if isinstance(fields, Transient):  # its most stressed place stands for it
+        at_peaks = fields.peaks(fields.alone).entries.stress
+        own = _of_history(History(fields.times, at_peaks[at_peaks.max(axis=1).argmax()]), service)
+        return _Cycles(*np.maximum(own, _of_history(history, service))) if history else own
+    return _of_history(history, service) if history else _Cycles(1.0, 0.0)
+
+
+def _of_history(history: History, service: Requirement) -> _Cycles:
     # A field may stress the part whichever its sign, so it counts as it is on its stronger side.
     lines = np.array([history.factors, *(column for _, column in history.fields)])
     count, swing = count_cycles(

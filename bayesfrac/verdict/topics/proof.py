@@ -9,13 +9,12 @@ from scipy.optimize import brentq
 from bayesfrac.ageing.arrhenius import DRIFT, REFERENCE
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.fit import Fit
-from bayesfrac.core.logged import ROOM_TEMPERATURE
 from bayesfrac.errors import listed
 from bayesfrac.prediction.predictions import deciding_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import celsius, figure, safe_figure
+from bayesfrac.units import ROOM_TEMPERATURE, celsius, figure, safe_figure
 from bayesfrac.verdict.finding import Finding, Scenario, alternative, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry, Predicted
 from bayesfrac.verdict.review import Review

@@ -15,7 +15,7 @@ from bayesfrac.units import figure
 from bayesfrac.verdict.finding import Finding, assumption, objection
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
-from bayesfrac.verdict.topics import scaling
+from bayesfrac.verdict.topics import coarse_steps, scaling
 from bayesfrac.verdict.topics.mesh_error import mesh_error
 from bayesfrac.verdict.topics.topic import NO_TESTS, Topic
 
@@ -44,6 +44,7 @@ def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
     yield from scaling.of_specimens(inquiry.study.observations.bodies)
     for fit, base in inquiry.bases:
         yield from mesh_error(fit, base, inquiry)
+        yield from coarse_steps.coarse_steps(fit, base, inquiry)
 
 
 def _concentrated_risk(fit: Fit, inquiry: Inquiry) -> Iterator[Caution]:
@@ -108,5 +109,5 @@ def reach(review: Review) -> tuple[str, str]:
     return source_of(tested) if tested else NO_TESTS, source_of([review.part.body])
 
 
-_OWN = (scaling.THERMAL, scaling.NONLINEAR, "singular-corner", "mesh-error")
+_OWN = (scaling.THERMAL, scaling.NONLINEAR, "singular-corner", "mesh-error", coarse_steps.CODE)
 TOPIC = Topic("solution", ask, (*_OF_BODIES, *_OWN), reach)

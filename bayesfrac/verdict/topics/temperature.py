@@ -6,64 +6,32 @@ import numpy as np
 
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed, log_speed
 from bayesfrac.checks import crack_velocity
-from bayesfrac.core.logged import ROOM_TEMPERATURE, WARMER_STRENGTH, WARMTH
+from bayesfrac.core.logged import WARMTH
 from bayesfrac.core.observations import Observations
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import celsius, figure
 from bayesfrac.verdict.finding import Finding, assumption, objection
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.topics import hot_strength
 from bayesfrac.verdict.topics.topic import Topic
 
 _WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol
-_LEAST_FAILURES = 3  # in time, that tell the strength at their temperature
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:
-    if inquiry.governing:
-        yield from _strength(inquiry.review)
+    service = inquiry.service
+    if inquiry.governing and service.life and not service.warmest:
+        yield assumption("The part is taken to be no warmer than the tests.")
+    if inquiry.part.body.is_heated and service.load_in_time and not inquiry.part.body.is_transient:
+        yield assumption("Each point is taken to keep its temperature while the load varies.")
+    for origin, fit in inquiry.governing.items():
+        for found in hot_strength.strength_findings(fit, inquiry.study):
+            yield found.about(origin) if fit.material.has_retention else found
     for predicted in inquiry.standing:
         for fit in predicted.fit.one_by_one:
             if crack_velocity.grows_cracks(risk := inquiry.risk_of_population(fit)):
                 yield from _of_population(risk, fit.observations)
-
-
-def _strength(review: Review) -> Iterator[Finding]:
-    service, ageings = review.requirement, review.fits[str(review.governing_law)].material.ageings
-    warmest = max(service.warmest or ROOM_TEMPERATURE, service.proof_temperature or 0)
-    if service.life and not service.warmest:
-        yield assumption("The part is taken to be no warmer than the tests.")
-    known, source = _strength_known_at(review)
-    if round(warmest - known, 6) <= WARMER_STRENGTH:
-        return
-    if any(ageing.needs_temperature for ageing in ageings):
-        yield assumption(f"Heat is taken to weaken the part only by {ageings[0].name}.")
-    else:
-        yield objection(
-            "hot-strength",
-            f"The part reaches {celsius(warmest)}, but the strength is known only at {source}. "
-            "Many materials lose much of it when hot.",
-            "Test the strength at that temperature, and state it under [[tests]]. If the stated "
-            "strength is for that temperature, accept this objection.",
-        )
-
-
-def _strength_known_at(review: Review) -> tuple[float, str]:
-    """The warmest temperature at which the strength that service needs is known, and its words.
-
-    Tests in time tell the strength that lasts a life, but not that which a proof or a peak needs.
-    """
-    tests, service = review.study.observations, review.requirement
-    stated = tests.logged.get(WARMTH.name, np.full(len(tests), np.nan))
-    pooled = np.nan_to_num(stated[~tests.timed & ~tests.static], nan=ROOM_TEMPERATURE)
-    known = []
-    if len(pooled):  # a few hot ones do not make the whole pool hot
-        known.append(pooled.max() if np.ptp(pooled) <= WARMER_STRENGTH else pooled.min())
-    if not known or (service.life and not (service.proof_stress or service.history)):
-        failures = np.sort(tests.only(tests.failed).timed_temperatures)
-        known += [failures[-_LEAST_FAILURES]] if len(failures) >= _LEAST_FAILURES else []
-    warmest = float(max(known, default=ROOM_TEMPERATURE))
-    return warmest, "room temperature" if warmest == ROOM_TEMPERATURE else celsius(warmest)
 
 
 def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
@@ -86,7 +54,7 @@ def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
         known = [reference, *tested]
         if service.life and not service.temperatures and are_mixed(known):
             yield objection(
-                "temperature-unstated",
+                hot_strength.UNSTATED,
                 f"Crack growth is known from {celsius(min(known))} to {celsius(max(known))}, but "
                 f"the service has no temperature, so the figures are for {celsius(reference)}.",
                 "State temperature under [requirement].",
@@ -110,11 +78,20 @@ def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
 
 
 def reach(review: Review) -> tuple[str, str]:
-    tested, asked = f"strength at {_strength_known_at(review)[1]}", review.requirement.temperatures
+    tested, asked = "not known", review.requirement.temperatures
+    for fit in list(review.fits.values())[:1]:
+        known = hot_strength.known_temperatures(fit, review.study)
+        tested = f"strength at {hot_strength.in_words(known)}"
     if len(timed := review.study.observations.timed_temperatures):
         tested += f", tests in time at {WARMTH.span_in_words((timed.min(), timed.max()))}"
     return tested, WARMTH.span_in_words((min(asked), max(asked))) if asked else "not stated"
 
 
-_OBJECTIONS = ("mixed-conditions", "temperature-unstated", "warmer-service", "hot-strength")
+_OBJECTIONS: tuple[str, ...] = (
+    "mixed-conditions",
+    hot_strength.UNSTATED,
+    "warmer-service",
+    hot_strength.HOT,
+)
+_OBJECTIONS += (hot_strength.COLD, hot_strength.CONTRADICTED)
 TOPIC = Topic("temperature", ask, _OBJECTIONS, reach)
