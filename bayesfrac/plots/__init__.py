@@ -24,6 +24,7 @@ from bayesfrac.plots.cycles import stress_cycles
 from bayesfrac.plots.design import comparison, failure_probability, size_scaling, strength_budget
 from bayesfrac.plots.risk import risk_in_time, risk_location
 from bayesfrac.plots.specimens import probability
+from bayesfrac.plots.temperature import strength_in_heat
 from bayesfrac.plots.velocity import crack_velocity
 
 __all__ = [
@@ -37,5 +38,6 @@ __all__ = [
     "risk_location",
     "size_scaling",
     "strength_budget",
+    "strength_in_heat",
     "stress_cycles",
 ]

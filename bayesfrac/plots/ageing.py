@@ -53,7 +53,9 @@ def nomograph(source: Review | Fit, ax: Axes | None = None, *, law: str | None =
     steady = replace(service.without_proof().steady(), temperature=service.warmest)
     risk = Risk.of(fit, review.part, steady).thinned(_DRAWS)
     if risk.superposed:
-        raise NothingToPlotError("a nomograph is for a part with one field")
+        raise NothingToPlotError(
+            "a nomograph is for a part with one steady field at one temperature"
+        )
     if not risk.ages:
         raise NothingToPlotError("a nomograph needs crack growth, or oxidation at a temperature")
     shortest = (

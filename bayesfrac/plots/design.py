@@ -10,6 +10,7 @@ from bayesfrac.bodies.body import Body, Part, reference_body
 from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.checks.comparison import MIN_DIFFERENCE, MIN_STANDARD_ERRORS
 from bayesfrac.core.fit import Fit
+from bayesfrac.core.logged import WARMER_STRENGTH
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
@@ -17,7 +18,7 @@ from bayesfrac.plots.canvas import COLOURS, NothingToPlotError
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.service.requirement import Requirement
-from bayesfrac.units import figure
+from bayesfrac.units import celsius, figure
 from bayesfrac.verdict.review import Review
 
 _DRAWS = 1000
@@ -162,6 +163,8 @@ def size_scaling(source: Review | Fit, ax: Axes | None = None) -> Axes:
         return float(body.spectrum.effective_size(np.clip(modulus, 0.5, 500)))
 
     shown = observations.failed & ~observations.timed
+    if coldest := min(first.material.populations[0].retention.temperatures, default=None):
+        shown &= observations.temperature < coldest + WARMER_STRENGTH
     typical = float(np.median(observations.stress)) if len(observations) else 1.0
     log_time = None if reach.fast_fracture else 0.0
     of_bodies = np.array([effective(body, typical, log_time) for body in observations.bodies])
@@ -177,21 +180,33 @@ def size_scaling(source: Review | Fit, ax: Axes | None = None) -> Axes:
         roots = [risk.thinned(_DRAWS).log_stress_at(level, state.log_life) for risk in risks]
         return np.exp(np.quantile(roots, quantiles, axis=1, method="inverted_cdf"))
 
+    # No body under uniform tension has the part's own temperatures and steps.
+    has_curves = not (part.body.is_heated or part.body.is_transient)
     for law, fit in fits.items():
         colour, marker = canvas.style_of(law)
         if reach.fast_fracture:
-            lower, median, upper = curve(fit, Requirement(batch=service.batch), 0.5, canvas.BAND)
+            lower, median, upper = curve(
+                fit, Requirement(batch=service.batch, temperature=coldest), 0.5, canvas.BAND
+            )
             ax.fill_between(sizes, lower, upper, color=colour, alpha=0.15, linewidth=0)
             ax.plot(sizes, median, color=colour, linestyle="--", linewidth=0.9)
         point: tuple[float, float] = (np.nan, np.nan)
         if target := service.failure_probability:
-            state = service.without_proof()
-            ax.plot(sizes, curve(fit, state, target, [1 - service.credibility])[0], color=colour)
+            if has_curves:
+                bounds = curve(fit, service.without_proof(), target, [1 - service.credibility])[0]
+                ax.plot(sizes, bounds, color=colour)
             point = of_part, review.estimates[law]["admissible_stress"].own_bound
         ax.plot(*point, marker=marker, color=colour, label=review.role(law))
     if reach.fast_fracture:
-        ax.plot([], [], color="0.4", linestyle="--", linewidth=0.9, label="median inert strength")
-    if service.failure_probability:
+        ax.plot(
+            [],
+            [],
+            color="0.4",
+            linestyle="--",
+            linewidth=0.9,
+            label=f"median inert strength{f' at {celsius(coldest)}' if coldest else ''}",
+        )
+    if service.failure_probability and has_curves:
         ax.plot([], [], color="0.4", label="design value")
     for rows, marker, label in (
         (~observations.summarised, ".", "specimens"),

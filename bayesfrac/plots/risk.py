@@ -17,7 +17,7 @@ from bayesfrac.errors import unknown
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
-from bayesfrac.units import HOURS_PER_YEAR, figure
+from bayesfrac.units import celsius, figure, time_scale
 from bayesfrac.verdict.review import Review
 
 _DRAWS, _TIMES = 4000, 24
@@ -92,6 +92,8 @@ def risk_location(source: Review | Fit, ax: Axes | None = None, *, view: str | N
     worst = density.argmax()
     place = ", ".join(figure(round(x, 4) + 0.0) for x in centres[:, worst])
     label = f"worst: element {mesh.labels[worst]}, at ({place}) mm"
+    if (kelvin := mesh.element_temperatures()) is not None:
+        label += f" and {celsius(round(kelvin[worst] - 273.15) + 273.15)}"
     ax.plot(*centres[[across, up], worst], "o", mfc="none", color="0.1", markersize=11, label=label)
     ax.figure.colorbar(drawn, ax=ax, label="Risk per size, over the highest", extend="min")
     ax.set(xlabel=f"{'xyz'[across]} [mm]", ylabel=f"{'xyz'[up]} [mm]")
@@ -141,11 +143,12 @@ def risk_in_time(source: Review | Fit, ax: Axes | None = None, *, law: str | Non
     """Plot the probability that the part has failed by each time in its life.
 
     The part is under its service stress, or at the design value if the requirement has no stress.
+    The time of a transient counts from its first step.
 
     Parameters
     ----------
     source : Review or Fit
-        The result of a study whose requirement has a life.
+        The result of a study whose requirement has a life, or whose part has a transient.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default a new figure is made.
     law : str, optional
@@ -154,7 +157,7 @@ def risk_in_time(source: Review | Fit, ax: Axes | None = None, *, law: str | Non
     Returns
     -------
     matplotlib.axes.Axes
-        The axes, with the time in h or years across and the probability up, both on log scales.
+        The axes, with the time in s, h or years across and the probability up, both on log scales.
 
     Raises
     ------
@@ -174,23 +177,23 @@ def risk_in_time(source: Review | Fit, ax: Axes | None = None, *, law: str | Non
     """
     review, fit = canvas.as_review(source), canvas.chosen_fit(source, law)
     service, stress = review.requirement, review.typical_stress(fit.law)
-    if service.life is None or not stress:
+    steps = review.part.body.fields.times if review.part.body.fields else ()
+    life = service.life or (None if fit.material.ageings else review.part.body.period)
+    if life is None or not stress:
         raise NothingToPlotError("the requirement needs a life, and a stress or a design value")
-    rows = np.array(service.history.times if service.history else [service.life])
-    first = min(rows[rows > 0][0] / 10, service.life / (1e2 if service.history else 1e5))
+    rows = np.array(steps or (service.history.times if service.history else [life]))
+    first = min(rows[rows > 0][0] / (2 if steps else 10), life / (1e2 if service.period else 1e5))
     if not fit.material.reach.fast_fracture:
-        first = min(
-            max(first, fit.observations.time[fit.observations.failed].min()), service.life / 2
-        )
-    rows = rows[rows > first][:: 1 + len(rows) // _TIMES]
-    times = np.unique([*np.geomspace(first, service.life, _TIMES), *rows])
+        first = min(max(first, fit.observations.time[fit.observations.failed].min()), life / 2)
+    rows = rows[(rows > first) & (rows <= life)][:: 1 + len(rows) // _TIMES]
+    times = np.unique([*np.geomspace(first, life, _TIMES // 2 if steps else _TIMES), *rows])
     risk, levels = review.risk(fit.law).thinned(_DRAWS), [0.5, service.credibility]
     log_hazards = [np.quantile(risk.log_hazard(np.log(stress), x), levels) for x in np.log(times)]
     median, bound = np.exp(log_failure_probability(NUMPY, np.transpose(log_hazards)).clip(-600))
     if bound[-1] < 1e-100:
         raise NothingToPlotError("the part has no risk within its life")
 
-    unit, hours = ("yr", HOURS_PER_YEAR) if service.life >= HOURS_PER_YEAR else ("h", 1.0)
+    unit, hours = time_scale(life)
     ax, colour = canvas.axes_or_new(ax), canvas.style_of(fit.law)[0]
     ax.plot(times / hours, bound, color=colour, label=f"{figure(100 * levels[1])} % bound")
     ax.plot(times / hours, median, color=colour, linestyle="--", linewidth=0.9, label="median")

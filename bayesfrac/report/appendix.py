@@ -31,6 +31,7 @@ def taken_as_exact(review: Review) -> list[str]:
         if (prior := population.priors[name]).is_fixed
         and prior.lower != population.parameters[name].default_value
         and name not in (REFERENCE.name, LAST_FAILURE.name, LAST_RUNOUT.name)
+        and (name not in population.retention.names[:1] or prior.lower != 1)  # as it is defined
     )
     return list(dict.fromkeys(names))
 

@@ -60,6 +60,8 @@ def _wanted(review: Review) -> Iterator[Wanted]:
         plots.size_scaling,
         _WIDE,
     )
+    caption = "Strength against temperature, with its 90 % band, and the part's temperatures."
+    yield Wanted("design", caption, plots.strength_in_heat, _WIDE)
     caption = "Where the risk lies, by element. Of those behind each other, the worst is shown."
     yield Wanted("design", caption, plots.risk_location, _WIDE)
     yield from _probability_plots(review)
