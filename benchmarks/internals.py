@@ -55,3 +55,9 @@ def bound_under_form(review, form):
     except FitError:
         return None
     return rival.fit and admissible_bound(Risk.of(rival.fit, review.part, review.requirement)).value
+
+
+def bound_at(fit, kelvin):
+    """Return the law's own bound at a temperature, without the other fits that a verdict needs."""
+    service = replace(fit.study.service, temperature=kelvin)
+    return admissible_bound(Risk.of(fit, fit.study.part, service)).value

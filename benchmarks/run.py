@@ -17,6 +17,7 @@ import calibration
 import growth_forms
 import other_evidence
 import prior_candidates
+import retention
 import sbc
 import tables
 import verdicts
@@ -28,7 +29,8 @@ import bayesfrac
 ROOT = Path(__file__).resolve().parents[1]
 STORE = Store(ROOT / "benchmarks" / "results", ROOT, ("bayesfrac", "benchmarks"))
 MANUAL = ROOT / "docs" / "explanation" / "calibration.md"
-BENCHMARKS = (calibration, other_evidence, wrong_law, growth_forms, prior_candidates, verdicts, sbc)
+BENCHMARKS = (calibration, other_evidence, wrong_law, growth_forms, retention)
+BENCHMARKS += (prior_candidates, verdicts, sbc)
 # By a row's name or folder, where it is not 500. Kept here, so that a change stales no other row.
 # The dearer a sample is, the fewer there are.
 SAMPLES = {f"calibration/{name}": 2000 for name in calibration.HEADLINE} | {
@@ -43,6 +45,7 @@ SAMPLES = {f"calibration/{name}": 2000 for name in calibration.HEADLINE} | {
     "evidence/two-weibull-20-and-8": 100,
     "wrong-law": 100,
     "growth": 400,
+    "retention": 400,
     "alarms": 200,
     "unseen/life-with-fitted-growth": 300,
     "sbc": 300,

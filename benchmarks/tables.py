@@ -69,6 +69,13 @@ def _forms(counts, samples):
     ]
 
 
+def _retention(counts, samples):
+    return [
+        *(_per_cent(safe, counts["bounds"]) for safe in counts["safe"]),
+        samples - counts["bounds"],
+    ]
+
+
 def _unseen(counts, samples):
     return [_per_cent(counts["safe"], samples), f"{counts['median_over_truth']:.2f}"]
 
@@ -186,6 +193,25 @@ TABLES = [
         ],
         FORMS,
         _forms,
+    ),
+    Table(
+        "retention",
+        [
+            "true retention",
+            "samples",
+            "20 °C",
+            "410 °C",
+            "800 °C",
+            "1100 °C",
+            "1400 °C",
+            "no result",
+        ],
+        {
+            "straight": "Straight between 1, 0.9 and 0.55",
+            "softening": "Falls as the cube of the warming",
+            "decaying": "Decays exponentially",
+        },
+        _retention,
     ),
     Table(
         "alarms",
