@@ -39,6 +39,7 @@ nav:
       - how-to/solvers.md
       - how-to/loads.md
       - how-to/lifetimes.md
+      - how-to/hot-parts.md
       - how-to/bundles.md
       - how-to/sign-off.md
       - how-to/planning.md

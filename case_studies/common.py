@@ -28,11 +28,11 @@ def publish(folder, results, draw, picture="picture.png", panels=2):
     figure.savefig(folder / picture, dpi=100, metadata={"Software": None})
 
 
-def section_deck(heading, place, counts, held, poisson):
-    """A wall of quadratic elements with 1 MPa inside.
+def section_mesh(heading, place, counts):
+    """The lines of a wall of quadratic elements, its nodes' numbers, and its elements' corners.
 
     `place(across, along)` maps the unit square to radius and height, anticlockwise, with the wetted
-    face at across = 0. `held` pairs a value of `along` with the axis that is fixed there.
+    face at across = 0. Nodes and corners go by their counts across and along.
     """
     across, along = (2 * count for count in counts)
     nodes = [(i, j) for j in range(along + 1) for i in range(across + 1) if not (i % 2 and j % 2)]
@@ -45,6 +45,13 @@ def section_deck(heading, place, counts, held, poisson):
     lines.append("*ELEMENT,TYPE=CAX8R,ELSET=WALL")
     for index, (i, j) in enumerate(corners, start=1):
         lines.append(",".join(map(str, [index, *(number[i + a, j + b] for a, b in offsets)])))
+    return lines, number, corners
+
+
+def section_deck(heading, place, counts, held, poisson):
+    """That wall with 1 MPa inside. `held` pairs a value of `along` with the axis fixed there."""
+    lines, number, corners = section_mesh(heading, place, counts)
+    across, along = (2 * count for count in counts)
     lines += ["*MATERIAL,NAME=CERAMIC", "*ELASTIC", f"380000,{poisson}"]
     lines += ["*SOLID SECTION,ELSET=WALL,MATERIAL=CERAMIC", "*BOUNDARY"]
     lines += [f"{number[i, end * along]},{axis}" for end, axis in held for i in range(across + 1)]

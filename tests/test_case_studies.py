@@ -18,6 +18,9 @@ from case_studies.alumina_container import crack_growth as fett
 from case_studies.alumina_container import forms
 from case_studies.alumina_container import model as container_model
 from case_studies.alumina_container import run as container
+from case_studies.hot_gas_tube import model as tube_model
+from case_studies.hot_gas_tube import plain_sum
+from case_studies.hot_gas_tube import run as tube
 from case_studies.nagra_container import model as nagra_model
 from case_studies.nagra_container import run as nagra
 from case_studies.nicalon_bundles import lives
@@ -140,6 +143,16 @@ def test_truncated_cone():
     assert 4.5 ** (1 / 14) < found["published"][3] / found["finite elements"][3] < 4.5 ** (1 / 7)
 
 
+def test_the_hot_gas_tube_against_a_plain_sum():
+    true = tube.with_true_values()
+    found = bayesfrac.predict(true)
+    known = tube.M, tube.SIGMA_0, tube.RETAINED, 25, 20, 150, 1200
+    risk, pressure = (common.bound(found, n) for n in ("failure_probability", "admissible_load"))
+    assert risk == pytest.approx(plain_sum.hazard(5, 2000, *known), rel=0.01)
+    assert plain_sum.hazard(pressure, 2000, *known) == pytest.approx(1.0005e-3, rel=0.01)
+    assert (tube.HERE / "tube.inp").read_text() == tube_model.deck()
+
+
 def test_nicalon_bundles():
     found = figures(nicalon)
     assert found["fibre stress on loading"] == pytest.approx(512, abs=0.5)
@@ -152,7 +165,7 @@ def test_nicalon_bundles():
     assert found["incubation_time: median, bound"][1] < 15.07 / 1.5
 
 
-@pytest.mark.parametrize("study", [silica, cone])
+@pytest.mark.parametrize("study", [silica, cone, tube])
 def test_simulated_tables_come_from_their_generator_and_say_so(study, tmp_path):
     study.write(tmp_path)
     (table,) = tmp_path.iterdir()

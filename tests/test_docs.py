@@ -27,6 +27,7 @@ CALCULATIONS = {
     "daily.toml": ("how-to/lifetimes", "met"),
     "proof.toml": ("how-to/lifetimes", "met"),
     "residual.toml": ("how-to/loads", "met"),
+    "hot.toml": ("how-to/hot-parts", "met"),
 }
 LONGER_STUDIES = {
     "rod.toml": ("how-to/specimens", "met"),
@@ -34,6 +35,7 @@ LONGER_STUDIES = {
     "batches.toml": ("how-to/evidence", None),
     "origins.toml": ("how-to/evidence", None),
     "fields.toml": ("how-to/loads", "met"),
+    "runs.toml": ("how-to/hot-parts", "met"),
     "bundle.toml": ("how-to/bundles", "met"),
 }
 # In CalculiX's order. Any other order of the shear components gives other principal stresses.

@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import product
 from typing import NamedTuple
 
-from bayesfrac.core.logged import ACIDITY, HUMIDITY, ROOM_TEMPERATURE, WARMER_STRENGTH, WARMTH
+from bayesfrac.core.logged import ACIDITY, HUMIDITY, WARMER_STRENGTH, WARMTH
 from bayesfrac.core.observations import STRENGTH_TESTS
 from bayesfrac.errors import Caution, InputError, Objection, listed
 from bayesfrac.io.tables import cells
@@ -15,7 +15,7 @@ from bayesfrac.io.tables.columns import is_unit_of, split_header
 from bayesfrac.io.tables.names import plain
 from bayesfrac.io.tables.rows import RowReader, Specimen
 from bayesfrac.io.tables.sheets import Rows
-from bayesfrac.units import celsius, converted
+from bayesfrac.units import ROOM_TEMPERATURE, celsius, converted
 
 # How each kind is named, and how far its numbers drift in one room.
 _KINDS = {
