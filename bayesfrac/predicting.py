@@ -92,6 +92,9 @@ def _asker(fit: Fit, part_source: Any) -> Callable[[dict[str, Any]], Study]:
     source = "" if part_source is None else study.source
 
     def ask(entries: dict[str, Any]) -> Study:
+        is_at_once = part.body.is_transient and start.asks_something and start.life is None
+        if is_at_once and part_source is None and not (entries.get("repeat") or start.history):
+            entries = entries | {"life": entries.get("life") or "none"}
         asked = read_over(start, entries, Path(), part.body)
         if not asked.asks_something:
             raise InputError(

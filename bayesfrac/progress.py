@@ -1,12 +1,11 @@
 """What the package is busy with: shown on a terminal, and never in a pipe."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import Any
 
-Item = TypeVar("Item")
 _BAR = 20
 
 _shown: ContextVar[tuple[Any, tuple[str, ...]] | None] = ContextVar("shown", default=None)
@@ -29,10 +28,6 @@ def step(words: str) -> Iterator[None]:
         yield
 
 
-def counting(items: Sequence[Item], words: str) -> Iterator[Item]:
-    """Yield the items, and show a bar of how many are done."""
-    with step(""):
-        for done, item in enumerate(items):
-            bar = ("━" * (_BAR * done // len(items))).ljust(_BAR, "·")
-            with step(f"{words} {bar} {done} of {len(items)}"):
-                yield item
+def bar(done: int, count: int) -> str:
+    """Return the words for a `step` that is one of so many."""
+    return f"{('━' * (_BAR * done // count)).ljust(_BAR, '·')} {done} of {count}"

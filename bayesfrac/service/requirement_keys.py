@@ -118,8 +118,8 @@ def _life(
         life = period * (repeat or 1)
     if period and (life or 0) < period * (1 - 1e-9):
         raise InputError(
-            f"the life must cover the history, which lasts {duration(period)}. Give a "
-            'life or a repeat, or set history to "none"'
+            f"the life must cover the history or the transient, which lasts {duration(period)}. "
+            'Give a life or a repeat, or set any history to "none"'
         )
     return life
 

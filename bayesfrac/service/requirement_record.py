@@ -55,7 +55,7 @@ def fields_from(record: Mapping[str, Any]) -> dict[str, Any]:
     readers: dict[str, Any] = dict.fromkeys(["loads", "proof_loads"], _loads_from)
     readers |= {"history": History.from_record, "residual_stress": tuple}
     return {
-        _FIELD_OF_KEY[key]: readers[key](value) if key in readers else value
+        _FIELD_OF_KEY.get(key, key): readers[key](value) if key in readers else value
         for key, value in record.items()
     }
 

@@ -46,7 +46,11 @@ class Service(Requirement):
             return super().temperatures
         if len(fields.each) > 1 and not self.loads:
             return ()
-        ends = [fields.peaks(own).temperatures for own in loadings(fields, self.without_proof())]
+        services = [self.without_proof()]
+        if varied := self.varied:  # at its admissible size, it may stress places of its own
+            alone = (own.at(own.sign * (own is varied)) for own in self.loads)
+            services.append(replace(services[0], loads=tuple(alone)))
+        ends = [fields.peaks(x).temperatures for own in services for x in loadings(fields, own)]
         return min(min(own) for own in ends), max(max(own) for own in ends)
 
     @property

@@ -18,6 +18,7 @@ from hot import (
 )
 from meshes import UNITS, bent_bar, table, tensor, write
 from scipy.integrate import quad
+from support import codes
 
 import bayesfrac
 from bayesfrac import InputError
@@ -151,9 +152,20 @@ def test_the_temperatures_come_from_the_field_that_has_them():
 
 def test_only_points_in_tension_need_a_known_strength():
     def at(stress):
-        return objections(reviewed(hot_rows([100.0, stress], [1300, 1500]), load=1))
+        found = codes(reviewed(hot_rows([100.0, stress], [1300, 1500]), load=1))
+        return found & {"hot-strength", "hot-without-tension"}
 
-    assert ("hot-strength" in at(-100.0), "hot-strength" in at(50.0)) == (False, True)
+    assert (at(-100.0), at(50.0)) == ({"hot-without-tension"}, {"hot-strength"})
+
+
+def test_an_admissible_load_needs_the_strength_where_that_load_acts():
+    fields = {"heat": {"data": hot_rows([50.0, 0], [20, 1900])["data"], **OWN_HEAT}}
+    fields["pressure"] = {"data": table(tensor(xx=[0, 1.0]), 100.0)}
+    part, loads = {"shape": "mesh", "fields": fields, **UNITS}, {"heat": 1, "pressure": 1}
+    assert "hot-strength" in objections(reviewed(part, loads=loads, vary="pressure"))
+    fields["pressure"] |= OWN_HEAT
+    with pytest.raises(InputError, match="stands under heat and pressure; state it once"):
+        reviewed(part, loads=loads)
 
 
 def test_without_a_retention_a_hot_point_objects():

@@ -4,7 +4,9 @@ import tomllib
 from pathlib import Path
 
 import cracks
+import meshio
 import numpy as np
+import pandas as pd
 import pytest
 import pyvista
 from hot import (
@@ -189,6 +191,70 @@ def test_a_stress_that_still_rises_at_the_last_step_is_named():
     assert ["still-rising" in own for own in found] == [True, False]
 
 
+def test_heat_that_still_rises_is_named_too():
+    data = in_steps(range(3), [[100]] * 3, [[20], [800], [1400]])
+    assert "still-rising" in codes(reviewed(HEATED | {"data": data}, load=1))
+
+
+def test_tension_between_two_steps_needs_a_known_strength():
+    data = in_steps([0, 1], [[80], [-1]], [[1400], [1900]])
+    assert "hot-strength" in objections(reviewed(HEATED | {"data": data}, load=1))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        {"element": [1.0, 2.0, 3.0]},
+        {"node": [7, 8, 9]},
+        {"element": [1, 1, 2], "IntPt": [1, 2, 1]},
+        {"x": [0, 1, 2], "y": [0] * 3, "z": [0] * 3},
+    ],
+)
+@pytest.mark.parametrize("by", [["time [s]", "sxx"], ["sxx"]])
+def test_rows_that_are_sorted_by_stress_keep_their_points(labels, by):
+    frame = pd.DataFrame(in_steps(SECONDS, STRESS)).drop(columns="element")
+    frame = frame.assign(**{name: np.tile(own, 5) for name, own in labels.items()}).sort_values(by)
+    review = reviewed(
+        STEPS | {"data": frame.reset_index(drop=True), "size_of": "row"}, COLD, load=1
+    )
+    assert hazard_of(review) == pytest.approx(hazard(STRESS.max(axis=0)), rel=1e-5)
+
+
+def test_the_total_time_counts_beside_that_of_each_step():
+    data = in_steps([0, 1, 1, 2], [[0], [50], [90], [0]]) | {"increment": [1, 2, 1, 2]}
+    data |= {"step": [1, 1, 2, 2], "total time [s]": [0, 1, 2, 3]}
+    assert reviewed(STEPS | {"data": data}, GROWING, load=1).requirement.life == pytest.approx(
+        3 / 3600
+    )
+
+
+def test_two_states_at_one_time_are_never_merged(tmp_path):
+    points, cells, _ = bent_bar("hexahedron")
+    with meshio.xdmf.TimeSeriesWriter(tmp_path / "run.xdmf", data_format="XML") as writer:
+        writer.write_points_cells(points, cells)
+        for time, level in zip([0, 1, 1, 2], [0, 100.0, 10, 0], strict=True):
+            arrays = table(tensor(xx=np.full(len(points), level)))
+            writer.write_data(time, {name: np.array(own) for name, own in arrays.items()})
+    with pytest.raises(InputError, match="has sxx several times at one time"):
+        reviewed(STEPS | {"file": str(tmp_path / "run.xdmf"), "time_unit": "s"}, COLD, load=1)
+
+
+def test_another_transient_is_repeated_as_often(tmp_path):
+    asked = {"load": 1, "repeat": 1000}
+    bayesfrac.fit(GROWING | {"part": HEATED, "requirement": asked}).save(tmp_path / "fit.nc")
+    slower = HEATED | {"data": in_steps(100 * SECONDS, STRESS, CELSIUS)}
+    found = cracks.predicted(tmp_path / "fit.nc", "failure_probability", part=slower)
+    assert -np.log1p(-found) == pytest.approx(
+        hazard(needed(100 * HOURS, STRESS, CELSIUS, 1000)), rel=5e-3
+    )
+
+
+def test_a_fit_for_fast_fracture_stays_one():
+    fit = bayesfrac.fit(GROWING | {"part": HEATED, "requirement": {"load": 1, "life": "none"}})
+    found = cracks.predicted(fit, "failure_probability")
+    assert found == pytest.approx(hazard(needed(HOURS, STRESS, CELSIUS)), rel=1e-4)
+
+
 def collection(folder, times, grids):
     """A .pvd file, as ParaView and many solvers write one."""
     lines = []
@@ -284,7 +350,9 @@ def faulty_collection(folder, fault):
         grids[1][2]["T"][0] = np.nan
     if fault == "no array":
         del grids[1][2]["T"]
-    return collection(folder, [0, 2, 1] if fault == "backwards" else [0, 1, 2], grids)
+    return collection(
+        folder, {"backwards": [0, 2, 1], "twice": [0, 0, 1]}.get(fault, [0, 1, 2]), grids
+    )
 
 
 @pytest.mark.parametrize(
@@ -296,6 +364,7 @@ def faulty_collection(folder, fault):
         ),
         ("moved", "step 2 .* its nodes in other places"),
         ("backwards", "the time runs backwards, from 2 in step 2 to 1 in step 3"),
+        ("twice", "more files at one time than at another"),
         ("gap", "step 2 .* element 0 is stressed, but its temperature is missing"),
         ("no array", "step 2 .* temperature_array: unknown array 'T'"),
     ],

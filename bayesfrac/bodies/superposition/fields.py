@@ -250,6 +250,10 @@ def _span_in_tension(stress: Floats, kelvin: Floats) -> tuple[float, ...]:
     """Return the ends of the temperatures, by state and place, at which the tension may matter."""
     if not len(kelvin):
         return ()
-    counts = (stress >= _SOME_TENSION * stress.max()) | (stress.max() <= 0)
-    found = np.broadcast_to(kelvin, stress.shape)[counts]
+    excess = stress - _SOME_TENSION * stress.max()
+    found = np.broadcast_to(kelvin, stress.shape)[(excess >= 0) | (stress.max() <= 0)]
+    if len(kelvin) > 1:  # and where the tension comes or goes between two steps
+        state, place = np.nonzero(np.diff(excess >= 0, axis=0))
+        way = excess[state, place] / (excess[state, place] - excess[state + 1, place])
+        found = np.append(found, (1 - way) * kelvin[state, place] + way * kelvin[state + 1, place])
     return round(float(found.min()), 2), round(float(found.max()), 2)

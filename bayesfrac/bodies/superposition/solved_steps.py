@@ -173,7 +173,7 @@ class SolvedSteps:
 
     def _extremes(self, views: Floats) -> Tensors:
         heated = self._warmest * (views[0] > 0.1)
-        ranked = np.vstack([views, self.survey.compression, heated])
+        ranked = np.vstack([views, self.survey.compression, heated, self._warmest])
         count = min(_EXTREMES_OF_A_VIEW, ranked.shape[1])
         places = np.unique(np.argpartition(-ranked, count - 1, axis=1)[:, :count])
         rows = 0 if self.temperature is None else len(self.temperature.values)

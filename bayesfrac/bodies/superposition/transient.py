@@ -15,7 +15,6 @@ from bayesfrac.bodies.superposition.fields import Fields
 from bayesfrac.bodies.superposition.loading import Loading
 
 _VALUES_AT_ONCE = 200_000  # by step and point
-_SAME_PEAK, _RISING = 0.99, 1.02
 
 
 class Steps(NamedTuple):
@@ -87,37 +86,7 @@ class Transient(Fields):
         with np.errstate(divide="ignore"):
             return log_risks[nearest] + np.log(sizes / sampled[nearest])
 
-    # Whether the steps have caught the peak.
-
-    @cached_property
-    def _tension(self) -> Floats:
-        """The transient's own, by step and point."""
-        of_steps = self.steps.points.stress[:, len(self.each) :]
-        return np.array(
-            [principal_stresses(step.astype(float))[0] for step in of_steps.swapaxes(0, 1)]
-        )
-
-    def _shares_of_risk(self, modulus: float) -> Floats:
-        highest = self._tension.max(axis=0).clip(0)
-        risks = self.steps.points.size * (highest / (highest.max() or 1)) ** modulus
-        return risks / (risks.sum() or 1)
-
-    def allowance(self, modulus: float) -> float:
-        """Return the factor by which its peaks may lie higher, between the steps or before them.
-
-        A smooth curve rises above its chords by up to an eighth of its second difference.
-        """
-        tension, is_later = self._tension, np.diff(self.times)[:, None] > 0
-        changes, top = np.diff(tension, axis=0) * is_later, tension.max(axis=0).clip(1e-30)
-        before = -changes[:1] * (self.steps.start > 0)
-        rises = np.vstack([before, -np.diff(changes, axis=0) / 8, 0 * before]).clip(0)
-        is_top = tension >= _SAME_PEAK * top
-        is_top[-1] = tension[-1] > tension[:-1].max(axis=0)  # it shows no curvature
-        rise = np.where(is_top, tension + rises, np.inf).min(axis=0) / top
-        factors = np.where(np.isfinite(rise), rise, 1.0).clip(1, 2)
-        return max(float(self._shares_of_risk(modulus) @ factors**modulus) ** (1 / modulus), 1.0)
-
-    def share_still_rising(self, modulus: float) -> float:
-        """Return the share of its risk that lies where the last step is clearly the worst."""
-        is_rising = self._tension[-1] > _RISING * self._tension[:-1].max(axis=0)
-        return float(self._shares_of_risk(modulus) @ is_rising)
+    def tension_by_step(self) -> Floats:
+        """Return the transient's own first principal stress, by step and sampled point."""
+        steps = self.steps.points.stress[:, len(self.each) :].swapaxes(0, 1)
+        return np.array([principal_stresses(step.astype(float))[0] for step in steps])

@@ -67,9 +67,8 @@ def mesh_body(
         mesh = mesh.with_stress(read.stresses[:, 0]).wetted(mesh.fluid)
         found = Fields(tuple(each), mesh, read.stresses, keys.copies)
     heat = _heat_in_words(read)
-    first = readings[0] = readings[0]._replace(
-        cautions=[*readings[0].cautions, *read.cautions], words=[*readings[0].words, *heat]
-    )
+    readings = [reading._replace(words=[*reading.words, *heat]) for reading in readings]
+    first = readings[0]._replace(cautions=[*readings[0].cautions, *read.cautions])
     files = [Path(own.file or "data").name for own in fields.values() or [keys]]
     with located("" if fields else str(keys.file or "data")):
         first = first._replace(field=found.mesh if found else mesh)

@@ -165,9 +165,15 @@ def _temperature(
         return None
     at_nodes = name in results.nodal
     count = len(results.points) if at_nodes else sum(len(block.nodes) for block in results.blocks)
-    if len(arrays[name]) != count:
-        raise InputError(f"{name} has {len(arrays[name])} values instead of {count}")
+    _check_array(results, name, arrays[name], count)
     return in_kelvin(arrays[name][nodes if at_nodes else elements], keys, name, at_nodes=at_nodes)
+
+
+def _check_array(results: Results, name: str, values: Floats, count: int) -> None:
+    if name in results.repeated:
+        raise InputError(f"has {name} several times at one time; give each step its own total time")
+    if len(values) != count:
+        raise InputError(f"{name} has {len(values)} values instead of {count}")
 
 
 def _check_same_mesh(first: Results, other: Results) -> None:
@@ -218,8 +224,7 @@ def _stress(
     stress = np.zeros((6, count))
     for component, name in zip(stress, tensor.columns, strict=True):
         if name is not None:
-            if len(arrays[name]) != count:
-                raise InputError(f"{name} has {len(arrays[name])} values instead of {count}")
+            _check_array(results, name, arrays[name], count)
             with np.errstate(over="ignore", invalid="ignore"):
                 component[:] = arrays[name] * np.float64(keys.stress_factor(name))
     return stress, at_nodes

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -49,9 +50,22 @@ _REPEATED = (
     "All rows of an element have the same {}, and each counts with that in full. If it is the "
     'whole element\'s, set size_of = "element"; if not, size_of = "row".'
 )
-_TIME = {"time", "totaltime", "zeit"}
-_STEP = {"step", "substep", "frame", "increment", "timestep", "loadstep", *_TIME}
-_STEP |= {"set", "case", "subcase", "loadcase", "mode"}
+_TIME = ("totaltime", "time", "zeit")
+# From the coarsest to the finest.
+_STEP: tuple[str, ...] = (
+    "set",
+    "case",
+    "subcase",
+    "loadcase",
+    "loadstep",
+    "step",
+    "substep",
+    "increment",
+    "frame",
+)
+_STEP += ("timestep", "mode")
+_OWNERS = {"partinstancename", "blocknumber"}
+_ONE_MESH = "A transient needs one mesh, and a time or a number of its own for each step"
 _AXES = [{axis, f"points{index}", f"{axis}location"} for index, axis in enumerate("xyz")]
 
 
@@ -67,39 +81,59 @@ def read_rows(frame: pd.DataFrame, keys: MeshKeys, flaws: str, criterion: Criter
     steps = _steps(frame, in_time=bool(keys.transient))
     chosen, step = choose_step(list(steps), "last" if keys.transient else keys.step)
 
-    def of_step(index: int) -> Reading:
-        (name, rows), most = list(steps.items())[index], max(map(len, steps.values()))
+    every, most = list(steps.values()), max(map(len, steps.values()))
+
+    def of_step(index: int, rows: pd.DataFrame) -> Reading:
         if len(rows) < most:
-            remedy = (
-                "A transient needs one mesh" if keys.transient else "If not, export this step alone"
-            )
+            remedy = _ONE_MESH if keys.transient else "If not, export this step alone"
             raise InputError(
-                f"{name} has {len(rows)} rows, and another step {most}, so the file may be cut "
-                f"short. {remedy}"
+                f"{list(steps)[index]} has {len(rows)} rows, and another step {most}, so the file "
+                f"may be cut short. {remedy}"
             )
         return _of_one_step(rows, tensor, None if keys.transient else step, keys, flaws, criterion)
 
-    reading = of_step(chosen)
+    reading = of_step(chosen, every[chosen])
 
     def stress_at(number: int) -> Floats:
-        other = cast(Rows, of_step(number - 1).field)
+        other = cast(Rows, of_step(number - 1, every[number - 1]).field)
         return np.asarray(other.stress)[:, np.argsort(other.row_labels, kind="stable")]
 
     def state_at(index: int) -> tuple[Floats, Scalars | None]:
-        other = of_step(index)
+        other = of_step(index, _in_order_of(every[chosen], every[index], keys))
         with located("the steps of a transient need one mesh, but this and the last differ"):
-            order = order_on(reading.field, other.field)
-        own = other.temperature() if other.temperature else None
-        own = own and own._replace(values=own.values[:, order])
-        return np.asarray(other.field.stress)[:, order], own
+            order_on(reading.field, replace(cast(Rows, other.field), labels=reading.field.labels))
+        return np.asarray(other.field.stress), other.temperature() if other.temperature else None
 
     def series() -> Series:
-        if not (columns := _named(names, _TIME)):
+        if not (columns := _named(names, {"totaltime"}) or _named(names, _TIME)):
             raise InputError('a transient needs a column "time"')
-        times = [float(_numbers(rows.head(1), columns[0])[0]) for rows in steps.values()]
+        times = [float(_numbers(rows.head(1), columns[0])[0]) for rows in every]
         return Series(times, list(steps), state_at, columns[0])
 
     return reading._replace(step=step, stress_at=stress_at, series=series)
+
+
+def _in_order_of(first: pd.DataFrame, other: pd.DataFrame, keys: MeshKeys) -> pd.DataFrame:
+    """Match one step's rows to another's by all that tells them apart, and else by their order."""
+    names = list(first.columns)
+    element = _column(names, keys, "element", _ELEMENT, first=True)
+    columns = [*_named(names, _OWNERS), *filter(None, [element]), *_named(names, _POINT)]
+    if not columns or first.duplicated(columns).any():
+        columns += [name for axis in _AXES for name in _named(names, axis)[:1]]
+    if not columns or len(first) != len(other):
+        return other
+    wanted, found = (
+        pd.MultiIndex.from_arrays(
+            [*(rows[name] for name in columns), rows.groupby(columns, dropna=False).cumcount()]
+        )
+        for rows in (first, other)
+    )
+    if ((order := found.get_indexer(wanted)) < 0).any():
+        raise InputError(
+            f"has no row with the {listed(columns)} of row {first.index[order.argmin()]}. "
+            f"{_ONE_MESH}"
+        )
+    return other.iloc[order]
 
 
 def _of_one_step(
@@ -261,13 +295,14 @@ def _steps(frame: pd.DataFrame, *, in_time: bool) -> dict[str, pd.DataFrame]:
     Rows may have been sorted by stress, so numbered steps are put in order again. But where they
     are to run `in_time`, steps that stand in blocks keep their order, to show any that runs back.
     """
-    names = _named(frame.columns, _STEP)
+    names = _named(frame.columns, (*_STEP, *_TIME))
     if not names:
         return {"its only step": frame}
     is_numbered = all(pd.api.types.is_numeric_dtype(frame[name]) for name in names)
-    names.sort(key=lambda name: (is_numbered and plain(name).startswith("time")) == in_time)
+    names.sort(key=lambda name: not (is_numbered and plain(name).startswith("time")))
     is_sorted = is_numbered
-    if in_time and len(names) == 1:
+    if in_time:
+        names.sort(key=lambda name: [*_STEP, *_TIME].index(plain(split_header(name)[0])))
         places = frame.groupby(names, sort=False, dropna=False).ngroup()
         is_sorted = is_numbered and not places.is_monotonic_increasing
     steps = frame.groupby(names, sort=is_sorted, dropna=False)
@@ -282,10 +317,10 @@ def _elements(frame: pd.DataFrame, name: str | None) -> tuple[Integers, Integers
         starts = (points[0] == 1).to_numpy() if points else np.array([False])
         starts = starts if starts[0] and starts.sum() > 1 else np.full(len(frame), True)
         return starts.cumsum() - 1, frame.index.to_numpy()[starts]
-    owners = _named(frame.columns, {"partinstancename", "blocknumber"})
+    owners = _named(frame.columns, _OWNERS)
     element = frame.groupby([*owners, name], sort=False, dropna=False).ngroup().to_numpy()
     labels = np.empty(element.max() + 1, dtype=np.int64)
-    is_numbered = pd.api.types.is_integer_dtype(frame[name])
+    is_numbered = pd.api.types.is_numeric_dtype(frame[name]) and (frame[name] % 1 == 0).all()
     labels[element] = frame[name] if is_numbered else frame.index
     return element, labels
 

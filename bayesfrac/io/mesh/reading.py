@@ -84,7 +84,7 @@ def read_each(
     found = found._replace(stresses=stresses)
     if transient is not None:
         found = _with_steps(found, every, transient)
-    return found if found.steps and found.steps.temperature else _heated(found, every, orders)
+    return _heated(found, every, orders)
 
 
 def _source(keys: MeshKeys) -> Hashable:
@@ -160,6 +160,9 @@ def _heated(found: AllFields, every: list[MeshKeys], orders: list[Any]) -> AllFi
             continue
         if own is not None:
             by_field[field.name] = own._replace(values=own.values[:, order])
+    if found.steps and found.steps.temperature:
+        temperatures.check_even_beside(found.each[found.transient].name, by_field)
+        return found
     if not by_field or found.stresses is None:
         for fault in lacking:
             raise fault

@@ -99,8 +99,18 @@ def of_the_part(by_field: Mapping[str, Scalars]) -> Scalars:
     for other in others:
         is_like = other.values.shape == first.values.shape
         if not (is_like and np.allclose(other.values, first.values, 0, _SAME, equal_nan=True)):
-            raise InputError(
-                f"the fields {listed(uneven or by_field)} have different temperatures; state "
-                "temperature_array only under the field whose temperatures the part has"
-            )
+            raise _different(uneven or by_field)
     return first
+
+
+def check_even_beside(transient: str, by_field: Mapping[str, Scalars]) -> None:
+    """Refuse steady temperatures that compete with those of a transient."""
+    if uneven := [name for name, own in by_field.items() if widest_range(own.values) > _SAME]:
+        raise _different([*uneven, transient])
+
+
+def _different(fields: Iterable[str]) -> InputError:
+    return InputError(
+        f"the fields {listed(fields)} have different temperatures; state temperature_array only "
+        "under the field whose temperatures the part has"
+    )

@@ -10,7 +10,7 @@ from bayesfrac.bodies.superposition.solved_steps import SolvedSteps
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.mesh.keys import MeshKeys, Reading, Series
 from bayesfrac.io.mesh.temperatures import checked
-from bayesfrac.progress import counting
+from bayesfrac.progress import bar, step
 
 # Each value of a node or row in a step takes 28 bytes while the file is read.
 MOST_STEPS, MOST_VALUES = 2000, 250_000_000
@@ -23,6 +23,8 @@ def read_steps(
     if reading.series is None or reading.step is None:
         raise InputError("transient needs a result with several steps, and this has one")
     series, mesh = reading.series(), reading.field
+    if len(series.times) > len(series.names):
+        raise InputError("has more files at one time than at another; give each step its own time")
     indices = [index for index in range(len(series.times)) if index + 1 not in taken]
     times = _times(series, indices) * keys.time_factor(series.time_header)
     places = len(mesh.stress[0])
@@ -33,14 +35,18 @@ def read_steps(
             "little changes, or only the brittle part"
         )
     stress, temperature = np.zeros((6, fields + len(indices), places), "f4"), None
-    for column, index in enumerate(counting(indices, "Reading the steps")):
-        with located(f"step {index + 1} ({series.names[index]})"):
-            stress[:, fields + column], own = series.state_at(index)
-            if own is not None:
-                values, at_nodes = checked(own, mesh, stress[:, fields + column])
-                if temperature is None:
-                    temperature = Scalars(np.empty((len(indices), values.shape[1]), "f4"), at_nodes)
-                temperature.values[column] = values[0]
+    with step("Reading the steps"):
+        for column, index in enumerate(indices):
+            with (
+                step(bar(column, len(indices))),
+                located(f"step {index + 1} ({series.names[index]})"),
+            ):
+                stress[:, fields + column], own = series.state_at(index)
+                own = own and checked(own, mesh, stress[:, fields + column])
+            if own:
+                shape = len(indices), own.values.shape[1]
+                temperature = temperature or Scalars(np.empty(shape, "f4"), own.at_nodes)
+                temperature.values[column] = own.values[0]
     return SolvedSteps(mesh, fields, times, stress, temperature)
 
 

@@ -142,7 +142,7 @@ def record_of(fit: Fit) -> dict[str, Any]:
         "fields": {flaws: fields_record(own) for flaws, own in _fields(study).items()},
         "residual_stress": study.part.body.residual_stress,
         "part_flaws": [study.flaws, *study.part.others],
-        "requirement": study.service.as_record(),
+        "requirement": _requirement_record(study.service),
         "study_warnings": write_warnings(study.cautions),
         "warnings": write_warnings(fit.cautions),
         "diagnostics": fit.diagnostics and DIAGNOSTICS.write(fit.diagnostics),
@@ -155,6 +155,12 @@ def record_of(fit: Fit) -> dict[str, Any]:
             for (code, law), rival in _rivals(fit).items()
         ],
     }
+
+
+def _requirement_record(service: Service) -> dict[str, Any]:
+    """A life that counts the passes of a transient must do so for another transient too."""
+    counts_passes = service.life_is_implied and service.part.body.is_transient
+    return service.as_record() | ({"life_is_implied": True} if counts_passes else {})
 
 
 def _rivals(fit: Fit) -> dict[tuple[str, str], Rival]:

@@ -137,6 +137,12 @@ def _of_fields(keys: MeshKeys) -> dict[str, MeshKeys]:
     for name, own in keys.fields.items():
         with located(f"fields: {name}"):
             found[name] = validate(field_keys(keys, name, own), MeshKeys)
+    places = [name for name, own in keys.fields.items() if "temperature_array" in own]
+    if len(places := ["[part]"] * bool(keys.temperature_array) + places) > 1:
+        raise InputError(
+            f"the part has one temperature at each point, but temperature_array stands under "
+            f"{listed(places)}; state it once"
+        )
     return found
 
 

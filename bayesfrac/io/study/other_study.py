@@ -69,6 +69,9 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
             asked = read_requirement(keys.requirement, folder, part.body)
         elif asked.loads and not part.body.named_fields:
             asked = asked.updated(loads="none", history="none")
+        before, period = study.part.body.period, part.body.period
+        if before and period and asked is study.service and asked.life and asked.life_is_implied:
+            asked = replace(asked, life=asked.life / before * period)  # as many passes
         is_new = keys.medium and not are_one_medium(keys.medium, study.medium)
         if is_new and "medium" not in keys.requirement:  # the fit's is settled, so it is service's
             asked = asked.updated(medium=keys.medium)

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bayesfrac.bodies.spectrum import Floats
+from bayesfrac.bodies.superposition import step_error
 from bayesfrac.bodies.superposition.transient import Transient
 from bayesfrac.core.fit import Fit
+from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure
 from bayesfrac.verdict.finding import Finding, Scenario, alternative, warning
 from bayesfrac.verdict.inquiry import Inquiry
@@ -19,13 +22,19 @@ def coarse_steps(fit: Fit, base: Scenario, inquiry: Inquiry) -> Iterator[Finding
     factors, rising = [], []
     for own in fit.one_by_one:
         fields = inquiry.part.holding(own.study.flaws).body.fields
-        if stress and isinstance(fields, Transient):
+        loads = inquiry.service.loads
+        if (
+            stress
+            and isinstance(fields, Transient)
+            and (not loads or loads[fields.steps.field].greatest)
+        ):
             risk = inquiry.risk_of_population(own).of_one_lot().thinned(_DRAWS)
             modulus = float(
                 np.median(risk.modulus(np.log(stress), inquiry.service.log_life)).clip(1, 100)
             )
-            factors.append(fields.allowance(modulus))
-            rising.append(fields.share_still_rising(modulus))
+            felt = _felt(fields, risk)
+            factors.append(step_error.allowance(fields.steps, felt, modulus))
+            rising.append(step_error.share_still_rising(fields.steps, felt, modulus))
     if not factors:
         return
     words = (
@@ -39,6 +48,13 @@ def coarse_steps(fit: Fit, base: Scenario, inquiry: Inquiry) -> Iterator[Finding
     if max(rising) > _MUCH:
         yield warning(
             "still-rising",
-            "Where most of the transient's risk lies, the stress is still rising at its last step.",
+            "Where most of the transient's risk lies, its last step is the worst so far.",
             "Solve on until it has passed its peak or has settled.",
         )
+
+
+def _felt(fields: Transient, risk: Risk) -> Floats:
+    """Return the transient's tension over the strength that is retained, by step and point."""
+    (population,), kelvin = risk.material.populations, fields.steps.points.temperature
+    log_share = population.log_retained(risk.medians, kelvin) if len(kelvin) else 0.0
+    return fields.tension_by_step() / np.exp(log_share)

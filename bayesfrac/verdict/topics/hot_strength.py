@@ -13,7 +13,7 @@ from bayesfrac.core.observations import Observations
 from bayesfrac.core.study import Study
 from bayesfrac.service.requirement import Requirement
 from bayesfrac.units import ROOM_TEMPERATURE, celsius, figure
-from bayesfrac.verdict.finding import Finding, assumption, objection
+from bayesfrac.verdict.finding import Finding, assumption, objection, warning
 
 HOT, COLD, UNSTATED = "hot-strength", "cold-strength", "temperature-unstated"
 CONTRADICTED = "retention-contradicted"
@@ -40,6 +40,14 @@ def strength_findings(fit: Fit, study: Study) -> Iterator[Finding]:
                 f"The part reaches {celsius(max(asked))}, but the strength is known only at "
                 f"{source}. Many materials lose much of it when hot.",
                 f"{_TEST_THERE} Or state it under [parameters], as strength_retention.",
+            )
+    elif (fields := study.part.body.fields) and fields.is_heated:
+        hottest = round(float(fields.places.temperature.max()), 1)
+        if hottest > known[-1] + (DRIFT if is_a_curve else WARMER_STRENGTH):
+            yield warning(
+                "hot-without-tension",
+                f"The part reaches {celsius(hottest)}, where its strength is not known. Its "
+                "tension there is below a tenth of its peak, and is taken to do no harm.",
             )
     if is_a_curve and not service.temperatures:
         yield objection(

@@ -61,13 +61,18 @@ def read_gmsh(path: Path) -> ResultFile:
 
     def read(index: int) -> Results:
         arrays: dict[str, dict[str, Floats]] = {"NodeData": {}, "ElementData": {}}
+        repeated: set[str] = set()
         for place, name, table in views.get(sorted(times)[index], []):
             if any(key.rpartition(":")[0] == name for key in arrays[place]):
                 raise InputError(f"has several views '{name}' at one time; export only one")
             rows = tags if place == "NodeData" else labels
-            arrays[place] |= by_component(name, table.reindex(rows))
+            own = by_component(name, table.reindex(rows))
+            repeated |= own.keys() & arrays[place].keys()
+            arrays[place] |= own
         nodal, elemental = arrays.values()
-        return Results(points, blocks, nodal, elemental, None, tags, labels, groups=groups)
+        return Results(
+            points, blocks, nodal, elemental, None, tags, labels, groups=groups, repeated=repeated
+        )
 
     return ResultFile(read, times)
 

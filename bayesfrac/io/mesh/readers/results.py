@@ -54,7 +54,8 @@ class Results:
 
     Each array holds one component. `orders` names the six numbered ones of an array, where the
     file's kind settles that. Without labels, nodes and elements count from 0. If it `is_in_pieces`,
-    nodes in the same place are one. It `is_nonlinear` if the `file` says so.
+    nodes in the same place are one. It `is_nonlinear` if the `file` says so. The file has
+    the `repeated` arrays several times at this one time.
     """
 
     points: Floats
@@ -70,6 +71,7 @@ class Results:
     is_in_pieces: bool = False
     least_copies: int = 1
     is_nonlinear: bool = False
+    repeated: set[str] = field(default_factory=set)
     file: "ResultFile | None" = None
 
     def __post_init__(self) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -62,8 +63,9 @@ def read_vtk(path: Path) -> ResultFile:
         times = list(getattr(reader, "time_values", [])) or [0.0]
     listed = times
     if path.suffix.lower() == ".pvd":  # PyVista sorts them, which hides that they run backwards
-        steps = (float(own.get("timestep", 0)) for own in parse(path).iter("DataSet"))
-        listed = list(dict.fromkeys(steps))
+        listed = [float(own.get("timestep", 0)) for own in parse(path).iter("DataSet")]
+        if len(set(Counter(listed).values())) == 1:  # each step may come in several pieces
+            listed = list(dict.fromkeys(listed))
 
     def read(index: int) -> Results:
         with _strictly():

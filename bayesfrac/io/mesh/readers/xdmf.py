@@ -79,6 +79,7 @@ def _read_step(path: Path, every: list[Element], grids: list[Element]) -> Result
     # meshio calls any six components Tensor6, and leaves them in the order in which they came.
     is_ordered = not any(grid.get("Name") in _BY_MESHIO for grid in every)
     arrays: dict[str, dict[str, Any]] = {"Node": {}, "Cell": {}}
+    repeated: set[str] = set()
     counts = {"Node": len(points), "Cell": sum(len(block.nodes) for block in blocks)}
     for attribute in (own for grid in grids for own in grid.findall("Attribute")):
         if attribute.get("ItemType") == "FiniteElementFunction":
@@ -94,9 +95,17 @@ def _read_step(path: Path, every: list[Element], grids: list[Element]) -> Result
             own = by_component(attribute.get("Name", ""), values, _TENSOR6 * is_tensor)
             if _width(attribute) > 3 and own.keys() & arrays[centre].keys():
                 raise InputError(f"several grids have '{attribute.get('Name')}'; write only one")
+            repeated |= own.keys() & arrays[centre].keys()
             arrays[centre] |= own
     groups = groups_in(arrays["Cell"])
-    return Results(points.astype(float), blocks, arrays["Node"], arrays["Cell"], groups=groups)
+    return Results(
+        points.astype(float),
+        blocks,
+        arrays["Node"],
+        arrays["Cell"],
+        groups=groups,
+        repeated=repeated,
+    )
 
 
 def _time(grid: Element) -> str:
