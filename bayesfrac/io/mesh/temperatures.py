@@ -75,7 +75,9 @@ def checked(temperature: Scalars, mesh: StressField, stresses: Floats) -> Scalar
     values, at_nodes = temperature
     if (is_known := (values > 0) & (values < _HOTTEST_SOLID)).all():
         return temperature
-    is_stressed = mesh.by_element(1.0 * stresses.reshape(-1, stresses.shape[-1]).any(axis=0))
+    is_stressed = mesh.by_element(
+        np.where(stresses.reshape(-1, stresses.shape[-1]).any(axis=0), 1.0, 0.0)
+    )
     if len(faulty := np.flatnonzero(mesh.by_element(1.0 - is_known[0], at_nodes) * is_stressed)):
         fault = "is missing or NaN"
         if len(numbers := values[~is_known & np.isfinite(values)]):
