@@ -38,11 +38,13 @@ def statuses_of(population: Population, tests: Observations, working: Values) ->
     priors = population.priors
     left = {name: priors[name].share_left(working[name]) for name in population.free}
     open_ended = [name for name in left if priors[name].vague and left[name] > _LEFT_OF_VAGUE_PRIOR]
-    if open_ended:
+    unseen = _below_the_proof(population, tests)
+    if refused := [name for name in open_ended if name not in unseen]:
         why = "the posterior is hardly narrower than the very wide prior"
-        raise FitError(explain_unidentified(dict.fromkeys(open_ended, why), population))
+        raise FitError(explain_unidentified(dict.fromkeys(refused, why), population))
 
     measured = set(in_likelihood(population, tests)) - unidentified(population, tests, ()).keys()
+    measured -= set(open_ended)
     measured -= set(population.evidence.assumed(population.law, {n: working[n] for n in left}))
     if len(tests.batches) < ENOUGH_BATCHES:
         measured -= set(population.spreads)
@@ -50,6 +52,16 @@ def statuses_of(population: Population, tests: Observations, working: Values) ->
         name: "measured" if name in measured and share < _LEFT_OF_GIVEN_PRIOR else "assumed"
         for name, share in left.items()
     }
+
+
+def _below_the_proof(population: Population, tests: Observations) -> list[str]:
+    """The parameters of a law whose weak specimens a proof has removed.
+
+    They may stay open towards a low modulus and strength. That is the safe side, and the hazard
+    above the proof is measured all the same.
+    """
+    are_survivors = tests.broke.any() and tests.proof[tests.broke].all()
+    return [own.name for own in population.law.parameters] if are_survivors else []
 
 
 def labelled(

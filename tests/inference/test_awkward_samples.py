@@ -160,3 +160,23 @@ def test_a_long_tail_after_a_proof_gets_more_draws():
 def test_a_failed_fit_names_the_test_that_would_settle_it(columns, advice):
     coordinates = coordinates_of(study(strengths(SAMPLE).assign(**columns)))
     assert advice in likely_cause(coordinates, coordinates.first_guess()[None, None])
+
+
+@pytest.mark.parametrize(("proof", "count"), [(380, 30), (400, 15), (440, 30)])
+def test_survivors_of_a_high_proof_have_the_posterior_of_a_grid(proof, count):
+    hazards = (proof / 400) ** 10 + np.random.default_rng(26).exponential(size=count)
+    simulated = 400 * hazards**0.1
+    source = {"tests": [{"data": strengths(simulated), "proof_stress": f"{proof} MPa"}]}
+    fit, priors = bayesfrac.fit(source), coordinates_of(source).material.priors
+
+    m, log_level = np.geomspace(0.002, 100, 900)[:, None], np.linspace(-12, 12, 1200)
+    log_sigma = np.log(proof) - log_level / m  # the level is the hazard of the proof
+    density = count * (np.log(m) + log_level) + m * np.log(simulated / proof).sum()
+    density -= np.exp(log_level) * ((simulated / proof) ** m - 1).sum(axis=1, keepdims=True)
+    ends = {name: np.log([own.lower, own.upper]) for name, own in priors.items()}
+    for name, grid in {"m": np.log(m), "sigma_0": log_sigma}.items():
+        density += stats.norm.logpdf(grid, ends[name].mean(), np.ptp(ends[name]) / 3.29)
+    density -= np.log(m)
+    assert_quantiles(np.log(fit.posterior["m"]), weighted_quantiles(np.log(m), density), 0.02)
+    is_open = np.ptp(weighted_quantiles(log_sigma, density)) > 0.3 * np.ptp(ends["sigma_0"])
+    assert fit.posterior["sigma_0"].attrs["status"] == ("assumed" if is_open else "measured")
