@@ -3,9 +3,11 @@
 import difflib
 import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from contextlib import contextmanager
 from typing import Self
+
+from bayesfrac.remedy import Remedy
 
 _TURN = threading.RLock()
 
@@ -14,6 +16,14 @@ class InputError(ValueError):
     """The input was refused.
 
     The message names the file, row or key, and says what is wrong with it. This is a `ValueError`.
+
+    Attributes
+    ----------
+    cause : str
+        The message without its remedies.
+    remedies : tuple
+        One for each way in which the input can be read. Each has the `keys` to state, in the place
+        that the message names, and says `when` they are right and with what `outcome`.
 
     Examples
     --------
@@ -24,6 +34,11 @@ class InputError(ValueError):
     ...     print(error)
     unknown example 'bend-bar'; did you mean 'bend-bars'?
     """
+
+    def __init__(self, cause: str = "", *remedies: Remedy) -> None:
+        super().__init__(". ".join(map(str, (cause, *remedies))))
+        self.cause = cause
+        self.remedies = remedies
 
 
 class UnidentifiedError(InputError):
@@ -148,12 +163,17 @@ def distinct(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put a file, row or key in front of any refusal raised inside."""
+def located(place: str, *, only_keys: Set[str] | None = None) -> Iterator[None]:
+    """Put a file, row or key in front of any refusal raised inside.
+
+    If `only_keys` can be stated for that place, a remedy that needs another is not offered.
+    """
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}" if place else str(error)) from None
+        cause = f"{place}: {error.cause}" if place else error.cause
+        usable = (r for r in error.remedies if only_keys is None or r.keys.keys() <= only_keys)
+        raise type(error)(cause, *usable) from None
 
 
 @contextmanager

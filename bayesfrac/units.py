@@ -75,7 +75,8 @@ _ANY_CASE = {
     },
     **{unit + s: unit for unit in ("second", "minute", "hour", "day", "year") for s in ("", "s")},
     **{"sek": "s", "sekunden": "s", "minuten": "min", "std": "h", "stunden": "h", "tage": "d"},
-    **{"lb": "lbf", "lbs": "lbf"},  # nothing here is a mass
+    **{"lb": "lbf", "lbs": "lbf", "kg": "kgf", "kp": "kgf"},  # nothing here is a mass
+    "kpsi": "ksi",
     **{"jahr": "yr", "jahre": "yr", "jahren": "yr", "yrs": "yr", "y": "yr"},
 }
 _SLIPS_OF_CASE = {"mPa": ("millipascal", "MPa"), "Mm": ("megametre", "mm")}
@@ -104,7 +105,9 @@ def conversion_factor(unit: str, target: str) -> float:
         raise InputError(f"'{unit}' is not a unit that is known here; write {usual}")
     spelled = unit.strip().replace("²", "^2").replace("³", "^3").replace("°", "deg")
     spelled = re.sub(r"√\s*(\w+)|sqrt\((\w+)\)", lambda root: f" {root[1] or root[2]}^0.5", spelled)
-    spelled = re.sub(r"\s*(\^|\*\*)\s*", "^", spelled)
+    spelled = re.sub(r"\s*(\^|\*\*)\s*", "^", spelled.replace("⁻^", "^-"))
+    spelled = re.sub(r"(?<=[^\W\d_])[-−](?=[0-9]\b)", "^-", spelled)
+    spelled = re.sub(r"^g\b", "gf", spelled)  # a capital G may be a prefix that lost its unit
     for slip, (meaning, meant) in _SLIPS_OF_CASE.items():
         if re.search(rf"\b{slip}(?![a-z])", spelled):
             raise InputError(f"{slip} ({meaning}) is implausible here; did you mean {meant}?")

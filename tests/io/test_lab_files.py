@@ -23,6 +23,7 @@ HEADERS = [
 ]
 STATUSES = [("failed", "runout"), ("Broken", "Run-out"), ("gebrochen", "Durchläufer"), None]
 STRESS_UNITS = {"MPa": 1, "N/mm²": 1, "MPA": 1, "psi": 145.03773773, "kPa": 1000}
+STRESS_UNITS |= {"kg/mm2": 1 / 9.80665, "N mm-2": 1}
 TIME_UNITS = {"h": 1, "min": 60, "Std": 1, "S": 3600}
 PLACES = ["{} [{}]", "{} ({})", "{} in {}", "{} / {}", "row", "cells"]
 NUMBERS = [(".", ""), (".", ","), (",", ""), (",", "."), (",", "\xa0"), (".", "'")]
@@ -38,8 +39,10 @@ def lab_tables(draw):
     names, words, place, (mark, groups) = map(pick, (HEADERS, STATUSES, PLACES, NUMBERS))
     units = [pick(STRESS_UNITS), pick(TIME_UNITS)]
 
+    sign = pick(["", "", "-"]) if len(rows) > 1 else ""
+
     def number(value, unit):
-        text = f"{value:,.4f}".translate({ord(","): groups, ord("."): mark})
+        text = f"{value:,.8f}".translate({ord(","): groups, ord("."): mark})
         return f"{text} {unit}" if place == "cells" else text
 
     heads = (
@@ -47,11 +50,16 @@ def lab_tables(draw):
         if "{" in place
         else names[:2]
     )
-    grid = [[*heads, names[2]], *([[*units, ""]] if place == "row" else [])]
+    remarks = pick([[], [["at fracture", "by the clock", "by eye"]]])
+    grid = [[*heads, names[2]], *([*remarks, [*units, ""]] if place == "row" else [])]
     for stress, life, ran_out in rows:
         life = ">" * (ran_out and not words) + number(life * TIME_UNITS[units[1]], units[1])
         grid.append(
-            [number(stress * STRESS_UNITS[units[0]], units[0]), life, words and words[ran_out]]
+            [
+                sign + number(stress * STRESS_UNITS[units[0]], units[0]),
+                life,
+                words and words[ran_out],
+            ]
         )
         grid += [["", "", ""]] * pick([0, 0, 1])
     grid = [row if words else row[:2] for row in grid]
@@ -84,7 +92,7 @@ def test_a_table_in_any_supported_form_reads_back_the_same(tmp_path_factory, tab
     rows, grid, delimiter, encoding, ending = table
     path = tmp_path_factory.getbasetemp() / ("any.xlsx" if delimiter == "xlsx" else "any.csv")
     if delimiter == "xlsx":
-        write_workbook(path, Results=grid)
+        write_workbook(path, Notes=[["Simulated"], ["Span", 40]], Results=grid)
     else:
         quoted = [[f'"{c}"' if delimiter == "," and "," in c else c for c in row] for row in grid]
         path.write_bytes(ending.join(map(delimiter.join, quoted)).encode(encoding))
@@ -160,8 +168,8 @@ def test_a_last_value_that_happens_to_be_the_mean_is_kept_and_questioned(read):
             {"skip_rows": [9, 10]},
         ),
         (TABLE + "Checked by the lab\n", "has 1 cells.* skip_rows", {"skip_rows": [8]}),
-        (TABLE.replace(" [MPa]", ""), "has no unit.* or set unit", {"unit": "MPa"}),
-        (TABLE.replace("strength", "R"), "name it with columns", {"columns": {"strength": "R"}}),
+        (TABLE.replace(" [MPa]", ""), "has no unit.* set unit", {"unit": "MPa"}),
+        (TABLE.replace("strength", "R"), "found no strength", {"columns": {"strength": "R"}}),
     ],
 )
 def test_a_refusal_names_the_option_that_settles_it(read, text, message, keys):
@@ -173,14 +181,13 @@ def test_a_refusal_names_the_option_that_settles_it(read, text, message, keys):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TABLE + TABLE, "row 8: has 'id'"),
+        (TABLE + TABLE, "row 8: heads a second table"),
         (BODY.replace(";", ","), "seem to be numbered"),
         ("strength [MPa];Bruch\n400;ja\n420;nein\n", "may mark run-outs"),
-        (COLUMN.replace("strength", "Strength at break"), "name it with columns"),
+        (COLUMN.replace("strength", "Strength at break"), "found no strength"),
         (BODY + TABLE, "row 1: holds only numbers"),
         (TABLE + "7;401,5\n", "mixes decimal marks"),
         (TABLE + "7;0.4 GPa\n", "row 8: .*contradicts"),
-        (TABLE + "7;<300\n", "row 8: strength: '<300'"),
         ("stress [MPa],time [h],status\n200,>1000,failed\n", "marks a run-out, but"),
         ("stress [MPa],time [h]\n>200,1000\n", "must be a plain number"),
         ("stress [MPa],result\n" + "200,4\n250,1\n" * 3, "no time column"),
@@ -201,12 +208,11 @@ def test_other_code_pages(read, page):
     assert list(read(title + TABLE, page).observations.stress) == list(VALUES)
 
 
-def test_workbooks_keep_their_numbers_and_ask_for_the_sheet(tmp_path):
+def test_workbooks_keep_their_numbers_and_find_the_sheet(tmp_path):
     grid = [[], [None, "Festigkeit"], [None, "MPa"], [None, 1.234], [None, 987]]
     path = write_workbook(tmp_path / "bars.xlsx", A=grid, Notes=[["simulated"]])
-    with pytest.raises(InputError, match='sheet = "A" or sheet = "Notes"'):
-        read_study(path, {})
-    observations = read_study(path, {"sheet": "A"}).observations
+    observations = read_study(path, {}).observations
+    assert "no table found in 'Notes'" in observations.accounts[0]
     assert (list(observations.stress), list(observations.row)) == ([1.234, 987], [4, 5])
     path.write_bytes(path.read_bytes()[:2000])
     with pytest.raises(InputError, match="damaged"):

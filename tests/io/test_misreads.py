@@ -138,7 +138,7 @@ def test_codes_without_ties_are_questioned_too_and_a_plain_label_is_not(read, ad
     def labelled(*labels):
         return text_of(("strength [MPa]", "side"), *zip(BROKEN, labels * 4, strict=False))
 
-    assert outcome(advised(labelled(0, 1), "may mark run-outs", choice=1)) == CLEAN
+    assert outcome(advised(labelled(0, 1), "may mark run-outs", choice=-1)) == CLEAN
     assert outcome(read(labelled("left", "right"))) == outcome(read(labelled(1, 2))) == CLEAN
 
 
@@ -230,7 +230,7 @@ def test_doubtful_statistics_can_be_left_out_or_kept(advised, text):
 
 def test_one_refusal_names_every_faulty_row(advised):
     lines = TABLE.splitlines()
-    lines[3:3] = ["B1,x", "B2,", "a note", "B3,-4", "B4,x"]
+    lines[3:3] = ["B1,x", "B2,", "a note", "B3,0", "B4,x"]
     text = "\n".join([*lines, "* chipped,"])
     assert outcome(advised(text, r'row 4 and 8: .* skip_rows = \["4-8", 14\]')) == CLEAN
     assert outcome(advised(text, r"skip_rows = \[.4-8., 14\]", skip_rows=[5])) == CLEAN

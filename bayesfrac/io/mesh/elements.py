@@ -9,6 +9,7 @@ from bayesfrac.bodies.mesh.elements import ELEMENTS
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError, located, unknown
+from bayesfrac.remedy import Remedy
 
 # A pyramid is a brick whose top has shrunk to a point.
 _AS_BRICKS = {
@@ -45,11 +46,11 @@ def elements_to_integrate(
         raise InputError("has no elements")
     dimension = max(_dimension(kind) for kind, _, _ in found)
     if odd := list(dict.fromkeys(k for k, _, _ in found if _dimension(k) < max(dimension, 1))):
-        names = ", ".join(f'"{kind}"' for kind in (*ignored, *odd))
         raise InputError(
             f"has unsupported {odd[0]} elements{' beside solids' if odd[0] in ELEMENTS else ''}. "
             "Use tetrahedra, hexahedra, wedges and pyramids, or axisymmetric triangles and "
-            f"quadrilaterals. If these are no part of the body, set ignore = [{names}]"
+            "quadrilaterals",
+            Remedy("If these are no part of the body", {"ignore": [*ignored, *odd]}),
         )
     for index, (kind, nodes, places) in enumerate(found):
         if nodes.shape[1] != (

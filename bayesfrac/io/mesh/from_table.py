@@ -25,8 +25,9 @@ from bayesfrac.io.mesh.temperatures import (
     widest_range,
 )
 from bayesfrac.io.tables.columns import split_header
-from bayesfrac.io.tables.layout import rows_as_option, rows_in_words
+from bayesfrac.io.tables.layout import rows_as_entries, rows_in_words
 from bayesfrac.io.tables.names import may_name_a_statistic, plain
+from bayesfrac.remedy import Remedy
 
 _SIZES = {
     "volume": {"volume", "vol", "volu", "evol", "ivol", "elementvolume"},
@@ -34,6 +35,7 @@ _SIZES = {
 }
 _ELEMENT = {"element", "elem", "elementlabel", "elementid", "elementnumber", "cellid"}
 _OF_ELEMENT = {"evol", "volu", "elementvolume", "elementarea"}
+_OF_ROW = Remedy("If it is each point's own", {"size_of": "row"})
 _POINT = {
     "intpt",
     "integrationpoint",
@@ -162,7 +164,7 @@ def _of_one_step(
     element, labels = _elements(frame, _column(names, keys, "element", _ELEMENT, first=True))
     if (size_of := keys.size_of or _size_of(frame, size_column, size, element)) == "element":
         if not _is_repeated(size, element) and len(labels) < len(frame):
-            raise InputError(f'{size_column} differs within an element, so set size_of = "row"')
+            raise InputError(f"{size_column} differs within an element", _OF_ROW)
         size = size / np.bincount(element)[element]
         words += [f"{size_column} shared among each element's rows"] * (len(labels) < len(frame))
     elif size_of is None:
@@ -230,8 +232,9 @@ def _size_of(frame: pd.DataFrame, column: str, size: Floats, element: Integers) 
         return "element"
     if _named(frame.columns, _POINT):
         raise InputError(
-            f"all the points of an element have the same {column}. If that is the whole element's, "
-            'set size_of = "element"; if it is each point\'s own, set size_of = "row"'
+            f"all the points of an element have the same {column}",
+            Remedy("If that is the whole element's", {"size_of": "element"}),
+            _OF_ROW,
         )
     return None
 
@@ -253,7 +256,8 @@ def _column(
     found = _named(names, usual)
     if len(found) > 1 and not first:
         raise InputError(
-            f'{listed(found)} could each hold the {key}; choose with columns = {{ {key} = "..." }}'
+            f"{listed(found)} could each hold the {key}",
+            *(Remedy(f"For {own}", {"columns": {**keys.columns, key: own}}) for own in found),
         )
     return found[0] if found else None
 
@@ -283,9 +287,10 @@ def _check_no_statistics(frame: pd.DataFrame) -> None:
         lone = cells.astype(str).drop_duplicates(keep=False).tail(20)
         found |= {row: cell for row, cell in lone.items() if may_name_a_statistic(str(cell))}
     if found:
+        skipped = rows_as_entries([*frame.attrs.get("skipped", []), *found])
         raise InputError(
-            f"{rows_in_words(found)}: '{found[min(found)]}' marks a statistic; set "
-            f"{rows_as_option('skip_rows', [*frame.attrs.get('skipped', []), *found])}"
+            f"{rows_in_words(found)}: '{found[min(found)]}' marks a statistic",
+            Remedy("To leave it out", {"skip_rows": skipped}),
         )
 
 

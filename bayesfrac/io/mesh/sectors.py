@@ -7,6 +7,7 @@ import numpy as np
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import Caution, InputError, Objection
 from bayesfrac.io.mesh.keys import MeshKeys
+from bayesfrac.remedy import Remedy
 from bayesfrac.units import figure
 
 _WIDEST, _OF_CALCULIX, _ON_A_CUT = 30.0, 2.0, 5e-3  # degrees
@@ -15,16 +16,14 @@ _WIDEST, _OF_CALCULIX, _ON_A_CUT = 30.0, 2.0, 5e-3  # degrees
 def sector_cautions(points: Floats, keys: MeshKeys, least_copies: int) -> Iterator[Caution]:
     """It refuses one that is sure to be a sector, and lacks its copies."""
     if keys.copies % least_copies:
-        raise InputError(
-            f"this is one of {least_copies} cyclic sectors; set copies = {least_copies}"
-        )
+        raise InputError(f"this is one of {least_copies} cyclic sectors", _whole(least_copies))
     for axis in range(3):
         if (angle := _angle(points, axis)) is None:
             continue
         count = round(360 / angle)
         if axis == 1 and count == 360 / _OF_CALCULIX and keys.copies % count:
             raise InputError(
-                "this is a sector of 2°, as CalculiX writes an axisymmetric model; set copies = 180"
+                "this is a sector of 2°, as CalculiX writes an axisymmetric model", _whole(count)
             )
         if "copies" not in keys.model_fields_set:
             yield Objection(
@@ -32,6 +31,10 @@ def sector_cautions(points: Floats, keys: MeshKeys, least_copies: int) -> Iterat
                 f"The mesh is a sector of {figure(angle, 3)}° about the {'xyz'[axis]} axis, and "
                 f"counts as the whole part. Set copies = {count}, or 1 if it is the whole.",
             )
+
+
+def _whole(copies: int) -> Remedy:
+    return Remedy("For the whole part", {"copies": copies})
 
 
 def _angle(points: Floats, axis: int) -> float | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,13 +13,14 @@ from bayesfrac.bodies.wording import shape_title
 from bayesfrac.core.batches import MOST_BATCHES, NEW_BATCH
 from bayesfrac.core.conditions import CONDITIONS, DURING_TEST, FREQUENCY, PROOF
 from bayesfrac.core.observations import FAILED, Source, Test
-from bayesfrac.errors import Caution, InputError, distinct, listed, located
+from bayesfrac.errors import Caution, InputError, Objection, distinct, listed, located
 from bayesfrac.io.study.geometry import Geometry, read_geometry
 from bayesfrac.io.study.origins import origin_label
 from bayesfrac.io.study.retention import with_own_temperatures
 from bayesfrac.io.study.schema import TestKeys
 from bayesfrac.io.study.steps import PROFILE_COLUMN, has_a_load, on_profile, with_a_load
 from bayesfrac.io.study.summary import read_summary
+from bayesfrac.io.study.trial import tried
 from bayesfrac.io.tables.columns import names_a_life, names_a_load
 from bayesfrac.io.tables.groups import each_group
 from bayesfrac.io.tables.layout import Layout, RowSet, read_statuses
@@ -36,6 +37,13 @@ from bayesfrac.io.tables.table import Table, read_table, table_from_data
 from bayesfrac.units import check_stress, figure, tidy
 
 _SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
+
+_PULLED = (None, "uniform", "fibre", "bundle")  # shapes that no push breaks in tension
+_NEGATIVE = Objection(
+    "negative-loads",
+    "All loads are negative, and were read by their size. If these are strengths in compression, "
+    "they say nothing of tension. If the specimens were bent, state their shape.",
+)
 
 # From the dimensions in a row, to the bodies by kind of flaw.
 OtherBodies = Callable[..., dict[str, Body]]
@@ -201,6 +209,17 @@ def _ranges(tests: Sequence[Test]) -> str:
 
 
 def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: bool) -> Series:
+    read = partial(_read_as_stated, folder=folder, geometry=geometry, is_thermal=is_thermal)
+    try:
+        series = read(keys)
+    except InputError as error:
+        raise type(error)(error.cause, *tried(error, keys, read)) from None
+    if series.is_negative and keys.shape in _PULLED:
+        return replace(series, cautions=[*series.cautions, _NEGATIVE])
+    return series
+
+
+def _read_as_stated(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: bool) -> Series:
     conditions: dict[str, float | None] = {}
     for condition in CONDITIONS:
         key = condition.key
@@ -226,7 +245,8 @@ def _read_series(keys: TestKeys, folder: Path, geometry: Geometry, is_thermal: b
             for batch, layout in each_group(table, _layout(keys, conditions), keys.columns)
         }
     except InputError as error:
-        raise type(error)(f"{error}. {hint}" if table.guess else str(error)) from None
+        cause = f"{error.cause}. {hint}" if table.guess else error.cause
+        raise type(error)(cause, *error.remedies) from None
     series = groups.get("") or _as_batches(groups, keys)
     series = on_profile(series, profile, has_loads=has_loads) if profile else series
     guessed = [Caution("guessed-encoding", f"The file does not mark its encoding. {hint}.")]
@@ -261,7 +281,7 @@ def _layout(keys: TestKeys, conditions: dict[str, float | None]) -> Layout:
         kept,
         statuses,
         keys.curve is None and keys.profile is None,
-        conditions,
+        conditions=conditions,
     )
 
 
@@ -295,6 +315,7 @@ def _as_batches(groups: dict[str, Series], keys: TestKeys) -> Series:
         ],
         account="; ".join(f"{batch}: {own.account}" for batch, own in groups.items()),
         cautions=list(distinct(caution for own in every for caution in own.cautions)),
+        is_negative=any(own.is_negative for own in every),
         surroundings=[cell for own in every for cell in own.surroundings],
     )
 

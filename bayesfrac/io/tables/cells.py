@@ -12,6 +12,7 @@ import pandas as pd
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
 from bayesfrac.io.tables.names import STATUSES, as_code, plain
+from bayesfrac.remedy import Remedy
 from bayesfrac.units import NUMBER
 
 _CELL = re.compile(
@@ -24,6 +25,16 @@ _THOUSANDS = {
 }
 _NO_SEPARATORS = str.maketrans("", "", ".,' ")
 _PLAIN = re.compile(NUMBER)
+_BELOW = re.compile(r"(?:<=?|≤)\s*")
+_ENDLESS = re.compile(r"\+?(inf|infinity|infinite|∞)", re.IGNORECASE)
+_STARTS_AS_NUMBER = re.compile(r"\W*((ca|approx|about)\W*)?[0-9]", re.IGNORECASE)
+_DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}\b")
+
+
+DECIMAL_MARKS = (
+    Remedy("For decimal points", {"decimal": "."}),
+    Remedy("For decimal commas", {"decimal": ","}),
+)
 
 
 class Cell(NamedTuple):
@@ -38,6 +49,21 @@ def split_cell(text: str) -> Cell | None:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
     match = _CELL.fullmatch(text) if len(text) < 200 else None
     return match and Cell(match["number"], match["unit"], bool(match["beyond"]))
+
+
+def upper_limit(text: str) -> str | None:
+    """The value in a cell such as "<200"."""
+    return text[match.end() :] if (match := _BELOW.match(text)) else None
+
+
+def is_endless(text: str) -> bool:
+    return bool(_ENDLESS.fullmatch(text))
+
+
+def may_be_measured(text: str) -> bool:
+    """Whether it holds a value, however badly written. Zero is a form's blank."""
+    is_number = _STARTS_AS_NUMBER.match(text) and not _DATE.match(text)
+    return bool(is_number and re.search("[1-9]", text)) or is_endless(text)
 
 
 def read_status(cell: str, codes: Mapping[str, str]) -> str:
@@ -73,7 +99,8 @@ def decimal_mark(columns: Sequence[Sequence[str]], delimiter: str | None) -> str
     """The decimal mark that a table's numbers show, unless it may be a thousands separator."""
     doubtful, marks = [], {}
     for column in columns:
-        numbers = [cell.number for cell in map(split_cell, dict.fromkeys(column)) if cell]
+        texts = (upper_limit(text) or text for text in dict.fromkeys(column))
+        numbers = [cell.number for cell in map(split_cell, texts) if cell]
         has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", number) for number in numbers)
         for number in numbers:
             if len(readings := _readings(number)) == 1:
@@ -87,8 +114,8 @@ def decimal_mark(columns: Sequence[Sequence[str]], delimiter: str | None) -> str
         raise InputError(f"mixes decimal marks, as in '{marks['.']}' and '{marks[',']}'")
     if doubtful and not marks:
         raise InputError(
-            f"cannot tell whether '{doubtful[0]}' holds a decimal mark or a thousands separator; "
-            'set decimal = "." or ","'
+            f"cannot tell whether '{doubtful[0]}' holds a decimal mark or a thousands separator",
+            *DECIMAL_MARKS,
         )
     return next(iter(marks), ".")
 

@@ -1,9 +1,8 @@
 """Which column of a table holds what, and in which unit."""
 
-import json
 import re
 from collections import Counter
-from collections.abc import Collection, Container, Mapping, Sequence
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
@@ -13,6 +12,7 @@ from bayesfrac.core.conditions import CONDITIONS, FREQUENCY, OF_CYCLES, SWING
 from bayesfrac.errors import InputError, listed, located, unknown
 from bayesfrac.io.tables.layout import Layout, Reference
 from bayesfrac.io.tables.names import names_of, plain
+from bayesfrac.remedy import Remedy
 from bayesfrac.units import CYCLES, converted
 
 MEASURED_UNITS = {"strength": "MPa", "stress": "MPa", "force": "N", "pressure": "MPa", "time": "h"}
@@ -36,24 +36,25 @@ _BRACKETS = str.maketrans("（）［］【】", "()[][]")
 
 @dataclass(frozen=True)
 class Column:
-    """Its `group` is named in a row above the header. It `is_unique` by its name."""
+    """Its `group` is named in a row above the header. An option names it by `reference`."""
 
     index: int
     header: str
     name: str
     unit: str | None
     group: str = ""
-    is_unique: bool = True
+    reference: Reference = ""
 
     @property
     def letter(self) -> str:
         before, last = divmod(self.index, 26)
         return (replace(self, index=before - 1).letter if before else "") + chr(65 + last)
 
-    @property
-    def reference(self) -> str:
-        """As an option would name it."""
-        return json.dumps(self.name, ensure_ascii=False) if self.is_unique else str(self.index + 1)
+    def as_role(self, role: str, when: str = "If so", **others: Any) -> Remedy:
+        return Remedy(when, {"columns": {role: self.reference}, **others})
+
+    def ignored(self, when: str = "If not") -> Remedy:
+        return Remedy(when, {"ignore": [self.reference]})
 
 
 def columns_of(header: Sequence[str], groups: Sequence[str] = ()) -> list[Column]:
@@ -64,9 +65,9 @@ def columns_of(header: Sequence[str], groups: Sequence[str] = ()) -> list[Column
             at,
             text,
             name,
-            unit,
+            unit or (split_header(groups[at])[1] if groups else None),
             groups[at] if groups else "",
-            counts[plain(name)] == 1 and bool(plain(name)),
+            name if counts[plain(name)] == 1 and plain(name) else at + 1,
         )
         for at, (text, (name, unit)) in enumerate(zip(header, parts, strict=True))
     ]
@@ -127,7 +128,7 @@ def looks_like_status(column: Column) -> bool:
 
 def _named(names: Container[str], target: str, columns: Sequence[Column]) -> list[Column]:
     found = ((col, as_column(col.index, col.header, names, target)) for col in columns)
-    return [replace(col, name=own.name, unit=own.unit) for col, own in found if own]
+    return [replace(col, name=own.name, unit=own.unit or col.unit) for col, own in found if own]
 
 
 def find_columns(
@@ -207,14 +208,18 @@ def assign_columns(
 
 def _several(role: str, found: Sequence[Column]) -> InputError:
     groups = [column.group for column in found]
-    names = [
-        f'"{c.group}"' if c.group and groups.count(c.group) == 1 else c.reference for c in found
-    ]
-    as_batches = f", or take them as batches with columns = {{ {role} = [{', '.join(names)}] }}"
+    names = [c.group if c.group and groups.count(c.group) == 1 else c.reference for c in found]
     return InputError(
-        f"{len(found)} columns could hold the {role} ({listed(c.header for c in found[:9])}). "
-        f"Choose one, as with columns = {{ {role} = {names[0]} }}{as_batches * (role in LOADS)}"
+        f"{len(found)} columns could hold the {role} ({listed(c.header for c in found[:9])})",
+        *_one_or_all(role, names),
     )
+
+
+def _one_or_all(role: str, names: Sequence[Reference]) -> Iterator[Remedy]:
+    when = "For the first, or likewise another" if len(names) > 1 else "If it is this one"
+    yield Remedy(when, {"columns": {role: names[0]}})
+    if role in LOADS and len(names) > 1:
+        yield Remedy("To take each as a batch", {"columns": {role: list(names)}})
 
 
 def counts_cycles(column: Column) -> bool:
@@ -283,8 +288,8 @@ def _in_cycles(column: Column, layout: Layout) -> Column:
         unit = CYCLES if abs(cycles - 1) < 1e-9 else unit  # then both readings agree
     if not is_unit_of(unit or ("?" if is_scaled else CYCLES), CYCLES):
         raise InputError(
-            f"column '{column.header}' may not hold single cycles. Say what it counts, with "
-            'units = { cycles = "cycles" } or "kilocycles"'
+            f"column '{column.header}' may not hold single cycles",
+            *(Remedy(f"For {own}", {"units": {CYCLES: own}}) for own in (CYCLES, "kilocycles")),
         )
     return replace(column, unit=unit or CYCLES)
 
@@ -296,15 +301,11 @@ def _check_no_cycles(assigned: Mapping[str, Column], free: Sequence[Column]) -> 
         if not is_read and any(
             _LIKE_CYCLES.search(plain(text or "")) for text in (column.name, column.unit)
         ):
+            has_strengths = is_life and assigned.keys() & set(LOADS)
             raise InputError(
-                f"column '{column.header}' may count cycles. If so, set columns = "
-                f"{{ cycles = {column.reference} }}. If the table holds strengths, name "
-                "their column under columns, as strength"
-                + (
-                    f", or set ignore = [{column.reference}]"
-                    if is_life and assigned.keys() & set(LOADS)
-                    else ""
-                )
+                f"column '{column.header}' may count cycles",
+                column.as_role(CYCLES),
+                *([column.ignored("If the table holds strengths")] if has_strengths else []),
             )
 
 
@@ -318,16 +319,17 @@ def idle_condition(roles: Collection[str], conditions: Mapping[str, float | None
 def _check_harmless(column: Column, assigned: Collection[str], dimensions: Collection[str]) -> None:
     if "proof_stress" not in assigned and "proof" in plain(column.name):
         raise InputError(
-            f"column '{column.header}' may tell of a proof test. If it holds that stress, set "
-            f"columns = {{ proof_stress = {column.reference} }}; if not, set "
-            f"ignore = [{column.reference}]"
+            f"column '{column.header}' may tell of a proof test",
+            column.as_role("proof_stress", "If it holds that stress"),
+            column.ignored(),
         )
     # A nominal dimension would silently stand in for a measured one.
-    if any(_resembles(column.name, key) for key in dimensions):
+    if alike := [key for key in dimensions if _resembles(column.name, key)]:
         raise InputError(
             f"column '{column.header}' looks like a dimension, but this shape takes "
-            f"{listed(dimensions)}, once each. Name it under columns, change the shape, or set "
-            f"ignore = [{column.reference}]"
+            f"{listed(dimensions)}, once each",
+            *(column.as_role(key, f"If it is the {key}") for key in alike if key not in assigned),
+            column.ignored("If it is none of these, and the shape is right"),
         )
 
 
@@ -348,51 +350,49 @@ def _check_kind_of_test(
             )
         raise _no_load(free, every)
     if len(loads) > 1:
-        first, second = (assigned[role].reference for role in loads[:2])
+        first, second = loads[:2]
         raise InputError(
-            f"has both {loads[0]} and {loads[1]} columns; set ignore = [{second}], or "
-            f"ignore = [{first}]"
+            f"has both {first} and {second} columns",
+            assigned[second].ignored(f"To read the {first}"),
+            assigned[first].ignored(f"To read the {second}"),
         )
+    time = next(filter(names_a_time, free), None)
     if "last_intact" in assigned and "time" not in assigned:
-        time = next(filter(names_a_time, free), None)
         raise InputError(
             "has a last_intact column, but none for when each specimen was found broken. Name it "
-            f"with columns = {{ time = {time.reference if time else json.dumps('...')} }}"
+            "under columns, as time",
+            *([time.as_role("time", "If it is this one")] if time else []),
         )
-    if loads == ["stress"] and "time" not in assigned and any(map(names_a_time, free)):
-        raise stress_without_time(assigned["stress"], next(filter(names_a_time, free)))
+    if loads == ["stress"] and "time" not in assigned and time:
+        raise stress_without_time(assigned["stress"], time)
     if loads == ["strength"] and "time" in assigned:
         raise InputError(
-            "has both strength and time columns. For lifetimes set columns = "
-            f"{{ stress = {assigned['strength'].reference} }}; for strengths set "
-            f"ignore = [{assigned['time'].reference}]"
+            "has both strength and time columns",
+            assigned["strength"].as_role("stress", "For lifetimes"),
+            assigned["time"].ignored("For strengths"),
         )
 
 
 def _no_load(free: Sequence[Column], every: Sequence[Column]) -> InputError:
     header = ", ".join(column.header for column in every)[:200]
-    advice = (
-        'name it with columns = { strength = "..." }, { force = "..." }, or for lifetimes '
-        '{ stress = "..." }. A column goes by its name, letter or number; header_row names another '
-        "header, and 0 none"
-    )
+    cause = f"found no strength, stress, force or pressure column (the header is {header})"
     for role in ("strength", "force"):
         if found := [c.reference for c in free if is_unit_of(c.unit or "?", MEASURED_UNITS[role])]:
-            advice = f"name it with columns = {{ {role} = {found[0]} }} or the like"
-            if len(found) > 1:
-                advice += (
-                    f", or take each as a batch with columns = {{ {role} = [{', '.join(found)}] }}"
-                )
-            break
+            return InputError(cause, *_one_or_all(role, found))
     return InputError(
-        f"found no strength, stress, force or pressure column (the header is {header}); {advice}"
+        f'{cause}; name it with columns = {{ strength = "..." }}, {{ force = "..." }}, or for '
+        'lifetimes { stress = "..." }. A column goes by its name, letter or number; header_row '
+        "names another header, and 0 none"
     )
 
 
 def stress_without_time(column: Column, time: Column | None = None) -> InputError:
+    cause = "has a stress column but no time column"
+    if time is None:
+        cause += ". For lifetimes, name theirs under columns, as time"
+        return InputError(cause, column.as_role("strength", "For strengths"))
     return InputError(
-        "has a stress column but no time column. For lifetimes set columns = "
-        f"{{ time = {time.reference if time else json.dumps('...')} }}; for strengths set "
-        f"columns = {{ strength = {column.reference} }}"
-        + (f" and ignore = [{time.reference}]" if time else "")
+        cause,
+        time.as_role("time", "For lifetimes"),
+        column.as_role("strength", "For strengths", ignore=[time.reference]),
     )

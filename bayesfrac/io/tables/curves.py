@@ -12,6 +12,7 @@ from bayesfrac.errors import InputError
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import Column, names_a_time
 from bayesfrac.io.tables.sheets import Rows
+from bayesfrac.remedy import Remedy
 
 _LEAST_ROWS, _LEAST_ALONE = 8, 20
 _NEAR_ZERO, _AT_ZERO = 0.3, 0.03  # of the peak
@@ -43,7 +44,8 @@ def check_no_curve(rows: Rows, load: Column, columns: list[Column], *, is_held: 
         raise InputError(
             f"this is the load curve of one specimen: '{load.header}' runs smoothly from row to row"
             f"{beside}. A fit needs a table with one row for each specimen, such as the peak of "
-            "each curve. If each row here is a specimen after all, set curve = false"
+            "each curve",
+            Remedy("If each row here is a specimen after all", {"curve": False}),
         )
 
 
@@ -64,4 +66,6 @@ def _rises_like_a_curve(loads: Floats, has_companion: bool) -> bool:
     if (np.diff(rise) >= 0).all():
         return has_companion and rise[0] < _AT_ZERO * rise[-1] and trend > _STRAIGHT
     ranked = scipy.stats.spearmanr(np.arange(len(rise)), rise).statistic
-    return len(rise) >= _LEAST_ALONE and ranked > _STRONG_TREND and len(set(rise)) > len(rise) / 2
+    # Lifetime tests repeat a few loads, and a coarse load cell many.
+    has_many_levels = len(set(rise)) > min(len(rise) / 2, _LEAST_ROWS)
+    return len(rise) >= _LEAST_ALONE and ranked > _STRONG_TREND and has_many_levels

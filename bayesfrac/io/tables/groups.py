@@ -41,7 +41,16 @@ def each_group(
         # A group's name stands for its columns, which their own names then tell apart.
         own = {role: name for role, name in own.items() if len(columns[role]) == 1 or not groups}
         ignore = [*layout.ignore, *(index + 1 for index in sorted(others))]
-        yield label, replace(layout, columns=own, ignore=ignore)
+        yield (
+            label,
+            replace(
+                layout,
+                columns=own,
+                ignore=ignore,
+                of_this_group=frozenset(mine),
+                of_other_groups=frozenset(others),
+            ),
+        )
 
 
 def _columns_of(table: Table, named: Mapping[str, Reference]) -> dict[str, list[Column]]:
@@ -54,9 +63,21 @@ def _label(table: Table, columns: Mapping[str, list[Column]], roles: Sequence[st
 
 
 def beyond_the_group(
-    rows: Rows, load: Column, used: Sequence[Column], every: Sequence[Column]
+    rows: Rows, load: Column, used: Sequence[Column], every: Sequence[Column], layout: Layout
 ) -> list[int]:
-    """The last rows, where a column that the user has chosen has ended, and its like go on."""
+    """The rows that only other groups fill.
+
+    Where the user has named none, they are the last ones, in which columns like this one go on.
+    """
+    if theirs := layout.of_other_groups:
+        own = [
+            column.index for column in used if column.index in layout.of_this_group | {load.index}
+        ]
+        return [
+            number
+            for number, row in rows.items()
+            if not any(row[index] for index in own) and any(row[index] for index in theirs)
+        ]
     ended = []
     for number in reversed(rows):
         if any(rows[number][column.index] for column in used):

@@ -11,7 +11,7 @@ from bayesfrac.io.tables.cells import split_cell
 from bayesfrac.io.tables.columns import is_unit_of, names_a_load, split_header
 from bayesfrac.io.tables.sheets import ANY_GAP, WIDE_GAPS, Rows
 
-MOST_TITLE_ROWS = 1000
+MOST_TITLE_ROWS, _MOST_HEADER_ROWS = 1000, 3
 _DELIMITERS = (*"\t;,|", None, WIDE_GAPS, ANY_GAP)
 _NO_UNIT = ("", "-", "–", "1")
 
@@ -131,7 +131,18 @@ def _holds_units(row: list[str]) -> bool:
 
 
 def with_units_row(header: list[str], rows: Rows, is_key: IsKey) -> tuple[list[str], Rows]:
-    """A first row without any number gives units to the columns that have none."""
+    """A row of units gives them to the columns that have none. Only words may lie above it."""
+    for place, row in enumerate(islice(rows.values(), _MOST_HEADER_ROWS)):
+        below = dict(islice(rows.items(), place, None)) if place else rows
+        named, body = _with_first_as_units(header, below, is_key)
+        if body is not below and (not place or _holds_units(row)):
+            return named, body
+        if any(map(split_cell, row)):
+            break
+    return header, rows
+
+
+def _with_first_as_units(header: list[str], rows: Rows, is_key: IsKey) -> tuple[list[str], Rows]:
     first = next(iter(rows.values()), [])
     units = _bare_units(first)
     pairs = list(zip(header, units, strict=False))

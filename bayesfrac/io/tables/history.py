@@ -28,7 +28,7 @@ _NAMES = {
 def read_history(source: Any, folder: Path, fields: Sequence[str] = ()) -> History:
     """From a file or a table in memory. A part with `fields` has a column of factors for each."""
     is_file = isinstance(source, str | Path)
-    with located(str(source) if is_file else ""):
+    with located(str(source) if is_file else "", only_keys=set()):
         table = read_table(folder / source, _names_time) if is_file else table_from_data(source)
         if not 2 <= len(table.rows) <= _MOST_ROWS:
             raise InputError(f"needs from 2 to {_MOST_ROWS} rows, not {len(table.rows)}")

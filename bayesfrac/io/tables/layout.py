@@ -59,9 +59,9 @@ def rows_in_words(rows: Iterable[int]) -> str:
     return f"row {listed([*runs[:_MOST_NAMED], *more])}"
 
 
-def rows_as_option(key: str, rows: Iterable[int]) -> str:
-    entries = (run if run.isdigit() else f'"{run}"' for run in _runs(rows))
-    return f"{key} = [{', '.join(entries)}]"
+def rows_as_entries(rows: Iterable[int]) -> list[int | str]:
+    """As `RowSet` reads them."""
+    return [int(run) if run.isdigit() else run for run in _runs(rows)]
 
 
 def read_statuses(entries: Mapping[str, Any]) -> dict[str, str]:
@@ -82,7 +82,8 @@ def read_statuses(entries: Mapping[str, Any]) -> dict[str, str]:
 class Layout:
     """`conditions` are those that may apply, with any value for the rows that have none.
 
-    The rows under `keep_rows` are specimens, whatever they look like.
+    The rows under `keep_rows` are specimens, whatever they look like. Where groups stand side by
+    side, the indices of their own columns are `of_this_group` and `of_other_groups`.
     """
 
     columns: Mapping[str, Reference] = field(default_factory=dict)
@@ -94,4 +95,6 @@ class Layout:
     keep_rows: RowSet = field(default_factory=RowSet)
     statuses: Mapping[str, str] = field(default_factory=dict)
     may_be_curve: bool = True
+    of_this_group: frozenset[int] = frozenset()
+    of_other_groups: frozenset[int] = frozenset()
     conditions: Mapping[str, float | None] = field(default_factory=dict)

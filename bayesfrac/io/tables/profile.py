@@ -34,7 +34,7 @@ class Profile(NamedTuple):
 def read_profile(source: Any, folder: Path, decimal: str | None = None) -> Profile:
     """Read it from a file, or from a table in memory."""
     is_file = isinstance(source, str | Path)
-    with located(str(source) if is_file else ""):
+    with located(str(source) if is_file else "", only_keys={"decimal"}):
         table = read_table(folder / source, _role_of) if is_file else table_from_data(source)
         (kind, load), (clock, length) = _columns(table)
         if not table.rows or table.hidden:

@@ -1,8 +1,7 @@
 """What the values of a column show of its role, where its name does not."""
 
-import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +21,7 @@ from bayesfrac.io.tables.layout import Layout
 from bayesfrac.io.tables.names import FAILED, NO, RUNOUT, STATUSES, YES, as_code, plain
 from bayesfrac.io.tables.rows import Specimen
 from bayesfrac.io.tables.sheets import Rows
+from bayesfrac.remedy import Remedy
 from bayesfrac.units import CYCLES
 
 # The initials of failed and of suspended, censored, run-out and their like.
@@ -33,6 +33,7 @@ _INITIALS = (
     {"", "x", "*", "+"},
 )
 _OUTCOMES = {"result", "outcome", "state", "type", "ergebnis", "bruch", "ausfall"}
+_MOST_READINGS = 3
 _MAY_COUNT = {"n", "number", "num", "no", "nr", "weight", "specimens", "samples", "pieces", "pcs"}
 
 
@@ -85,9 +86,9 @@ def _check_are_runouts(
         if [STATUSES.get(plain(c)) == RUNOUT or (says_no and c in NO) for c in codes] == is_filled:
             return
     raise InputError(
-        f"column '{column.header}' has a value in just the rows that lack a result. If those are "
-        f"run-outs, set columns = {{ runout = {column.reference} }}; if not, set ignore = "
-        f"[{column.reference}]"
+        f"column '{column.header}' has a value in just the rows that lack a result",
+        column.as_role(RUNOUTS, "If those are run-outs"),
+        column.ignored(),
     )
 
 
@@ -100,35 +101,51 @@ def check_codes(column: Column, rows: Rows, observed: int, layout: Layout) -> No
         code for code in own.tolist() if code not in layout.statuses and plain(code) not in STATUSES
     ]
     if 2 * len(odd) > len(own) or (len(odd) > 1 and len(set(odd)) == 1):
-        option = _statuses_option(own, values[np.isfinite(values)], layout)
+        readings = _readings(column, own, values[np.isfinite(values)], layout.statuses)
         raise InputError(
             f"row {list(rows)[codes.index(odd[0])]}: status is '{odd[0]}'. Programs disagree on "
-            f"what such codes in column '{column.header}' mean; set {option}"
+            f"what such codes in column '{column.header}' mean",
+            *(Remedy(when, {"statuses": statuses}) for when, statuses in readings),
         )
 
 
-def _statuses_option(
-    codes: NDArray[np.str_], observed: Floats, layout: Layout | None = None
-) -> str:
-    """It offers the reading that the values suggest: run-outs are the tied or the higher ones."""
+def _readings(
+    column: Column, codes: NDArray[np.str_], observed: Floats, stated: Mapping[str, str]
+) -> Iterator[tuple[str, dict[str, list[str]]]]:
+    """Each unknown code in turn as that of the run-outs, with the likeliest first.
+
+    That is the one which the column's name tells, or else the tied or the higher results.
+    """
     words = sorted(set(codes.tolist()))[:20]
-    meant = {w: (layout.statuses if layout else {}).get(w) or STATUSES.get(plain(w)) for w in words}
-    ranked = sorted(
-        words, key=lambda w: (_were_stopped(observed, codes == w), observed[codes == w].mean())
-    )
-    is_runout = len(words) > 1 and RUNOUT not in meant.values()
-    by_status: dict[str, list[str]] = {}
-    for word in words:
-        status = meant[word] or (RUNOUT if is_runout and word == ranked[-1] else FAILED)
-        by_status.setdefault(status, []).append(word)
-    entries = (f"{s} = {json.dumps(by_status[s], ensure_ascii=False)}" for s in sorted(by_status))
-    return f"statuses = {{ {', '.join(entries)} }}, or as they are meant"
+    meant = {word: stated.get(word) or STATUSES.get(plain(word)) for word in words}
+    by_name = {FAILED: NO, RUNOUT: YES}.get(STATUSES.get(plain(column.name), ""), set())
+
+    def likelihood(word: str) -> tuple[bool, bool, float]:
+        own = codes == word
+        return word in by_name, _were_stopped(observed, own), observed[own].mean()
+
+    stopped: list[str | None] = [
+        *sorted((word for word in words if not meant[word]), key=likelihood, reverse=True)
+    ][:_MOST_READINGS]
+    if len(words) == 1 or RUNOUT in meant.values():
+        stopped.insert(0, None)
+    elif len(stopped) != 2:
+        stopped.append(None)
+    for code in stopped:
+        by_status: dict[str, list[str]] = {}
+        for word in words:
+            by_status.setdefault(meant[word] or (RUNOUT if word == code else FAILED), []).append(
+                word
+            )
+        when = "If it marks breaks" if code is None else f"If '{code}' marks a run-out"
+        yield when, dict(sorted(by_status.items()))
 
 
 def _may_count(column: Column) -> InputError:
     return InputError(
-        f"column '{column.header}' may say how many specimens each row stands for. If so, set "
-        f"columns = {{ count = {column.reference} }}; if not, set ignore = [{column.reference}]"
+        f"column '{column.header}' may say how many specimens each row stands for",
+        column.as_role("count"),
+        column.ignored(),
     )
 
 
@@ -173,11 +190,16 @@ def _were_stopped(observed: Floats, chosen: NDArray[np.bool]) -> bool:
 
 
 def _may_mark_runouts(column: Column, codes: NDArray[np.str_], observed: Floats) -> InputError:
-    are_known = all(plain(word) in STATUSES for word in codes.tolist())
-    statuses = "" if are_known else f" and {_statuses_option(codes, observed)}"
+    remedies = [
+        column.as_role("status", when, statuses=statuses)
+        for when, statuses in _readings(column, codes, observed, {})
+    ]
+    if all(plain(word) in STATUSES for word in codes.tolist()):
+        remedies = [column.as_role("status")]
     return InputError(
-        f"column '{column.header}' may mark run-outs. If so, set columns = "
-        f"{{ status = {column.reference} }}{statuses}; if not, set ignore = [{column.reference}]"
+        f"column '{column.header}' may mark run-outs",
+        *remedies,
+        column.ignored("If it tells nothing of that"),
     )
 
 
@@ -193,17 +215,21 @@ def _may_be_counts(
         return False
     counts, results = codes.astype(int), {(test.load, test.time, test.status) for test in specimens}
     different = len(set(counts))
-    if different == 1 or len(results) < len(specimens) or counts.min() > 10:
+    if different == 1 or len(results) < len(specimens):
         return False
     ran_out = np.array([test.status != FAILED for test in specimens])
+    steps, changes = np.diff(observed[~ran_out]), np.diff(counts)
+    is_sorted = len(steps) > 0 and ((steps > 0).all() or (steps < 0).all())
+    is_serial = different == len(counts) and (np.ptp(counts) < 2 * different or changes.min() > 0)
+    has_one_hump = len(counts) > 5 and np.count_nonzero(np.diff(np.sign(changes))) == 1
+    is_binned = is_sorted and np.allclose(steps, steps[0])
+    if is_sorted and (is_binned or has_one_hump) and not (is_serial or (changes >= 0).all()):
+        return True
+    if counts.min() > 10:
+        return False
     if 0 < ran_out.sum() < len(counts) and counts[ran_out].max() > 3 * counts[~ran_out].max():
         return True
     if different == len(counts):
         return False
-    if plain(column.name) in _MAY_COUNT:
-        return True
-    steps, changes = np.diff(observed[~ran_out]), np.diff(counts)
-    if not (len(steps) and ((steps > 0).all() or (steps < 0).all())) or (changes >= 0).all():
-        return False
-    is_binned = np.allclose(steps, steps[0])
-    return bool(is_binned or (counts.min() <= 1 and np.ptp(counts) >= different))
+    is_tally = is_sorted and counts.min() <= 1 and np.ptp(counts) >= different and changes.min() < 0
+    return plain(column.name) in _MAY_COUNT or bool(is_tally)

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bayesfrac.core.conditions import CONDITIONS, FREQUENCY, SWING
+from bayesfrac.core.conditions import CONDITIONS, FREQUENCY, PROOF, RATE, SWING
 from bayesfrac.errors import InputError, located
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import CONDITION_UNITS, LOADS, MEASURED_UNITS, RUNOUTS, Column
 from bayesfrac.io.tables.names import FAILED, LOADING, RUNOUT, as_code, plain
+from bayesfrac.io.tables.sheets import Duration
 from bayesfrac.units import CYCLES, converted, read_ratio, tidy
 
 _EMPTY = ("", "-", "–")
@@ -40,6 +41,7 @@ def read_measure(
 ) -> tuple[float, bool]:
     """In the `target` unit, from the column's unit or the cell's own; and whether it says ">"."""
     number, own_unit, beyond = cells.read_cell(text, decimal)
+    unit = None if isinstance(text, Duration) else unit
     if own_unit and unit and converted(1.0, own_unit, target) != converted(1.0, unit, target):
         raise InputError(f"'{text}' contradicts the column's unit, {unit}")
     if not (own_unit or unit):
@@ -84,9 +86,17 @@ class RowReader:
                 value = read_measure(text[RUNOUTS], self.decimal, own, target, RUNOUTS)[0]
             value = value / converted(1.0, unit or target, target)
             text[self.observed] = f">{value!r} {unit or target}".replace(".", self.decimal, 1)
-        status = self._status(text)
-        time, last_intact = self._times(text, status)
         conditions = {role: self._condition(role, text) for role in self.conditions}
+        with located(self.observed):
+            text |= self._of_endless_test(text)
+        if limit := cells.upper_limit(text[self.observed]):
+            with located(self.observed):
+                status = self._status_below_limit(text, conditions)
+            text[self.observed] = limit
+        else:
+            status = self._status(text)
+        time, last_intact = self._times(text, status)
+        last_intact = 0.0 if limit and time and math.isnan(last_intact) else last_intact
         if bool(conditions.get(FREQUENCY.key)) != bool(conditions.get(SWING.key)):
             raise InputError("needs both a frequency and a ratio, or 'none' for both")
         if self.units.get("time", ("", ""))[1] == CYCLES:
@@ -106,6 +116,31 @@ class RowReader:
             labels={role: text[role] for role in ("batch", "origin") if role in text},
             last_intact=last_intact,
         )
+
+    def _of_endless_test(self, text: Mapping[str, str]) -> dict[str, str]:
+        """Programs for survival data write a run-out as lasting from its last inspection to Inf."""
+        if not cells.is_endless(cell := text[self.observed]):
+            return {}
+        if text.get("last_intact", "") in _EMPTY:
+            raise InputError(
+                f"'{cell}' marks a run-out, but not where its test was stopped. Write that value "
+                "after a '>', as in >1000"
+            )
+        if cells.read_status(text.get("status") or RUNOUT, self.statuses) != RUNOUT:
+            raise InputError(f"'{cell}' marks a run-out, but the status does not")
+        return {"time": "", "status": RUNOUT}
+
+    def _status_below_limit(self, text: Mapping[str, str], conditions: Mapping[str, float]) -> str:
+        """A strength below a value is the same event as a break on loading up to it."""
+        cell = text[self.observed]
+        if cells.read_status(text.get("status") or FAILED, self.statuses) == RUNOUT:
+            raise InputError(f"'{cell}' marks a specimen that broke, but the status does not")
+        if "time" not in text and conditions.get(RATE.key):
+            raise InputError(
+                f"'{cell}' is a censored strength, which is read only without a stress rate. To be "
+                "safe, write the lowest value at which it can have broken"
+            )
+        return FAILED if "time" in text else LOADING
 
     def _times(self, text: Mapping[str, str], status: str) -> tuple[float, float]:
         """When the test ended, and when a specimen that broke unseen was last intact."""
@@ -143,6 +178,7 @@ class RowReader:
         if role not in text or (not text[role] and self.conditions[role] is not None):
             return self.conditions[role] or 0.0
         is_none = role in _MAY_BE_NONE and plain(text[role]) in ("none", "inert")
+        is_none |= role == PROOF.key and bool(re.fullmatch(r"0[.,]?0*\s*\D*", text[role]))
         if role == SWING.key and not is_none:
             with located(role):
                 ratio, unit, beyond = cells.read_cell(text[role], self.decimal)

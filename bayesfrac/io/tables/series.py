@@ -1,13 +1,14 @@
 """A table as one series of validated specimens."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import scipy
 
-from bayesfrac.core.conditions import FREQUENCY, SWING
-from bayesfrac.errors import Caution, InputError, Objection, listed, located, unknown
+from bayesfrac.core.conditions import SWING
+from bayesfrac.errors import Caution, InputError, listed, located, unknown
 from bayesfrac.io.tables import cells
 from bayesfrac.io.tables.columns import (
     CONDITION_UNITS,
@@ -17,10 +18,11 @@ from bayesfrac.io.tables.columns import (
     Column,
     assign_columns,
     counts_cycles,
-    hints_at_cycles,
+    find_columns,
     idle_condition,
     is_unit_of,
     loads_among,
+    names_a_load,
     names_a_time,
     names_cycles,
     stress_without_time,
@@ -28,7 +30,9 @@ from bayesfrac.io.tables.columns import (
 from bayesfrac.io.tables.curves import check_no_curve
 from bayesfrac.io.tables.faults import Faults
 from bayesfrac.io.tables.groups import beyond_the_group
+from bayesfrac.io.tables.later_headers import later_headers
 from bayesfrac.io.tables.layout import Layout, rows_in_words
+from bayesfrac.io.tables.means import check_no_means
 from bayesfrac.io.tables.names import FAILED, LOADING, RUNOUT, plain
 from bayesfrac.io.tables.roles import by_values, check_codes, check_unused
 from bayesfrac.io.tables.rows import RowReader, Specimen, read_measure
@@ -40,9 +44,12 @@ from bayesfrac.io.tables.statistics_rows import (
 )
 from bayesfrac.io.tables.surroundings import Surrounding, stated_temperature, unused_surroundings
 from bayesfrac.io.tables.table import Table
+from bayesfrac.io.tables.table_cautions import specimen_cautions
+from bayesfrac.remedy import Remedy
 from bayesfrac.units import CYCLES, converted, figure, usual_unit
 
-_FAR_APART, _RISING = 8, 0.9
+_RISING = 0.9
+_UNITS = MEASURED_UNITS | CONDITION_UNITS
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,7 @@ class Series:
     """The specimens of one table.
 
     It `is_assumed_inert` if it holds strengths of which nothing tells the stress rate.
+    Its loads were all written with a minus if it `is_negative`.
     `faults` is still empty, and serves later checks of the rows.
     """
 
@@ -60,6 +68,7 @@ class Series:
     is_assumed_inert: bool
     surroundings: list[Surrounding]
     faults: Faults
+    is_negative: bool
 
 
 def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout) -> Series:
@@ -68,31 +77,40 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         with located(key):
             chosen.check_within([*table.titles, *table.rows])
     rows = {number: row for number, row in table.rows.items() if number not in layout.skip_rows}
-    width, faults = len(table.header), Faults(table.rows, layout)
+    width = len(table.header)
     even = {number: [*row, *[""] * width][:width] for number, row in rows.items()}
     columns, unused = _roles(table, even, dimension_units, layout)
     load = next(columns[role] for role in LOADS if role in columns)
+    faults = Faults(table.rows, layout, partial(_holds_measurement, table, columns, layout))
+    headers = dict(later_headers(table.rows, columns, _UNITS | {**dimension_units}, layout))
+    for number in headers.keys() & rows.keys():
+        units = listed(dict.fromkeys(headers[number].values()) or ["the same units"])
+        faults.reasons[number] = f"heads a second table, in {units}, to be pooled with the first"
+    rows = _without(rows, headers)
 
-    left_out = {"as asked": [number for number in table.rows if number not in rows]}
+    left_out = {"as asked": [number for number in table.rows if number in layout.skip_rows]}
     left_out["as statistics"] = labelled_statistics(rows, load.index, faults)
     rows = _without(rows, left_out["as statistics"])
     faults.doubt(table.hidden & rows.keys(), "is hidden in the sheet")
     for number, row in rows.items():
         with faults.of_row(number):
             check_width(row, table.header)
+            table.check_cells(number, [column.index for column in columns.values()])
     rows = {number: even[number] for number in rows if number not in faults.reasons}
     columns, unused = by_values(rows, columns, unused, layout)
     if layout.columns.keys() & {*LOADS} or load.group:
-        ended = beyond_the_group(rows, load, list(columns.values()), table.columns)
+        ended = beyond_the_group(rows, load, list(columns.values()), table.columns, layout)
         left_out["as they belong to other groups"] = ended
         rows = _without(rows, ended)
     if not rows:
         faults.refuse()
         raise InputError("has a header but no specimens")
     unused = _with_units_from_columns(rows, columns, unused)
+    is_negative = _without_minus(rows, load.index)
     reader = _reader(table, rows, columns, dimension_units, layout)
     observed = columns[reader.observed].index
-    unlabelled, suspect = unlabelled_statistics(rows, observed, reader.decimal, faults)
+    last_table = {n: row for n, row in rows.items() if n > max(headers, default=-1)}
+    unlabelled, suspect = unlabelled_statistics(last_table, observed, reader.decimal, faults)
     left_out["as statistics"] += unlabelled
     rows = _without(rows, unlabelled)
     if "status" in columns:
@@ -101,6 +119,12 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         check_numbering(rows, faults)
     specimens, counts = [], []
     for number, row in rows.items():
+        while headers and min(headers) < number:
+            own = headers.pop(min(headers)).items()
+            stated = {
+                role: (unit, reader.units[role][1]) for role, unit in own if role in reader.units
+            }
+            reader = replace(reader, units={**reader.units, **stated})
         with faults.of_row(number):
             specimen, count = reader.read(number, row), reader.count(row)
             specimens.append(specimen)
@@ -115,6 +139,7 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
     specimens = [test for test, count in zip(specimens, counts, strict=True) for _ in range(count)]
 
     notes = [*table.notes, *([f"load in {layout.unit}"] if layout.unit else [])]
+    notes += ["loads without their minus sign"] if is_negative else []
     notes += ["decimal commas"] if reader.decimal == "," else []
     notes += [f"left out {why}: {rows_in_words(own)}" for why, own in left_out.items() if own]
     surroundings = list(unused_surroundings(table.header, rows, specimens, reader))
@@ -132,12 +157,15 @@ def read_series(table: Table, dimension_units: Mapping[str, str], layout: Layout
         load_kind="stress" if reader.load == "strength" else reader.load,
         account="; ".join([*_account(specimens, columns), *notes]),
         cautions=list(
-            _cautions(specimens, filled, suspect, bool(columns.keys() & {"status", RUNOUTS}))
+            specimen_cautions(
+                specimens, filled, suspect, bool(columns.keys() & {"status", RUNOUTS})
+            )
         ),
         is_assumed_inert=not columns.keys() & {"time", "stress_rate"}
         and layout.conditions.get("stress_rate") is None,
         surroundings=surroundings,
         faults=faults,
+        is_negative=is_negative,
     )
 
 
@@ -155,24 +183,49 @@ def _without(rows: Rows, numbers: Iterable[int]) -> Rows:
     return {number: row for number, row in rows.items() if number not in gone}
 
 
+def _holds_measurement(
+    table: Table, roles: Mapping[str, Column], layout: Layout, number: int
+) -> bool:
+    """A load or a life, of this group or another. A row that lost a cell may have it anywhere."""
+    places = {column.index for role, column in roles.items() if role in (*MEASURED_UNITS, RUNOUTS)}
+    places |= {column.index for column in table.columns if names_a_load(column.header, {})}
+    row = table.rows[number]
+    places |= layout.of_other_groups | set(range(len(row)) if len(row) != len(table.header) else ())
+    return any(cells.may_be_measured(row[index]) for index in places if index < len(row))
+
+
+def _without_minus(rows: Rows, load: int) -> bool:
+    """Take the sign off the loads if all have it, as a machine that pushes writes them."""
+    measured = [row for row in rows.values() if cells.may_be_measured(row[load])]
+    if len(measured) < 2 or not all(row[load][0] in "-−" for row in measured):
+        return False
+    for row in measured:
+        row[load] = row[load][1:].strip()
+    return True
+
+
 def _roles(
     table: Table, rows: Rows, dimension_units: Mapping[str, str], layout: Layout
 ) -> tuple[dict[str, Column], list[Column]]:
     """As `assign_columns`, once it is clear that the rows are specimens."""
+    with located("columns"):
+        loads = loads_among(table.columns, layout)[:3]
+    with located("ignore"):
+        ignored = {c.index for name in layout.ignore for c in find_columns(name, "", table.columns)}
     if layout.may_be_curve:
         is_held = any(map(names_a_time, table.columns)) or any(
             names_cycles(c.header) for c in table.columns
         )
         is_held = is_held or CYCLES in layout.columns
-        with located("columns"):
-            loads = loads_among(table.columns, layout)
-        for load in loads[:3]:
+        for load in loads:
             check_no_curve(
                 rows,
                 load,
                 table.columns[:50],
                 is_held=is_held and "strength" not in plain(load.name),
             )
+    for load in (own for own in loads if own.index not in ignored):
+        check_no_means(rows, load, [own for own in table.columns if own.index not in ignored])
     columns, unused = assign_columns(table.columns, dimension_units, layout)
     if "time" in columns and layout.conditions.get("stress_rate") is not None:
         raise InputError("stress_rate does not apply to lifetimes")
@@ -194,8 +247,8 @@ def _with_units_from_columns(
     for column in of_units:
         if column.index - 1 not in (col.index for col in columns.values()):
             raise InputError(
-                f"column '{column.header}' does not follow any numbers in use. If it is not for "
-                f"those, set ignore = [{column.reference}]"
+                f"column '{column.header}' does not follow any numbers in use",
+                column.ignored("If it is not for those"),
             )
         for row in rows.values():
             row[column.index - 1] = f"{row[column.index - 1]} {row[column.index]}".strip()
@@ -210,7 +263,7 @@ def _reader(
     layout: Layout,
 ) -> RowReader:
     units = {}
-    for role, target in {**MEASURED_UNITS, **CONDITION_UNITS, **dimension_units}.items():
+    for role, target in (_UNITS | {**dimension_units}).items():
         if (column := columns.get(role)) and target:
             stated = layout.units.get(role) or (layout.unit if role in LOADS else None)
             if target == "h" and counts_cycles(columns["time"]):
@@ -219,12 +272,10 @@ def _reader(
             texts = (cells.split_cell(row[column.index]) for row in rows.values())
             if not units[role][0] and {bool(cell.unit) for cell in texts if cell} == {False}:
                 target = usual_unit(target)
-                option = (
-                    f'unit = "{target}"' if role in LOADS else f'units = {{ {role} = "{target}" }}'
-                )
+                keys = {"unit": target} if role in LOADS else {"units": {role: target}}
                 raise InputError(
-                    f"{role}: has no unit; write the header like '{role} [{target}]', or set "
-                    f"{option} or whichever it is"
+                    f"{role}: has no unit; write the header like '{role} [{target}]'",
+                    Remedy(f"If it is {target}, or likewise for another", keys),
                 )
     with located("units"):
         for role in (
@@ -269,10 +320,10 @@ def _check_kind_of_test(specimens: Sequence[Specimen], reader: RowReader, layout
         and scipy.stats.spearmanr(loads, times).statistic > _RISING
     )
     if reader.load in ("force", "pressure") or rises:
-        time = columns["time"].reference
         raise InputError(
-            f"has {reader.load} and time columns, which fit both kinds of test. For lifetimes set "
-            f"columns = {{ time = {time} }}; for strengths set ignore = [{time}]"
+            f"has {reader.load} and time columns, which fit both kinds of test",
+            columns["time"].as_role("time", "For lifetimes"),
+            columns["time"].ignored("For strengths"),
         )
 
 
@@ -287,15 +338,19 @@ def _check_elapsed(
             if 0 < elapsed < specimen.time / 2:
                 raise InputError(
                     f"row {specimen.row}: its cycles take {figure(specimen.time)} h at that "
-                    f"frequency, but '{column.header}' is {cell}. Check the frequency, or set "
-                    f"ignore = [{column.reference}]"
+                    f"frequency, but '{column.header}' is {cell}. Check the frequency",
+                    column.ignored("If that is another time"),
                 )
 
 
-def _account(specimens: list[Specimen], columns: Mapping[str, Column]) -> list[str]:
+def outcomes_in_words(specimens: Sequence[Specimen]) -> str:
     counts = Counter(specimen.status for specimen in specimens)
     words = {FAILED: "failed", RUNOUT: "ran out", LOADING: "broke on loading"}
-    outcomes = ", ".join(f"{counts[key]} {word}" for key, word in words.items() if counts[key])
+    return ", ".join(f"{counts[key]} {word}" for key, word in words.items() if counts[key])
+
+
+def _account(specimens: list[Specimen], columns: Mapping[str, Column]) -> list[str]:
+    outcomes = outcomes_in_words(specimens)
     if unseen := sum(specimen.last_intact >= 0 for specimen in specimens):
         outcomes += f"; {unseen} broke between inspections"
     kind = "lifetime" if "time" in columns else "strength"
@@ -306,49 +361,3 @@ def _account(specimens: list[Specimen], columns: Mapping[str, Column]) -> list[s
             for role, column in columns.items()
         ),
     ]
-
-
-def _cautions(
-    specimens: Sequence[Specimen], unused: Sequence[Column], suspect: int | None, has_status: bool
-) -> Iterator[Caution]:
-    if unused:
-        names = listed(repr(col.header or f"column {col.index + 1}") for col in unused)
-        ignore = ", ".join(column.reference for column in unused)
-        yield Caution(
-            "unused-column",
-            f"the fit takes no account of {names}. If that is meant, set ignore = [{ignore}].",
-        )
-    longest = max(specimen.time for specimen in specimens)
-    is_static = longest and not any(test.conditions.get(FREQUENCY.key) for test in specimens)
-    for column in filter(hints_at_cycles, unused if is_static else ()):
-        yield Objection(
-            "possible-cycles",
-            f"column '{column.header}' may mean that the load was cycled, but the specimens count "
-            "as held at their stress, which overrates them. Give the frequency with its unit, and "
-            f"the ratio. If the load was steady, set ignore = [{column.reference}].",
-        )
-    ties = sum(test.time == longest and test.status == FAILED for test in specimens)
-    if longest and ties > 1 and not has_status:
-        yield Objection(
-            "possible-runouts",
-            f"{ties} specimens share the longest time, and count as failures. If the test was "
-            "stopped there, mark them runout in a status column: as failures they hide scatter, "
-            "and the prediction may be unsafe.",
-        )
-    by_load = sorted(specimens, key=lambda test: test.load)
-    for odd, next_one in ((by_load[0], by_load[1:2]), (by_load[-1], by_load[-2:-1])):
-        ratio = max(
-            (max(odd.load / other.load, other.load / odd.load) for other in next_one), default=1
-        )
-        if len(specimens) > 4 and ratio > _FAR_APART:
-            yield Caution(
-                "stray-value",
-                f"row {odd.row} lies {figure(ratio, 2)} times apart from all others, and counts as "
-                "a specimen. Check that it is one, and its unit.",
-            )
-    if suspect is not None:
-        yield Caution(
-            "possible-statistic",
-            f"the last row, {suspect}, equals the mean of the others, and counts as a specimen. If "
-            f"it is their mean, set skip_rows = [{suspect}].",
-        )

@@ -18,6 +18,10 @@ WIDE_GAPS, ANY_GAP = "  ", " "
 Rows = dict[int, list[str]]
 
 
+class Duration(str):
+    """A cell that holds a time itself, whatever unit its column is shown in."""
+
+
 def check_size(path: Path) -> None:
     if not path.is_file():
         raise InputError("cannot read the file: there is none of that name")
@@ -56,7 +60,7 @@ def text_rows(text: str, delimiter: str | None, first: int = 1) -> Iterator[tupl
 def as_text(cell: Any) -> str:
     """A number is written so that no reader can take its point for a thousands separator."""
     if isinstance(cell, timedelta):
-        return f"{as_text(cell.total_seconds())} s"
+        return Duration(f"{as_text(cell.total_seconds())} s")
     if isinstance(cell, float):
         text = str(cell).removesuffix(".0")
         return text + "0" if re.fullmatch(r"[0-9]+\.[0-9]{3}", text) else text

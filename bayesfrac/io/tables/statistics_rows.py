@@ -134,6 +134,8 @@ def unlabelled_statistics(
     rows: Rows, column: int, decimal: str, faults: Faults
 ) -> tuple[list[int], int | None]:
     """The last rows, if their values are statistics of those above; and any lone mean."""
+    if not rows:
+        return [], None
     numbers, lines = list(rows), list(rows.values())
     values, rounding = np.array([_value_and_rounding(row[column], decimal) for row in lines]).T
     is_odd, suspect = _odd_labels(rows, column), None

@@ -1,9 +1,10 @@
 """A file, DataFrame or array as a header and numbered rows of text."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import pandas as pd
 from bayesfrac.errors import InputError
 from bayesfrac.io.tables import sheets
 from bayesfrac.io.tables.cells import split_cell
-from bayesfrac.io.tables.columns import Column, columns_of
+from bayesfrac.io.tables.columns import Column, columns_of, is_unit_of, split_header
 from bayesfrac.io.tables.header import (
     IsKey,
     header_by_shape,
@@ -23,12 +24,15 @@ from bayesfrac.io.tables.header import (
     named_header,
     with_units_row,
 )
+from bayesfrac.io.tables.layout import rows_in_words
 from bayesfrac.io.tables.sheets import Rows
-from bayesfrac.io.tables.workbooks import WORKBOOKS, workbook_rows
+from bayesfrac.io.tables.unseen_cells import Place
+from bayesfrac.io.tables.workbooks import WORKBOOKS, read_sheet
+from bayesfrac.remedy import Remedy
 from bayesfrac.texts import read_any_text
 from bayesfrac.units import split_unit
 
-_LONGEST_LINE = 200_000
+_LONGEST_LINE, _MOST_SETTINGS = 200_000, 7
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,13 @@ class Table:
     titles: Rows = field(default_factory=dict)
     hidden: frozenset[int] = frozenset()
     guess: str | None = None
+    unreadable: Mapping[Place, str] = field(default_factory=dict)
+
+    def check_cells(self, row: int, indices: Iterable[int]) -> None:
+        """Refuse a cell that only seems empty, by its name."""
+        for index in indices if self.unreadable else ():
+            if why := self.unreadable.get((row, index)):
+                raise InputError(f"cell {self.columns[index].letter}{row} {why}")
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -73,10 +84,13 @@ def read_table(
     """A `header_row` of 0 says that there is none. `names` that it must hold tell its encoding."""
     sheets.check_size(path)
     if path.suffix.lower() in WORKBOOKS:
-        rows, name, hidden = workbook_rows(path, sheet)
+        rows, source, (hidden, unreadable) = read_sheet(path, sheet, partial(_may_hold, is_key))
         start = header_row or named_header(rows, is_key) or header_by_shape(rows) or 1
-        table = _table(rows, 1 if header_row == 0 else start, header_row, is_key, f"sheet '{name}'")
-        return replace(table, hidden=frozenset(hidden & table.rows.keys()))
+        start, seem_empty = 1 if header_row == 0 else start, {row for row, _ in unreadable}
+        if not header_row and not named_header(rows, is_key) and seem_empty:  # for want of numbers
+            start = next((at for at, row in rows.items() if any(map(is_key, row))), start)
+        table = _table(rows, start, header_row, is_key, source, seem_empty)
+        return replace(table, hidden=frozenset(hidden & table.rows.keys()), unreadable=unreadable)
     if sheet is not None:
         raise InputError("sheet is for a workbook, and this is read as text")
     text, encoding, is_guess = read_any_text(path, encoding, names)
@@ -95,7 +109,24 @@ def read_table(
     return replace(table, delimiter=delimiter, guess=encoding if is_guess else None)
 
 
-def _table(rows: Rows, start: int, stated: int | None, is_key: IsKey, source: str | None) -> Table:
+def _may_hold(is_key: IsKey, rows: Rows) -> bool:
+    """Whether a sheet has the header that is sought, some loads, or a long column of numbers."""
+    cells = [(at, cell) for row in rows.values() for at, cell in enumerate(row) if cell]
+    counts = Counter(at for at, cell in cells if split_cell(cell))
+    units = (split_header(cell)[1] for at, cell in cells if counts[at] > 1)
+    has_loads = any(is_unit_of(unit, kind) for unit in units if unit for kind in ("MPa", "N"))
+    is_long = max(counts.values(), default=0) > _MOST_SETTINGS
+    return is_long or has_loads or bool(named_header(rows, is_key))
+
+
+def _table(
+    rows: Rows,
+    start: int,
+    stated: int | None,
+    is_key: IsKey,
+    source: str | None,
+    seem_empty: Collection[int] = (),
+) -> Table:
     filled = {number: row for number, row in rows.items() if any(row) and not is_rule(row)}
     titles = {number: row for number, row in filled.items() if number < start}
     body = {number: row for number, row in filled.items() if number >= start}
@@ -106,8 +137,8 @@ def _table(rows: Rows, start: int, stated: int | None, is_key: IsKey, source: st
     for number, row in titles.items() if stated is None else ():
         if all(cell and not cell.unit for cell in map(split_cell, filter(None, row))):
             raise InputError(
-                f"row {number}: holds only numbers, but stands above the header. If the rows above "
-                f"that are no specimens, set header_row = {start}"
+                f"row {number}: holds only numbers, but stands above the header",
+                Remedy("If the rows above that are no specimens", {"header_row": start}),
             )
     notes = [source] if source else []
     notes += [f"{len(titles)} title rows passed over"] if titles else []
@@ -116,14 +147,16 @@ def _table(rows: Rows, start: int, stated: int | None, is_key: IsKey, source: st
         notes.append(f"{empty} empty rows")
 
     header = body[top]
+    blank = {number: [""] * len(header) for number in seem_empty if number > top}
+    body = dict(sorted((blank | body).items()))
     sheets.check_extent(0, len(header))
     if not stated and sum(map(bool, header)) == 1 and split_cell(max(header)):
         firsts = [re.match(r"([0-9]{1,9}),", max(row)) for row in body.values()]
         counted = [int(match[1]) for match in firsts if match]
         if len(counted) == len(body) > 2 and set(np.diff(counted)) == {1}:
             raise InputError(
-                "its rows seem to be numbered, before a comma. If so, set header_row = 0 and "
-                "columns = { strength = 2 }"
+                "its rows seem to be numbered, before a comma",
+                Remedy("If so", {"header_row": 0, "columns": {"strength": 2}}),
             )
         return Table(["strength" if cell else "" for cell in header], body, None, tuple(notes))
     if stated == 0:
@@ -133,11 +166,14 @@ def _table(rows: Rows, start: int, stated: int | None, is_key: IsKey, source: st
     del body[top]
     if stated is None and any(map(split_cell, header)) and not any(map(is_key, header)):
         raise InputError(
-            f"row {top} has numbers, and names no strength, stress, force or pressure. If the "
-            f"table has no header, set header_row = 0, or else header_row = {top}; then name the "
-            f"column, as in columns = {{ strength = {len(header)} }}"
+            f"row {top} has numbers, and names no strength, stress, force or pressure",
+            Remedy("If the table has no header", {"header_row": 0}),
+            Remedy("If that is its header", {"header_row": top}),
         )
-    return Table(*with_units_row(header, body, is_key), None, tuple(notes), titles)
+    header, below = with_units_row(header, body, is_key)
+    if len(of_header := body.keys() - below.keys()) > 1:
+        notes.append(f"{rows_in_words(of_header)} taken as part of the header")
+    return Table(header, below, None, tuple(notes), titles)
 
 
 def table_from_data(data: Any) -> Table:

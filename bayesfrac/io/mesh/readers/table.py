@@ -10,10 +10,12 @@ from typing import Any
 import pandas as pd
 
 from bayesfrac.errors import InputError, own_warning_filters
+from bayesfrac.io.tables.cells import DECIMAL_MARKS
 from bayesfrac.io.tables.header import is_rule
-from bayesfrac.io.tables.layout import RowSet, rows_as_option
+from bayesfrac.io.tables.layout import RowSet, rows_as_entries
 from bayesfrac.io.tables.sheets import check_extent
 from bayesfrac.io.tables.table import frame_from_data
+from bayesfrac.remedy import Remedy
 from bayesfrac.texts import read_text
 
 _MOST_TITLES = 1000
@@ -43,14 +45,12 @@ def read_frame(path: Path, skip_rows: RowSet, decimal: str | None) -> pd.DataFra
     if len(_cells(text[text.rfind("\n") + 1 :], delimiter)) < len(header) - (header[-1] == ""):
         last = text.count("\n") + 1
         raise InputError(
-            "the last row is incomplete, so the file may be cut short. If that row is a note, set "
-            + rows_as_option("skip_rows", [*gone, last])
+            "the last row is incomplete, so the file may be cut short",
+            Remedy("If that row is a note", {"skip_rows": rows_as_entries([*gone, last])}),
         )
     has_decimal_commas = delimiter != "," and re.search(r"[0-9],[0-9]", rest) is not None
     if has_decimal_commas and not (decimal or _CLEARLY_DECIMAL.search(rest)):
-        raise InputError(
-            'its commas may be decimal marks or thousands separators; set decimal = "," or "."'
-        )
+        raise InputError("its commas may be decimal marks or thousands separators", *DECIMAL_MARKS)
     thousands = "," if has_decimal_commas and decimal == "." else None
     has_decimal_commas &= not thousands
     try:
