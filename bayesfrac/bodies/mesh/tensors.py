@@ -52,3 +52,16 @@ def stresses_in_plane(stress: Floats) -> Floats:
 def as_matrices(stress: Floats) -> Floats:
     """By point, row and column."""
     return stress.T[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+
+
+def traction(stress: Floats, normal: Floats) -> Floats:
+    """The force on a unit of area with this normal."""
+    xx, yy, zz, xy, yz, zx = stress
+    x, y, z = normal
+    return np.array([xx * x + xy * y + zx * z, xy * x + yy * y + yz * z, zx * x + yz * y + zz * z])
+
+
+def shear_on(stress: Floats, normal: Floats) -> Floats:
+    """The size of the traction along a face with this unit normal."""
+    force = traction(stress, normal)
+    return np.linalg.norm(force - (force * normal).sum(axis=0) * normal, axis=0)

@@ -1,17 +1,18 @@
 """Result files in, nodes, elements and named arrays out."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from bayesfrac.errors import InputError
 from bayesfrac.io.mesh.once import once, reading_once
 from bayesfrac.io.mesh.readers import ansys, exodus, frd, gmsh, med, minor, vtk, xdmf
-from bayesfrac.io.mesh.readers.results import ResultFile, Results
+from bayesfrac.io.mesh.readers.apart import read_apart
+from bayesfrac.io.mesh.readers.results import ResultFile, Results, blaming_the_file, lacking
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
@@ -25,6 +26,7 @@ _READERS: dict[str, Callable[[Path], ResultFile]] = {
     **dict.fromkeys(vtk.SUFFIXES, vtk.read_vtk),
     **dict.fromkeys(minor.FORMATS, minor.read_through_meshio),
 }
+_OWN_PARSERS = (frd.read_frd, gmsh.read_gmsh)  # which use no compiled library that could abort
 _ABAQUS = "write a field report as CSV, with S and IVOL at the integration points"
 _TABLE = "a .csv table with each element's volume and six components of stress"
 # What other files are, and how their results can be had.
@@ -51,20 +53,9 @@ _NOT_READ = {
 
 def read_results(path: Path, step: Any) -> Results:
     """Return one step. Its `file` reads the others for as long as `reading_once` lasts."""
-    with reading_once(), _blaming_the_file():
+    with reading_once(), blaming_the_file():
         file = once(path, partial(_open, path))
         return once((path, repr(step)), partial(file.step, step))
-
-
-@contextmanager
-def _blaming_the_file() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # a damaged file can fail anywhere in a parser
-        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
-        raise InputError(f"the file is cut short or damaged ({cause})") from None
 
 
 def _open(path: Path) -> ResultFile:
@@ -76,5 +67,8 @@ def _open(path: Path) -> ResultFile:
     if suffix not in _READERS:
         known = ", ".join(sorted([*_READERS, *TABLE_SUFFIXES]))
         raise InputError(f"files like this are not read; export {_TABLE}, or one of {known}")
-    file = _READERS[suffix](path)
-    return replace(file, read=_blaming_the_file()(file.read))
+    if suffix in vtk.SUFFIXES and find_spec("pyvista") is None:
+        raise lacking("mesh")
+    reader = _READERS[suffix]
+    file = reader(path) if reader in _OWN_PARSERS else read_apart(reader, path)
+    return replace(file, read=blaming_the_file()(file.read))

@@ -19,6 +19,7 @@ import pandas as pd
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
+from bayesfrac.io.mesh.readers.expanded import unfit_elements
 from bayesfrac.io.mesh.readers.results import ResultFile, Results, groups_by
 
 _KINDS = {
@@ -140,7 +141,8 @@ def _read_step(mesh: Results, index: pd.Index, results: list[_Section]) -> Resul
         raise InputError(f"{described} holds no stresses; choose another step")
     for section in (section for section in results if section.name == "NDTEMP"):
         (nodal["NDTEMP"],) = _at(index, section)
-    return replace(mesh, nodal=nodal)
+    step = replace(mesh, nodal=nodal)
+    return replace(step, unfit=list(unfit_elements(step, index.to_numpy())))
 
 
 def _is_nonlinear(index: pd.Index, steps: list[list[_Section]]) -> bool:
@@ -306,6 +308,11 @@ def _element_rows(section: _Section) -> list[list[int]]:
 
 def _elements(section: _Section, index: pd.Index) -> tuple[list[Block], Integers, Integers]:
     rows = (_binary_rows if section.form in _BINARY else _element_rows)(section)
+    if len(rows) > section.announced and rows[-1][0] > section.announced:
+        raise InputError(
+            "has a composite shell, whose layers CalculiX writes as further elements, all of one "
+            "material. They cannot be told apart, so model the layers with solids"
+        )
     if len(rows) != section.announced:
         raise InputError(f"the file announces {section.announced} elements, but has {len(rows)}")
     by_type: dict[int, list[list[int]]] = {}

@@ -1,5 +1,6 @@
 """MED results, as Code_Aster writes them. meshio cannot read their stresses by element and node."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from bayesfrac.bodies.mesh.field import Block, Integers
 from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.errors import InputError
-from bayesfrac.io.mesh.readers.results import Group, ResultFile, Results, by_component
+from bayesfrac.io.mesh.readers.results import Group, ResultFile, Results, Unaveraged, by_component
 
 _KINDS = {
     **{"PO1": "vertex", "SE2": "line", "SE3": "line3"},
@@ -20,6 +21,7 @@ _KINDS = {
     **{"HE8": "hexahedron", "H20": "hexahedron20", "H27": "hexahedron27"},
 }
 _NAME_WIDTH = 16
+_STRESS = re.compile("SI(GM|EF|G_)|STRESS")  # and not EPSI, the strain
 _AT_NODES, _AT_EACH_NODE = "NOE", "NOE."
 
 
@@ -54,6 +56,7 @@ def _read_step(path: Path, key: str) -> Results:
         nodal, by_node, elemental = _arrays(file, key, len(points), cells)
     blocks = [Block(_KINDS.get(code, code), nodes) for code, nodes in cells.items()]
     is_in_pieces = _has_stress(by_node) and not _has_stress(nodal)
+    unaveraged = None if is_in_pieces or len(groups) < 2 else _unaveraged(nodal, by_node, cells)
     if is_in_pieces:  # each element gets its own nodes, since the stress jumps between them
         every = np.concatenate([nodes.ravel() for nodes in cells.values()])
         points, nodal = points[every], {name: own[every] for name, own in nodal.items()} | by_node
@@ -71,11 +74,24 @@ def _read_step(path: Path, key: str) -> Results:
         either_handed=True,  # MED numbers its solids the other way round
         groups=groups,
         is_in_pieces=is_in_pieces,
+        unaveraged=unaveraged,
     )
 
 
 def _has_stress(arrays: dict[str, Floats]) -> bool:
-    return any("SI" in name.rpartition(":")[0] and name.endswith(":XY") for name in arrays)
+    return any(name.endswith(":XY") and _STRESS.search(name) for name in arrays)
+
+
+def _unaveraged(
+    nodal: dict[str, Floats], by_node: dict[str, Floats], cells: dict[str, Integers]
+) -> Unaveraged | None:
+    """Code_Aster's SIGM_ELNO, under the name of the SIGM_NOEU that it averaged from that."""
+    twins = {name: by_node.get(name.replace("_NOEU", "_ELNO")) for name in nodal}
+    if not (arrays := {name: own for name, own in twins.items() if own is not None}):
+        return None
+    widths = np.concatenate([np.full(len(own), own.shape[1]) for own in cells.values()])
+    nodes = np.concatenate([own.ravel() for own in cells.values()])
+    return Unaveraged(np.arange(len(widths)).repeat(widths), nodes, arrays)
 
 
 def _arrays(
@@ -106,7 +122,7 @@ def _arrays(
                 arrays |= by_component(
                     name, np.vstack(list(_of_all(parts, cells, width, arrays is by_node))), labels
                 )
-    if any("SI" in name for name in at_gauss_points) and not any(
+    if any(map(_STRESS.search, at_gauss_points)) and not any(
         map(_has_stress, (nodal, by_node, elemental))
     ):
         raise InputError(

@@ -1,7 +1,8 @@
 """What a reader hands back, and what several of them need."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -48,10 +49,26 @@ class Step(NamedTuple):
         return f"step {self.number} of {self.of} ({self.name})"
 
 
+class Unaveraged(NamedTuple):
+    """Arrays with a value for each pair of an element and one of its nodes, by their indices."""
+
+    elements: Integers
+    nodes: Integers
+    arrays: dict[str, Floats]
+
+
+class Unfit(NamedTuple):
+    """Elements that look like solids, and the `reason` why they cannot be read as such."""
+
+    members: NDArray[np.bool]
+    reason: str
+
+
 @dataclass
 class Results:
     """One step of a result, in the file's units, with elements in VTK's order of nodes.
 
+    The `unaveraged` arrays take the place of nodal ones of their names.
     Each array holds one component. `orders` names the six numbered ones of an array, where the
     file's kind settles that. Without labels, nodes and elements count from 0. If it `is_in_pieces`,
     nodes in the same place are one. It `is_nonlinear` if the `file` says so. The file has
@@ -72,6 +89,8 @@ class Results:
     least_copies: int = 1
     is_nonlinear: bool = False
     repeated: set[str] = field(default_factory=set)
+    unaveraged: Unaveraged | None = None
+    unfit: Sequence[Unfit] = ()
     file: "ResultFile | None" = None
 
     def __post_init__(self) -> None:
@@ -79,6 +98,20 @@ class Results:
         for labels, count in zip((self.node_labels, self.element_labels), counts, strict=True):
             if labels is not None and len(labels) != count:
                 raise ValueError(f"{len(labels)} numbers label {count} nodes or elements")
+
+    def averaged_over(self, chosen: Integers) -> "Results":
+        """With nodal values from these elements alone, where the file has them unaveraged."""
+        if self.unaveraged is None:
+            return self
+        elements, nodes, arrays = self.unaveraged
+        is_own, size = np.isin(elements, chosen), len(self.points)
+        counts = np.bincount(nodes[is_own], minlength=size)
+        with np.errstate(invalid="ignore"):
+            means = {
+                name: np.bincount(nodes[is_own], values[is_own], size) / counts
+                for name, values in arrays.items()
+            }
+        return replace(self, nodal=self.nodal | means)
 
 
 @dataclass(frozen=True)
@@ -101,14 +134,31 @@ class ResultFile:
         return replace(results, step=words, is_nonlinear=bool(is_nonlinear), file=self)
 
 
+@contextmanager
+def blaming_the_file() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError("the file is too large for the memory, or states a wrong size") from None
+    except Exception as error:  # a damaged file can fail anywhere in a parser
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        raise InputError(f"the file is cut short or damaged ({cause})") from None
+
+
 def library(name: str, extra: str) -> Any:
     try:
         return import_module(name)
     except ImportError:
-        raise InputError(
-            f'this needs the package\'s extra "{extra}"; install it in the clone, with pip install '
-            f'".[{extra}]"'
-        ) from None
+        raise lacking(extra) from None
+
+
+def lacking(extra: str) -> InputError:
+    return InputError(
+        f'this needs the package\'s extra "{extra}"; install it in the clone, with pip install '
+        f'".[{extra}]"'
+    )
 
 
 def choose_step(steps: Sequence[str], wanted: Any) -> tuple[int, Step | None]:

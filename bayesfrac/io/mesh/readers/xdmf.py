@@ -134,11 +134,19 @@ def _numbers(path: Path, owner: Element | None) -> Any:
     )
     if form == "XML":
         return np.array(text.split(), dtype=float).reshape(shape)
+    text, _, slab = text.partition("|")
     name, _, place = text.rpartition(":")
     if not (path.parent / name).is_file():
         raise InputError(f"keeps its numbers in {name}, which is not beside it")
     with h5py.File(path.parent / name, "r") as file:
-        return file[place][()].reshape(shape)
+        return file[place][_hyperslab(slab)].reshape(shape)
+
+
+def _hyperslab(words: str) -> tuple[slice, ...]:
+    """From "start:stride:count:size", each with a number for every axis, as OpenGeoSys writes."""
+    parts = (map(int, part.split()) for part in words.split(":")[:3])
+    axes = zip(*parts, strict=True) if words else ()
+    return tuple(slice(start, start + stride * count, stride) for start, stride, count in axes)
 
 
 def _blocks(topology: Element, cells: Integers) -> Iterator[Block]:
