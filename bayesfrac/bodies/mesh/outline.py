@@ -66,10 +66,10 @@ class Outline:
 
     @property
     def _is_outer(self) -> NDArray[np.bool]:
-        return np.asarray(self._normals.any(axis=0))
+        return np.asarray(self.normals.any(axis=0))
 
     @cached_property
-    def _normals(self) -> Floats:
+    def normals(self) -> Floats:
         """The outward unit normal by axis and node, which is zero inside.
 
         The gradient of a node's shape function, integrated over the body, equals that function
@@ -113,7 +113,7 @@ class Outline:
 
     def _span_a_wall(self, region: Region) -> NDArray[np.bool]:
         solid, cell = self.solid, region.element.cell
-        at, normals = solid.points[:, region.nodes], self._normals[:, region.nodes]
+        at, normals = solid.points[:, region.nodes], self.normals[:, region.nodes]
         first, second = np.transpose([*combinations(range(len(cell.corners)), 2)])
         faces_apart = ((normals[..., first] * normals[..., second]).sum(axis=0) < _OPPOSITE).any(1)
 

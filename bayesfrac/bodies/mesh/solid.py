@@ -91,14 +91,16 @@ class Solid(StressField):
     def extremes(self) -> tuple[float, float]:
         return float(self._bounds[0].max()), float(self._bounds[1].min())
 
+    def at_its_nodes(self, values: Floats) -> Floats:
+        """Rows like those of the stress. Those of elements become their mean around each node."""
+        if self.at_nodes:
+            return values
+        owners = np.concatenate([r.places.repeat(r.nodes.shape[1]) for r in self.regions()])
+        nodes = np.concatenate([block.nodes.ravel() for block in self.blocks])
+        return np.array([np.bincount(nodes, row[owners]) for row in values]) / np.bincount(nodes)
+
     def allowances(self, first: Floats) -> Floats:
-        stress, first = self.stress, self._bounds[0]
-        if not self.at_nodes:  # the mean of the elements that meet at each node
-            owners = np.concatenate([r.places.repeat(r.nodes.shape[1]) for r in self.regions()])
-            nodes = np.concatenate([block.nodes.ravel() for block in self.blocks])
-            sums = np.array([np.bincount(nodes, values[owners]) for values in (*stress, first)])
-            stress, first = np.split(sums / np.bincount(nodes), [6])
-            first = first[0]
+        stress, (first,) = self.at_its_nodes(self.stress), self.at_its_nodes(self._bounds[:1])
         found, least = np.empty(len(self.labels)), NEGLIGIBLE * max(first.max(), 0)
         for region in self.regions():
             is_linear = not region.element.further_nodes

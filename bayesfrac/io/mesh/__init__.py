@@ -68,7 +68,12 @@ def mesh_body(
         found = Fields(tuple(each), mesh, read.stresses, keys.copies)
     heat = _heat_in_words(read)
     readings = [reading._replace(words=[*reading.words, *heat]) for reading in readings]
-    first = readings[0]._replace(cautions=[*readings[0].cautions, *read.cautions])
+    doubts = [
+        caution.at(f"Field {field.name}") if field.name else caution
+        for field, reading in zip(each, readings, strict=True)
+        for caution in reading.doubts(np.asarray(reading.field.stress))
+    ]
+    first = readings[0]._replace(cautions=[*readings[0].cautions, *read.cautions, *doubts])
     files = [Path(own.file or "data").name for own in fields.values() or [keys]]
     with located("" if fields else str(keys.file or "data")):
         first = first._replace(field=found.mesh if found else mesh)

@@ -14,9 +14,8 @@ from bayesfrac.bodies.mesh.field import Block, Integers, Scalars
 from bayesfrac.bodies.mesh.outline import Outline
 from bayesfrac.bodies.mesh.solid import Solid
 from bayesfrac.bodies.mesh.surface import Plane, free_faces, read_plane, same_places
-from bayesfrac.bodies.mesh.tensors import principal_stresses
 from bayesfrac.bodies.spectrum import Floats
-from bayesfrac.errors import Caution, InputError, Objection, listed, located
+from bayesfrac.errors import Caution, InputError, listed, located
 from bayesfrac.io.mesh.components import Tensor, choose_stress
 from bayesfrac.io.mesh.elements import (
     are_solids,
@@ -37,18 +36,15 @@ from bayesfrac.io.mesh.materials import (
 )
 from bayesfrac.io.mesh.readers.results import ResultFile, Results, in_vtk_order
 from bayesfrac.io.mesh.sectors import sector_cautions
+from bayesfrac.io.mesh.soundness import distortion, one_layer, out_of_balance
 from bayesfrac.io.mesh.temperatures import (
     in_kelvin,
     names_a_temperature,
     temperature_array,
     widest_range,
 )
-from bayesfrac.units import figure
 
 _FLAT, _HUGE = 1e-6, 1e30
-# Distorted elements pass if they are so few, with so little of the volume and of the risk.
-_FEW, _HARMLESS, _MODULUS = 0.05, 0.01, 10
-_SOME_OF_MESH = 0.02
 _X_FOR_Y = [1, 0, 2, 3, 5, 4]
 _AXIS = Plane("the axis", np.eye(3)[0], 0.0)
 _AVERAGED = Caution(
@@ -64,6 +60,10 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     blocks, kept = elements_to_integrate(results.blocks, keys.ignore, is_brittle)
     labels = kept if results.element_labels is None else results.element_labels[kept]
     check_nodes_exist(blocks, labels, len(results.points))
+    for members, reason in results.unfit:
+        if count := members[kept].sum():
+            raise InputError(f"{count} of its {len(kept)} elements {reason}")
+    results = results.averaged_over(kept)
     blocks = [Block(kind, in_vtk_order(kind, nodes, results.points)) for kind, nodes in blocks]
     words.insert(0, listed(f"{len(nodes)} {kind}" for kind, nodes in blocks) + " elements")
 
@@ -108,20 +108,23 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
         if not seem_one_material(solid, [group.members[kept] for group in groups]):
             raise InputError(which_are_brittle(groups, is_solid))
         cautions.append(unstated_material(groups, is_solid))
-    cautions += _distortion(solid, either_handed=results.either_handed)
+    cautions += distortion(solid, either_handed=results.either_handed)
 
     if left_out := int(is_brittle.sum()) - len(kept):
         words.append(f"{left_out} {listed(keys.ignore)} elements left out")
     words += [str(results.step)] if results.step and not keys.transient else []
     words.append(f"{'nodal' if at_nodes else 'element'} {tensor.words}")
-    if at_nodes and _shares_nodes(results.blocks, is_solid & ~is_brittle, used):
+    is_averaged = at_nodes and not (
+        results.unaveraged and tensor.columns[0] in results.unaveraged.arrays
+    )
+    if is_averaged and _shares_nodes(results.blocks, is_solid & ~is_brittle, used):
         cautions.append(_AVERAGED)
     if flaws == "surface":
         solid.free_faces, touching = free_faces(solid, planes, identity)
         cautions += _surface_cautions(keys, touching)
     outline = Outline(solid, [*planes, _AXIS] if is_plane else planes, identity)
     solid.corners = outline.sharp_corners()
-    cautions += _one_layer(solid, outline.in_one_layer())
+    cautions += one_layer(solid, outline.in_one_layer())
 
     def stress_at(number: int) -> Floats:
         other = cast(ResultFile, results.file).read(number - 1)
@@ -129,6 +132,7 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
         return found[:, rows] if len(other.points) == len(results.points) else found
 
     def stress_in(other: Results) -> Floats:
+        other = other.averaged_over(kept)
         if not (values := _arrays(other)[0]).keys() >= {*filter(None, tensor.columns)}:
             raise InputError("holds no stresses")
         return _stress(other, values, tensor, keys)[0]
@@ -153,7 +157,8 @@ def read_solid(results: Results, keys: MeshKeys, flaws: str, criterion: Criterio
     heat = widest_range(temperatures)
     steps = results.step, stress_at, results.is_nonlinear
     own = None if keys.transient else partial(_temperature, results, keys, used, kept)
-    return Reading(solid, words, cautions, not at_nodes, heat, *steps, own, series)
+    doubts = partial(out_of_balance, outline)
+    return Reading(solid, words, cautions, not at_nodes, heat, *steps, own, series, doubts)
 
 
 def _temperature(
@@ -198,20 +203,6 @@ def _arrays(results: Results) -> tuple[dict[str, Floats], str]:
     return results.nodal | {shared + name: a for name, a in results.elemental.items()}, shared
 
 
-def _one_layer(solid: Solid, spanning: Integers) -> Iterator[Caution]:
-    """Their own stress cannot tell whether they matter, since it lacks the bending."""
-    count = len(solid.labels)
-    is_one_brick = solid.points.shape[1] <= 8  # which stands for a stress, and for no wall
-    if len(spanning) > _SOME_OF_MESH * count and not is_one_brick:
-        yield Objection(
-            "one-layer",
-            f"In the mesh, {len(spanning)} of the {count} elements are linear and reach right "
-            f"through a wall, as element {solid.labels[spanning[0]]} does. They miss most or all "
-            "of the stress of bending. Solve it again with quadratic elements, or with several "
-            "layers. If those faces are cuts, name them under symmetry_planes.",
-        )
-
-
 def _stress(
     results: Results, arrays: Mapping[str, Floats], tensor: Tensor, keys: MeshKeys
 ) -> tuple[Floats, bool]:
@@ -233,31 +224,6 @@ def _stress(
 def _shares_nodes(blocks: list[Block], is_other: NDArray[np.bool], used: Integers) -> bool:
     parts = np.split(is_other, np.cumsum([len(block.nodes) for block in blocks])[:-1])
     return any(np.isin(b.nodes[own], used).any() for b, own in zip(blocks, parts, strict=True))
-
-
-def _distortion(solid: Solid, *, either_handed: bool) -> Iterator[Caution]:
-    """A few small elements that are flat or twisted do no harm, where they carry no risk."""
-    if not len(faulty := solid.distorted(either_handed=either_handed)):
-        return
-    volumes = replace(solid, flaws="volume").sizes
-    highest = solid.by_element(principal_stresses(solid.stress)[0]).clip(0)
-    risks = volumes * (highest / (highest.max() or 1)) ** _MODULUS
-    share, of_risk = (own[faulty].sum() / (own.sum() or 1) for own in (volumes, risks))
-    words = (
-        f"element {solid.labels[faulty[0]]} is inverted, twisted or flat ({len(faulty)} of the "
-        f"{len(volumes)} elements are)"
-    )
-    if (
-        max(share, of_risk) > _HARMLESS
-        or len(faulty) > max(1, _FEW * len(volumes))
-        or not volumes.any()
-    ):
-        raise InputError(f"{words}; check the mesh and its order of nodes")
-    yield Caution(
-        "distorted-elements",
-        f"In the mesh, {words}. They hold {figure(100 * share, 2)} % of the volume, lie far from "
-        "the risk, and are counted as they stand.",
-    )
 
 
 def _check_finite(values: Floats, owner: str, labels: Integers, what: str) -> None:

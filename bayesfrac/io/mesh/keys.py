@@ -84,6 +84,7 @@ class Reading(NamedTuple):
 
     Of a file with several steps, `stress_at` gives the stress in another by its number.
     `series` reads them all. `temperature` reads each point's in K, with NaN where it has none.
+    `doubts` says whether a stress can be the solution on this mesh.
     """
 
     field: StressField
@@ -96,3 +97,4 @@ class Reading(NamedTuple):
     is_nonlinear: bool = False
     temperature: Callable[[], Scalars | None] | None = None
     series: Callable[[], Series] | None = None
+    doubts: Callable[[Floats], list[Caution]] = lambda stress: []

@@ -18,7 +18,7 @@ from bayesfrac.verdict.topics.topic import NO_TESTS, Topic
 _ONE_ROOM = 25.0  # K, which lies well within the range over which a strength is taken to hold
 _MIXED = "mixed-conditions"
 _REMEDY = "Keep only the tests under the conditions of service, or add more."
-_OBJECTIONS = (_MIXED, "possible-runouts", "possible-cycles", "outside-validity")
+_OBJECTIONS = (_MIXED, "possible-runouts", "possible-cycles", "negative-loads", "outside-validity")
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:

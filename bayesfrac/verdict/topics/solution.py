@@ -25,7 +25,7 @@ _OF_BODIES: tuple[str, ...] = (
     "possible-sector",
     "material-unstated",
 )
-_OF_BODIES += ("one-layer", "unread-steps")
+_OF_BODIES += ("one-layer", "unread-steps", "unbalanced-stress")
 _AT_CORNERS = 0.2
 
 
