@@ -148,4 +148,4 @@ def test_the_shipped_study_recovers_the_flaws_it_was_simulated_from(tmp_path):
     assert review.verdict == "met"
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "simulated" in page
-    assert all(words in page for words in ("Crack velocity.", "Stress against life"))
+    assert all(words in page for words in ("Crack velocity under", "Stress against life"))
