@@ -82,7 +82,10 @@ class Fields:
     @cached_property
     def _under(self) -> Callable[[str], "Fields"]:
         def of(name: str) -> Fields:
-            return replace(self, mesh=self.mesh.under(name), crack_values=_CRACK_VALUES // 8)
+            other = replace(self, mesh=self.mesh.under(name), crack_values=_CRACK_VALUES // 8)
+            if other.mesh.flaws == self.mesh.flaws:  # these pass over all the mesh, to the same end
+                vars(other).update(peaks=self.peaks, compression=self.compression, _held=self._held)
+            return other
 
         return cache(of)
 
@@ -127,8 +130,12 @@ class Fields:
         """The entries of the whole part under a loading, kept for the next call."""
         return lru_cache(_REMEMBERED)(self._entries)
 
-    def compression(self, loading: Loading) -> float:
-        """Return the highest compression in service, which is convex in the loads."""
+    @cached_property
+    def compression(self) -> Callable[[Loading], float]:
+        """The highest compression in service, which is convex in the loads."""
+        return lru_cache(_REMEMBERED)(self._compression)
+
+    def _compression(self, loading: Loading) -> float:
         heaviest = int((np.abs(loading.states) @ self._magnitudes).argmax())
         rows = sorted({heaviest, *loading.leading})
         return float(loading.first_principal(self.places.stress, rows, -1).max(initial=0))
@@ -217,6 +224,13 @@ class Fields:
 
     def sampled_points(self, loading: Loading, most: int) -> Tensors:
         """Return at `most` about so many points, with weights that keep the risk."""
+        return self._thinned(self._held(loading), loading, most)
+
+    @cached_property
+    def _held(self) -> Callable[[Loading], list[Tensors]]:
+        return lru_cache(1)(self._points_in_hand)
+
+    def _points_in_hand(self, loading: Loading) -> list[Tensors]:
         among, weights = None, np.ones(len(self.mesh.labels))
         if len(views := self.peaks(loading).views):
             proof = self._in_proof(self.stresses, loading)
@@ -228,7 +242,7 @@ class Fields:
             held.append(points.only(slice(None), weights[points.element]))
             if sum(len(some.size) for some in held) > _POINTS_IN_HAND:
                 held = [self._thinned(held, loading, _POINTS_IN_HAND // 4)]
-        return self._thinned(held, loading, most)
+        return held
 
     def _thinned(self, parts: list[Tensors], loading: Loading, most: int) -> Tensors:
         points = Tensors.joined(parts)
