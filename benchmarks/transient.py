@@ -22,7 +22,9 @@ from mesh import bricks
 
 import bayesfrac
 from bayesfrac.io.mesh.once import reading_once
-from bayesfrac.io.mesh.readers import read_results
+from bayesfrac.io.mesh.readers.apart import stop_idle_processes
+from bayesfrac.io.mesh.readers.exodus import read_exodus
+from bayesfrac.io.mesh.readers.vtk import read_vtk
 
 NAMES = (*(f"stress_{own}" for own in ("xx", "yy", "zz", "xy", "yz", "zx")), "T")
 RETAINED, LENGTH = {20: 1, 800: 0.9, 1400: 0.55}, 60.0
@@ -115,8 +117,10 @@ def reviewed(file, has_growth):
         study |= {"parameters": PRIORS | GROWTH, "reference_temperature": "1200 degC"}
     start, folder = time.process_time(), Path(file).with_name("out")
     review = bayesfrac.review(study, folder)
-    figures = {"review, s of CPU": time.process_time() - start}
-    figures["memory, GB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    stop_idle_processes()  # so that the one which read the file is counted
+    own, reader = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    figures = {"review, s of CPU": time.process_time() - start + reader.ru_utime + reader.ru_stime}
+    figures["memory, GB"] = (own.ru_maxrss + reader.ru_maxrss) / 1e6
     figures["saved fit, MB"] = (folder / "weibull.nc").stat().st_size / 1e6
     risk = review.risk("weibull")
     figures["hazard"] = np.exp(risk.log_hazard(np.log(review.requirement.stress), None)[0])
@@ -129,8 +133,8 @@ def main(folder, form="exodus", steps="100", count="200000", *growth):
     file = {"exodus": write_exodus, "pvd": write_pvd}[form](Path(folder), side, times)
     start = time.process_time()
     with reading_once():
-        opened = read_results(file, 1).file
-        for step in range(1, len(times)):
+        opened = {"exodus": read_exodus, "pvd": read_vtk}[form](file)
+        for step in range(len(times)):
             opened.read(step)
     reading = time.process_time() - start
     figures = json.loads(

@@ -44,7 +44,7 @@ def read_apart(reader: Reader, path: Path) -> ResultFile:
 
 
 def _borrowed() -> "subprocess.Popen[bytes]":
-    idle, process = _idle.setdefault(os.getpid(), []), None
+    idle, process = _idle.get(os.getpid(), []), None
     with suppress(IndexError):
         process = idle.pop()
     if process is None or process.poll() is not None:
@@ -55,7 +55,6 @@ def _borrowed() -> "subprocess.Popen[bytes]":
             stderr=subprocess.DEVNULL,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         )
-        atexit.register(_stop, process, os.getpid())
     with reading_once() as closing:
         closing.callback(_give_back, process)
     return process
@@ -64,11 +63,17 @@ def _borrowed() -> "subprocess.Popen[bytes]":
 def _give_back(process: "subprocess.Popen[bytes]") -> None:
     with suppress(InputError):
         _ask(process, "close", None, None)
-        _idle[os.getpid()].append(process)
+        _idle.setdefault(os.getpid(), []).append(process)
 
 
-def _stop(process: "subprocess.Popen[bytes]", owner: int) -> None:
-    if owner == os.getpid() and process.returncode is None:
+@atexit.register
+def stop_idle_processes() -> None:
+    for process in _idle.pop(os.getpid(), []):
+        _stop(process)
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    if process.returncode is None:
         process.kill()
         with suppress(OSError):
             process.communicate()
@@ -79,7 +84,7 @@ def _ask(process: "subprocess.Popen[bytes]", *request: Any) -> Any:
         _send(request, process.stdin)
         answer = pickle.load(cast(IO[bytes], process.stdout))
     except BaseException as error:  # after an interruption too, a late answer would be misread
-        _stop(process, os.getpid())
+        _stop(process)
         if not isinstance(error, EOFError | OSError | ValueError | pickle.UnpicklingError):
             raise
         raise InputError(
