@@ -52,6 +52,9 @@ def test_censored_lifetimes(read):
             {},
             "means and dev",
         ),
+        (text_of((HEAD, "n", "SD"), (412, 30, 41), (388, 30, 35)), {}, "means and deviations"),
+        ("Mean [MPa],n\n412,30\n388,30\n", {"columns": {"strength": 1}}, "means and counts"),
+        (text_of((HEAD, "n"), (340, 19), (305, 2), (333, 7), (380, 5)), {}, "how many"),
         (beside("± [MPa]", [20, 31]), {}, "means and deviations"),
         (beside("CV [%]", [8, 11]), {}, "means and deviations"),
     ],
@@ -73,6 +76,12 @@ def test_refusals(read, text, keys, message):
 )
 def test_other_columns_raise_no_alarm(read, text):
     assert outcome(read(text).observations) == CLEAN
+
+
+def test_a_remark_names_no_unit_and_a_header_may_begin_with_a_number(read):
+    remark = read(TABLE + "A8 (bar),\nA9,350\n", skip_rows=[9])
+    header = read(TABLE + "2nd lot,strength [GPa]\nA9,0.35\n", skip_rows=[9])
+    assert remark.observations.stress[-1] == header.observations.stress[-1] == 350
 
 
 def test_a_curve_in_coarse_steps_is_refused_whatever_is_skipped(read):

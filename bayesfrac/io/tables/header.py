@@ -113,7 +113,7 @@ def header_by_shape(rows: Rows) -> int | None:
     runs: dict[int, int] = {}
     for place, (_, row) in enumerate(filled):
         if not any(map(split_cell, row)):
-            start = place - (place > 0 and _holds_units(row) and start == place - 1)
+            start = place - (place > 0 and holds_units(row) and start == place - 1)
         elif start is not None and len(row) == len(filled[start][1]) <= sheets.MOST_COLUMNS:
             runs[start] = runs.get(start, 0) + (
                 sum(map(bool, row)) <= sum(map(bool, filled[start][1])) + 1
@@ -125,7 +125,7 @@ def _bare_units(row: list[str]) -> list[str]:
     return [re.sub(r"^(in\s+|[\[(（]\s*)|\s*[\])）]$", "", cell) for cell in row]
 
 
-def _holds_units(row: list[str]) -> bool:
+def holds_units(row: list[str]) -> bool:
     units = filter(None, _bare_units(row)[:50])
     return any(is_unit_of(unit, kind) for unit in units for kind in ("MPa", "N", "h"))
 
@@ -135,7 +135,7 @@ def with_units_row(header: list[str], rows: Rows, is_key: IsKey) -> tuple[list[s
     for place, row in enumerate(islice(rows.values(), _MOST_HEADER_ROWS)):
         below = dict(islice(rows.items(), place, None)) if place else rows
         named, body = _with_first_as_units(header, below, is_key)
-        if body is not below and (not place or _holds_units(row)):
+        if body is not below and (not place or holds_units(row)):
             return named, body
         if any(map(split_cell, row)):
             break
@@ -147,7 +147,7 @@ def _with_first_as_units(header: list[str], rows: Rows, is_key: IsKey) -> tuple[
     units = _bare_units(first)
     pairs = list(zip(header, units, strict=False))
     is_open = any(
-        _holds_units([unit]) or (is_key(name) and unit != cell)
+        holds_units([unit]) or (is_key(name) and unit != cell)
         for (name, unit), cell in zip(pairs, first, strict=False)
         if not split_header(name)[1]
     )

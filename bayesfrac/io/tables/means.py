@@ -13,7 +13,11 @@ from bayesfrac.io.tables.names import plain
 from bayesfrac.io.tables.sheets import Rows
 
 _DEVIATION = re.compile(r"s|sd|σ|sigma|cv|cov|st(an)?d\w*|stabw|\w*(deviation|abweichung)")
-_MEAN = re.compile(r"μ|x|mean\w*|average|avg|mittel\w*|mw")
+_MEAN = re.compile(r"μ|x|mw|\w*(mean|average|avg|mittel)\w*")
+_ADVICE = (
+    "which hide the weakest specimens. Give the single results, or each group as a [[tests]] entry "
+    "with a summary"
+)
 _WIDEST_SCATTER, _SMALLEST_GROUP = 0.6, 3
 
 
@@ -26,28 +30,29 @@ def check_no_means(rows: Rows, load: Column, columns: Sequence[Column]) -> None:
     def values(column: Column) -> Floats:
         return roughly([row[column.index] for row in rows.values()])
 
+    unitless = (own for own in columns[:50] if own.index != load.index and not own.unit)
+    counting = {own.index for own in unitless if _may_be_counts(values(own))}
     by_index = {column.index: column for column in columns}
-    for mean, deviation in (
-        (load, by_index.get(load.index + 1)),
-        (by_index.get(load.index - 1), load),
-    ):
+    after = [by_index.get(load.index + step) for step in (1, 1 + (load.index + 1 in counting))]
+    for mean, deviation in (*((load, own) for own in after), (by_index.get(load.index - 1), load)):
         if mean is None or deviation is None or deviation.unit not in (mean.unit, None, "%"):
             continue
         if deviation is load and not _MEAN.fullmatch(plain(mean.name)):
             continue
         if not _may_be_scatter(values(mean), values(deviation), deviation.unit):
             continue
-        others = (own for own in columns[:50] if own not in (mean, deviation) and not own.unit)
-        has_counts = bool(deviation.unit) and any(_may_be_counts(values(own)) for own in others)
+        has_counts = bool(deviation.unit and counting)
         if has_counts or _DEVIATION.fullmatch(plain(deviation.name)) or "±" in deviation.header:
             role = "force" if is_unit_of(mean.unit or "?", "N") else "strength"
             when = "If each row is one specimen after all"
             raise InputError(
                 f"'{mean.header}' and '{deviation.header}' look like the means and deviations of "
-                "groups, which hide the weakest specimens. Give the single results, or each group "
-                "as a [[tests]] entry with a summary",
+                f"groups, {_ADVICE}",
                 *([] if has_counts else [mean.as_role(role, when, ignore=[deviation.reference])]),
             )
+    if counting and _MEAN.fullmatch(plain(load.name)):
+        counts = by_index[min(counting)].header
+        raise InputError(f"'{load.header}' and '{counts}' look like means and counts, {_ADVICE}")
 
 
 def _may_be_scatter(means: Floats, deviations: Floats, unit: str | None) -> bool:

@@ -16,7 +16,7 @@ def plain(text: str) -> str:
 
 def as_code(cell: str) -> str:
     """For matching a table's own codes, where 1 and 1.0 are the same."""
-    return re.sub(r"^([0-9]+)[.,]0*$", r"\1", cell.strip().casefold())
+    return re.sub(r"^([0-9]+)[.,]0*$", r"\1", unicodedata.normalize("NFC", cell).strip().casefold())
 
 
 YES = {"1", "y", "j", "t", "x", "yes", "true", "ja", "wahr", "oui", "vrai", "si", "sí", "sì", "sim"}

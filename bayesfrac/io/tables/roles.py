@@ -34,7 +34,8 @@ _INITIALS = (
 )
 _OUTCOMES = {"result", "outcome", "state", "type", "ergebnis", "bruch", "ausfall"}
 _MOST_READINGS = 3
-_MAY_COUNT = {"n", "number", "num", "no", "nr", "weight", "specimens", "samples", "pieces", "pcs"}
+_MAY_NUMBER = {"number", "num", "no", "nr"}
+_MAY_COUNT = _MAY_NUMBER | {"n", "weight", "specimens", "samples", "pieces", "pcs"}
 
 
 def by_values(
@@ -229,7 +230,8 @@ def _may_be_counts(
         return False
     if 0 < ran_out.sum() < len(counts) and counts[ran_out].max() > 3 * counts[~ran_out].max():
         return True
-    if different == len(counts):
+    if is_serial or (different == len(counts) and plain(column.name) in _MAY_NUMBER):
         return False
-    is_tally = is_sorted and counts.min() <= 1 and np.ptp(counts) >= different and changes.min() < 0
+    is_tally = is_sorted and counts.min() <= 1 and changes.min() < 0
+    is_tally = is_tally and different < len(counts) and np.ptp(counts) >= different
     return plain(column.name) in _MAY_COUNT or bool(is_tally)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from bayesfrac.errors import InputError, own_warning_filters
 from bayesfrac.io.tables.cells import DECIMAL_MARKS
-from bayesfrac.io.tables.header import is_rule
+from bayesfrac.io.tables.header import holds_units, is_rule
 from bayesfrac.io.tables.layout import RowSet, rows_as_entries
 from bayesfrac.io.tables.sheets import check_extent
 from bayesfrac.io.tables.table import frame_from_data
@@ -105,7 +105,8 @@ def _header(lines: list[str]) -> tuple[int, str]:
             and numbers >= min(found[2] / 3, 4)
         ):
             break
-        if not numbers and (found is None or len(cells) > 1):
+        # A row of units is no header, though it has only words.
+        if not numbers and (found is None or (len(cells) > 1 and not holds_units(cells))):
             found = number, delimiter, len(cells)
     else:
         found = None
