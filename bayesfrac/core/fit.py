@@ -65,12 +65,14 @@ class Rival(NamedTuple):
 
     Without a `fit`, it has the reason for its `failure`, or else the tests have ruled it out.
     Another form of crack growth has its `elpd`, and keeps its fit even if it `is_rejected`.
+    Whether it `prevails`, so that LOO rejects the study's own form, is not saved.
     """
 
     fit: "Fit | None"
     failure: str = ""
     elpd: float | None = None
     is_rejected: bool = False
+    prevails: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,6 @@
 """What more tests would do to the design value, by simulating them and reviewing the study anew."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -111,6 +111,7 @@ def _truths(review: Review) -> dict[str, Fit]:
 def _outlook(study: Study, review: Review, truth: Fit, planned: Planned, count: int) -> Outlook:
     made, outcomes = study.observations.as_tests(), []
     draws, repeats = truth.draws_of_batch(planned.batch), planned.repeats
+    in_question = {fit.growth or "" for fit in _truths(review).values()}
     for repeat in range(repeats):
         # The same truths for every count, so that the counts differ by less noise.
         rng = np.random.default_rng([study.seed, 2, repeat])
@@ -119,9 +120,8 @@ def _outlook(study: Study, review: Review, truth: Fit, planned: Planned, count: 
         tests = simulated_tests(truth.material, values, planned.tests, count, rng)
         observations = Observations.collect([*made, *tests])
         with step(f"{count} more under {truth.law}, simulation {repeat + 1} of {repeats}"):
-            outcomes.append(
-                _reviewed(study.with_observations(observations, _DRAWS, seed=repeat), truth)
-            )
+            extended = study.with_observations(observations, _DRAWS, seed=repeat)
+            outcomes.append(_reviewed(extended, truth, in_question))
     bounds, centres, is_met, is_decided, is_form_decided = np.array(outcomes).T
     has_result, stress = np.isfinite(bounds), study.service.stress
     if has_result.sum() < 3:
@@ -158,11 +158,13 @@ def _expected(bounds: Floats, centres: Floats, present: Floats) -> tuple[float, 
     )
 
 
-def _reviewed(study: Study, truth: Fit) -> tuple[float, float, bool, bool, float]:
+def _reviewed(
+    study: Study, truth: Fit, in_question: Collection[str]
+) -> tuple[float, float, bool, bool, float]:
     """Return the design value, the true law's mean ln stress, and the verdict.
 
     Then follow whether only the true law is left, and whether only the true form is. That is NaN
-    unless another was fitted.
+    unless several are `in_question`.
     """
     review = review_study(study, is_thorough=False)
     if review.failed_laws or review.design_value is None or truth.law not in review.fits:
@@ -171,16 +173,25 @@ def _reviewed(study: Study, truth: Fit) -> tuple[float, float, bool, bool, float
     if review.fits[truth.law].growth != truth.growth:
         centre = np.nan
     left = [law for law in review.fits if not review.is_rejected(law)]
-    is_met = review.verdict == "met"
-    return review.design_value, centre, is_met, left == [truth.law], _is_form_left(review, truth)
+    is_met, is_form_left = review.verdict == "met", _is_form_left(review, truth, in_question)
+    return review.design_value, centre, is_met, left == [truth.law], is_form_left
 
 
-def _is_form_left(review: Review, truth: Fit) -> float:
-    found = forms.outcomes(review)
-    others = [own for form, own in found.items() if form != truth.growth]
-    if not others or truth.growth not in found:
+def _is_form_left(review: Review, truth: Fit, in_question: Collection[str]) -> float:
+    if len(in_question) < 2:
         return np.nan
-    return all(own.rejected for own in others)
+    if review.other_forms:
+        found = forms.outcomes(review)
+        return all(found[form].rejected for form in found.keys() - {truth.growth})
+    fit, seen = review.fits[truth.law], [*review.fits.values()]
+    (form,) = set(in_question) - {fit.growth}
+    # A review that is not met does without this fit, but to leave those out would bias the chance.
+    try:
+        rival = (fit.rivals or {}).get((forms.code_of(form), fit.law))
+        rival = rival or forms.under_form(form, fit, seen)
+    except FitError:
+        return False
+    return rival.prevails if form == truth.growth else rival.is_rejected
 
 
 def simulated_tests(

@@ -92,7 +92,8 @@ def under_form(form: str, fit: Fit, seen: list[Fit]) -> Rival:
     except InputError as error:
         return Rival(None, str(error)) if form in study.growth else RULED_OUT
     other = fit_material(material, study, study.draws)
-    return _as_rival(other, fit.study, is_rejected=is_rejected_by(other, seen))
+    rival = _as_rival(other, fit.study, is_rejected=is_rejected_by(other, seen))
+    return rival._replace(prevails=all(is_rejected_by(own, [other]) for own in seen))
 
 
 def outcomes(review: Review) -> dict[str, Outcome]:

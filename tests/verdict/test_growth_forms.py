@@ -196,7 +196,8 @@ def test_the_tests_that_it_asks_for_do_tell_the_forms_apart(doubted):
     asked = finding.figures
     words = shlex.split(finding.remedy.partition("bayesfrac plan STUDY ")[2])
     assert words[:2] == ["--specimens", str(asked["specimens"])]
-    tests = {"stress": f"{asked['stress']} MPa", "duration": f"{asked['duration']} h"}
+    stresses = [f"{asked[key]} MPa" for key in ("stress", "high_stress")]
+    tests = {"stress": stresses, "duration": f"{asked['duration']} h"}
     outlook = bayesfrac.plan(source, asked["specimens"], repeats=8, **tests)
     assert outlook["true_law"].values.tolist() == ["weibull", "weibull, exponential"]
     leader = int(review.growth["elpd"].argmax("form"))

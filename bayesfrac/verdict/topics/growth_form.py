@@ -89,21 +89,23 @@ def _with_remedy(scenario: Scenario, rival: Rival, inquiry: Inquiry) -> Finding:
     lag = (elpd_of(fit) or 0.0) - (rival.elpd or 0.0)
     leader, follower = (fit, rival.fit) if lag >= 0 else (rival.fit, fit)
     preface = "" if fit.observations.held.any() else "Stress rates alone cannot tell them apart. "
-    if (tests := telling_tests(leader, follower, abs(lag))) is None:
+    if (tests := telling_tests(leader, follower)) is None:
         remedy = "No lifetime tests of up to three years are likely to settle it. Lower the stress."
         return alternative(scenario, preface + remedy)
-    stress, time = f"{figure(tests.stress)} MPa", f"{tests.duration:g} h"
-    options = f'--specimens {tests.specimens} --stress "{stress}" --duration "{time}"'
+    low, high = (f"{figure(stress)} MPa" for stress in (tests.stress, tests.high_stress))
+    time = f"{tests.duration:g} h"
+    options = f'--specimens {tests.specimens} --stress "{low}" --stress "{high}"'
+    options += f' --duration "{time}"'
     is_thermal = any(ageing.follows_temperature for ageing in fit.material.ageings)
     for own in DURING_TEST:
         if (value := tests.test.under(own)) and (is_thermal or own is not TEMPERATURE):
             entry = f"{own.shown(value):.6g} {own.shown_unit}".strip()
             options += f' -k "{own.key}={entry}"'
     remedy = (
-        f"{preface}About {tests.specimens} lifetime tests at {stress}, for up to {time}, should "
-        f"settle it. For their chance, run: bayesfrac plan STUDY {options}"
+        f"{preface}About {tests.specimens} lifetime tests should settle it: half at {low} for up to "
+        f"{time}, and half at {high}. For their chance, run: bayesfrac plan STUDY {options}"
     )
-    figures = {"specimens": tests.specimens, "stress": tests.stress, "duration": tests.duration}
+    figures = {name: own for name, own in tests._asdict().items() if name != "test"}
     return alternative(scenario, remedy, **figures)
 
 
