@@ -24,6 +24,8 @@ EXAMPLES = {
     "ball-on-ring": BALL_DISC,
     "ball-on-three-balls": BALL_DISC,
     "piston-on-three-balls": {**PISTON_DISC, "load_diameter": 1.4},
+    "round-plate": {"diameter": 100, "thickness": 5, "poisson": 0.22},
+    "rectangular-plate": {"length": 150, "width": 100, "thickness": 5, "poisson": 0.22},
     "cylinder": TUBE,
     "sphere": BALL,
     "cone": CONE,

@@ -15,6 +15,7 @@ from bayesfrac.bodies.cantilever import Cantilever
 from bayesfrac.bodies.centre_loaded_discs import BallOnRing, BallOnThreeBalls, PistonOnThreeBalls
 from bayesfrac.bodies.cone import Cone
 from bayesfrac.bodies.criteria import Criterion
+from bayesfrac.bodies.plates import RectangularPlate, RoundPlate
 from bayesfrac.bodies.residual import with_residual
 from bayesfrac.bodies.ring_on_ring import RingOnRing
 from bayesfrac.bodies.shape import IntegratedShape, Shape
@@ -41,6 +42,8 @@ SHAPES: dict[str, type[Shape]] = {
     "ball-on-ring": BallOnRing,
     "ball-on-three-balls": BallOnThreeBalls,
     "piston-on-three-balls": PistonOnThreeBalls,
+    "round-plate": RoundPlate,
+    "rectangular-plate": RectangularPlate,
     "cylinder": Cylinder,
     "sphere": Sphere,
     "cone": Cone,

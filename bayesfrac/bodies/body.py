@@ -20,6 +20,7 @@ LOAD_UNITS = {"force": "N", "pressure": "MPa", "factor": ""}
 # Effective sizes at these moduli tell spectra apart, and unlike the entries they are insensitive to
 # the rounding of another machine.
 _MODULI_OF_KEY = np.geomspace(0.5, 500, 16)
+_SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
 
 
 class Load(NamedTuple):
@@ -192,6 +193,11 @@ class Body:
                 "is singular, as at a sharp corner, a point load or a clamp. Look at the risk map, "
                 "and refine until the result settles.",
             )
+
+    def stiffness_lacking(self, stress: float) -> float | None:
+        """Return the Young's modulus that its theory needs at this peak, if it may have less."""
+        needed = stress / self.strain_limit if self.strain_limit else 0.0
+        return needed if needed > (self.youngs_modulus or _SOFT_CERAMIC) else None
 
     def stress_under(self, kind: str, load: float) -> float:
         if self.load is not None and self.load.kind == kind:

@@ -15,9 +15,9 @@ def gauss(points: int) -> tuple[Floats, Floats]:
     return (nodes + 1) / 2, weights / 2
 
 
-def graded(start: float, end: float) -> tuple[Floats, Floats]:
+def graded(start: float, end: float, levels: int = 7) -> tuple[Floats, Floats]:
     """Nodes and weights between two ends, on panels that shrink towards both."""
-    half = np.concatenate([[0.0], 0.5 / 3.0 ** np.arange(7, -1, -1)])
+    half = np.concatenate([[0.0], 0.5 / 3.0 ** np.arange(levels, -1, -1)])
     edges = np.concatenate([half, 1 - half[-2::-1]])
     nodes, weights = gauss(6)
     widths = np.diff(edges)[:, None] * (end - start)

@@ -19,6 +19,8 @@ _TITLES = {
     "ball-on-three-balls": "disc loaded ball on three balls",
     "piston-on-three-balls": "disc loaded piston on three balls",
     "brazilian-disc": "disc crushed across its diameter",
+    "round-plate": "round plate",
+    "rectangular-plate": "rectangular plate",
     "cylinder": "tube",
     "sphere": "hollow sphere",
     "cone": "hollow cone",
@@ -31,6 +33,7 @@ _PHRASES = {
     "youngs_modulus": "Young's modulus {}",
     "fibres": "{} fibres",
     "ends": "{} ends",
+    "edge": "{} edge",
     "loading": "in {}",
 }
 _SOLUTIONS = {"equilibrium": "", "hausenbauer-lee": "stresses after Hausenbauer and Lee"}

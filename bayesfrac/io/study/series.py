@@ -36,8 +36,6 @@ from bayesfrac.io.tables.surroundings import (
 from bayesfrac.io.tables.table import Table, read_table, table_from_data
 from bayesfrac.units import check_stress, figure, tidy
 
-_SOFT_CERAMIC = 60e3  # Young's modulus of glass, in MPa
-
 _PULLED = (None, "uniform", "fibre", "bundle")  # shapes that no push breaks in tension
 _NEGATIVE = Objection(
     "negative-loads",
@@ -377,9 +375,7 @@ def _check_survived_proof(stress: float, proof: float, *, is_inert: bool) -> Non
 
 
 def _deflection_cautions(tests: Sequence[Test]) -> Iterator[Caution]:
-    strained = [test for test in tests if test.body.strain_limit]
-    needed = max((test.stress / (test.body.strain_limit or 1) for test in strained), default=0)
-    if strained and needed > (strained[0].body.youngs_modulus or _SOFT_CERAMIC):
+    if needed := max((test.body.stiffness_lacking(test.stress) or 0 for test in tests), default=0):
         yield outside_validity(
             f"Unless Young's modulus is above {figure(needed / 1000, 3)} GPa, the strongest discs "
             "bent so far that plate theory overstates their strength. State youngs_modulus, or "

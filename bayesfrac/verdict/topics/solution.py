@@ -12,7 +12,7 @@ from bayesfrac.errors import Caution, listed
 from bayesfrac.prediction import crushing
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import figure
-from bayesfrac.verdict.finding import Finding, assumption, objection
+from bayesfrac.verdict.finding import Finding, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics import coarse_steps, scaling
@@ -39,6 +39,7 @@ def ask(inquiry: Inquiry) -> Iterator[Finding | Caution]:
     for fit in inquiry.governing.values():
         yield from _concentrated_risk(fit, inquiry)
     yield from _other_load_cases(inquiry.review)
+    yield from _deflection(inquiry.review)
     of_part = scaling.of_fields if inquiry.service.loads else scaling.of_one_load
     yield from of_part(inquiry.part.body, inquiry.service)
     yield from scaling.of_specimens(inquiry.study.observations.bodies)
@@ -88,6 +89,26 @@ def _other_load_cases(review: Review) -> Iterator[Finding]:
         yield objection("unread-steps", words, NAME_EACH_STEP)
     else:
         yield assumption(f"{words}. It holds another load, which is taken not to act on the part.")
+
+
+def _deflection(review: Review) -> Iterator[Finding]:
+    """A plate that sags far carries its load in another way, in service as in a proof."""
+    service, lacking = review.requirement, review.part.body.stiffness_lacking
+    factor = max(service.history.factors) if service.history else 1.0
+    in_service = factor * (review.typical_stress(str(review.governing_law)) or 0)
+    words = "Unless Young's modulus is above {} GPa, the part sags too far for plate theory {}."
+    if needed := lacking(max(in_service, service.proof_stress or 0)):
+        yield objection(
+            "outside-validity",
+            words.format(figure(needed / 1000, 3), "under its highest load"),
+            "State youngs_modulus, make it thicker, or use a mesh with large deflections.",
+        )
+    elif needed := lacking(factor * (review.design_value or 0)):
+        yield warning(
+            "large-deflection",
+            words.format(figure(needed / 1000, 3), "before it reaches the design value"),
+            "The verdict holds, but do not raise the load by the whole margin.",
+        )
 
 
 def _sharp_corners(body: Body) -> Iterator[Finding]:
