@@ -62,7 +62,7 @@ class Law(ABC):
     size_exponent : str
         The parameter that keeps the hazards of a body's pieces from adding up, unless it is 1.
     is_power_law : bool
-        Whether H is the power `m` of the stress. Published summaries and oriented cracks need that.
+        Whether H is the power `m` of the stress. Published summaries need that.
     has_thin_tail : bool
         Whether H falls faster than any power of the stress. Weibull's law is then the stricter
         one below the tested stresses.
@@ -110,6 +110,11 @@ class Law(ABC):
         """The parameters that set how high the inert strength is."""
         with_units = [parameter.name for parameter in self.parameters if parameter.unit]
         return [self.stress_scale] if self.stress_scale else with_units
+
+    @property
+    def has_oriented_cracks(self) -> bool:
+        """Whether it writes `oriented`, as every criterion but PIA needs."""
+        return self.is_power_law or type(self).oriented is not Law.oriented
 
     @abstractmethod
     def log_hazard(self, xp: Maths, values: Values, log_stress: Tensor) -> Tensor:
@@ -209,7 +214,7 @@ class Law(ABC):
         bayesfrac.laws.law.Hazard
             As from `hazard`.
         """
-        raise NotImplementedError("only a power law has oriented cracks")
+        raise NotImplementedError("only power laws and their sums have oriented cracks")
 
     def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> dict[str, Tensor]:
         """Convert the parameters to another reference size.

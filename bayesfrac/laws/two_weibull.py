@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfrac.errors import Caution
-from bayesfrac.laws.law import Law
+from bayesfrac.laws.law import Field, Hazard, Law
 from bayesfrac.laws.maths import Maths, Tensor
 from bayesfrac.laws.parameter import Derived, Parameter, Take, Values
 from bayesfrac.laws.titles import under_law
@@ -48,6 +48,19 @@ class TwoWeibull(Law):
         first, second = _log_hazards(xp, values, log_stress)
         m_2 = values["m_1"] / values["modulus_ratio"]
         return m_2 + (values["m_1"] - m_2) * xp.sigmoid(first - second)
+
+    def oriented(
+        self, xp: Maths, values: Values, peak: Field, cracks: Field, uniaxial: Field
+    ) -> Hazard:
+        """Each population is a power law, and so has its own count of cracks."""
+        unit = peak._replace(log_stress=peak.log_stress - xp.log(values["sigma_1"]))
+        first, second = (
+            Weibull().oriented(xp, {"m": m, "sigma_0": 1.0}, unit, cracks, uniaxial)
+            for m in (values["m_1"], values["m_1"] / values["modulus_ratio"])
+        )
+        lead = first.log - second.log - xp.log(values["hazard_ratio"])
+        slope = second.slope + (first.slope - second.slope) * xp.sigmoid(lead)
+        return Hazard(first.log - xp.minimum(lead, 0.0) + xp.softplus(-xp.abs(lead)), slope)
 
     def rescaled(self, xp: Maths, values: Values, log_ratio: Tensor) -> dict[str, Tensor]:
         log_gain = log_ratio * (1 - 1 / values["modulus_ratio"])

@@ -158,6 +158,23 @@ def test_a_long_life_averages_over_orientations_with_its_own_modulus():
     assert found == pytest.approx(probability(uniform), rel=2e-3)
 
 
+@pytest.mark.parametrize("life", [None, "1 yr"])
+def test_two_populations_of_oriented_cracks_add_their_hazards(life):
+    growth = {"n": 30, "B": "0.05 MPa^2 h"}
+    asked = {"stress": "90 MPa"} | ({"life": life} if life else {})
+
+    def hazard(law, **parameters):
+        study = {"parameters": parameters | growth, "laws": [law], "requirement": asked}
+        found = bayesfrac.review(study, part=SPHERE | {"criterion": "batdorf"}).predictions
+        return -np.log1p(-found.failure_probability.sel(estimate="bound").item())
+
+    both = hazard("two-weibull", m_1=12, sigma_1="400 MPa", modulus_ratio=3, hazard_ratio=1e-4)
+    first = hazard("weibull", m=12, sigma_0="400 MPa")
+    second = hazard("weibull", m=4, sigma_0="4000 MPa")
+    assert 0.01 < first / second < 100
+    assert both == pytest.approx(first + second, rel=1e-6)
+
+
 def test_duxbury_leath_is_refused_with_oriented_cracks():
     both = {"m": 10, "sigma_0": "400 MPa", "k": "4000 MPa", "ln_c": 10}
     study = {"parameters": both, "requirement": {"stress": "90 MPa"}}

@@ -92,7 +92,7 @@ def _cracks_between_axes(inquiry: Inquiry) -> Iterator[Finding]:
     words = "The proof stresses the part in another pattern. Counting only the cracks that it loads"
     remedy = 'Prove the part in the pattern of its service, or use criterion = "normal-stress".'
     for fit, base in inquiry.bases:
-        if fit.material.law.is_power_law:
+        if fit.material.law.has_oriented_cracks:
             proved = inquiry.bound_after(base, _DIRECTION, _by_normal_stress)
             unproved = inquiry.bound(fit, service=service.without_proof())
             bound = (max if service.failure_probability else min)(proved, unproved)

@@ -30,8 +30,8 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
             "Use one for all.",
         )
     others = [name for name in CRITERIA if any(name in body.alternatives for body in bodies)]
-    # Only under a power law do uniaxial tests tell how many cracks of each orientation there are.
-    bases = [(fit, base) for fit, base in inquiry.bases if fit.material.law.is_power_law]
+    # Only under power laws do uniaxial tests tell how many cracks of each orientation there are.
+    bases = [(fit, base) for fit, base in inquiry.bases if fit.material.law.has_oriented_cracks]
     if not (others and bases):
         yield assumption(
             f"Flaws are taken to feel a multiaxial stress as {listed(criteria)} has it."
