@@ -17,7 +17,7 @@ UNCOMPILED = {"mode": pytensor.compile.Mode("py", None)}
 VOLUMES = np.tile([1.0, 30.0, 5.0], 12)
 SIMULATED = weibull(np.random.default_rng(4), VOLUMES)
 SAVED = sorted(path.stem for path in (ROOT / "tests" / "saved").glob("*.nc"))
-NOTHING_FITTED = ("format_7_mesh", "format_7_shape", "format_8_cycles")
+NOTHING_FITTED = ("format_7_mesh", "format_7_shape", "format_8_cycles", "format_9_transient")
 
 
 @pytest.fixture(scope="module")

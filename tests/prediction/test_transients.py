@@ -306,10 +306,8 @@ def test_a_front_that_passes_through_a_mesh(is_sampled, tmp_path, monkeypatch):
 
 def test_each_file_is_read_once_for_all_fields_and_kinds_of_flaw(tmp_path, monkeypatch):
     part, opened = passing_front(tmp_path, (4, 1, 1), 3), []
-    read = readers.vtk.read_vtk
-    monkeypatch.setitem(
-        vars(readers)["_READERS"], ".pvd", lambda path: opened.append(path) or read(path)
-    )
+    read = readers.read_apart
+    monkeypatch.setattr(readers, "read_apart", lambda *what: opened.append(what) or read(*what))
     bars = {
         "data": {"strength [MPa]": [500, 600]},
         "shape": "uniform",

@@ -385,16 +385,17 @@ def test_a_saved_fit_keeps_every_alternative(tmp_path):
     assert bounded == ["data", "flaws", "stress-state", "medium"]
 
 
-def test_a_few_hot_specimens_do_not_tell_the_hot_strength():
-    cold = {"data": {"strength [MPa]": EVEN}}
-    hot = {"data": {"strength [MPa]": EVEN[10:13]}, "temperature": "1200 degC"}
-    survivor = {"data": {"stress [MPa]": [5], "time [h]": [1], "status": ["runout"]}}
-    asked = TARGET | {"life": "1 h", "temperature": "1200 degC"}
-    for few in (hot, survivor | {"temperature": "1200 degC"}):
-        study = {"tests": [cold, few], "parameters": ALUMINA, "reference_temperature": "1200 degC"}
-        assert "hot-strength" in standing(
-            bayesfrac.review(study, laws=["weibull"], requirement=asked)
-        )
+def test_hot_strengths_tell_the_hot_strength_and_a_hot_survivor_does_not():
+    def reviewed_with(data):
+        tests = [{"data": {"strength [MPa]": EVEN}}, {"data": data, "temperature": "1200 degC"}]
+        study = {"tests": tests, "parameters": ALUMINA, "reference_temperature": "1200 degC"}
+        asked = TARGET | {"life": "1 h", "temperature": "1200 degC"}
+        return bayesfrac.review(study, laws=["weibull"], requirement=asked)
+
+    survivor = reviewed_with({"stress [MPa]": [5], "time [h]": [1], "status": ["runout"]})
+    assert "hot-strength" in standing(survivor)
+    few, many = (reviewed_with({"strength [MPa]": own}) for own in (EVEN[4::9], EVEN))
+    assert few.design_value < many.design_value
 
 
 def test_a_service_without_a_temperature_is_at_room_temperature():

@@ -102,8 +102,8 @@ def _with_remedy(scenario: Scenario, rival: Rival, inquiry: Inquiry) -> Finding:
             entry = f"{own.shown(value):.6g} {own.shown_unit}".strip()
             options += f' -k "{own.key}={entry}"'
     remedy = (
-        f"{preface}About {tests.specimens} lifetime tests should settle it: half at {low} for up to "
-        f"{time}, and half at {high}. For their chance, run: bayesfrac plan STUDY {options}"
+        f"{preface}About {tests.specimens} lifetime tests should settle it: half at {low} for up "
+        f"to {time}, and half at {high}. For their chance, run: bayesfrac plan STUDY {options}"
     )
     figures = {name: own for name, own in tests._asdict().items() if name != "test"}
     return alternative(scenario, remedy, **figures)
