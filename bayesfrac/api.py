@@ -10,8 +10,7 @@ what a reviewer must know is issued as a `Caution` warning.
 """
 
 import os
-import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence, ValuesView
+from collections.abc import Collection, Mapping, Sequence, ValuesView
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
@@ -21,7 +20,7 @@ from bayesfrac.ageing import as_form
 from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.bodies.body import Body
 from bayesfrac.core.fit import Fit
-from bayesfrac.errors import Caution, FitError, InputError
+from bayesfrac.errors import FitError, InputError, issue
 from bayesfrac.examples import write_starter
 from bayesfrac.files import check_destination
 from bayesfrac.io.saved_fits import read_fit
@@ -33,7 +32,13 @@ from bayesfrac.laws.law import Law
 from bayesfrac.predicting import predict_grid
 from bayesfrac.sizing import size_part
 from bayesfrac.verdict.review import Review
-from bayesfrac.verdict.reviewing import comparable, compare_fits, fit_chosen, review_study
+from bayesfrac.verdict.reviewing import (
+    comparable,
+    compare_fits,
+    earlier_fits,
+    fit_chosen,
+    review_study,
+)
 
 
 class PintUnit(Protocol):
@@ -65,6 +70,7 @@ def review(
     source: Any,
     output: str | os.PathLike[str] | None = None,
     *,
+    fits: Any = None,
     unit: str | PintUnit | None = _LEFT_OUT,
     shape: str | None = _LEFT_OUT,
     flaws: Flaws = _LEFT_OUT,
@@ -89,6 +95,9 @@ def review(
         DataFrame, a dict of columns or an array of strengths.
     output : path, optional
         A folder into which the report, the results and the fits are written.
+    fits : path, Review or list of Fit, optional
+        The folder of an earlier review, or that review or its fits, to use in place of new ones.
+        They are refused unless they are of the same specimens and priors.
     unit : str, optional
         The unit of the strengths in a single table that does not state it, such as `"MPa"`.
     shape : str, optional
@@ -153,11 +162,11 @@ def review(
     study = read_study(source, keys)
     if output is not None:
         check_destination(Path(output), is_folder=True)
-    result = review_study(study)
+    result = review_study(study, earlier=earlier_fits(fits, study))
     if output is not None:
         result.save(output)
     _require_a_fit(result)
-    _issue(result.warnings)
+    issue(result.warnings)
     return result
 
 
@@ -245,7 +254,7 @@ def fit(
     keys |= _given(unit=unit, shape=shape, flaws=flaws, laws=laws, parameters=parameters)
     keys |= _given(part=part, requirement=requirement, draws=draws, seed=seed)
     result = fit_chosen(read_study(source, keys, law), law)
-    _issue(result.warnings)
+    issue(result.warnings)
     return result
 
 
@@ -340,7 +349,7 @@ def compare(
     else:
         found = review_study(comparable(read_study(source, keys)))
     _require_a_fit(found)
-    _issue(found.warnings)
+    issue(found.warnings)
     return found.comparison
 
 
@@ -438,7 +447,7 @@ def predict(
     entries |= _given(proof_stress=proof_stress, loads=loads, vary=vary, batch=batch)
     entries |= _given(least_modulus=least_modulus)
     found, cautions = predict_grid(_opened(fit), part, **entries)
-    _issue(cautions)
+    issue(cautions)
     return found
 
 
@@ -512,7 +521,7 @@ def plan(
     keys |= _given(temperature=temperature, batch=batch)
     study = read_study(source, {})
     found = make_plan(study, read_planned(study, specimens, repeats, keys))
-    _issue(found.warnings)
+    issue(found.warnings)
     return found.to_dataset()
 
 
@@ -547,7 +556,7 @@ def size(source: Any, modulus: float, risk_map: str | os.PathLike[str] | None = 
     (1.98, 480)
     """
     sizing = size_part(source, modulus, None if risk_map is None else Path(risk_map))
-    _issue(sizing.warnings)
+    issue(sizing.warnings)
     return sizing.to_dataset()
 
 
@@ -607,7 +616,7 @@ def body(shape: str, *, flaws: str = "volume", **keys: Any) -> Body:
     2000.0
     """
     found = read_body({"shape": shape, **keys}, flaws)
-    _issue(found.cautions)
+    issue(found.cautions)
     return found
 
 
@@ -673,8 +682,3 @@ def _are_fits(items: Collection[Any]) -> bool:
         isinstance(item, Fit) or (isinstance(item, str | os.PathLike) and str(item).endswith(".nc"))
         for item in items
     )
-
-
-def _issue(cautions: Iterable[Caution]) -> None:
-    for caution in cautions:
-        warnings.warn(caution, stacklevel=3)

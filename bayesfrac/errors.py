@@ -162,6 +162,12 @@ def distinct(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
     return tuple({caution.args: caution for caution in cautions}.values())
 
 
+def issue(cautions: Iterable[Caution]) -> None:
+    """Warn at the line that called a public function."""
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=3)
+
+
 @contextmanager
 def located(place: str, *, only_keys: Set[str] | None = None) -> Iterator[None]:
     """Put a file, row or key in front of any refusal raised inside.

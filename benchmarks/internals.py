@@ -26,7 +26,7 @@ def unseen_bound(fit, least_modulus):
 
 def repeat_checks(review, source):
     """Do again all that the topics, their table and the break-even modulus add to a review."""
-    afresh = {law: replace(fit) for law, fit in review.fits.items()}  # they remember their checks
+    afresh = {law: replace(fit, rivals=None) for law, fit in review.fits.items()}  # with no memory
     review = replace(review, study=read_study(source, {}), fits=afresh, findings=None)
     review = judged(review, Rivals(review, {}, is_thorough=True))
     return review.coverage, review.break_even_modulus

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 from scipy.special import logsumexp
 
 from bayesfrac.bodies.spectrum import Floats
@@ -21,6 +22,7 @@ MIN_DIFFERENCE = 4.0
 MIN_STANDARD_ERRORS = 2.0
 MAX_PARETO_K = 0.7
 _MOST_REFITS, _REFIT_DRAWS = 20, 1000
+_REFITS = "refits"
 NO_SCORES = (
     "a summary has no single specimens to leave out, and cannot show whether a law fits, so the "
     "laws cannot be compared; size acts as expected if the interval of size_exponent holds 1"
@@ -89,18 +91,22 @@ def score_laws(fits: Sequence[Fit]) -> dict[str, Score]:
             stacking_weight=float(weight),
             pareto_k_max=float(k[np.isfinite(k)].max()) if np.isfinite(k).any() else None,
             pareto_k_high=int((~(k <= MAX_PARETO_K)).sum()),
-            refits=exact,
+            refits=len(exact),
         )
         for fit, elpd, k, exact, weight in zip(fits, elpds, pareto_ks, refits, weights, strict=True)
     }
 
 
 @once_per_fit
-def _scored(fit: Fit) -> tuple[Floats, Floats, int]:
-    """Pointwise elpd in sorted order, Pareto k where importance sampling is needed, and refits."""
-    order, refits = fit.observations.order, 0
+def _scored(fit: Fit) -> tuple[Floats, Floats, dict[int, float]]:
+    """Pointwise elpd in sorted order, Pareto k where importance sampling is needed, and refits.
+
+    Those have the elpd by the specimen's place in that order.
+    """
+    order, refits = fit.observations.order, {}
+    earlier = fit.groups[_REFITS]["elpd"].to_series().to_dict() if _REFITS in fit.groups else {}
     if fit.diagnostics is None:
-        return log_likelihood_of(fit).mean(axis=(0, 1))[order], np.empty(0), 0
+        return log_likelihood_of(fit).mean(axis=(0, 1))[order], np.empty(0), {}
     relative_ess = min(1.0, fit.diagnostics.ess_bulk / fit.diagnostics.draws)
     with step(f"Scoring {fit.law}"):
         blocks = row_blocks(np.arange(len(order)), fit.diagnostics.draws)
@@ -108,10 +114,23 @@ def _scored(fit: Fit) -> tuple[Floats, Floats, int]:
         elpd, pareto_k, varying = map(np.concatenate, zip(*found, strict=True))
         doubtful = np.flatnonzero(~(pareto_k <= MAX_PARETO_K))
         for row in doubtful[np.argsort(-pareto_k[doubtful])][:_MOST_REFITS]:
+            place = int(np.argmax(order == row))
             with suppress(FitError):  # the other specimens give no trustworthy posterior
-                draws = refit(fit, np.arange(len(elpd)) != row, _REFIT_DRAWS)
-                elpd[row], refits = predicted_density(fit, draws, [row])[0], refits + 1
+                elpd[row] = refits[place] = earlier.get(place) or _by_refit(fit, row)
     return elpd[order], pareto_k[varying], refits
+
+
+def _by_refit(fit: Fit, row: int) -> float:
+    draws = refit(fit, np.arange(len(fit.observations)) != row, _REFIT_DRAWS)
+    return float(predicted_density(fit, draws, [row])[0])
+
+
+def keeping_refits(fit: Fit) -> Fit:
+    """Return it with the scores that needed sampling, so that a saved copy is scored without."""
+    if not (refits := _scored(fit)[2]):
+        return fit
+    group = xr.Dataset({"elpd": ("place", list(refits.values()))}, {"place": list(refits)})
+    return fit.annotated(groups={**fit.groups, _REFITS: group})
 
 
 def _by_importance(log_likelihood: Floats, relative_ess: float) -> tuple[Floats, Floats, Flags]:

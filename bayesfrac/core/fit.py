@@ -114,7 +114,7 @@ class Fit:
     study: Study
     diagnostics: Diagnostics | None = None
     cautions: tuple[Caution, ...] = ()
-    # Any of "log_likelihood", "sample_stats", "batches" and "batch_effects".
+    # Any of "log_likelihood", "sample_stats", "batches", "batch_effects" and "refits".
     groups: Mapping[str, xr.Dataset] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
     # What a user's law gave when the draws were made.

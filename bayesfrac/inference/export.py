@@ -42,7 +42,7 @@ def arviz_data(fit: Fit, groups: dict[str, xr.Dataset], *, predictive: bool) -> 
     from bayesfrac.inference.arviz_library import as_arviz  # slow to load
 
     groups, tests = (
-        {name: group.copy(deep=True) for name, group in groups.items()},
+        {name: group.copy(deep=True) for name, group in groups.items() if name != "refits"},
         fit.observations,
     )
     if SUPPLIED not in fit.material.priors.values():

@@ -5,10 +5,12 @@ from collections.abc import Container, Iterable
 from functools import partial
 from pathlib import Path
 
+from bayesfrac.ageing import FORMS
 from bayesfrac.errors import InputError
 from bayesfrac.files import Writer, write_whole
 from bayesfrac.io.mesh.risk_map import is_risk_map, risk_map
 from bayesfrac.io.saved_fits import write_fit
+from bayesfrac.io.saved_fits.folder import file_name
 from bayesfrac.laws import LAWS
 from bayesfrac.report.page import render_page
 from bayesfrac.report.results import as_json, results
@@ -21,7 +23,9 @@ RESULTS = "results.json"
 def write_review(review: Review, folder: Path) -> str | None:
     """Write the review whole. For a mesh, return a sentence on its risk map, or why it has none."""
     writers: dict[str, Writer] = {
-        f"{law}.nc": partial(write_fit, fit) for law, fit in review.fits.items()
+        file_name(law, form): partial(write_fit, fit)
+        for form, own in {"": review, **review.other_forms}.items()
+        for law, fit in own.fits.items()
     }
     note = None
     try:
@@ -40,7 +44,8 @@ def write_review(review: Review, folder: Path) -> str | None:
 
 def _earlier_files(folder: Path, laws: Iterable[str], written: Container[str]) -> dict[str, str]:
     """Rename what an earlier run left: it must not pass for part of this review, nor be lost."""
-    fits = {f"{law}.nc" for law in (*LAWS, *laws, *_laws_reviewed_in(folder))}
+    laws = (*LAWS, *laws, *_laws_reviewed_in(folder))
+    fits = {file_name(law, form) for law in laws for form in ("", *FORMS)}
     return {
         path.name: f"{path.stem}.earlier{path.suffix}"
         for path in sorted(folder.iterdir())

@@ -20,22 +20,26 @@ from bayesfrac.prediction.predictions import admissible_bound
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.progress import step
 from bayesfrac.units import figure
+from bayesfrac.verdict.earlier import EarlierFits
 
 MOST_MC_ERROR = 0.01  # of the design value
 _MOST_DRAWS = 16_000  # in each chain
 _MOST_VALUES = 25_000_000  # of the log-likelihood, which is saved with the fit
 
 
-def fit_law(study: Study, law: Law) -> Fit:
+def fit_law(study: Study, law: Law, earlier: EarlierFits | None = None) -> Fit:
     """Fit one law, once it is clear that the fit can answer for the study's service."""
     material = formulate(law, study)
     check_service(material, study.observations, study.part.body, study.service)
+    if earlier and (fit := earlier.fit_of(material, study)):
+        return fit
     with step(f"Fitting {law.name}"):
         fit = fit_material(material, study, study.draws)
         has_design_value = study.service.failure_probability and material.reach.other_stresses
         if has_design_value and not study.draws_are_named:
             fit = _with_enough_draws(fit)
-    return fit.annotated(cautions=(*fit.cautions, *tail_cautions({fit.law: check_tail(fit)})))
+    fit = fit.annotated(cautions=(*fit.cautions, *tail_cautions({fit.law: check_tail(fit)})))
+    return earlier.keep(fit) if earlier else fit
 
 
 def _with_enough_draws(fit: Fit) -> Fit:

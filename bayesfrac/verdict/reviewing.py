@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from bayesfrac.checks.comparison import NO_SCORES, Score, score_laws
-from bayesfrac.checks.held_out import hold_out
+from bayesfrac.checks.comparison import NO_SCORES, Score, keeping_refits, score_laws
+from bayesfrac.checks.held_out import held_out_cautions, hold_out
 from bayesfrac.checks.sensitivity import prior_sensitivity
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.study import Study
@@ -28,6 +29,7 @@ from bayesfrac.prediction.risk import Risk
 from bayesfrac.prediction.shared_work import SharedWork
 from bayesfrac.prediction.unseen import stated_bound
 from bayesfrac.progress import step
+from bayesfrac.verdict.earlier import EarlierFits
 from bayesfrac.verdict.forms import governing_review, named_rivals
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.judging import TOGETHER, judge
@@ -37,20 +39,46 @@ from bayesfrac.verdict.rivals import Rivals, with_rivals
 from bayesfrac.verdict.topics import TOPICS
 
 
-def review_study(study: Study, *, is_thorough: bool = True) -> Review:
-    """Run all five steps.
+def review_study(
+    study: Study, *, is_thorough: bool = True, earlier: EarlierFits | None = None
+) -> Review:
+    """Run all five steps, with any `earlier` fits in place of new ones.
 
     Unless it `is_thorough`, it leaves out the provenance and every fit that cannot change the
     verdict, as a simulation that repeats it many times must.
     """
     # First, since a file may change while the laws are fitted.
     provenance = study.provenance() if is_thorough and study.provenance else None
-    review = _predicted_under_all_forms(_checked(study))
-    if is_thorough and review.scores:
+    study, earlier = _checked(study), earlier or EarlierFits()
+    notes = tuple(earlier.notes(study))
+    if earlier.given:
+        study = replace(study, seed=earlier.given[0].study.seed)
+    review = _predicted_under_all_forms(study, earlier)
+    review = replace(review, notes=(*review.notes, *notes))
+    if is_thorough and review.scores and not earlier.given:
         review = replace(review, held_out=hold_out(list(review.fits.values())))
     rivals = Rivals(review, named_rivals(review), is_thorough=is_thorough)
     review = judged(review, rivals)
-    return replace(review, fits=with_rivals(review, rivals.known), provenance=provenance)
+    fits = with_rivals(review, rivals.known)
+    # A fit keeps these, since a later use of it does not sample the held-out groups again.
+    for caution in held_out_cautions(review.held_out, review.scores):
+        fits[caution.law] = fits[caution.law].annotated(
+            cautions=(*fits[caution.law].cautions, caution)
+        )
+    return replace(review, fits=fits, provenance=provenance)
+
+
+def earlier_fits(source: Any, study: Study) -> EarlierFits:
+    """Take those of a review, of its folder or of a list. None stands for no fits."""
+    if isinstance(source, Review):
+        source = [
+            fit for own in (source, *source.other_forms.values()) for fit in own.fits.values()
+        ]
+    if source is None:
+        return EarlierFits()
+    from bayesfrac.io.saved_fits.folder import read_fits  # slow to load
+
+    return EarlierFits(read_fits(source, study))
 
 
 def review_fit(
@@ -128,16 +156,16 @@ def _checked(study: Study) -> Study:
 # Fitting and scoring.
 
 
-def _predicted_under_all_forms(study: Study) -> Review:
+def _predicted_under_all_forms(study: Study, earlier: EarlierFits) -> Review:
     """Return the review of the governing form. Without tests, every form must be stated."""
     if len(study.growth) < 2:
-        return _predicted_under_all_laws(study)
+        return _predicted_under_all_laws(study, earlier)
     reviews, refusals = {}, []
     for form in study.growth:
         own = replace(study, form=form)
         try:
             with step(f"Under {form_in_words(form)}"):
-                reviews[form] = _predicted_under_all_laws(own)
+                reviews[form] = _predicted_under_all_laws(own, earlier)
         except UnidentifiedError as error:
             refusals.append(error)
             reviews[form] = Review(own, {}, {}, {}, {}, dict.fromkeys(study.laws, str(error)))
@@ -146,12 +174,12 @@ def _predicted_under_all_forms(study: Study) -> Review:
     return governing_review(reviews)
 
 
-def _predicted_under_all_laws(study: Study) -> Review:
+def _predicted_under_all_laws(study: Study, earlier: EarlierFits) -> Review:
     """Fit, score and predict. Input that suits no law is refused."""
     fits, failed, refusals, notes = [], {}, [], list(study.left_out)
     for law in study.laws:
         try:
-            fits.append(fit_law(study, study.law(law)))
+            fits.append(fit_law(study, study.law(law), earlier))
         except FitError as error:
             failed[law] = str(error)
         except UnidentifiedError as error:
@@ -169,11 +197,13 @@ def _predicted_under_all_laws(study: Study) -> Review:
     review = _predicted(study, fits, _scores(fits))
     if not study.laws_are_named and _shows_second_population(review):
         try:
-            fits.append(fit_law(study, TwoWeibull()))
+            fits.append(fit_law(study, TwoWeibull(), earlier))
         except (FitError, InputError) as error:  # the objection that no law fits then stands
             notes.append(_left_out(TwoWeibull.name, error))
         else:
             review = _predicted(study, fits, _scores(fits))
+    if review.scores:
+        review = replace(review, fits={fit.law: keeping_refits(fit) for fit in fits})
     return replace(review, failed_laws=failed, notes=tuple(notes))
 
 

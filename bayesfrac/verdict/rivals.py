@@ -23,9 +23,10 @@ from bayesfrac.inference.fitting import fit_material
 from bayesfrac.laws import USUAL_LAWS
 from bayesfrac.laws.law import Law
 from bayesfrac.progress import step
+from bayesfrac.verdict.earlier import OTHER_LAW, stocked_rival
 from bayesfrac.verdict.review import Review
 
-OTHER_LAW, REJECTED_LAW = "other-law", "rejected-law"
+REJECTED_LAW = "rejected-law"
 RULED_OUT = Rival(None)
 
 Known = Mapping[tuple[str, str], Rival]
@@ -54,6 +55,8 @@ class Rivals:
             return self.known.get(key, RULED_OUT)
         if not (self.is_thorough or is_vital or review.is_within_bound):
             return RULED_OUT if review.requirement.stress and review.target else None
+        if stocked := stocked_rival(self.seen, key):
+            return self.known.setdefault(key, stocked)
         # Beside the same fits, a rival comes out the same for any question.
         place = code, law, tuple(review.fits), tuple(fit.law for fit in self.seen)
         with step(f"Checking {code} under {law}"):

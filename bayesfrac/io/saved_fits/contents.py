@@ -62,7 +62,7 @@ _OF_STUDY: tuple[str, ...] = (
 )
 _OF_STUDY += ("flaws_are_open", "compressive_strength", "form")
 _OF_POPULATION = ("origin", "flaws", "reference_size", "tested_size")
-_OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects")
+_OF_SAMPLER = ("log_likelihood", "sample_stats", "batches", "batch_effects", "refits")
 
 
 def _bodies(study: Study) -> dict[str, list[Body]]:

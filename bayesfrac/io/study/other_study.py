@@ -77,7 +77,7 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
             asked = asked.updated(medium=keys.medium)
         return replace(
             study,
-            title=keys.title or study.title,
+            title=keys.title or (study.title if isinstance(source, Mapping) else Path(source).stem),
             laws=tuple(own.name for own in laws) or study.laws,
             service=Service.of(asked, part),
             cautions=(*study.cautions, *_not_resampled(keys, study)),

@@ -142,5 +142,5 @@ _REMARKS: tuple[str, ...] = (
     "high-pareto-k",
     "monte-carlo-error",
 )
-_REMARKS += ("product-only", "summary-only", "law-left-out", "ordinary-route")
+_REMARKS += ("product-only", "summary-only", "law-left-out", "ordinary-route", "earlier-fits")
 TOPIC = Topic("fit", ask, _OBJECTIONS, reach, _REMARKS)
