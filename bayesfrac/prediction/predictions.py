@@ -1,6 +1,6 @@
 """Admissible stress, lifetime and failure probability, each as median, bound and predictive."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -89,6 +89,15 @@ def predict_for_any_stress(risk: Risk, shared: SharedWork) -> dict[str, Predicti
     if service.log_proof is not None:
         found["proof_loss"] = _proof_loss(risk, service.log_proof, remembered)
     return found
+
+
+def proof_with_its_loss(laws: Sequence[tuple[Risk, UnseenFlaws | None]]) -> tuple[float, float]:
+    """The proof stress that is needed under all these laws, and the greatest share it may break."""
+    proof = max(_required_proof_stress(*own, Remembered()).bound.value for own in laws)
+    if not 0 < proof < np.inf:
+        return proof, 1.0
+    log_proof = float(np.log(proof))
+    return proof, max(_proof_loss(risk, log_proof, Remembered()).bound.value for risk, _ in laws)
 
 
 def _predictions(

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 from bayesfrac.errors import listed
 from bayesfrac.laws.titles import form_in_words, law_in_words
+from bayesfrac.prediction.estimates import LEAST_PROBABILITY
 from bayesfrac.prediction.predictions import SAFE_IF_HIGH
+from bayesfrac.report import next_steps
 from bayesfrac.report.content import estimate_in_words, label_of
 from bayesfrac.units import celsius, safe_figure
 from bayesfrac.verdict.finding import Status
 from bayesfrac.verdict.forms import standing_reviews
 from bayesfrac.verdict.review import Review
+from bayesfrac.verdict.risk_sources import risk_of_one_part
 
 OTHERS_AS_THEY_ARE = "with the other loads as they are"
 _CRITERIA = {
@@ -70,6 +73,10 @@ def _figures(review: Review) -> Iterator[Line]:
     for name in review.estimates[law]:
         if not (review.requirement.varied and name in ("admissible_load", "least_load")):
             yield Line(name, label_of(name, review), _worst_bound(name, law, review))
+        if name == "failure_probability" and (risk := risk_of_one_part(review)) is not None:
+            words = safe_figure(max(risk, LEAST_PROBABILITY), 2, upwards=True)
+            yield Line("of_one_part", "Failure probability of one part", f"at most {words}")
+    yield from (Line(*line) for line in next_steps.of_sources(review))
     if words := range_in_words(review):
         words += "" if review.admissible_range else f", {OTHERS_AS_THEY_ARE}"
         label = label_of("admissible_load", review)
@@ -123,6 +130,7 @@ def _verdict(review: Review) -> Iterator[Line]:
     yield from (Line("objection", "Objection", str(objection)) for objection in review.objections)
     for code, message, reason in review.accepted:
         yield Line("accepted", "Accepted", f"[{code}] {message} Reason: {reason}")
+    yield from (Line(*line) for line in next_steps.of_advice(review))
     if review.is_undecided:
         yield Line("verdict", "Verdict", f"not met. {review.headline}")
     elif review.verdict is not None:

@@ -69,6 +69,8 @@ def label_of(name: str, review: Review) -> str:
         name = name.replace(
             "load", "multiple of the solved load" if load.kind == "factor" else load.kind
         )
+    if name == "failure_probability" and review.part.count > 1:
+        return f"Probability that any of the {review.part.count} parts fails"
     name = {
         "proof_loss": "share lost in the proof",
         "bundle_strength": "strength of a large bundle",

@@ -90,9 +90,12 @@ def _explanation(review: Review) -> str:
     percent, fixed = figure(100 * requirement.credibility), taken_as_exact(review)
     exact = f", taking {listed(map(parameter_in_words, fixed))} as exact" if fixed else ""
     most = review.stress_in_figures(design_value)
+    failure = (
+        "failure" if review.part.count == 1 else f"any failure among the {review.part.count} parts"
+    )
     sentences = [
         f"{lead} a peak stress of up to {most} MPa{factor}, the chance of "
-        f"{' '.join(['failure', *terms])} is at most {odds}.",
+        f"{' '.join([failure, *terms])} is at most {odds}.",
         f"That is {percent} % sure, if the governing law holds{exact}."
         if review.fits[str(review.governing_law)].posterior.sizes["draw"] > 1
         else "Every parameter is taken as exact, so this carries no allowance for doubt.",

@@ -16,6 +16,7 @@ from bayesfrac.errors import Caution
 from bayesfrac.lab.planning import Plan
 from bayesfrac.lab.standard import standard_numbers
 from bayesfrac.prediction.estimates import ESTIMATES, Prediction
+from bayesfrac.report import next_steps
 from bayesfrac.verdict.finding import Scenario
 from bayesfrac.verdict.forms import outcomes
 from bayesfrac.verdict.review import Review
@@ -114,6 +115,7 @@ def results(review: Review) -> dict[str, Any]:
         )
         | _break_even(review)
         | _admissible_range(review)
+        | next_steps.as_record(review)
     )
 
 

@@ -1,7 +1,7 @@
 """The outcome of a study."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +21,7 @@ from bayesfrac.checks.sensitivity import Sensitivity
 from bayesfrac.checks.tail import TailCheck, check_tail
 from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.fit import Fit
+from bayesfrac.core.memo import Memo, Result
 from bayesfrac.core.provenance import Provenance
 from bayesfrac.core.study import Study
 from bayesfrac.core.witnesses import why_no_bound
@@ -701,6 +702,14 @@ class Review:
         best = max(self.scores, key=lambda name: self.scores[name].elpd, default=law)
         of_best, design = (self.estimates[name]["admissible_stress"] for name in (best, law))
         return strength_budget(self.fits[best], self.part, self.requirement, of_best, (law, design))
+
+    def remembered(self, key: str, work_out: Callable[[], Result]) -> Result:
+        """Work out once what the terminal, the page and the results all show."""
+        return self._memo.once(key, work_out)
+
+    @cached_property
+    def _memo(self) -> Memo:
+        return Memo()
 
     def is_a_remark(self, finding: Finding) -> bool:
         """Whether it concerns only the method, or is an alternative that a "met" withstands."""
