@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from bayesfrac.core.fit import Fit
     from bayesfrac.core.material import Material
     from bayesfrac.core.observations import Observations
+    from bayesfrac.daily import groups, lot, sweep
     from bayesfrac.laws.law import Law
     from bayesfrac.laws.parameter import Parameter
     from bayesfrac.verdict.review import Review
@@ -37,16 +38,19 @@ __all__ = [
     "distributions",
     "example",
     "fit",
+    "groups",
     "load",
+    "lot",
     "plan",
     "plots",
     "predict",
     "review",
     "size",
+    "sweep",
 ]
 _HOMES = {"Law": "laws.law", "Parameter": "laws.parameter", "Material": "core.material"}
 _HOMES |= {"Observations": "core.observations", "Fit": "core.fit", "Review": "verdict.review"}
-_HOMES |= {"GrowthLaw": "ageing.growth_law"}
+_HOMES |= {"GrowthLaw": "ageing.growth_law"} | dict.fromkeys(("groups", "lot", "sweep"), "daily")
 
 
 def __getattr__(name: str) -> Any:

@@ -51,6 +51,12 @@ Key = Annotated[
     ),
 ]
 Flaws = Annotated[str | None, typer.Option(help="volume (the default), surface or length.")]
+Fits = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Use the fits of the review in this folder.")
+]
+Plots = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Write JSON and plots here.")
+]
 
 
 def _print_version(wanted: bool) -> None:
@@ -84,6 +90,11 @@ def _running() -> Iterator[None]:
 
 def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "Study":
     from bayesfrac.io.study import read_study
+
+    return read_study(source, _keys_for(source, keys, **flags))
+
+
+def _keys_for(source: Path, keys: list[str] | None, **flags: str | None) -> dict[str, Any]:
     from bayesfrac.io.study.schema import read_assignments
 
     given: dict[str, Any] = {key: value for key, value in flags.items() if value is not None}
@@ -91,7 +102,7 @@ def _read(source: Path, keys: list[str] | None = None, **flags: str | None) -> "
         raise InputError(
             f"--{next(iter(given), 'key')} is for a table; a study states it in its file"
         )
-    return read_study(source, given | read_assignments(keys or []))
+    return given | read_assignments(keys or [])
 
 
 def _by_field(flag: str, assignments: list[str] | None) -> Any:
@@ -105,6 +116,18 @@ def _by_field(flag: str, assignments: list[str] | None) -> Any:
 def _warn(cautions: Iterable[Caution]) -> None:
     for caution in cautions:
         typer.echo(f"warning: {caution}", err=True)
+
+
+def _tell(cautions: Iterable[Caution], result: dict[str, Any] | Iterable[Any]) -> None:
+    """Print the warnings, and then a record as JSON or else blocks of text."""
+    from bayesfrac.report.results import as_json
+    from bayesfrac.report.terminal import print_blocks
+
+    _warn(cautions)
+    if isinstance(result, dict):
+        typer.echo(as_json(result), nl=False)
+    else:
+        print_blocks(result)
 
 
 def _show(result: "Review", command: str, as_json: bool, verbose: bool) -> None:
@@ -127,16 +150,18 @@ def _show(result: "Review", command: str, as_json: bool, verbose: bool) -> None:
 def review(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="A .toml study.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    fits: Fits = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
     """Fit, compare, predict, and write the design review."""
     from bayesfrac.report.folder import write_review
-    from bayesfrac.verdict.reviewing import review_study
+    from bayesfrac.verdict.reviewing import earlier_fits, review_study
 
     with _running():
         check_destination(output, is_folder=True)
-        result = review_study(_read(study))
+        checked = _read(study)
+        result = review_study(checked, earlier=earlier_fits(fits, checked))
         of_risk_map = write_review(result, output)
     typer.echo(f"The report is {output / 'report.html'}", err=True)
     if of_risk_map:
@@ -304,6 +329,91 @@ def predict(
             credibility=credibility,
         )
     _show(result, "predict", as_json, verbose)
+
+
+@app.command()
+def groups(
+    source: Source,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of the groups' labels.")
+    ] = None,
+    output: Plots = None,
+    unit: Unit = None,
+    shape: Shape = None,
+    flaws: Flaws = None,
+    key: Key = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare the strengths and the moduli of groups of specimens."""
+    from bayesfrac.lab.groups import compare_groups, read_groups
+    from bayesfrac.report import daily
+
+    with _running():
+        if output is not None:
+            check_destination(output, is_folder=True)
+        keys = _keys_for(source, key, unit=unit, shape=shape, flaws=flaws)
+        found = compare_groups(read_groups(source, by, keys))
+        if output is not None:
+            daily.write_groups(found, output)
+    _tell(found.warnings, daily.groups_results(found) if as_json else daily.groups_blocks(found))
+
+
+@app.command()
+def lot(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="That of the qualified material.")],
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="The new lot's strengths.")],
+    like: Annotated[
+        int | None, typer.Option(metavar="N", help="The [[tests]] entry that the lot repeats.")
+    ] = None,
+    unit: Unit = None,
+    shape: Shape = None,
+    key: Key = None,
+    as_json: AsJson = False,
+) -> None:
+    """Tell whether a new lot differs, and whether the requirement is met with it."""
+    from bayesfrac.io.study.lot import read_with_lot
+    from bayesfrac.lab.lot import check_lot
+    from bayesfrac.report import daily, terminal
+
+    with _running():
+        keys = _keys_for(table, key, unit=unit, shape=shape)
+        found = check_lot(*read_with_lot(study, table, keys, like))
+    brief: Iterable[Caution] = found.warnings
+    if found.review and not as_json:
+        brief = (
+            *terminal.warnings_above(found.review, is_verbose=False),
+            *found.difference.cautions,
+        )
+    _tell(brief, daily.lot_results(found) if as_json else daily.lot_blocks(found))
+    if found.review and not found.review.fits:
+        typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
+        raise typer.Exit(NO_POSTERIOR)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # a value may start with a minus
+def sweep(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A .toml study.")],
+    key: Annotated[str, typer.Argument(metavar="KEY", help="Such as part.thickness.")],
+    values: Annotated[list[str], typer.Argument(metavar="VALUE...", help='Such as "4 mm" "5 mm".')],
+    fits: Fits = None,
+    output: Plots = None,
+    as_json: AsJson = False,
+) -> None:
+    """Review for each value of one key of the part or the requirement, with one fit."""
+    from bayesfrac.io.study.schema import read_assignments
+    from bayesfrac.lab.sweeping import sweep_study
+    from bayesfrac.report import daily
+
+    with _running():
+        if output is not None:
+            check_destination(output, is_folder=True)
+        for value in (value for value in values if value.startswith("--")):
+            raise InputError(f"no such option: {value}")
+        parsed = [read_assignments([f"value={value}"], "VALUE")["value"] for value in values]
+        found = sweep_study(study, key, parsed, fits)
+        if output is not None:
+            daily.write_sweep(found, output)
+    _tell(found.warnings, daily.sweep_results(found) if as_json else daily.sweep_blocks(found))
 
 
 @app.command()

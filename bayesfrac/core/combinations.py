@@ -10,6 +10,7 @@ from bayesfrac.ageing.arrhenius import are_mixed
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.ageing.growth_law import GrowthLaw
 from bayesfrac.bodies.body import Body
+from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.evidence import evidence_of
 from bayesfrac.core.likelihood import DATA_NAMES
 from bayesfrac.core.material import Material, Population
@@ -70,10 +71,10 @@ def check_law(law: Law, ageing: type[Ageing], bodies: Iterable[Body]) -> None:
                 "stress changes as others break: give every lifetime its temperature, and leave "
                 "out stress rates, n and B"
             )
-        if body.spectrum.uniaxial and not law.is_power_law:
+        if body.spectrum.uniaxial and not law.has_oriented_cracks:
             raise UnidentifiedError(
                 f"the criterion {body.criterion} has no sound meaning under {law.name}. It "
-                "averages over the cracks' orientations, and only under a power law do uniaxial "
+                "averages over the cracks' orientations, and only under power laws do uniaxial "
                 'tests tell how many cracks there are. Use criterion = "pia", or another law'
             )
 
@@ -102,6 +103,8 @@ def check_material(material: Material, tests: Observations, *others: Body) -> No
             f"a published Weibull fit says nothing of the shape of the tail, which sets {law.name} "
             "apart, so that law needs the single strengths"
         )
+    if NEW_BATCH in tests.batches:
+        raise InputError(f"'{NEW_BATCH}' stands for an untested batch; give yours another label")
     if material.has_batches:
         _check_varies_by_batch(law)
 

@@ -109,13 +109,12 @@ def probability(
             marker,
             color=colour,
             markersize=3.5,
-            label=_wrapped(label),
+            label=wrapped(label),
             rasterized=len(group.failures) > canvas.MANY_POINTS,
         )
 
     least = min((group.ordinates.min(initial=-3.0) for group in found), default=-3.0)
-    ax.set_yticks(log_hazard_at(_PERCENT_TICKS / 100), map(figure, _PERCENT_TICKS))
-    ax.set(ylim=(least - 0.7, 2.3), ylabel="Failure probability [%]")
+    percent_ordinate(ax, least)
     ax.set_title(title, size=10, parse_math=False)
     if coordinates == "weibull":
         canvas.log_abscissa(
@@ -128,7 +127,13 @@ def probability(
     return ax
 
 
-def _wrapped(words: str, width: int = 48) -> str:
+def percent_ordinate(ax: Axes, least: float) -> None:
+    """Even in ln H from just below `least`, and labelled with the failure probability."""
+    ax.set_yticks(log_hazard_at(_PERCENT_TICKS / 100), map(figure, _PERCENT_TICKS))
+    ax.set(ylim=(least - 0.7, 2.3), ylabel="Failure probability [%]")
+
+
+def wrapped(words: str, width: int = 48) -> str:
     printable = "".join(char if char.isprintable() else " " for char in words)
     return textwrap.fill(printable, width, max_lines=4, placeholder=" …")
 
@@ -142,7 +147,7 @@ def _of_origin(fit: Fit, origin: str | None) -> tuple[Fit, str, float]:
         raise unknown("origin", origin, populations)
     origin = origin or next(iter(populations))
     named = (observations.failed & (observations.origin != "")).sum()
-    title = _wrapped(f"{fit.law}, origin {origin}", 38) + "\n(the others as run-outs)"
+    title = wrapped(f"{fit.law}, origin {origin}", 38) + "\n(the others as run-outs)"
     return populations[origin], title, named / observations.failed.sum() if named else 1.0
 
 

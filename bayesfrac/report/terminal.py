@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _WIDTH = 100
 
 
-def _table_blocks(table: content.Table) -> Iterator[RenderableType]:
+def table_blocks(table: content.Table) -> Iterator[RenderableType]:
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(table.header):
         grid.add_column(
@@ -45,11 +45,11 @@ def fit_blocks(fit: Fit) -> Iterator[RenderableType]:
     yield from (Text(f"Read {source.words}") for source in fit.observations.sources)
     yield from _parameter_blocks(fit)
     for table in standard_tables(fit.study):
-        yield from _table_blocks(table)
+        yield from table_blocks(table)
 
 
 def _parameter_blocks(fit: Fit) -> Iterator[RenderableType]:
-    yield from _table_blocks(content.parameter_table(fit))
+    yield from table_blocks(content.parameter_table(fit))
     yield Text(f"Sampler: {fit.diagnostics or 'not needed'}")
 
 
@@ -81,7 +81,7 @@ def brief_blocks(review: Review, command: str) -> Iterator[RenderableType]:
     if command == "fit" or not (tables or review.requirement.asks_something):
         tables = list(map(content.parameter_table, review.fits.values()))
     if command == "fit":
-        tables += standard_tables(review.study)
+        tables += [*content.group_tables(review), *standard_tables(review.study)]
     yield from _heading(review)
     yield from _answer_after(tables, review)
 
@@ -102,7 +102,7 @@ def _heading(review: Review) -> Iterator[RenderableType]:
 
 def _answer_after(tables: list[content.Table], review: Review) -> Iterator[RenderableType]:
     for table in tables:
-        yield from _table_blocks(table)
+        yield from table_blocks(table)
     yield from (Text(f"\n{law} has no result: {why}") for law, why in review.failed_laws.items())
     # The answer comes last, where a terminal leaves it in view.
     if tables or review.failed_laws:
@@ -129,7 +129,7 @@ def plan_blocks(plan: Plan) -> Iterator[RenderableType]:
     present = review.stress_in_figures(plan.present)
     yield Text(f"Design value now: {present} MPa, under {review.governing_law}")
     yield Text(f"Planned: {plan.planned.words}")
-    yield from _table_blocks(plan_table(plan))
+    yield from table_blocks(plan_table(plan))
 
 
 def print_blocks(blocks: Iterable[RenderableType]) -> None:

@@ -29,6 +29,16 @@ def judge(review: Review, found: Sequence[Finding]) -> Review:
         findings += _together(worst, [own.scenario for own in found if own.scenario], review)
     findings += _marginal(review)
 
+    return _settled(review, findings)
+
+
+def with_finding(review: Review, finding: Finding) -> Review:
+    """Add one without a scenario to a review that has been judged."""
+    kept = (own for own in review.findings or () if own.code != "acceptance-unused")
+    return _settled(review, [finding, *kept])
+
+
+def _settled(review: Review, findings: list[Finding]) -> Review:
     reasons = review.study.accepted
     findings = [
         replace(finding, status=Status.ACCEPTED, reason=reasons[finding.code])

@@ -39,6 +39,7 @@ from bayesfrac.io.study.service import (
     read_requirement,
 )
 from bayesfrac.io.study.temperature import with_reference
+from bayesfrac.io.study.varied import is_a_study
 from bayesfrac.laws import LAWS, as_law, is_built_in
 from bayesfrac.laws.law import Law
 from bayesfrac.service.service import resolve
@@ -58,7 +59,7 @@ def read_study(source: Any, overrides: Mapping[str, Any], law: str | Law | None 
             keys = validate({**entries, **overrides}, StudyKeys)
             inputs = Inputs(path, overrides, keys, path.parent, tuple(cautions))
             return _checked(inputs, law, str(path), path.stem)
-    if isinstance(source, Mapping) and source.keys() & StudyKeys.model_fields.keys():
+    if is_a_study(source):
         keys = validate({**source, **overrides}, StudyKeys)
         return _checked(Inputs(source, overrides, keys, Path()), law, "", "Study")
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bayesfrac.bodies.body import Body, reference_body
 from bayesfrac.bodies.shape import outside_validity
 from bayesfrac.bodies.wording import shape_title
-from bayesfrac.core.batches import MOST_BATCHES, NEW_BATCH
+from bayesfrac.core.batches import MOST_BATCHES
 from bayesfrac.core.conditions import CONDITIONS, DURING_TEST, FREQUENCY, PROOF
 from bayesfrac.core.observations import FAILED, Source, Test
 from bayesfrac.errors import Caution, InputError, Objection, distinct, listed, located
@@ -164,8 +164,6 @@ def _check_batches(tests: Sequence[Test]) -> None:
         first = next(test for test in tests if not test.batch)
         place = f"[[tests]] {first.series}" + (f", row {first.row}" if first.count == 1 else "")
         raise InputError(f"{place}: has no batch, but other specimens have; give each its batch")
-    if NEW_BATCH in labels:
-        raise InputError(f"'{NEW_BATCH}' stands for an untested batch; give yours another label")
     if len(labels) > MOST_BATCHES:
         raise InputError(
             f"there are {len(labels)} batches, and at most {MOST_BATCHES} can be fitted"

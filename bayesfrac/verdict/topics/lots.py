@@ -38,4 +38,4 @@ def reach(review: Review) -> tuple[str, str]:
     return tested, f"{counted(part.count, 'part')} from {origin}"
 
 
-TOPIC = Topic("lots", ask, ("lots-unstated",), reach)
+TOPIC = Topic("lots", ask, ("lots-unstated", "lot-not-followed"), reach)
