@@ -35,6 +35,7 @@ nav:
   - tutorial.md
   - How-to guides:
       - how-to/specimens.md
+      - how-to/daily.md
       - how-to/evidence.md
       - how-to/solvers.md
       - how-to/loads.md

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import calibration
 import growth_forms
+import lots
 import other_evidence
 import prior_candidates
 import retention
@@ -29,7 +30,7 @@ import bayesfrac
 ROOT = Path(__file__).resolve().parents[1]
 STORE = Store(ROOT / "benchmarks" / "results", ROOT, ("bayesfrac", "benchmarks"))
 MANUAL = ROOT / "docs" / "explanation" / "calibration.md"
-BENCHMARKS = (calibration, other_evidence, wrong_law, growth_forms, retention)
+BENCHMARKS = (calibration, other_evidence, wrong_law, growth_forms, retention, lots)
 BENCHMARKS += (prior_candidates, verdicts, sbc)
 # By a row's name or folder, where it is not 500. Kept here, so that a change stales no other row.
 # The dearer a sample is, the fewer there are.
@@ -46,6 +47,7 @@ SAMPLES = {f"calibration/{name}": 2000 for name in calibration.HEADLINE} | {
     "wrong-law": 100,
     "growth": 400,
     "retention": 400,
+    "lot": 400,
     "alarms": 200,
     "unseen/life-with-fitted-growth": 300,
     "sbc": 300,

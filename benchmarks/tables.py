@@ -76,6 +76,12 @@ def _retention(counts, samples):
     ]
 
 
+def _lots(counts, samples):
+    return [_per_cent(counts[key], samples) for key in ("like", "weaker")] + [
+        f"{100 * counts['median_missed_drop']:.1f}"
+    ]
+
+
 def _unseen(counts, samples):
     return [_per_cent(counts["safe"], samples), f"{counts['median_over_truth']:.2f}"]
 
@@ -212,6 +218,12 @@ TABLES = [
             "decaying": "Decays exponentially",
         },
         _retention,
+    ),
+    Table(
+        "lot",
+        ["true modulus", "samples", "like lot differs", "10 % weaker differs", "`missed_drop`"],
+        {"modulus-10": "m = 10"},
+        _lots,
     ),
     Table(
         "alarms",

@@ -31,6 +31,7 @@ CALCULATIONS = {
 }
 LONGER_STUDIES = {
     "rod.toml": ("how-to/specimens", "met"),
+    "window.toml": ("how-to/daily", "met"),
     "summary.toml": ("how-to/evidence", None),
     "batches.toml": ("how-to/evidence", None),
     "origins.toml": ("how-to/evidence", None),
@@ -188,6 +189,23 @@ def test_the_commands_for_specimens(command):
     found = last_result_of_a_guide(command, "specimens")["laws"]["weibull"]["parameters"]
     m, _, sigma_0 = stats.weibull_min.fit(simulated_bars(), floc=0)
     assert (found["m"]["ml"], found["sigma_0"]["ml"]) == pytest.approx((m, sigma_0), rel=1e-3)
+
+
+@pytest.mark.slow
+def test_the_commands_for_daily_questions(command):
+    write_examples(page := "docs/how-to/daily.md")
+    _, _, lot, *_ = run_commands(command, page)
+    finishes = np.loadtxt("finishes.csv", delimiter=",", skiprows=1, usecols=1).reshape(2, -1)
+    ground, polished = (stats.weibull_min.fit(own, floc=0)[2] for own in finishes)
+    (pair,) = strict_json(text(Path("finishes/groups.json").absolute()))["pairs"]
+    assert [pair["strength_ratio"]["median"], 0.82] == pytest.approx([ground / polished] * 2, 0.01)
+    assert "no difference shows" in lot.stdout
+    rows = strict_json(text(Path("walls/sweep.json").absolute()))["rows"]
+    # The peak stress is 120.75 times the pressure at 5 mm, and falls as the thickness squared.
+    stresses = [row["design_value"] / (1 + row["margin"]) for row in rows]
+    assert stresses == pytest.approx(120.75 * (5 / np.arange(4, 9)) ** 2, rel=1e-3)
+    window = strict_json(text(Path("window/results.json").absolute()))
+    assert (window["verdict"], window["margin"]) == ("met", pytest.approx(rows[2]["margin"]))
 
 
 @pytest.mark.slow
