@@ -119,28 +119,29 @@ def _warn(cautions: Iterable[Caution]) -> None:
 
 
 def _tell(cautions: Iterable[Caution], result: dict[str, Any] | Iterable[Any]) -> None:
-    """Print the warnings, and then a record as JSON or else blocks of text."""
+    """Print a record as JSON or else blocks of text, and then the warnings."""
     from bayesfrac.report.results import as_json
     from bayesfrac.report.terminal import print_blocks
 
-    _warn(cautions)
     if isinstance(result, dict):
         typer.echo(as_json(result), nl=False)
     else:
         print_blocks(result)
+    _warn(cautions)
 
 
-def _show(result: "Review", command: str, as_json: bool, verbose: bool) -> None:
-    """The warnings come first, so that the verdict stays in view."""
+def _show(result: "Review", command: str, as_json: bool, verbose: bool, *notes: str | None) -> None:
     from bayesfrac.report.results import as_json as to_json
     from bayesfrac.report.results import results
-    from bayesfrac.report.terminal import brief_blocks, print_blocks, review_blocks, warnings_above
+    from bayesfrac.report.terminal import brief_blocks, print_blocks, review_blocks, warnings_below
 
-    _warn(result.warnings if as_json else warnings_above(result, is_verbose=verbose))
     if as_json:
         typer.echo(to_json(results(result)), nl=False)
     else:
         print_blocks(review_blocks(result) if verbose else brief_blocks(result, command))
+    _warn(result.warnings if as_json else warnings_below(result, is_verbose=verbose))
+    for note in filter(None, notes):
+        typer.echo(note, err=True)
     if not result.fits:
         typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
         raise typer.Exit(NO_POSTERIOR)
@@ -163,10 +164,9 @@ def review(
         checked = _read(study)
         result = review_study(checked, earlier=earlier_fits(fits, checked))
         of_risk_map = write_review(result, output)
-    typer.echo(f"The report is {output / 'report.html'}", err=True)
-    if of_risk_map:
-        typer.echo(of_risk_map, err=True)
-    _show(result, "review", as_json, verbose)
+    _show(
+        result, "review", as_json, verbose, f"The report is {output / 'report.html'}", of_risk_map
+    )
 
 
 @app.command()
@@ -381,7 +381,7 @@ def lot(
     brief: Iterable[Caution] = found.warnings
     if found.review and not as_json:
         brief = (
-            *terminal.warnings_above(found.review, is_verbose=False),
+            *terminal.warnings_below(found.review, is_verbose=False),
             *found.difference.cautions,
         )
     _tell(brief, daily.lot_results(found) if as_json else daily.lot_blocks(found))

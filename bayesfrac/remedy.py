@@ -26,12 +26,12 @@ class Remedy(NamedTuple):
 def as_toml(value: Any) -> str:
     """On one line, as a study file and the option -k both take it."""
     if isinstance(value, Mapping):
-        entries = (f"{_as_key(key)} = {as_toml(own)}" for key, own in value.items())
+        entries = (f"{as_key(key)} = {as_toml(own)}" for key, own in value.items())
         return f"{{ {', '.join(entries)} }}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(as_toml, value))}]"
     return json.dumps(value, ensure_ascii=False, default=str)
 
 
-def _as_key(key: str) -> str:
+def as_key(key: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else as_toml(key)

@@ -5,7 +5,11 @@ fails here until it has a change. All specimens are simulated, and all stresses 
 """
 
 import copy
+import html
 import json
+import re
+import tomllib
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -19,13 +23,16 @@ from bayesfrac import InputError
 from bayesfrac.bodies import SHAPES
 from bayesfrac.io.mesh.keys import MeshKeys
 from bayesfrac.io.study import parameters, retention, schema
+from bayesfrac.io.study.stated import as_stated
 from bayesfrac.laws import LAWS
 from bayesfrac.predicting import predict_review
+from bayesfrac.report import page
 from bayesfrac.report.results import results
 from bayesfrac.service.requirement_keys import KEYS
 
 LABELS = {
     "title": "It names the report.",
+    "revision": "It stands beside the title.",
     "tests.curve": "It only lifts a refusal, of a table that looks like one specimen's curve.",
     "tests.keep_rows": "It only lifts a refusal, of rows that are hidden or look like statistics.",
     "parameters.toughness": "With geometry_factor, it only turns B into A, and no prediction.",
@@ -282,6 +289,28 @@ def test_to_change_a_key_changes_a_review_or_is_refused(base):
     assert [
         p for p, study in studies.items() if outcome(lambda s=study: bayesfrac.review(s)) == first
     ] == []
+
+
+def without_tables(entry, key=""):
+    if key in ("data", "history", "profile"):
+        return "(given in memory)"
+    if isinstance(entry, dict):
+        return {name: without_tables(own, name) for name, own in entry.items()}
+    return list(map(without_tables, entry)) if isinstance(entry, list) else entry
+
+
+@pytest.mark.parametrize("base", BASES)
+def test_every_stated_key_stands_in_the_report(base, monkeypatch):
+    monkeypatch.setattr(page, "images", lambda review: {})
+    study = BASES[base] | {"title": 'A "rod" <b>', "revision": "B"}
+    written = page.render_page(bayesfrac.review(study), None)
+    stated = html.unescape(re.search("<pre>(.*)</pre>", written, re.DOTALL)[1])
+    assert tomllib.loads(stated) == without_tables(study)
+    for path, value in CHANGES[base].items():  # also those that a review would refuse
+        other = changed(study, path, value)
+        with suppress(InputError):
+            keys = schema.validate(other, schema.StudyKeys)
+            assert tomllib.loads(as_stated(keys)) == without_tables(other), path
 
 
 @pytest.mark.parametrize("base", BASES)

@@ -15,7 +15,7 @@ from bayesfrac.core.pointwise import Draws, log_likelihoods, row_blocks
 from bayesfrac.errors import Caution, FitError, InputError, listed
 from bayesfrac.inference.fitting import log_likelihood_of, refit
 from bayesfrac.laws.maths import Tensor
-from bayesfrac.laws.titles import under_law
+from bayesfrac.laws.titles import law_in_words, under_law
 from bayesfrac.progress import step
 
 MIN_DIFFERENCE = 4.0
@@ -165,16 +165,18 @@ def standard_error(pointwise: Floats) -> float:
 def conclusion(scores: Mapping[str, Score]) -> str:
     """One plain statement of whether the data can tell the laws apart."""
     if len(scores) == 1:
-        return f"Only {next(iter(scores))} was fitted, so no other law was tested against it."
+        only = law_in_words(next(iter(scores)))
+        return f"Only {only} was fitted, so no other law was tested against it."
     best, *others = sorted(scores, key=lambda law: -scores[law].elpd)
 
     def with_lags(laws: list[str]) -> str:
         return listed(
-            f"{law} ({scores[law].elpd_difference:.1f} ± {scores[law].elpd_difference_se:.1f})"
+            f"{law_in_words(law)} "
+            f"({scores[law].elpd_difference:.1f} ± {scores[law].elpd_difference_se:.1f})"
             for law in laws
         )
 
-    sentences = []
+    best, sentences = law_in_words(best), []
     if kept := [law for law in others if not scores[law].rejected]:
         sentences.append(f"The data cannot tell {best}, which scores best, from {with_lags(kept)}.")
     if rejected := [law for law in others if scores[law].rejected]:

@@ -28,7 +28,7 @@ class Study:
     study names, and `form` is that one of them under which its laws are fitted. `retention` has
     any stated shares of the strength, by their rising temperatures in K.
 
-    The fields from `source` on serve only until the laws are fitted, and are not saved. `source`
+    The fields from `source` on serve only the run that read them, and are not saved. `source`
     names the study in messages. Laws that the user named must all be fitted. Draws are added to
     meet the aim for the Monte Carlo error, unless the user named their number.
     """
@@ -55,6 +55,7 @@ class Study:
     retention: dict[float, Prior] = field(default_factory=dict)
 
     source: str = field(default="", compare=False)
+    revision: str = field(default="", compare=False)
     own_laws: Mapping[str, Law] = field(default_factory=dict, compare=False)
     left_out: tuple[Caution, ...] = field(default=(), compare=False)
     laws_are_named: bool = field(default=False, compare=False)

@@ -22,6 +22,7 @@ True
 from bayesfrac.plots.ageing import bundle_history, nomograph
 from bayesfrac.plots.cycles import stress_cycles
 from bayesfrac.plots.design import comparison, failure_probability, size_scaling, strength_budget
+from bayesfrac.plots.loads import history
 from bayesfrac.plots.risk import risk_in_time, risk_location
 from bayesfrac.plots.specimens import probability
 from bayesfrac.plots.temperature import strength_in_heat
@@ -32,6 +33,7 @@ __all__ = [
     "comparison",
     "crack_velocity",
     "failure_probability",
+    "history",
     "nomograph",
     "probability",
     "risk_in_time",

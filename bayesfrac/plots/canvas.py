@@ -10,6 +10,7 @@ from matplotlib.axis import Axis
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import InputError, unknown
 from bayesfrac.laws import LAWS
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.units import celsius, figure
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.reviewing import predicted_under
@@ -65,7 +66,7 @@ def check_follows_stress(review: Review) -> None:
 
 
 def title(law: str, temperature: float | None) -> str:
-    return f"{law}, at {celsius(temperature)}" if temperature else law
+    return law_in_words(law) + (f", at {celsius(temperature)}" if temperature else "")
 
 
 def style_of(law: str) -> tuple[str, str]:

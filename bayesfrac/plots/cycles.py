@@ -11,6 +11,7 @@ from bayesfrac.core.conditions import FREQUENCY, SWING
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.observations import Flags, Observations
 from bayesfrac.core.ranks import alike
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import BAND, COLOURS, MARKERS, NothingToPlotError
 from bayesfrac.prediction.risk import Risk
@@ -89,7 +90,7 @@ def stress_cycles(source: Review | Fit, ax: Axes | None = None, *, law: str | No
         if service.stress:
             ax.plot(counts[-1], service.stress, "k+", markersize=10, label="requirement")
     ax.set(ylabel="Peak stress [MPa]")
-    ax.set_title(fit.law, size=10)
+    ax.set_title(law_in_words(fit.law), size=10)
     canvas.log_abscissa(ax, grid[0], grid[-1], "Cycles")
     canvas.legend(ax)
     return ax

@@ -15,6 +15,7 @@ from bayesfrac.bodies.spectrum import Floats
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import unknown
 from bayesfrac.laws.maths import NUMPY, log_failure_probability
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
 from bayesfrac.units import celsius, figure, time_scale
@@ -203,7 +204,7 @@ def risk_in_time(source: Review | Fit, ax: Axes | None = None, *, law: str | Non
         marks.append(np.clip(target, bound[-1] / 1e4, bound[-1] * 1e4))
     limits = min(marks) / 2, min(2 * max(marks), 1.2)
     ax.set(yscale="log", ylim=limits, ylabel="Failure probability so far")
-    ax.set_title(f"{fit.law}, at {figure(stress)} MPa", size=10)
+    ax.set_title(f"{law_in_words(fit.law)}, at {figure(stress)} MPa", size=10)
     canvas.log_ticks(ax.yaxis, *limits)
     canvas.log_abscissa(ax, times[0] / hours, times[-1] / hours, f"Time in service [{unit}]")
     canvas.legend(ax, ncols=3)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import unknown
 from bayesfrac.laws.maths import log_hazard_at
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
 from bayesfrac.plots.positions import groups, log_hazard_like
@@ -142,12 +143,12 @@ def _of_origin(fit: Fit, origin: str | None) -> tuple[Fit, str, float]:
     """Its fit, a title, and the share of failures of known origin, which stand for the others."""
     populations, observations = fit.by_origin, fit.observations
     if origin is None and not populations:
-        return fit, fit.law, 1.0
+        return fit, law_in_words(fit.law), 1.0
     if origin is not None and origin not in populations:
         raise unknown("origin", origin, populations)
     origin = origin or next(iter(populations))
     named = (observations.failed & (observations.origin != "")).sum()
-    title = wrapped(f"{fit.law}, origin {origin}", 38) + "\n(the others as run-outs)"
+    title = wrapped(f"{law_in_words(fit.law)}, origin {origin}", 38) + "\n(the others as run-outs)"
     return populations[origin], title, named / observations.failed.sum() if named else 1.0
 
 

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from bayesfrac.core.fit import Fit
 from bayesfrac.core.ranks import SAME_SIZE
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.plots import canvas
 from bayesfrac.plots.canvas import NothingToPlotError
 from bayesfrac.prediction.budget import typical_specimen
@@ -68,7 +69,7 @@ def strength_in_heat(
 
     ax, colour = canvas.axes_or_new(ax), canvas.style_of(fit.law)[0]
     ax.fill_between(grid - _ZERO_CELSIUS, lower, upper, color=colour, alpha=0.2, linewidth=0)
-    ax.plot(grid - _ZERO_CELSIUS, median, color=colour, label=f"median, {fit.law}")
+    ax.plot(grid - _ZERO_CELSIUS, median, color=colour, label=f"median, {law_in_words(fit.law)}")
     _draw_specimens(ax, fit)
     ax.set(xlabel="Temperature [°C]", ylabel="Inert strength [MPa]", ylim=(0, None))
     _draw_service(ax, review, fit)

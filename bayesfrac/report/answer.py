@@ -37,7 +37,7 @@ def answer(review: Review) -> list[Line]:
     if not review.requirement.asks_something:
         words = "none asked for; state a failure probability or a stress"
         return [Line("design_value", "Design value", words)]
-    return [*_question(review), *_figures(review), *_coverage(review), *_verdict(review)]
+    return [*_verdict(review), *_figures(review), *_question(review), *_coverage(review)]
 
 
 def _question(review: Review) -> Iterator[Line]:
@@ -127,14 +127,14 @@ def _coverage(review: Review) -> Iterator[Line]:
 
 
 def _verdict(review: Review) -> Iterator[Line]:
-    yield from (Line("objection", "Objection", str(objection)) for objection in review.objections)
-    for code, message, reason in review.accepted:
-        yield Line("accepted", "Accepted", f"[{code}] {message} Reason: {reason}")
-    yield from (Line(*line) for line in next_steps.of_advice(review))
     if review.is_undecided:
         yield Line("verdict", "Verdict", f"not met. {review.headline}")
     elif review.verdict is not None:
         yield Line("verdict", "Verdict", review.verdict + review.verdict_holds)
+    yield from (Line("objection", "Objection", str(objection)) for objection in review.objections)
+    for code, message, reason in review.accepted:
+        yield Line("accepted", "Accepted", f"[{code}] {message} Reason: {reason}")
+    yield from (Line(*line) for line in next_steps.of_advice(review))
 
 
 def _flaws_in_words(review: Review) -> str:

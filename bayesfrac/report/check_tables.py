@@ -7,6 +7,7 @@ from bayesfrac.checks.held_out import Forecast, HeldOut
 from bayesfrac.checks.scatter import UNEVEN
 from bayesfrac.checks.tail import POOR_FIT
 from bayesfrac.lab.planning import Plan
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.report.content import Table, estimate_in_words, label_of
 from bayesfrac.units import figure, safe_figure
 from bayesfrac.verdict.review import Review
@@ -47,7 +48,9 @@ def _scatter_table(review: Review) -> Iterator[Table]:
         "The modulus of each group's strengths or lifetimes, and what each law expects of it. "
         f"Below p = {UNEVEN:g}, the groups differ beyond chance."
     )
-    yield Table("Scatter by group", ["tests", "failures", "own", *checks], rows, [note])
+    yield Table(
+        "Scatter by group", ["tests", "failures", "own", *map(law_in_words, checks)], rows, [note]
+    )
 
 
 def _choice_table(review: Review) -> Iterator[Table]:
@@ -87,7 +90,7 @@ def _held_out_tables(review: Review) -> Iterator[Table]:
             "predicted: above 1, the law was too hopeful."
         ]
         notes += dict.fromkeys(
-            f"{law} has a gap where {forecast}."
+            f"{law_in_words(law)} has a gap where {forecast}."
             for law, found in by_law.items()
             for forecast in found.forecasts
             if isinstance(forecast, str)
@@ -123,7 +126,7 @@ def plan_table(plan: Plan) -> Table:
     rows = [
         [
             str(count),
-            law,
+            law_in_words(law),
             f"{figure(outlook.expected, 3)} ± {figure(outlook.expected_mc_error, 2)}",
             f"{figure(outlook.lower, 3)} to {figure(outlook.upper, 3)}",
             f"{100 * outlook.gain:+.0f} %",

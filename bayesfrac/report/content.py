@@ -7,6 +7,7 @@ from bayesfrac.bodies.spectrum import SIZE_UNITS
 from bayesfrac.checks.comparison import conclusion
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import listed
+from bayesfrac.laws.titles import form_in_words, law_in_words
 from bayesfrac.prediction.estimates import (
     ESTIMATES,
     LEAST_PROBABILITY,
@@ -21,6 +22,7 @@ from bayesfrac.verdict.forms import outcomes
 from bayesfrac.verdict.review import Review
 
 _NO_ERROR = 1e-9  # below this, only the root finder is left
+_NOTABLE_ERROR = 0.01
 _MOST_CYCLES = 1e100
 
 
@@ -50,7 +52,8 @@ def estimate_in_words(
     share, spread = error / abs(value) if value else 0.0, ""
     if share > _NO_ERROR:
         digits = Estimate(value, error).digits
-        spread = f" (MC {figure(100 * share, 2)} %)" if with_error else ""
+        is_shown = with_error and share > _NOTABLE_ERROR
+        spread = f" (Monte Carlo error {figure(100 * share, 2)} %)" if is_shown else ""
     if key == "bound":
         upwards = (name in SAFE_IF_HIGH) == (value >= 0)
         return f"{safe_figure(value, digits, upwards=upwards)}{unit}{spread}"
@@ -79,6 +82,33 @@ def label_of(name: str, review: Review) -> str:
     return name.replace("_", " ").capitalize()
 
 
+def _matters(name: str, key: str) -> bool:
+    """Whether a Monte Carlo error bears on the design. All of them stand in their own table."""
+    return key == "bound" and name in ("admissible_stress", "admissible_load")
+
+
+def error_tables(review: Review) -> list[Table]:
+    def share(value: float, error: float) -> str:
+        is_known = math.isfinite(value) and math.isfinite(error) and error > _NO_ERROR * abs(value)
+        return figure(100 * error / abs(value), 2) if is_known and value else "-"
+
+    rows = [
+        [
+            f"{label_of(name, review)}, {law_in_words(law)}",
+            *(share(*getattr(own, key)) for key in ESTIMATES),
+        ]
+        for law, found in review.estimates.items()
+        for name, own in found.items()
+        if review.fits[law].posterior.sizes["draw"] > 1
+    ]
+    note = "This is the sampler's noise, and not the doubt about the material."
+    return (
+        [Table("Monte Carlo errors, in per cent", ["figure", *ESTIMATES], rows, [note])]
+        if rows
+        else []
+    )
+
+
 def prediction_tables(review: Review) -> list[Table]:
     names = list(next(iter(review.estimates.values()), {}))
     if not any(
@@ -93,7 +123,7 @@ def prediction_tables(review: Review) -> list[Table]:
                 [
                     review.role(law),
                     *(
-                        estimate_in_words(name, found[name], key, with_error=True)
+                        estimate_in_words(name, found[name], key, with_error=_matters(name, key))
                         for key in ESTIMATES
                     ),
                 ]
@@ -108,13 +138,14 @@ def prediction_tables(review: Review) -> list[Table]:
         for table, name in zip(tables, names, strict=True):
             own = {law: found[name] for law, found in review.estimates.items()}
             table.notes.extend(
-                f"Unseen flaws set the bound under {law}. That law alone gives "
+                f"Unseen flaws set the bound under {law_in_words(law)}. That law alone gives "
                 f"{estimate_in_words(name, found._replace(bound=found.displaced))}."
                 for law, found in own.items()
                 if found.displaced is not None
             )
             table.notes.extend(
-                f"Compression sets the bound under {law}. Fracture alone would allow more."
+                f"Compression sets the bound under {law_in_words(law)}. Fracture alone would "
+                "allow more."
                 for law, found in own.items()
                 if found.uncapped is not None
             )
@@ -122,11 +153,9 @@ def prediction_tables(review: Review) -> list[Table]:
             tables[-1].notes.append(
                 "Medians are for the middle of each range of loads, and the rest for its worst end."
             )
-        tables[-1].notes.append(
-            "MC is the Monte Carlo error: the sampler's noise, not the doubt about the material."
-            if is_sampled
-            else "Every parameter is fixed, so these figures carry no allowance for doubt."
-        )
+        if not is_sampled:
+            note = "Every parameter is fixed, so these figures carry no allowance for doubt."
+            tables[-1].notes.append(note)
     return tables
 
 
@@ -169,7 +198,10 @@ def group_tables(review: Review) -> list[Table]:
             if rows:
                 tables.append(
                     Table(
-                        f"{title} under {law}", list(rows[0]), [list(r.values()) for r in rows], []
+                        f"{title} under {law_in_words(law)}",
+                        list(rows[0]),
+                        [list(r.values()) for r in rows],
+                        [],
                     )
                 )
     return tables
@@ -191,7 +223,8 @@ def form_tables(review: Review) -> list[Table]:
         scores = ["-"] * 2 if own.elpd is None else [f"{own.elpd:.1f}", f"{own.elpd - best:.1f}"]
         has_value = own.design_value and review.design_value
         value = f"{review.stress_in_figures(own.design_value or 0)} MPa" if has_value else "-"
-        rows.append([f"{form} ({role})" if role else form, *scores, value])
+        name = form_in_words(form).removeprefix("the ")
+        rows.append([f"{name} ({role})" if role else name, *scores, value])
     header = ["form", "elpd", "against the best", "design value"]
     note = (
         "Each form scores as its best law of strength does. Of those that the study names, the "
@@ -244,4 +277,4 @@ def parameter_table(fit: Fit) -> Table:
         *(f"Prior of {name}: {words}" for name, words in fit.priors.items()),
     ]
     header = ["parameter", "median", "90 % interval", "max. likelihood", "status"]
-    return Table(f"Parameters of {fit.law}", header, rows, notes)
+    return Table(f"Parameters of {law_in_words(fit.law)}", header, rows, notes)

@@ -120,7 +120,6 @@ def groups_blocks(found: Groups) -> Iterator[RenderableType]:
 def lot_blocks(found: Lot) -> Iterator[RenderableType]:
     record = found.as_record()
     yield Text(found.study.title, style="bold")
-    yield Text(f"Read {found.study.observations.sources[-1].words}")
     for label, key in (("Strength", "strength_ratio"), ("Modulus", "modulus_ratio")):
         yield _line(label, f"{_interval(record[key])} times the qualified one (90 % interval)")
     words = "yes" if record["differs"] else "no difference shows"
@@ -137,6 +136,7 @@ def lot_blocks(found: Lot) -> Iterator[RenderableType]:
         basis = "as more of the qualified material" if found.pooled else "as the parts' own batch"
         yield _line("The lot counts", basis)
         yield from (_line(o.label, o.value) for o in answer(found.review) if o.key in _OF_LOT)
+    yield Text(f"Read {found.study.observations.sources[-1].words}")
 
 
 def _cells(row: Row) -> list[str]:

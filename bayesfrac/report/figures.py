@@ -64,6 +64,9 @@ def _wanted(review: Review) -> Iterator[Wanted]:
     yield Wanted("design", caption, plots.strength_in_heat, _WIDE)
     caption = "Where the risk lies, by element. Of those behind each other, the worst is shown."
     yield Wanted("design", caption, plots.risk_location, _WIDE)
+    for quantity in ("load", "temperature"):
+        caption = f"The {quantity} in one pass of the history."
+        yield Wanted("inputs", caption, plots.history, (_WIDE[0], 2.4), {"quantity": quantity})
     yield from _probability_plots(review)
     caption = "When the risk accrues. Where the curve is level, the part takes no further harm."
     yield Wanted("time", caption, plots.risk_in_time, _HALF)

@@ -21,6 +21,7 @@ from bayesfrac.verdict.review import Review
 # The lines of the answer that the explanation, the figures or the objections replace.
 _SHOWN_ABOVE = {"design_value", "governing_law", "admissible_stress", "admissible_range", "margin"}
 _SHOWN_ABOVE |= {"proof_loss", "objection", "accepted", "verdict"}
+_QUESTION = {"part", "flaws", "requirement", "batch", "crack_growth"}
 
 
 class Front(NamedTuple):
@@ -48,7 +49,11 @@ def front(review: Review) -> Front:
     return Front(
         _explanation(review),
         _figures(review),
-        [(line.label, line.value) for line in answer(review) if line.key not in shown],
+        [
+            (line.label, line.value)
+            for line in sorted(answer(review), key=lambda line: line.key not in _QUESTION)
+            if line.key not in shown
+        ],
         list(review.objections),
         [finding.as_caution() for finding in warnings if not is_technical(finding)],
         [finding.as_caution() for finding in warnings if is_technical(finding)],

@@ -34,6 +34,7 @@ def of_sources(review: Review) -> Iterator[tuple[str, str, str]]:
         words = ", ".join(f"{name} {_risk(fields[name])}" for name in names)
         if too_high := [name for name in names if fields[name] > (review.target or 1)]:
             words += f". So {listed(too_high)} alone would miss the target"
+            words += ", and the part relies on relief from the others" * review.is_within_bound
         yield "risk_by_field", "Failure probability under each field alone", words
     if span:
         start, end = (f"{figure(t / time_scale(t)[1], 3)} {time_scale(t)[0]}" for t in span)

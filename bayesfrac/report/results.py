@@ -80,6 +80,7 @@ def results(review: Review) -> dict[str, Any]:
                 "format": FORMAT,
                 "version": __version__,
                 "title": study.title,
+                "revision": study.revision or None,
                 "seed": study.seed,
                 "flaws": study.flaws,
                 "reference_size": study.reference_size,

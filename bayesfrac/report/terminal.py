@@ -13,6 +13,7 @@ from rich.text import Text
 from bayesfrac.core.fit import Fit
 from bayesfrac.errors import Caution
 from bayesfrac.lab.planning import Plan
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.report import content
 from bayesfrac.report.answer import answer
 from bayesfrac.report.check_tables import check_tables, plan_table
@@ -67,8 +68,9 @@ def review_blocks(review: Review) -> Iterator[RenderableType]:
         *check_tables(review),
         *content.prediction_tables(review),
         *coverage_tables(review),
+        *content.error_tables(review),
     ]
-    yield from _answer_after(tables, review)
+    yield from _after_the_answer(tables, review)
 
 
 def brief_blocks(review: Review, command: str) -> Iterator[RenderableType]:
@@ -83,11 +85,11 @@ def brief_blocks(review: Review, command: str) -> Iterator[RenderableType]:
     if command == "fit":
         tables += [*content.group_tables(review), *standard_tables(review.study)]
     yield from _heading(review)
-    yield from _answer_after(tables, review)
+    yield from _after_the_answer(tables, review)
 
 
-def warnings_above(review: Review, *, is_verbose: bool) -> Iterator[Caution]:
-    """Yield the warnings to print before the answer; unless it `is_verbose`, without remarks."""
+def warnings_below(review: Review, *, is_verbose: bool) -> Iterator[Caution]:
+    """Yield the warnings to print after the answer; unless it `is_verbose`, without remarks."""
     for finding in (finding for finding in review.findings or () if finding.is_notable):
         if finding.objects:
             yield Caution(finding.code, "see the objection beside the verdict.")
@@ -96,19 +98,25 @@ def warnings_above(review: Review, *, is_verbose: bool) -> Iterator[Caution]:
 
 
 def _heading(review: Review) -> Iterator[RenderableType]:
-    yield Text(review.study.title, style="bold")
-    yield from (Text(f"Read {source.words}") for source in review.study.observations.sources)
+    """The title, the answer if one is asked for, and what was read."""
+    study = review.study
+    yield Text(study.title + (study.revision and f", revision {study.revision}"), style="bold")
+    if review.requirement.asks_something:
+        yield from _answer_lines(review)
+    yield from (Text(f"Read {source.words}") for source in study.observations.sources)
 
 
-def _answer_after(tables: list[content.Table], review: Review) -> Iterator[RenderableType]:
+def _answer_lines(review: Review) -> Iterator[RenderableType]:
+    return (Text.assemble((f"{line.label}: ", "bold"), line.value) for line in answer(review))
+
+
+def _after_the_answer(tables: list[content.Table], review: Review) -> Iterator[RenderableType]:
     for table in tables:
         yield from table_blocks(table)
-    yield from (Text(f"\n{law} has no result: {why}") for law, why in review.failed_laws.items())
-    # The answer comes last, where a terminal leaves it in view.
-    if tables or review.failed_laws:
-        yield Text()
-    for line in answer(review):
-        yield Text.assemble((f"{line.label}: ", "bold"), line.value)
+    for law, why in review.failed_laws.items():
+        yield Text(f"\n{law_in_words(law)} has no result: {why}")
+    if not review.requirement.asks_something:
+        yield from (Text(), *_answer_lines(review))
 
 
 def _print(console: Console, blocks: Iterable[RenderableType]) -> None:
@@ -127,7 +135,8 @@ def plan_blocks(plan: Plan) -> Iterator[RenderableType]:
     yield Text(review.study.title, style="bold")
     yield Text(f"Requirement: {review.requirement}")
     present = review.stress_in_figures(plan.present)
-    yield Text(f"Design value now: {present} MPa, under {review.governing_law}")
+    law = law_in_words(str(review.governing_law))
+    yield Text(f"Design value now: {present} MPa, under {law}")
     yield Text(f"Planned: {plan.planned.words}")
     yield from table_blocks(plan_table(plan))
 

@@ -27,6 +27,7 @@ from bayesfrac.core.study import Study
 from bayesfrac.core.witnesses import why_no_bound
 from bayesfrac.errors import Caution, Objection, counted
 from bayesfrac.laws.maths import LOG_ZERO
+from bayesfrac.laws.titles import law_in_words
 from bayesfrac.prediction.budget import Step, strength_budget
 from bayesfrac.prediction.bundle_history import bundle_history
 from bayesfrac.prediction.crushing import within_compression
@@ -753,8 +754,9 @@ class Review:
 
     def role(self, law: str) -> str:
         if self.is_rejected(law):
-            return f"{law} (rejected)"
-        return f"{law} (governs)" if law == self.governing_law and len(self.fits) > 1 else law
+            return f"{law_in_words(law)} (rejected)"
+        governs = law == self.governing_law and len(self.fits) > 1
+        return law_in_words(law) + (" (governs)" if governs else "")
 
 
 def _strictest(candidates: Mapping[str, Mapping[str, Prediction]]) -> str | None:

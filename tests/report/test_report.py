@@ -271,13 +271,23 @@ def test_a_browser_shows_the_answer_first_and_runs_nothing(reviewed, window):
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-def test_the_page_prints_on_a_few_sheets_of_a4(reviewed):
+@pytest.mark.parametrize(("paper", "points"), [("A4", [595, 842]), ("letter", [612, 792])])
+def test_the_page_prints_on_a_dozen_sheets(reviewed, paper, points):
     folder = reviewed[1]
-    chromium(folder, f"--print-to-pdf={folder / 'report.pdf'}", (folder / "report.html").as_uri())
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    (folder / "sized.html").write_text(f"{page}<style>@page {{ size: {paper} }}</style>", "utf-8")
+    chromium(folder, f"--print-to-pdf={folder / 'report.pdf'}", (folder / "sized.html").as_uri())
     sheets = re.findall(
         rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", (folder / "report.pdf").read_bytes()
     )
-    assert 4 <= len(sheets) <= 9
-    assert np.array(sheets, dtype=float) == pytest.approx(
-        np.tile([595, 842], (len(sheets), 1)), abs=1.5
-    )
+    assert 4 <= len(sheets) <= 12
+    assert np.array(sheets, float) == pytest.approx(np.tile(points, (len(sheets), 1)), abs=1.5)
+
+
+def test_the_contents_name_each_numbered_section(reviewed):
+    page = (reviewed[1] / "report.html").read_text(encoding="utf-8")
+    listed = re.findall(r'<a href="#section-(\d+)">(.*?)</a>', page)
+    assert listed == re.findall(r'<h2 id="section-(\d+)">\1\. (.*?)</h2>', page)
+    assert [int(number) for number, _ in listed] == list(range(1, len(listed) + 1))
+    assert len(listed) > 10
+    assert re.search(r'dated">\d{4}-\d\d-\d\d<', page)

@@ -164,6 +164,7 @@ def _checked(
         form=forms[0],
         retention=retention,
         source=source,
+        revision=keys.revision or "",
         own_laws={name: law for name, law in laws.items() if not is_built_in(law)},
         left_out=tuple(left_out),
         laws_are_named=bool(named),

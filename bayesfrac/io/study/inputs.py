@@ -17,6 +17,7 @@ from bayesfrac.inference.fitting import library_versions
 from bayesfrac.io.mesh.readers.vtk import digest_of, is_grid
 from bayesfrac.io.requirement import names_a_history
 from bayesfrac.io.study.schema import StudyKeys
+from bayesfrac.io.study.stated import as_stated
 from bayesfrac.io.tables.table import frame_from_data
 
 
@@ -33,7 +34,7 @@ class Inputs:
     def provenance(self) -> Provenance:
         hashes = {name: _sha256(source) for name, source in self._named()}
         versions = library_versions() | {"python": platform.python_version()}
-        return Provenance(hashes, self._command(), versions)
+        return Provenance(hashes, self._command(), versions, as_stated(self.keys))
 
     @property
     def _study_file(self) -> Path | None:

@@ -78,6 +78,7 @@ def read_other_study(source: Any, study: Study, law: Law) -> Study:
         return replace(
             study,
             title=keys.title or (study.title if isinstance(source, Mapping) else Path(source).stem),
+            revision=keys.revision or "",
             laws=tuple(own.name for own in laws) or study.laws,
             service=Service.of(asked, part),
             cautions=(*study.cautions, *_not_resampled(keys, study)),

@@ -87,6 +87,7 @@ class StudyKeys(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
     title: str | None = None
+    revision: str | None = None
     laws: list[Any] | None = Field(None, min_length=1)
     growth: list[Any] | None = Field(None, min_length=1)
     flaws: Literal["volume", "surface", "length"] = "volume"
@@ -147,7 +148,7 @@ def _as_toml_has_it(value: Any, key: object = None) -> Any:
         return [_as_toml_has_it(entry) for entry in value]
     if isinstance(value, np.generic):
         value = value.item()
-    if key == "batch" and type(value) is int:
+    if key in ("batch", "revision") and type(value) is int:
         return str(value)
     if (
         key in ("count", "lots", "copies", "draws")
