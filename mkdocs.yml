@@ -36,15 +36,13 @@ nav:
   - How-to guides:
       - how-to/specimens.md
       - how-to/daily.md
-      - how-to/evidence.md
+      - how-to/mixed-material.md
       - how-to/solvers.md
       - how-to/loads.md
       - how-to/lifetimes.md
       - how-to/hot-parts.md
       - how-to/bundles.md
       - how-to/sign-off.md
-      - how-to/planning.md
-      - how-to/python.md
       - how-to/pymc.md
       - how-to/upgrading.md
   - Explanation:
@@ -52,12 +50,7 @@ nav:
       - explanation/coverage.md
       - explanation/models.md
       - explanation/crack-growth.md
-      - explanation/checks.md
-      - explanation/mesh-method.md
-      - explanation/validation.md
-      - explanation/calibration.md
-      - explanation/performance.md
-      - explanation/architecture.md
+      - explanation/evidence.md
   - Reference:
       - reference/glossary.md
       - reference/study-file.md
@@ -67,6 +60,4 @@ nav:
       - reference/commands.md
       - reference/warnings.md
       - reference/results.md
-      - reference/saved-fits.md
       - reference/python.md
-      - reference/api.md

@@ -29,7 +29,7 @@ import bayesfrac
 
 ROOT = Path(__file__).resolve().parents[1]
 STORE = Store(ROOT / "benchmarks" / "results", ROOT, ("bayesfrac", "benchmarks"))
-MANUAL = ROOT / "docs" / "explanation" / "calibration.md"
+MANUAL = ROOT / "benchmarks" / "calibration.md"
 BENCHMARKS = (calibration, other_evidence, wrong_law, growth_forms, retention, lots)
 BENCHMARKS += (prior_candidates, verdicts, sbc)
 # By a row's name or folder, where it is not 500. Kept here, so that a change stales no other row.
@@ -107,7 +107,7 @@ def main(words=None):
     mode.add_argument(
         "--replay", action="store_true", help="keep a stale row if its first samples are reproduced"
     )
-    mode.add_argument("--manual", action="store_true", help="copy the stored rows into the manual")
+    mode.add_argument("--manual", action="store_true", help="copy the stored rows into calibration.md")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="rows to run at once")
     asked = parser.parse_args(words)
     if asked.manual:

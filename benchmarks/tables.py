@@ -1,4 +1,4 @@
-"""The tables of docs/explanation/calibration.md, made from the stored rows."""
+"""The tables of calibration.md, made from the stored rows."""
 
 from collections.abc import Callable
 from typing import NamedTuple

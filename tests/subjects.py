@@ -30,6 +30,7 @@ _SUBJECTS = {
         "docs/how-to/*.md",
         "bayesfrac/api.py",
         "bayesfrac/cli.py",
+        "bayesfrac/daily.py",
     ),
     "test_measured_data.py": ("bayesfrac/core/**/*.py", "bayesfrac/laws/*.py"),
     "test_notebook.py": ("notebooks/*.ipynb", *_DISTRIBUTIONS),

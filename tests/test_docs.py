@@ -32,9 +32,9 @@ CALCULATIONS = {
 LONGER_STUDIES = {
     "rod.toml": ("how-to/specimens", "met"),
     "window.toml": ("how-to/daily", "met"),
-    "summary.toml": ("how-to/evidence", None),
-    "batches.toml": ("how-to/evidence", None),
-    "origins.toml": ("how-to/evidence", None),
+    "summary.toml": ("how-to/mixed-material", None),
+    "batches.toml": ("how-to/mixed-material", None),
+    "origins.toml": ("how-to/mixed-material", None),
     "fields.toml": ("how-to/loads", "met"),
     "runs.toml": ("how-to/hot-parts", "met"),
     "bundle.toml": ("how-to/bundles", "met"),
@@ -110,7 +110,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def test_the_python_example(capsys):
-    example, many_cases = snippets("docs/how-to/python.md", "python")
+    example, many_cases = snippets("docs/reference/python.md", "python")
     scope = {}
     exec(example, scope)
     assert capsys.readouterr().out.endswith("weibull met\n")
@@ -143,7 +143,7 @@ def test_the_examples_for_pymc_users(capsys):
 
 @pytest.mark.slow
 def test_the_example_of_strengths_that_bend(capsys):
-    exec("\n".join(snippets("docs/how-to/evidence.md", "python")), {})
+    exec("\n".join(snippets("docs/how-to/mixed-material.md", "python")), {})
     two, threshold = (line.split() for line in capsys.readouterr().out.splitlines())
     assert two[0] == "two-weibull"
     assert float(two[1]) < 700 * 1e-3 ** (1 / 4)
@@ -234,7 +234,7 @@ def test_the_commands_for_signing_off(command):
 
 @pytest.mark.slow
 def test_the_commands_for_planning(command):
-    found = last_result_of_a_guide(command, "planning")
+    found = last_result_of_a_guide(command, "daily")
     quoted = re.search(r"admissible stress is about (\d+) MPa", text("docs/tutorial.md"))[1]
     assert found["present"] == pytest.approx(float(quoted), rel=0.04)
     # More bars move the bound towards the best estimate, give or take their own news.
@@ -293,7 +293,7 @@ def test_the_example_of_two_forms():
 
 
 def test_the_summary_example():
-    write_examples("docs/how-to/evidence.md")
+    write_examples("docs/how-to/mixed-material.md")
     assert read_study("summary.toml", {}).observations.count.sum() == 15
 
 
@@ -380,6 +380,7 @@ def test_the_part_for_moose(shared):
 
 def test_every_link_leads_somewhere():
     pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("case_studies/**/*.md")]
+    pages += ROOT.glob("benchmarks/*.md")
     for page in pages:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
             path = page.parent / target if target else page

@@ -97,8 +97,7 @@ def test_the_documented_fields_are_described_as_attributes(kind):
 def test_the_manual_lists_the_same_members(kind):
     page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     section = page.partition(f"\n## {kind.__name__}\n")[2].partition("\n## ")[0]
-    cells = " ".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE))
-    listed = set(re.findall(r"`(?:Fit\.)?(\w+)", cells))
+    listed = set(re.findall(r"`(\w+)`", section))
     assert listed == {*MEMBERS[kind].split(), *FIELDS[kind].split()}
 
 

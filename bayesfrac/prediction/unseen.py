@@ -2,7 +2,7 @@
 
 The hazard that the specimens have met up to their third failure is Gamma(3) under any law. With
 H/s^m never falling in s, that caps the hazard at every lower stress.
-docs/explanation/verdict.md derives it.
+NUMERICS.md derives it.
 """
 
 from collections.abc import Sequence

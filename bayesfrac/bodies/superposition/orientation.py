@@ -1,6 +1,6 @@
 """The stress that a flaw of fixed orientation feels, while the principal axes may turn.
 
-Stresses are by component, state and point. docs/explanation/mesh-method.md gives the reasons.
+Stresses are by component, state and point. NUMERICS.md gives the reasons.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""A fit as one netCDF file. docs/reference/saved-fits.md describes the format."""
+"""A fit as one netCDF file. ARCHITECTURE.md describes the format."""
 
 import hashlib
 import json
