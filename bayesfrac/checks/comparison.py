@@ -1,6 +1,6 @@
 """Comparing laws by leave-one-out cross-validation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from bayesfrac.core.pointwise import Draws, log_likelihoods, row_blocks
 from bayesfrac.errors import Caution, FitError, InputError, listed
 from bayesfrac.inference.fitting import log_likelihood_of, refit
 from bayesfrac.laws.maths import Tensor
-from bayesfrac.laws.titles import law_in_words, under_law
+from bayesfrac.laws.titles import under_law
 from bayesfrac.progress import step
 
 MIN_DIFFERENCE = 4.0
@@ -162,21 +162,20 @@ def standard_error(pointwise: Floats) -> float:
     return float(np.sqrt(len(pointwise) * np.var(pointwise)))
 
 
-def conclusion(scores: Mapping[str, Score]) -> str:
-    """One plain statement of whether the data can tell the laws apart."""
+def conclusion(scores: Mapping[str, Score], named: Callable[[str], str] = str) -> str:
+    """One plain statement of whether the data can tell the laws, so `named`, apart."""
     if len(scores) == 1:
-        only = law_in_words(next(iter(scores)))
+        only = named(next(iter(scores)))
         return f"Only {only} was fitted, so no other law was tested against it."
     best, *others = sorted(scores, key=lambda law: -scores[law].elpd)
 
     def with_lags(laws: list[str]) -> str:
         return listed(
-            f"{law_in_words(law)} "
-            f"({scores[law].elpd_difference:.1f} ± {scores[law].elpd_difference_se:.1f})"
+            f"{named(law)} ({scores[law].elpd_difference:.1f} ± {scores[law].elpd_difference_se:.1f})"
             for law in laws
         )
 
-    best, sentences = law_in_words(best), []
+    best, sentences = named(best), []
     if kept := [law for law in others if not scores[law].rejected]:
         sentences.append(f"The data cannot tell {best}, which scores best, from {with_lags(kept)}.")
     if rejected := [law for law in others if scores[law].rejected]:

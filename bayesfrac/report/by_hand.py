@@ -60,7 +60,12 @@ class _Sum:
         log_life = self.risk.service.log_life
         strength = asked(1, log_life)
         steepness = np.log(asked(np.exp(-_STEP), log_life) / strength) / -_STEP
-        return self.of_strength(strength, steepness)._replace(stress=stress, peak=asked(1, None))
+        peak = asked(1, None)
+        if self.risk.service.history and not self.risk.superposed:
+            stage = self.risk.stage(np.log(stress), log_life)
+            peak = float(np.exp(stage.log_stress)) * (stage.history.highest if stage.history else 1)
+        state = self.of_strength(strength, steepness)
+        return state._replace(stress=stress, peak=min(peak, strength))
 
     def of_strength(self, strength: float, steepness: float = 1.0) -> _State:
         law, log_strength = self.population.law, np.log(strength)

@@ -249,7 +249,7 @@ def _laws_compared(review: Review) -> list[Table]:
     ]
     header = ["law", "elpd", "against the best", "stacking weight", "highest Pareto k"]
     notes = [
-        conclusion(review.scores),
+        conclusion(review.scores, law_in_words),
         "elpd scores how well each specimen is predicted from the others; higher is better. The "
         "weights give the best mixture of laws. A Pareto k above 0.7 marks an odd specimen.",
     ]

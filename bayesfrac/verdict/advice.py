@@ -65,7 +65,7 @@ def _advice(review: Review) -> Advice | None:
 def _with_proof(advice: Advice, review: Review) -> Advice:
     """Under several fields the pattern of a proof is the user's choice, so none is sought."""
     service, found = review.requirement, []
-    if review.risk(str(review.governing_law)).superposed:
+    if service.loads or review.part.body.is_transient:
         return advice
     conditions = {
         key: getattr(service, key) for key in ("proof_time", "proof_unloading", "proof_temperature")

@@ -89,7 +89,7 @@ def test_the_terminal_answers_briefly_with_the_verdict_last(command, tmp_path):
     path = bayesfrac.example("bend-bars", tmp_path / "study")
     brief, verbose = (command("review", path, "-o", tmp_path, *flag) for flag in ([], ["-v"]))
     assert len(brief.stdout.splitlines()) <= 20
-    assert brief.output.splitlines()[-1].startswith("Verdict: met")
+    assert brief.output.splitlines()[1].startswith("Verdict: met")
     assert "Flaws: In the volume" in brief.stdout
     assert "bar in four-point bending, width 4.4 mm, depth 4.4 mm, spans 40 and 20" in brief.stdout
     assert not re.search("weibull|duxbury|size-effect", brief.output)

@@ -92,7 +92,7 @@ def test_every_topic_has_a_row_in_python_the_results_the_terminal_and_the_report
     assert f"Covered: {covered}\n" in repr(review)
     page = (tmp_path / "report.html").read_text("utf-8")
     assert covered in page[: page.index("</section>")]
-    trusted = page[page.index("take on trust") : page.index('class="signatures')]
+    trusted = page[page.rindex("take on trust") : page.index('class="signatures')]
     assumed = [own["topic"] for own in rows if own["status"] == "assumed"]
     assert assumed == [topic for topic in TOPICS.split() if f"<dt>{topic}</dt>" in trusted] != []
 

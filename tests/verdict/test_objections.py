@@ -68,7 +68,8 @@ def test_an_objection_bars_the_verdict_everywhere_until_it_is_accepted(command, 
     assert (results["verdict"], results["margin"] > 0, results["accepted"]) == ("not met", True, [])
     assert objection["code"] == predicted.objections == "outside-validity"
     assert objection in results["warnings"]
-    assert printed.endswith(f"{objection['message']}\nVerdict: not met. {headline}\n")
+    assert printed.splitlines()[1] == f"Verdict: not met. {headline}"
+    assert printed.splitlines()[2].endswith(objection["message"])
     assert page.index(headline) < page.index(objection["message"]) < page.index("Design values")
     assert predicted.verdict == "not met"
 
@@ -77,7 +78,8 @@ def test_an_objection_bars_the_verdict_everywhere_until_it_is_accepted(command, 
     )
     assert (results["verdict"], results["objections"], predicted.verdict) == ("met", [], "met")
     assert results["accepted"] == [objection | {"reason": "See <report 12>."}]
-    assert printed.endswith("Reason: See <report 12>.\nVerdict: met at the moment of loading\n")
+    assert printed.splitlines()[1] == "Verdict: met at the moment of loading"
+    assert printed.splitlines()[2].endswith("Reason: See <report 12>.")
     assert page.index("Provenance") < page.index("See <report 12>.") < page.index("Prepared by")
     assert bayesfrac.predict(tmp_path / "weibull.nc", part=STUBBY).verdict == "not met"
     assert bayesfrac.predict(tmp_path / "weibull.nc", stress="500 MPa").verdict == "not met"

@@ -144,7 +144,7 @@ def _with_their_logs(keys: StudyKeys, study: Study, folder: Path) -> Study | Non
         other_flaws={},
     )
     theirs, ours = Observations.collect(read.tests), study.observations
-    if len(theirs) != len(ours):
+    if len(theirs) != len(ours) or theirs.batches != ours.batches:
         return None
     # The fit may have moved a condition among the logged ones, or taken it from its study's top.
     names = [n for n in theirs.conditions if n != TEMPERATURE.name or theirs.temperature.any()]
