@@ -143,7 +143,8 @@ def sweep(
     -------
     xarray.Dataset
         By `value`, as text, it holds the `verdict`, the `design_value` in MPa, the `margin`, the
-        safe-side bound of the `failure_probability`, the `governing_law`, the `codes` of the
+        safe-side bounds of the `failure_probability` and of any `proof_loss`, the
+        `governing_law`, the `codes` of the
         objections, and any `error`. What a row does not have is NaN or empty.
 
     Raises

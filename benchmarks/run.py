@@ -107,9 +107,7 @@ def main(words=None):
     mode.add_argument(
         "--replay", action="store_true", help="keep a stale row if its first samples are reproduced"
     )
-    mode.add_argument(
-        "--manual", action="store_true", help="copy the stored rows into calibration.md"
-    )
+    mode.add_argument("--manual", action="store_true", help="rewrite calibration.md")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="rows to run at once")
     asked = parser.parse_args(words)
     if asked.manual:

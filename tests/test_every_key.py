@@ -354,3 +354,19 @@ def test_a_spread_of_the_modulus_is_refused_where_the_modulus_is_fixed():
     data = SERIES["data"] | {"batch": ["A", "B"] * 3}
     with pytest.raises(InputError, match="batch_modulus_spread would have no effect"):
         bayesfrac.fit(data, parameters={"m": 9, "batch_modulus_spread": 0.2})
+
+
+@pytest.mark.parametrize("base", BASES)
+def test_any_study_that_gets_a_review_gets_its_page_and_its_text(base, monkeypatch):
+    monkeypatch.setattr(page, "images", lambda review: {})
+    changes = {k: v for k, v in CHANGES[base].items() if k.startswith(("part.", "requirement."))}
+    studies = [changed(BASES[base], path, value) for path, value in changes.items()]
+    if base == "proof":
+        studies += [changed(own, "requirement.proof_stress", "find") for own in studies]
+    for study in studies:
+        try:
+            review = bayesfrac.review(study)
+        except InputError:
+            continue
+        assert html.escape(review.headline) in page.render_page(review, None)
+        assert review.study.title in repr(review)

@@ -171,7 +171,8 @@ def conclusion(scores: Mapping[str, Score], named: Callable[[str], str] = str) -
 
     def with_lags(laws: list[str]) -> str:
         return listed(
-            f"{named(law)} ({scores[law].elpd_difference:.1f} ± {scores[law].elpd_difference_se:.1f})"
+            f"{named(law)} "
+            f"({scores[law].elpd_difference:.1f} ± {scores[law].elpd_difference_se:.1f})"
             for law in laws
         )
 

@@ -111,15 +111,15 @@ def check_lot(study: Study, joined: Study) -> Lot:
     if not joined.service.asks_something:
         return Lot(joined, difference, None, pooled)
     if pooled:
-        unlabelled = replace(tests, batch=np.full(len(tests), ""))
-        asked = replace(
-            joined, observations=unlabelled, service=replace(joined.service, batch=None)
-        )
+        named = _named_batch(study)
+        labels = np.where(tests.batch == label, named, tests.batch if named else "")
+        service = replace(joined.service, batch=named or None)
+        asked = replace(joined, observations=replace(tests, batch=labels), service=service)
     else:
         part = replace(joined.part, lots=None)
         asked = replace(joined, service=replace(joined.service, batch=label, part=part))
     review = review_study(asked, is_thorough=False)
-    if found := _doubt(review, difference, label, pooled=pooled):
+    if found := _doubt(review, difference, pooled=pooled):
         review = with_finding(review, replace(found, topic="lots"))
     return Lot(joined, difference, review, pooled)
 
@@ -133,8 +133,9 @@ def difference_of(study: Study, joined: Study) -> Difference:
         unbound = replace(study, priors={"": {}})  # what is known of the material is here in doubt
         own = fit_as_tested(unbound, replace(lot, batch=np.full(len(lot), "")), 1)
     cautions = [caution.at("The lot") for caution in own.cautions]
-    alike = tests.only(~is_new & _tested_like(tests, lot))
-    has_batches = len(study.observations.batches) > 1
+    named = _named_batch(study)
+    alike = tests.only(~is_new & _tested_like(tests, lot) & ((tests.batch == named) | (not named)))
+    has_batches = len(study.observations.batches) > 1 and not named
     is_direct = alike.count[alike.broke].sum() >= LEAST_FAILURES
     is_direct = is_direct and (len(alike.batches) > 1 or not has_batches)
     with step("Fitting the qualified material"):
@@ -149,9 +150,16 @@ def difference_of(study: Study, joined: Study) -> Difference:
             "rests on Weibull's law to carry it to their size and conditions."
         )
         cautions.append(Caution("lot-scaled", message))
-    theirs = pair_for(qualified, middle_specimen(lot, with_conditions=not is_direct))
+    draws = qualified.draws_of_batch(None if is_direct else named)
+    theirs = pair_for(qualified, middle_specimen(lot, with_conditions=not is_direct), draws)
     ratios = pair_for(own, middle_specimen(lot)).over(theirs)
-    return Difference(ratios, own, qualified.material.has_batches, tuple(cautions))
+    return Difference(ratios, own, has_batches and qualified.material.has_batches, tuple(cautions))
+
+
+def _named_batch(study: Study) -> str:
+    """If the requirement names one of several batches, that one is the qualified material."""
+    batch, tested = study.service.batch, study.observations.batches
+    return batch if batch in tested and len(tested) > 1 else ""
 
 
 def _tested_like(tests: Observations, lot: Observations) -> Flags:
@@ -169,13 +177,13 @@ def _are_lower(ratios: WeibullPair) -> bool:
     return any(np.quantile(own, 1 - _TAIL) < 1 for own in ratios)
 
 
-def _doubt(review: Review, difference: Difference, label: str, *, pooled: bool) -> Finding | None:
+def _doubt(review: Review, difference: Difference, *, pooled: bool) -> Finding | None:
     """Object if the review takes the lot for better than it is. Warn if it cannot tell."""
     if review.governing_law is None:
         return None
     fit, tests = review.fits[review.governing_law], review.study.observations
     lot = tests.only(tests.series == tests.series.max())
-    draws = fit.draws_of_batch(None if pooled else label)
+    draws = fit.draws_of_batch(review.requirement.batch)
     as_reviewed = pair_for(fit, middle_specimen(lot, with_conditions=True), draws)
     ratios = pair_for(difference.own, middle_specimen(lot)).over(as_reviewed)
     if difference.differs and _are_lower(ratios):

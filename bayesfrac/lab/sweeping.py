@@ -16,7 +16,7 @@ from bayesfrac.progress import step
 from bayesfrac.units import split_unit
 from bayesfrac.verdict.earlier import EarlierFits
 from bayesfrac.verdict.reviewing import earlier_fits, review_study
-from bayesfrac.verdict.risk_sources import worst_risk
+from bayesfrac.verdict.risk_sources import worst_bound
 
 
 class Row(NamedTuple):
@@ -29,7 +29,13 @@ class Row(NamedTuple):
     failure_probability: float | None = None
     codes: tuple[str, ...] = ()
     governing_law: str | None = None
+    proof_loss: float | None = None
     error: str | None = None
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether only objections keep it from being "met"."""
+        return bool(self.verdict == "not met" and (self.margin or 0) >= 0 and self.codes)
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ class Sweep:
             "design_value": numbers("design_value", "MPa"),
             "margin": numbers("margin", ""),
             "failure_probability": numbers("failure_probability", ""),
+            "proof_loss": numbers("proof_loss", ""),
             "codes": ("value", [" ".join(row.codes) for row in self.rows]),
         }
         for name in ("verdict", "governing_law", "error"):
@@ -69,7 +76,7 @@ def sweep_study(source: Any, key: str, values: Any, fits: Any = None) -> Sweep:
 
 def _swept(source: Any, key: str, changes: list[tuple[Any, dict[str, Any]]], fits: Any) -> Sweep:
     rows, failures, title = [], [], ""
-    cautions: dict[tuple[str, str], Caution] = {}
+    cautions: dict[tuple[str, str, bool], Caution] = {}
     earlier: EarlierFits | None = None
     for value, change in changes:
         try:
@@ -87,11 +94,15 @@ def _swept(source: Any, key: str, changes: list[tuple[Any, dict[str, Any]]], fit
             continue
         title, law = review.study.title, str(review.governing_law)
         codes = tuple(dict.fromkeys(own.code for own in review.objections))
-        figures = review.design_value, review.margin, worst_risk(review)
-        rows.append(Row(value, review.verdict, *figures, codes, law))
+        figures = review.design_value, review.margin, worst_bound(review, "failure_probability")
+        rows.append(
+            Row(value, review.verdict, *figures, codes, law, worst_bound(review, "proof_loss"))
+        )
         for found in review.findings or ():
             if found.is_notable and not review.is_a_remark(found):
-                cautions.setdefault((found.code, found.law), found.as_caution().at(f"At {value}"))
+                cautions.setdefault(
+                    (found.code, found.law, found.objects), found.as_caution().at(f"At {value}")
+                )
     if len(failures) == len(rows):
         raise failures[0]
     return Sweep(title, key, rows, tuple(cautions.values()))

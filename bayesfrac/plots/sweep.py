@@ -22,8 +22,7 @@ _STYLES = {
 
 
 def _outcome(row: Row) -> str:
-    is_undecided = row.verdict == "not met" and (row.margin or 0) >= 0 and row.codes
-    return "objections stand" if is_undecided else row.verdict or "no verdict asked for"
+    return "objections stand" if row.is_undecided else row.verdict or "no verdict asked for"
 
 
 def margins(found: Sweep, ax: Axes) -> Axes:

@@ -92,7 +92,7 @@ def strength_budget(
             Risk.of(best, body, state).thinned(_DRAWS).log_stress_at(probability, state.log_life)
         )
         steps.append(Step(cause, words, float(np.exp(np.quantile(roots, 0.5, method="lower")))))
-    steps.append(Step(*states[-1][:2], of_best.median.value))
+    steps.append(Step(*states[-1][:2], (of_best.uncapped_median or of_best.median).value))
     is_new_batch = best.batches is not None and service.batch is None
     doubt = "Doubt about the parameters" + (" and the batch" if is_new_batch else "")
     if service.has_ranges:

@@ -34,7 +34,8 @@ class Prediction(NamedTuple):
     """`predictive_draws` is the effective number of draws that carry the predictive value.
 
     `log_draws` is ln of the value under each draw. Where unseen flaws set the `bound`, the law's
-    own is `displaced`. Where compression sets it, the bound for fracture is `uncapped`.
+    own is `displaced`. Where compression sets it, the bound for fracture is `uncapped`, and
+    likewise the `uncapped_median`.
     """
 
     median: Estimate
@@ -45,6 +46,7 @@ class Prediction(NamedTuple):
     unit: str = ""
     displaced: Estimate | None = None
     uncapped: Estimate | None = None
+    uncapped_median: Estimate | None = None
 
     @property
     def own_bound(self) -> float:
@@ -58,8 +60,13 @@ class Prediction(NamedTuple):
             else Estimate(min(max(own.value, lowest), highest), 0.0)
             for own in (self.median, self.bound, self.predictive)
         )
-        uncapped = None if bound is self.bound else self.bound
-        return self._replace(median=median, bound=bound, predictive=predictive, uncapped=uncapped)
+        return self._replace(
+            median=median,
+            bound=bound,
+            predictive=predictive,
+            uncapped=None if bound is self.bound else self.bound,
+            uncapped_median=None if median is self.median else self.median,
+        )
 
     def held_to(self, bound: Estimate, *, is_upper: bool) -> "Prediction":
         """With this bound, if it is the stricter."""

@@ -187,7 +187,7 @@ def break_even_in_words(review: Review) -> str:
     if not (len(tests) and review.design_value):
         return ""
     if modulus is None:
-        return f"No bound covers flaws that no specimen showed, since {review.why_no_break_even}."
+        return f"Rare flaws of a lower modulus are not bounded, since {review.why_no_break_even}."
     subject = "The requirement" if review.requirement.stress else "The design value"
     if math.isinf(modulus):
         return f"{subject} cannot be shown to hold for flaws that no specimen showed."

@@ -4,13 +4,14 @@ It follows the most stressed place, and lets one effective size stand for the su
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from bayesfrac.ageing.crack_growth import CrackGrowth
 from bayesfrac.bodies.spectrum import SIZE_UNITS
+from bayesfrac.core.batches import NEW_BATCH
 from bayesfrac.core.material import Population
 from bayesfrac.laws.maths import NUMPY
 from bayesfrac.laws.titles import law_in_words, parameter_in_words
@@ -89,7 +90,7 @@ def by_hand(review: Review) -> list[Table]:
         return [Table(TITLE, [], [], [note])]
     values = {name: float(f"{own:.{_DIGITS}g}") for name, own in risk.medians.items()}
     one = risk.of_one_lot({name: np.array([value]) for name, value in values.items()})
-    one = one.in_service(replace(one.service.at_middle(), find_proof=None))
+    one = one.in_service(one.service.as_judged().at_middle())
     with np.errstate(all="ignore"):
         return [_worked(review, _Sum(one, one.material.populations[0], values))]
 
@@ -123,6 +124,8 @@ def _worked(review: Review, summed: _Sum) -> Table:
     else:
         log_hazard = risk.log_hazard(np.log(state.stress), service.log_life).item()
         notes = [f"The full sum over the part gives {figure(-np.expm1(-np.exp(log_hazard)), 3)}."]
+    if risk.material.has_batches:
+        notes.append(f"The parameters are those of the batch {service.batch or NEW_BATCH}.")
     if reasons := list(_approximations(review, summed)):
         notes.append(f"The check has its limits here: {'; '.join(reasons)}.")
     return Table(TITLE, ["step", "formula", "value"], rows, notes, is_text=True)
@@ -142,7 +145,10 @@ def _steps(summed: _Sum, state: _State, proof: _State | None) -> Iterator[list[s
     stated = (f"{_symbol(n)} = {figure(values[n], _DIGITS)} {population.unit(n)}" for n in names)
     reference = f"V0 = {figure(population.reference_size)} {unit}"
     yield [law_in_words(law.name), ", ".join([*map(str.strip, stated), reference]), ""]
-    yield ["Stress", f"σ, the {service.stress_in_words}", _stress(state.stress)]
+    by_trial = ", found by trial so that the last line is the target" * bool(
+        service.failure_probability
+    )
+    yield ["Stress", f"σ, the {service.stress_in_words}{by_trial}", _stress(state.stress)]
     peak = "σ"
     if not np.isclose(state.peak, state.stress, rtol=1e-6):
         peak, words = "σ*", "at the worst time, over the share of strength retained there"
@@ -153,7 +159,9 @@ def _steps(summed: _Sum, state: _State, proof: _State | None) -> Iterator[list[s
         time = constant * np.expm1((n - 2) * np.log(state.strength / state.peak)) / state.peak**2
         words = "t, the life"
         if not np.isclose(time, service.life or 0, rtol=1e-3):
-            words = f"t, the time at {peak} that does the same harm as the service"
+            words = (
+                f"t = ∫ (stress/{peak})^n dt over the service, with any effect of heat or cycles"
+            )
         yield ["Time under load", words, f"{figure(time, _DIGITS)} h"]
         formula = f"S = {peak} (1 + {peak}² t/B)^(1/(n - 2))"
     elif grows:
@@ -161,6 +169,7 @@ def _steps(summed: _Sum, state: _State, proof: _State | None) -> Iterator[list[s
     yield ["Inert strength that just lasts", formula, _stress(state.strength)]
     yield ["Hazard of V0", f"h = {_LAWS[law.name]}", figure(state.of_reference, 4)]
     words = f"V_eff, summed over the part at a modulus of {figure(state.modulus)}"
+    words += ", which is about n/(n - 2) times the law's" if has_formula else ""
     yield ["Effective size", words, f"{figure(state.size, _DIGITS)} {unit}"]
     sizes = f"(V_eff/V0)^({_symbol(law.size_exponent)})" if law.size_exponent else "V_eff/V0"
     yield ["Hazard of one part", f"H = h × {sizes}", figure(state.hazard, _DIGITS)]

@@ -82,6 +82,17 @@ def label_of(name: str, review: Review) -> str:
     return name.replace("_", " ").capitalize()
 
 
+def _on_predictive(name: str, review: Review) -> list[str]:
+    found = review.estimates.get(review.governing_law or "", {}).get(name)
+    if not (name == "failure_probability" and found and review.is_within_bound):
+        return []
+    note = (
+        "The predictive value misses the target, since it includes the few worst draws that lie "
+        "beyond the bound. The verdict goes by the bound. To cover more, raise credibility."
+    )
+    return [note] if found.predictive.value > (review.target or 1) else []
+
+
 def _matters(name: str, key: str) -> bool:
     """Whether a Monte Carlo error bears on the design. All of them stand in their own table."""
     return key == "bound" and name in ("admissible_stress", "admissible_load")
@@ -149,6 +160,14 @@ def prediction_tables(review: Review) -> list[Table]:
                 for law, found in own.items()
                 if found.uncapped is not None
             )
+            table.notes.extend(
+                f"Compression sets the median under {law_in_words(law)}. Fracture alone gives "
+                f"{figure(found.uncapped_median.value)} {found.unit}".strip()
+                + "."
+                for law, found in own.items()
+                if found.uncapped_median is not None
+            )
+            table.notes.extend(_on_predictive(name, review))
         if review.requirement.has_ranges:
             tables[-1].notes.append(
                 "Medians are for the middle of each range of loads, and the rest for its worst end."
@@ -201,7 +220,7 @@ def group_tables(review: Review) -> list[Table]:
                         f"{title} under {law_in_words(law)}",
                         list(rows[0]),
                         [list(r.values()) for r in rows],
-                        [],
+                        ["Parameters are medians, with 90 % intervals."] if rows is batches else [],
                     )
                 )
     return tables

@@ -7,8 +7,8 @@ from bayesfrac.verdict.review import Review
 
 _NOTE = (
     "Covered: the tests reach the service, or the topic does not arise. Bounded: the alternative "
-    "was worked out, and turns no verdict. Assumed: it could not be worked out, and "
-    "nothing speaks against it."
+    "was worked out, and turns no verdict. Assumed: some of it could not be worked out, and is "
+    "taken on trust."
 )
 
 

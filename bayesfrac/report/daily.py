@@ -149,7 +149,7 @@ def _cells(row: Row) -> list[str]:
         "-" if value is None else f"{safe_figure(value, 3)} MPa",
         "-" if row.margin is None else f"{100 * row.margin // 1:+.0f} %",
         words,
-        "refused" if row.error else row.verdict or "-",
+        "refused" if row.error else "not shown" if row.is_undecided else row.verdict or "-",
         ", ".join(row.codes),
     ]
 
@@ -158,7 +158,13 @@ def sweep_blocks(found: Sweep) -> Iterator[RenderableType]:
     header = [found.key, "design value", "margin", "failure probability", "verdict", "objections"]
     notes = ["The design value and the failure probability are safe-side bounds."]
     notes += [f"{row.value} was refused: {row.error}" for row in found.rows if row.error]
-    yield from table_blocks(Table(found.title, header, list(map(_cells, found.rows)), notes))
+    rows = list(map(_cells, found.rows))
+    if any(row.proof_loss is not None for row in found.rows):
+        header.insert(-2, "lost in the proof")
+        for cells, row in zip(rows, found.rows, strict=True):
+            loss = safe_figure(100 * (row.proof_loss or 0), 2, upwards=True)
+            cells.insert(-2, "-" if row.proof_loss is None else f"{loss} %")
+    yield from table_blocks(Table(found.title, header, rows, notes))
 
 
 def write_groups(found: Groups, folder: Path) -> None:

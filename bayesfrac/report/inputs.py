@@ -26,7 +26,7 @@ def _fields(review: Review) -> Iterator[Table]:
         alone = tuple(own.at(own.greatest * (own is load)) for own in service.loads)
         peak = service.without_proof().under(alone).stress or 0.0
         rows.append([load.name, load.size_in_words, proof.get(load.name, "-"), figure(peak)])
-    notes = []
+    notes = [f"Together they cause at most {figure(service.stress or 0)} MPa."] if rows else []
     if fields.is_heated and service.temperatures:
         ends = (celsius(round(end(service.temperatures), 1)) for end in (min, max))
         notes.append("Where the part is in tension, it is at {} to {}.".format(*ends))
@@ -51,6 +51,7 @@ def _history(review: Review) -> Iterator[Table]:
     notes = [
         "Each factor multiplies its load under the requirement, and runs straight between rows."
     ]
+    notes.append("As a CSV file, it has these headers.")
     if (life := review.requirement.life) and life > history.period:
         notes.append(f"The history passes {figure(life / history.period, 6)} times.")
     if len(rows) > _MOST_ROWS:

@@ -31,7 +31,7 @@ def of_sources(review: Review) -> Iterator[tuple[str, str, str]]:
     fields, span = risk_sources(review)
     if fields:
         names = sorted(fields, key=lambda name: -fields[name])
-        words = ", ".join(f"{name} {_risk(fields[name])}" for name in names)
+        words = "; ".join(f"{name}: {_risk(fields[name])}" for name in names)
         if too_high := [name for name in names if fields[name] > (review.target or 1)]:
             words += f". So {listed(too_high)} alone would miss the target"
             words += ", and the part relies on relief from the others" * review.is_within_bound
@@ -44,8 +44,8 @@ def of_sources(review: Review) -> Iterator[tuple[str, str, str]]:
 
 def _risk(probability: float) -> str:
     if probability < 1.001 * LEAST_PROBABILITY:
-        return "none"
-    return safe_figure(probability, 2, upwards=True)
+        return "no risk"
+    return "near certain" if probability > 0.99 else safe_figure(probability, 2, upwards=True)
 
 
 def of_advice(review: Review) -> Iterator[tuple[str, str, str]]:
@@ -74,7 +74,12 @@ def _ways(advice: Advice, review: Review) -> Iterator[str]:
     if advice.proof_stress:
         loss = safe_figure(100 * (advice.proof_loss or 0), 2, upwards=True)
         proof = level(advice.proof_stress, upwards=True)
-        yield f"a proof test at a {proof}, which breaks up to {loss} % of the parts"
+        is_timed = service.proof_time or service.proof_unloading
+        times = "with its stated times" if is_timed else "unloaded at once"
+        yield (
+            f"a proof test at a {proof}, {times}, which breaks up to {loss} % of the parts (review "
+            "it, since a proof raises questions of its own)"
+        )
     if advice.specimens:
         count = safe_figure(advice.specimens, 2, upwards=True)
         yield f"about {count} specimens in all, if they come out like these (see plan)"

@@ -115,6 +115,10 @@ class Requirement:
     def without_proof(self) -> Self:
         return replace(self, **requirement_keys.without_proof())
 
+    def as_judged(self) -> Self:
+        """A copy without a proof test that is only sought, since the verdict is without it."""
+        return self.without_proof() if self.find_proof else self
+
     def steady(self) -> Self:
         """A copy under a load that does not vary."""
         return replace(self, history=None, cycles=None, ratio=None, frequency=None)

@@ -65,7 +65,7 @@ def of_proof(
     if stress is not None:
         words = f"under {listed(map(str, loads))}" if loads else f"at {figure(stress, 5)} MPa"
         if hold:
-            words += f" for {duration(hold)}"
+            words += f" for {duration(hold)}" if hold >= 0.1 else f" for {figure(3600 * hold)} s"
         if temperature:
             words += f" at {celsius(temperature)}"
         if unloading:

@@ -30,25 +30,25 @@ class Sources(NamedTuple):
     span: tuple[float, float] | None
 
 
-def worst_risk(review: Review) -> float | None:
-    """The highest bound of the failure probability, under any law and form that stands."""
+def worst_bound(review: Review, name: str) -> float | None:
+    """The highest bound of a probability of this `name`, under any law and form that stands."""
     risks = [
-        own["failure_probability"].bound.value
+        own[name].bound.value
         for other in (review, *standing_reviews(review).values())
         for law, own in other.estimates.items()
-        if "failure_probability" in own and not other.is_rejected(law)
+        if name in own and not other.is_rejected(law)
     ]
     return max(risks, default=None)
 
 
 def risk_of_one_part(review: Review) -> float | None:
-    """The same for a single part, where there are several. Their hazards add."""
-    if review.part.count == 1 or (risk := worst_risk(review)) is None:
+    """The bound for a single part, where there are several. Their hazards add."""
+    if review.part.count == 1 or (risk := worst_bound(review, "failure_probability")) is None:
         return None
     if risk < _CERTAIN:
         return float(-np.expm1(np.log1p(-risk) / review.part.count))
     # So near 1, the probability no longer tells the hazard.
-    service = replace(review.requirement, failure_probability=None, find_proof=None)
+    service = replace(review.requirement.as_judged(), failure_probability=None)
     one = replace(review.part, count=1, lots=None)
     fits = [fit for law, fit in review.fits.items() if not review.is_rejected(law)]
     return max(
@@ -69,9 +69,7 @@ def _by_field(review: Review, risk: Risk) -> dict[str, float]:
     service, found = review.requirement, {}
     for load in service.loads if len(service.loads) > 1 else ():
         alone = service.under(tuple(own if own is load else own.at(0.0) for own in service.loads))
-        asked = replace(alone, failure_probability=None, find_proof=None)
-        if service.find_proof:
-            asked = asked.without_proof()
+        asked = replace(alone.as_judged(), failure_probability=None)
         found[load.name] = deciding_bound(risk.in_service(asked)) if alone.stress else 0.0
     return found
 

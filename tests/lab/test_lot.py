@@ -87,6 +87,16 @@ def test_the_scatter_between_lots_is_allowed_for():
     assert bayesfrac.lot(STUDY, weaker, unit="MPa")["differs"]
 
 
+@pytest.mark.slow
+def test_a_batch_that_the_requirement_names_is_the_qualified_material():
+    lots = [series(evenly(25, own), batch=label) for label, own in (("a", 340), ("b", 400))]
+    study = STUDY | ASKED | {"tests": lots, "requirement": ASKED["requirement"] | {"batch": "b"}}
+    weaker, like = (bayesfrac.lot(study, evenly(15, own), unit="MPa") for own in (340, 400))
+    assert (bool(weaker["differs"]), median(weaker)) == (True, pytest.approx(0.85, rel=0.01))
+    assert (bool(like["differs"]), bool(like["pooled"])) == (False, True)
+    assert like["design_value"] > bayesfrac.review(study).design_value
+
+
 def test_the_command(command, tmp_path):
     study, table = bayesfrac.example("bend-bars", tmp_path), tmp_path / "new.csv"
     pd.DataFrame({"strength [MPa]": evenly(15, 425)}).to_csv(table, index=False)

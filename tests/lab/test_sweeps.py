@@ -54,6 +54,13 @@ def test_a_sweep_over_an_array_follows_the_closed_form():
     assert found["design_value"].values == pytest.approx(400 * (-np.log1p(-targets) / 1e3) ** 0.1)
 
 
+def test_a_sweep_of_the_proof_gives_its_loss():
+    study = KNOWN | {"part": {"shape": "uniform", "volume": "1 cm^3"}}
+    study["requirement"] = {"failure_probability": 1e-3, "stress": "150 MPa"}
+    found = bayesfrac.sweep(study, "requirement.proof_stress", ["160 MPa", "200 MPa"])
+    assert found["proof_loss"].values == pytest.approx(-np.expm1(-1e3 * np.array([0.4, 0.5]) ** 10))
+
+
 @pytest.mark.parametrize(
     ("key", "values", "message"),
     [

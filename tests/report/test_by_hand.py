@@ -66,3 +66,20 @@ def test_a_history_is_listed_as_it_was_read():
     assert table.header == ["time [h]", "factor", "temperature [°C]"]
     assert table.rows == [["0", "0", "20"], ["100", "2", "90"]]
     assert bayesfrac.plots.history(review, quantity="temperature").lines[0].get_ydata()[1] == 90
+
+
+def test_a_median_that_compression_caps_is_not_charged_to_the_size():
+    row = {
+        "volume": [1000],
+        "sxx": [1],
+        "syy": [-10],
+        "szz": [0],
+        "sxy": [0],
+        "syz": [0],
+        "szx": [0],
+    }
+    part = {"shape": "mesh", "data": row, "length_unit": "mm", "stress_unit": "MPa"}
+    review = reviewed(KNOWN | {"compressive_strength": "500 MPa"}, part | {"criterion": "pia"})
+    budget = review.to_dict()["strength_budget"]
+    assert (budget["size"], budget["compression"]) == pytest.approx((400 * 1e-6**0.1, 50), rel=1e-3)
+    assert "Compression sets the median" in repr(review)

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from decks import grid
 from meshes import PLANE, SOLIDS, UNITS, bent_bar, table, tensor, tube, write
+from support import ROOT
 
 import bayesfrac
 from bayesfrac import InputError
@@ -232,3 +233,10 @@ def test_the_shared_cases_that_have_a_figure_or_a_refusal(shared):
     fit = bayesfrac.fit(cases / "predict-ignores-material/study.toml")
     with pytest.raises(InputError, match="states another n"):
         bayesfrac.predict(fit, part=cases / "predict-ignores-material/wet.toml")
+
+
+def test_temperatures_that_a_file_holds_and_the_study_leaves_out_are_not_covered():
+    result = {"file": ROOT / "case_studies/hot_gas_tube/tube.frd", "axis": "y", "step": 12}
+    review = reviewed(result, load=1)
+    (row,) = (row for row in review.coverage if row.topic == "temperature")
+    assert (row.status, row.codes) == ("assumed", ("temperatures-unread",))

@@ -65,7 +65,10 @@ def reach(review: Review) -> tuple[str, str]:
         ratio = review.part.body.compression
         needed = "not known" if ratio is None else f"{figure(ratio, 2)} times the peak tension"
     can_tell = review.governing_law and not review.holds_at_one_stress
-    return f"up to {_limit_in_words(review)}" if can_tell else "not known", needed
+    return (
+        f"no test; taken as safe up to {_limit_in_words(review)}" if can_tell else "not known",
+        needed,
+    )
 
 
 TOPIC = Topic("compression", ask, (crushing.CODE,), reach, remarks=(crushing.CODE,))

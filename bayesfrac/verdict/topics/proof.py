@@ -26,6 +26,7 @@ _UNLOADING_TIMES = np.geomspace(1e-3, 3600, 20) / 3600  # h
 _IN_TIME = "it unloads in the stated time"
 _NO_GROWTH = "no crack grows while it unloads (so unload fast, or test dry)"
 _NO_LATER_GROWTH = " Without a life, it is also assumed that no crack grows later."
+_HOLD = " Its hold is credited with growing cracks, so make it in the medium of service."
 
 
 def ask(inquiry: Inquiry) -> Iterator[Finding]:
@@ -33,11 +34,12 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
     if not (inquiry.governing and (service.proof_stress or service.find_proof)):
         return
     pattern = "as its fields have it" if service.loads else "in the same pattern as service"
+    later = _HOLD * bool(service.proof_time) if service.life else _NO_LATER_GROWTH
     yield warning(
         "proof-assumptions",
         f"A proof test helps only if it stresses every part {pattern}, if "
         f"{_IN_TIME if service.proof_unloading else _NO_GROWTH}, and if no new flaw arises "
-        f"afterwards.{'' if service.life else _NO_LATER_GROWTH}",
+        f"afterwards.{later}",
     )
     for predicted in inquiry.standing:
         yield from _of_survivors(predicted, service)

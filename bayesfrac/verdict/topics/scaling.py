@@ -12,7 +12,7 @@ from bayesfrac.units import figure
 from bayesfrac.verdict.finding import Finding, objection, warning
 
 THERMAL, NONLINEAR = "thermal-stress", "nonlinear-result"
-_EVEN_TEMPERATURE, _SAME_LOAD = 0.5, 0.01
+EVEN_TEMPERATURE, _SAME_LOAD = 0.5, 0.01
 
 
 class _Cause(NamedTuple):
@@ -23,10 +23,11 @@ class _Cause(NamedTuple):
 
 def _cause(result: Solution | Field, name: str) -> _Cause | None:
     """Why this result may hold for its own load only. Heat alone makes a solver take increments."""
-    if result.temperature_range > _EVEN_TEMPERATURE:
+    if result.temperature_range > EVEN_TEMPERATURE:
         return _Cause(
             THERMAL,
-            f"The temperatures in {name} differ by {figure(result.temperature_range, 3)} degrees, "
+            f"The temperatures in {name} differ by at least "
+            f"{figure(result.temperature_range, 3)} degrees, "
             "so some of its stress may be thermal, and would not scale with the load.",
             "Solve the load and the heat apart, and name both under [part.fields].",
         )

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfrac.ageing.arrhenius import ACTIVATION_ENERGY, REFERENCE, are_mixed, log_speed
+from bayesfrac.bodies.body import Body
 from bayesfrac.checks import crack_velocity
 from bayesfrac.core.logged import WARMTH
 from bayesfrac.core.observations import Observations
 from bayesfrac.prediction.risk import Risk
 from bayesfrac.units import celsius, figure
-from bayesfrac.verdict.finding import Finding, assumption, objection
+from bayesfrac.verdict.finding import Finding, assumption, objection, warning
 from bayesfrac.verdict.inquiry import Inquiry
 from bayesfrac.verdict.review import Review
 from bayesfrac.verdict.topics import hot_strength
+from bayesfrac.verdict.topics.scaling import EVEN_TEMPERATURE
 from bayesfrac.verdict.topics.topic import Topic
 
 _WARMER, _USUAL_ENERGY = 1.0, 80.0  # K, and kJ/mol
@@ -23,6 +25,13 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
     service = inquiry.service
     if inquiry.governing and service.life and not service.warmest:
         yield assumption("The part is taken to be no warmer than the tests.")
+    if inquiry.governing and not service.temperatures and _has_unread_heat(inquiry.part.body):
+        yield warning(
+            "temperatures-unread",
+            "The part's file holds uneven temperatures, but the study names none. So all of it is "
+            "taken to be as strong as at room temperature.",
+            "State temperature_array and temperature_unit.",
+        )
     if inquiry.part.body.is_heated and service.load_in_time and not inquiry.part.body.is_transient:
         yield assumption("Each point is taken to keep its temperature while the load varies.")
     for origin, fit in inquiry.governing.items():
@@ -32,6 +41,11 @@ def ask(inquiry: Inquiry) -> Iterator[Finding]:
         for fit in predicted.fit.one_by_one:
             if crack_velocity.grows_cracks(risk := inquiry.risk_of_population(fit)):
                 yield from _of_population(risk, fit.observations)
+
+
+def _has_unread_heat(body: Body) -> bool:
+    results = body.fields.each if body.fields else filter(None, [body.mesh])
+    return any(own.temperature_range > EVEN_TEMPERATURE for own in results)
 
 
 def _of_population(risk: Risk, tests: Observations) -> Iterator[Finding]:
