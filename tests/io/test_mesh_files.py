@@ -366,3 +366,14 @@ def test_legacy_vtk_may_mark_a_symmetric_tensor_or_name_its_components(tmp_path)
         own.save(tmp_path / "cube.vtk")
         assert word in (tmp_path / "cube.vtk").read_bytes()
         assert_is_the_state(sized(tmp_path / "cube.vtk"))
+
+
+@pytest.mark.parametrize("column", ["volume", "sxy", "y"])
+def test_a_huge_number_in_a_table_overflows_nothing(column):
+    rows = table(tensor(xx=[10.0, 10, 10])) | {axis: [0.0, 1, 2] for axis in "xyz"}
+    rows[column] = [1.0, 1e308, 1.0]
+    if column == "y":  # positions serve only the risk map
+        assert effective(rows) == pytest.approx(3)
+    else:
+        with pytest.raises(InputError, match=f"row 1: {column} is '1e.308'"):
+            sized(rows)

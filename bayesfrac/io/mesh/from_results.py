@@ -34,7 +34,7 @@ from bayesfrac.io.mesh.materials import (
     unstated_material,
     which_are_brittle,
 )
-from bayesfrac.io.mesh.readers.results import ResultFile, Results, in_vtk_order
+from bayesfrac.io.mesh.readers.results import HUGE, ResultFile, Results, in_vtk_order
 from bayesfrac.io.mesh.sectors import sector_cautions
 from bayesfrac.io.mesh.soundness import distortion, one_layer, out_of_balance
 from bayesfrac.io.mesh.temperatures import (
@@ -44,7 +44,7 @@ from bayesfrac.io.mesh.temperatures import (
     widest_range,
 )
 
-_FLAT, _HUGE = 1e-6, 1e30
+_FLAT = 1e-6
 _X_FOR_Y = [1, 0, 2, 3, 5, 4]
 _AXIS = Plane("the axis", np.eye(3)[0], 0.0)
 _AVERAGED = Caution(
@@ -227,7 +227,7 @@ def _shares_nodes(blocks: list[Block], is_other: NDArray[np.bool], used: Integer
 
 
 def _check_finite(values: Floats, owner: str, labels: Integers, what: str) -> None:
-    if len(faulty := np.flatnonzero(~(np.abs(values) < _HUGE).all(axis=0))):
+    if len(faulty := np.flatnonzero(~(np.abs(values) < HUGE).all(axis=0))):
         raise InputError(
             f"{owner} {labels[faulty[0]]}: its {what} is missing, NaN or infinite "
             f"(as at {len(faulty)} of the {len(labels)} {owner}s)"

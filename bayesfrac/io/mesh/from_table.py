@@ -17,7 +17,7 @@ from bayesfrac.io.mesh.components import Tensor, choose_stress, find_column
 from bayesfrac.io.mesh.fields import order_on
 from bayesfrac.io.mesh.keys import MeshKeys, Reading, Series
 from bayesfrac.io.mesh.materials import brittle, told_apart, unstated_material
-from bayesfrac.io.mesh.readers.results import VTK_ORDER, Step, choose_step, groups_in
+from bayesfrac.io.mesh.readers.results import HUGE, VTK_ORDER, Step, choose_step, groups_in
 from bayesfrac.io.mesh.temperatures import (
     in_kelvin,
     names_a_temperature,
@@ -273,10 +273,10 @@ def _numbers(frame: pd.DataFrame, name: str, *, may_lack: bool = False) -> Float
             text = text.str.replace(r"^(\S*)\.(\d{3})$", "", regex=True).str.replace(",", ".")
         readable = pd.to_numeric(text, errors="coerce")
     values = readable.to_numpy(dtype=float, na_value=np.nan)
-    if not may_lack and not (is_finite := np.isfinite(values)).all():
-        row = int(np.argmin(is_finite))
+    if not may_lack and not (is_usable := np.abs(values) < HUGE).all():
+        row = int(np.argmin(is_usable))
         cell = cells.iloc[row]
-        what = "empty or NaN" if pd.isna(cell) else f"'{cell}', not a finite number"
+        what = "empty or NaN" if pd.isna(cell) else f"'{cell}', not a finite number below {HUGE:g}"
         raise InputError(f"row {frame.index[row]}: {name} is {what}")
     return values
 

@@ -29,6 +29,8 @@ _OF_BLOCK = re.compile(
 )
 _SAMPLE = 300
 
+HUGE = 1e30  # beyond any size or stress in any unit; its powers would overflow
+
 
 class Group(NamedTuple):
     """A material, block or set: its number or name or both, and which elements belong to it."""
@@ -216,7 +218,7 @@ def in_vtk_order(kind: str, nodes: Integers, points: Floats) -> Integers:
     if not len(nodes) or nodes.min() < 0 or nodes.max() >= len(points):
         return nodes
     corners, sample = len(element.cell.corners), points[nodes[:: 1 + len(nodes) // _SAMPLE]]
-    if not np.abs(sample).max() < 1e30:  # the caller refuses these
+    if not np.abs(sample).max() < HUGE:  # the caller refuses these
         return nodes
     expected = np.stack(
         [sample[:, list(own)].mean(axis=1) for own in element.further_nodes], axis=1
