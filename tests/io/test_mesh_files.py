@@ -262,6 +262,7 @@ def test_frames_of_a_table_are_never_added_up(tmp_path):
         (TABLES["ansys"] + "Total\t1\t1\t1\t1\t1\t1\t1\n", "row 4: 'Total' marks a statistic"),
         ("sxx;syy;szz;sxy;syz;szx;volume\n1,200;950;0;0;0;0;1\n", "thousands separators"),
         ("sxx,volume\n", "no rows"),
+        ("sxx,syy,szz,sxy,syz,szx,volume,element,element\n1,0,0,0,0,0,1,1,2\n", "2 columns are"),
     ],
 )
 def test_bad_tables_are_refused(tmp_path, text, message):

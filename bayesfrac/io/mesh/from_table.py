@@ -262,11 +262,14 @@ def _column(
     return found[0] if found else None
 
 
-def _numbers(frame: pd.DataFrame, name: str, *, may_lack: bool = False) -> Floats:
-    cells = frame[name]
-    if cells.ndim > 1:
+def _cells(frame: pd.DataFrame, name: str) -> pd.Series:
+    if (cells := frame[name]).ndim > 1:
         raise InputError(f"{cells.shape[1]} columns are called '{name}'")
-    readable = cells
+    return cells
+
+
+def _numbers(frame: pd.DataFrame, name: str, *, may_lack: bool = False) -> Floats:
+    readable = cells = _cells(frame, name)
     if not pd.api.types.is_numeric_dtype(cells):
         text = cells.astype(str)
         if frame.attrs.get("decimal") == ",":
@@ -322,8 +325,8 @@ def _elements(frame: pd.DataFrame, name: str | None) -> tuple[Integers, Integers
         starts = (points[0] == 1).to_numpy() if points else np.array([False])
         starts = starts if starts[0] and starts.sum() > 1 else np.full(len(frame), True)
         return starts.cumsum() - 1, frame.index.to_numpy()[starts]
-    owners = _named(frame.columns, _OWNERS)
-    element = frame.groupby([*owners, name], sort=False, dropna=False).ngroup().to_numpy()
+    columns = [_cells(frame, own) for own in (*_named(frame.columns, _OWNERS), name)]
+    element = frame.groupby(columns, sort=False, dropna=False).ngroup().to_numpy()
     labels = np.empty(element.max() + 1, dtype=np.int64)
     is_numbered = pd.api.types.is_numeric_dtype(frame[name]) and (frame[name] % 1 == 0).all()
     labels[element] = frame[name] if is_numbered else frame.index
