@@ -26,7 +26,9 @@ def _fields(review: Review) -> Iterator[Table]:
         alone = tuple(own.at(own.greatest * (own is load)) for own in service.loads)
         peak = service.without_proof().under(alone).stress or 0.0
         rows.append([load.name, load.size_in_words, proof.get(load.name, "-"), figure(peak)])
-    notes = [f"Together they cause at most {figure(service.stress or 0)} MPa."] if rows else []
+    together = f"Together they cause a peak of {figure(service.stress or 0)} MPa"
+    nominal = ", with each range at its nominal load" if service.has_ranges else ""
+    notes = [f"{together}{nominal}."] if rows else []
     if fields.is_heated and service.temperatures:
         ends = (celsius(round(end(service.temperatures), 1)) for end in (min, max))
         notes.append("Where the part is in tension, it is at {} to {}.".format(*ends))
