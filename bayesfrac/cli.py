@@ -131,17 +131,20 @@ def _tell(cautions: Iterable[Caution], result: dict[str, Any] | Iterable[Any]) -
 
 
 def _show(result: "Review", command: str, as_json: bool, verbose: bool, *notes: str | None) -> None:
-    from bayesfrac.report.results import as_json as to_json
     from bayesfrac.report.results import results
-    from bayesfrac.report.terminal import brief_blocks, print_blocks, review_blocks, warnings_below
+    from bayesfrac.report.terminal import brief_blocks, review_blocks, warnings_below
 
     if as_json:
-        typer.echo(to_json(results(result)), nl=False)
+        _tell(result.warnings, results(result))
     else:
-        print_blocks(review_blocks(result) if verbose else brief_blocks(result, command))
-    _warn(result.warnings if as_json else warnings_below(result, is_verbose=verbose))
+        blocks = review_blocks(result) if verbose else brief_blocks(result, command)
+        _tell(warnings_below(result, is_verbose=verbose), blocks)
     for note in filter(None, notes):
         typer.echo(note, err=True)
+    _end_without_fits(result)
+
+
+def _end_without_fits(result: "Review") -> None:
     if not result.fits:
         typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
         raise typer.Exit(NO_POSTERIOR)
@@ -385,9 +388,8 @@ def lot(
             *found.difference.cautions,
         )
     _tell(brief, daily.lot_results(found) if as_json else daily.lot_blocks(found))
-    if found.review and not found.review.fits:
-        typer.echo("error: no law has a trustworthy posterior, so no design value", err=True)
-        raise typer.Exit(NO_POSTERIOR)
+    if found.review:
+        _end_without_fits(found.review)
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # a value may start with a minus
@@ -455,11 +457,7 @@ def plan(
         keys = read_assignments(key or []) | {name: flag for name, flag in flags.items() if flag}
         checked = _read(study)
         found = make_plan(checked, read_planned(checked, specimens, repeats, keys))
-    if as_json:
-        typer.echo(results.as_json(results.plan_results(found)), nl=False)
-    else:
-        terminal.print_blocks(terminal.plan_blocks(found))
-    _warn(found.warnings)
+    _tell(found.warnings, results.plan_results(found) if as_json else terminal.plan_blocks(found))
 
 
 @app.command()

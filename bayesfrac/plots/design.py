@@ -275,7 +275,7 @@ def strength_budget(source: Review | Fit, ax: Axes | None = None) -> Axes:
         bars.append((after.words, before.stress, after.stress, colour, words))
     is_alone = any(caution.code == "single-law" for caution in review.warnings)
     law = law_in_words(str(review.governing_law))
-    result = f"Bound under {law_in_words(law)} alone" if is_alone else "Design value"
+    result = f"Bound under {law} alone" if is_alone else "Design value"
     bars.append(
         (result, 0.0, last.stress, COLOURS[0], f"{review.stress_in_figures(last.stress)} MPa")
     )

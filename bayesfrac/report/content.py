@@ -190,8 +190,8 @@ def _with_unit(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit else name
 
 
-def _interval(*median_and_ends: float) -> str:
-    return "{} ({} to {})".format(*(figure(value, 3) for value in median_and_ends))
+def interval_in_words(median: float, lower: float, upper: float, digits: int = 3) -> str:
+    return "{} ({} to {})".format(*(figure(value, digits) for value in (median, lower, upper)))
 
 
 def group_tables(review: Review) -> list[Table]:
@@ -201,7 +201,7 @@ def group_tables(review: Review) -> list[Table]:
         batches = [
             {"batch": label}
             | {
-                _with_unit(str(n), v.attrs["units"]): _interval(*v.values[:3])
+                _with_unit(str(n), v.attrs["units"]): interval_in_words(*v.values[:3])
                 for n, v in own.items()
             }
             | _bounds(review, review.batch_estimates[law][label])

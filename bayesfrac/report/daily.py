@@ -16,9 +16,9 @@ from bayesfrac.lab.lot import POWER, Lot
 from bayesfrac.lab.sweeping import Row, Sweep
 from bayesfrac.prediction.estimates import LEAST_PROBABILITY
 from bayesfrac.report.answer import answer
-from bayesfrac.report.content import Table
+from bayesfrac.report.content import Table, interval_in_words
 from bayesfrac.report.results import FORMAT, as_json
-from bayesfrac.report.terminal import table_blocks
+from bayesfrac.report.terminal import labelled, table_blocks
 from bayesfrac.units import figure, safe_figure
 from bayesfrac.version import __version__
 
@@ -75,17 +75,12 @@ def _plain(value: Any) -> Any:
 
 
 def _interval(ends: Mapping[str, float], digits: int = 3) -> str:
-    median, lower, upper = (figure(ends[key], digits) for key in ("median", "lower", "upper"))
-    return f"{median} ({lower} to {upper})"
+    return interval_in_words(ends["median"], ends["lower"], ends["upper"], digits)
 
 
 def _chance(share: float) -> str:
     """The draws resolve no more than this."""
     return "over 99 %" if share > 0.99 else "under 1 %" if share < 0.01 else f"{100 * share:.0f} %"
-
-
-def _line(label: str, words: str) -> Text:
-    return Text.assemble((f"{label}: ", "bold"), words)
 
 
 def groups_blocks(found: Groups) -> Iterator[RenderableType]:
@@ -121,21 +116,21 @@ def lot_blocks(found: Lot) -> Iterator[RenderableType]:
     record = found.as_record()
     yield Text(found.study.title, style="bold")
     for label, key in (("Strength", "strength_ratio"), ("Modulus", "modulus_ratio")):
-        yield _line(label, f"{_interval(record[key])} times the qualified one (90 % interval)")
+        yield labelled(label, f"{_interval(record[key])} times the qualified one (90 % interval)")
     words = "yes" if record["differs"] else "no difference shows"
     if record["allows_for_lots"]:
         words += ", beyond the usual scatter between lots"
-    yield _line("Differs", words)
+    yield labelled("Differs", words)
     drop = safe_figure(100 * record["missed_drop"], 2, upwards=True)
-    yield _line(
+    yield labelled(
         "Could have missed",
         f"a drop in strength of up to {drop} %. With {counted(record['specimens'], 'specimen')}, a "
         f"larger one shows in over {figure(100 * POWER)} % of such tests",
     )
     if found.review:
         basis = "as more of the qualified material" if found.pooled else "as the parts' own batch"
-        yield _line("The lot counts", basis)
-        yield from (_line(o.label, o.value) for o in answer(found.review) if o.key in _OF_LOT)
+        yield labelled("The lot counts", basis)
+        yield from (labelled(o.label, o.value) for o in answer(found.review) if o.key in _OF_LOT)
     yield Text(f"Read {found.study.observations.sources[-1].words}")
 
 

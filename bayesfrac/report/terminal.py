@@ -28,6 +28,10 @@ if TYPE_CHECKING:
 _WIDTH = 100
 
 
+def labelled(label: str, words: str) -> Text:
+    return Text.assemble((f"{label}: ", "bold"), words)
+
+
 def table_blocks(table: content.Table) -> Iterator[RenderableType]:
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(table.header):
@@ -107,7 +111,7 @@ def _heading(review: Review) -> Iterator[RenderableType]:
 
 
 def _answer_lines(review: Review) -> Iterator[RenderableType]:
-    return (Text.assemble((f"{line.label}: ", "bold"), line.value) for line in answer(review))
+    return (labelled(line.label, line.value) for line in answer(review))
 
 
 def _after_the_answer(tables: list[content.Table], review: Review) -> Iterator[RenderableType]:
@@ -149,4 +153,4 @@ def print_sizing(sizing: "Sizing") -> None:
     lines = {"Part": str(sizing.part), "Weibull modulus": figure(sizing.modulus)}
     for name, (value, unit) in sizing.figures.items():
         lines[name.replace("_", " ").capitalize()] = f"{figure(value, 7)} {unit}"
-    _print(Console(), (Text.assemble((f"{key}: ", "bold"), text) for key, text in lines.items()))
+    _print(Console(), (labelled(key, text) for key, text in lines.items()))
